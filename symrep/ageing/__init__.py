@@ -1,0 +1,1 @@
+"""Ageing classes and stochastic orders."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood, derived from a lifetime's own expression."""

@@ -1,0 +1,1 @@
+"""Nonparametric predictive inference: a replacement age from the data alone."""

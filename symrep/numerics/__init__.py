@@ -1,0 +1,1 @@
+"""Expressions to doubles, digits and balls; roots; quadrature. Knows nothing of reliability."""

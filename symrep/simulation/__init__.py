@@ -1,0 +1,1 @@
+"""Sample paths and Monte Carlo studies."""

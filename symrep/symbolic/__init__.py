@@ -1,0 +1,1 @@
+"""Derivation steps, provers, rendering, and the safe reader of typed formulas."""

@@ -1,0 +1,99 @@
+"""A table of results that prints as text, shows in Jupyter and exports with its cells kept as text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from symrep.errors import printable
+
+_LATEX_ESCAPES = {c: f"\\{c}" for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?|inf)")
+
+
+def latex_text(text: str) -> str:
+    """`text` for pdfLaTeX, with nothing in it that TeX would act on; other than ASCII is written as an escape."""
+    plain = printable(text).encode("ascii", "backslashreplace").decode()
+    return "".join(_LATEX_ESCAPES.get(c, c) for c in plain)
+
+
+def markdown_text(text: str) -> str:
+    """`text` for Markdown, with nothing in it that would become markup, HTML or mathematics."""
+    escaped = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", printable(text))
+    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def csv_text(text: str) -> str:
+    """`text` for a CSV cell; a leading apostrophe keeps a spreadsheet from running it as a formula."""
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") and not _NUMBER.fullmatch(text) else text
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under named columns. Floats show six digits; `rows` and `csv()` keep them whole.
+
+    >>> print(Table(("time", "cost rate"), [(4, 0.75), (6, 1 / 3)]))
+    time  cost rate
+    4     0.75
+    6     0.333333
+    """
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    title: str = ""
+
+    def __iter__(self) -> Iterator[Sequence[object]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def cells(self) -> list[list[str]]:
+        """The header and the rows as text."""
+        return [list(self.columns), *([_cell(value) for value in row] for row in self.rows)]
+
+    def __str__(self) -> str:
+        lines = [[printable(cell) for cell in line] for line in self.cells()]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        return "\n".join([printable(self.title), *body] if self.title else body)
+
+    def markdown(self) -> str:
+        """A Markdown table."""
+        header, *body = (f"| {' | '.join(map(markdown_text, line))} |" for line in self.cells())
+        title = [f"**{markdown_text(self.title)}**", ""] if self.title else []
+        return "\n".join([*title, header, "|" + " --- |" * len(self.columns), *body])
+
+    def latex(self) -> str:
+        """A LaTeX `tabular` that needs no package."""
+        header, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in self.cells())
+        opening = rf"\begin{{tabular}}{{{'l' * len(self.columns)}}}"
+        return "\n".join([opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"])
+
+    def csv(self) -> str:
+        """Comma-separated values."""
+        out = io.StringIO()
+        csv.writer(out, lineterminator="\n").writerows(
+            ["" if value is None else csv_text(str(value)) for value in row] for row in (self.columns, *self.rows)
+        )
+        return out.getvalue()
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
