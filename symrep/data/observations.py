@@ -1,0 +1,232 @@
+"""Observed lifetimes: failures, survivors and the ages at which observation began."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrep.data.arrays import BadObservation, Floats, exact, numbers, statuses
+from symrep.errors import InputError, printable, shown
+
+MAX_UNITS = 50_000_000
+"""The most units that counts may add up to."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where data came from: the file, its column for each role, and how anything unusual in it was read."""
+
+    file: str
+    columns: Mapping[str, str] = field(default_factory=dict)
+    time_name: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+class LifetimeData:
+    """The ages at which units failed or were last seen working. Immutable, and in the order given.
+
+    `failed` is true for a failure and false for a survivor (a right-censored time); without it every unit failed.
+    `entry` is the age at which observation of a unit began (left truncation). `count` repeats each observation.
+    Each takes a list, a generator, an array, or a pandas or Polars column.
+
+    >>> data = LifetimeData([12.5, 19, 25], failed=[1, 1, 0], count=[1, 1, 3])
+    >>> data.describe()
+    '2 failures and 3 survivors.'
+    >>> data.with_observation("30.1").exact_times()[-1]
+    Fraction(301, 10)
+    """
+
+    __slots__ = ("_entry", "_exact", "_failed", "_failures", "_source", "_times", "_typed")
+    _times: Floats
+    _typed: dict[int, Fraction]  # The few times that their double does not spell.
+    _failed: NDArray[np.bool_] | None
+    _entry: Floats | None
+    _source: Source | None
+    _failures: int
+    _exact: tuple[Fraction, ...] | None
+
+    def __init__(self, times: Any, failed: Any = None, entry: Any = None, *, count: Any = None) -> None:
+        ages, typed = numbers(times, "times")
+        if not len(ages):
+            raise InputError("times is empty: at least one observation is needed")
+        flags = None if failed is None else statuses(failed, "failed")
+        entries = None if entry is None else numbers(entry, "entry").values
+        counts = None if count is None else numbers(count, "count").values
+        for name, column in (("failed", flags), ("entry", entries), ("count", counts)):
+            if column is not None and len(column) != len(ages):
+                raise InputError(f"{name} has {len(column)} values and times has {len(ages)}: they must match")
+        _check_times(ages, flags)
+        if entries is not None:
+            _check_entries(entries, ages)
+        if counts is not None:
+            repeats = _checked_counts(counts)
+            ends = np.cumsum(repeats)
+            typed = {at: value for i, value in typed.items() for at in range(ends[i] - repeats[i], ends[i])}
+            ages = np.repeat(ages, repeats)
+            flags = None if flags is None else np.repeat(flags, repeats)
+            entries = None if entries is None else np.repeat(entries, repeats)
+        self.__setstate__((ages, typed, flags, entries, None))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._times, self._typed, self._failed, self._entry, self._source
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._times, self._typed, self._failed, entry, self._source = state
+        self._entry = entry if entry is not None and entry.any() else None
+        self._failures = len(self._times) if self._failed is None else int(np.count_nonzero(self._failed))
+        self._exact = None
+        for array in (self._times, self._failed, self._entry):
+            if array is not None:
+                array.flags.writeable = False
+
+    @property
+    def times(self) -> Floats:
+        """The age of each unit at failure, or when last seen working."""
+        return self._times.view()
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        """True for each failure, false for each survivor."""
+        return np.broadcast_to(True, len(self)) if self._failed is None else self._failed.view()
+
+    @property
+    def entry(self) -> Floats:
+        """The age at which observation of each unit began: zero for one watched from new."""
+        return np.broadcast_to(0.0, len(self)) if self._entry is None else self._entry.view()
+
+    @property
+    def failures(self) -> int:
+        """The number of units that failed."""
+        return self._failures
+
+    @property
+    def survivors(self) -> int:
+        """The number of units still working when last seen."""
+        return len(self) - self._failures
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether any unit came under observation after age zero."""
+        return self._entry is not None
+
+    @property
+    def source(self) -> Source | None:
+        """The file and columns that the data were read from, if any."""
+        return self._source
+
+    @property
+    def time_name(self) -> str | None:
+        """The heading of the time column in the file, for the axis of a plot."""
+        return self._source.time_name if self._source else None
+
+    def exact_time(self, index: int) -> Fraction:
+        """One time as the decimal that was typed; a float stands for its shortest `repr`."""
+        index = range(len(self))[index]
+        return self._typed.get(index) or exact(float(self._times[index]))
+
+    def exact_times(self) -> tuple[Fraction, ...]:
+        """Every time as the decimal that was typed; computed on first use."""
+        if self._exact is None:
+            self._exact = tuple(self._typed.get(i) or exact(time) for i, time in enumerate(self._times.tolist()))
+        return self._exact
+
+    def with_observation(self, time: Any, *, failed: Any = True, entry: Any = 0) -> "LifetimeData":
+        """New data with one more unit at the end."""
+        try:
+            last = LifetimeData([time], [failed], [entry])
+        except BadObservation as bad:
+            name = "time" if bad.argument == "times" else bad.argument
+            raise InputError(f"{name} is {shown(bad.value)}: {bad.rule}") from None
+        typed = self._typed | {len(self): value for value in last._typed.values()}
+        entries = np.append(self.entry, last.entry) if self.is_truncated or last.is_truncated else None
+        source = self._source
+        if source:
+            note = "The counts include observations added after the file was read."
+            source = source if note in source.notes else replace(source, notes=(*source.notes, note))
+        return _assemble(np.append(self.times, last.times), typed, np.append(self.failed, last.failed), entries, source)
+
+    def describe(self) -> str:
+        """How many failures and survivors there are and, for a file, how it was read."""
+        text = f"{_many(self.failures, 'failure')} and {_many(self.survivors, 'survivor')}"
+        if self.is_truncated:
+            text += f" ({np.count_nonzero(self.entry):,} left-truncated)"
+        if not self._source:
+            return f"{text}."
+        columns = ", ".join(f"{role} from column {label}" for role, label in self._source.columns.items())
+        return printable(" ".join([f"Read {text} from {self._source.file}: {columns}.", *self._source.notes]))
+
+    def __len__(self) -> int:
+        return len(self._times)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal observations in equal order, wherever they came from."""
+        if not isinstance(other, LifetimeData):
+            return NotImplemented
+        pairs = (self.times, other.times), (self.failed, other.failed), (self.entry, other.entry)
+        return self._typed == other._typed and all(np.array_equal(*pair) for pair in pairs)
+
+    def __hash__(self) -> int:
+        return hash((len(self), self._failures, self._times[:64].tobytes()))
+
+    def __repr__(self) -> str:
+        return f"<LifetimeData: {self.describe().removesuffix('.')}>"
+
+
+def as_data(value: Any) -> LifetimeData:
+    """`value` itself if it is `LifetimeData`; otherwise a column of failure times."""
+    if isinstance(value, str | os.PathLike):
+        raise InputError(f"data is {shown(value)}: give the times themselves, or read a file with read_lifetimes(path)")
+    return value if isinstance(value, LifetimeData) else LifetimeData(value)
+
+
+def with_source(data: LifetimeData, source: Source) -> LifetimeData:
+    """The same observations, marked as read from `source`."""
+    return _assemble(*data.__getstate__()[:-1], source)
+
+
+def _assemble(*state: Any) -> LifetimeData:
+    data = LifetimeData.__new__(LifetimeData)
+    data.__setstate__(state)
+    return data
+
+
+def _many(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _refuse_first(argument: str, values: Floats, good: NDArray[np.bool_], rule: str) -> None:
+    if not good.all():
+        position = int(np.argmin(good))
+        raise BadObservation(argument, position, float(values[position]), rule)
+
+
+def _check_times(times: Floats, failed: NDArray[np.bool_] | None) -> None:
+    if times.min() > 0 and times.max() < np.inf:  # A NaN fails both.
+        return
+    position = int(np.argmin((times > 0) & (times < np.inf)))
+    rule = "a time must be a finite number above zero"
+    if np.isnan(times[position]):
+        rule += ", and none may be missing"
+    elif times[position] == 0 and failed is not None and not failed[position]:
+        rule += "; a survivor of age 0 says nothing about the lifetime, so leave it out"
+    raise BadObservation("times", position, float(times[position]), rule)
+
+
+def _check_entries(entry: Floats, times: Floats) -> None:
+    _refuse_first("entry", entry, entry >= 0, "an entry age must be a number, 0 for a unit watched from new")
+    early = entry < times
+    _refuse_first("entry", entry, early, f"an entry age must be below the unit's time, {times[np.argmin(early)]}")
+
+
+def _checked_counts(count: Floats) -> NDArray[np.intp]:
+    whole = (count >= 0) & (count == np.floor(count))
+    _refuse_first("count", count, whole, "a count must be a whole number, zero or more")
+    within = np.cumsum(np.minimum(count, MAX_UNITS + 1)) <= MAX_UNITS
+    _refuse_first("count", count, within, f"the counts may add up to at most {MAX_UNITS:,}")
+    if not count.any():
+        raise BadObservation("count", 0, 0, "every count is zero, and at least one observation is needed")
+    return count.astype(np.intp)
