@@ -21,8 +21,7 @@ class Source:
     """Where data came from: the file, its column for each role, and how anything unusual in it was read."""
 
     file: str
-    columns: Mapping[str, str] = field(default_factory=dict)
-    time_name: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)  # A heading, or a number where there is none.
     notes: tuple[str, ...] = ()
 
 
@@ -121,7 +120,8 @@ class LifetimeData:
     @property
     def time_name(self) -> str | None:
         """The heading of the time column in the file, for the axis of a plot."""
-        return self._source.time_name if self._source else None
+        name = self._source.columns.get("time") if self._source else None
+        return name if isinstance(name, str) else None
 
     def exact_time(self, index: int) -> Fraction:
         """One time as the decimal that was typed; a float stands for its shortest `repr`."""
@@ -156,7 +156,7 @@ class LifetimeData:
             text += f" ({np.count_nonzero(self.entry):,} left-truncated)"
         if not self._source:
             return f"{text}."
-        columns = ", ".join(f"{role} from column {label}" for role, label in self._source.columns.items())
+        columns = ", ".join(f"{role} from column {shown(label)}" for role, label in self._source.columns.items())
         return printable(" ".join([f"Read {text} from {self._source.file}: {columns}.", *self._source.notes]))
 
     def __len__(self) -> int:

@@ -1,6 +1,8 @@
 """The words that records use for their columns and statuses."""
 
 import re
+import unicodedata
+from typing import NamedTuple
 
 
 def _set(phrases: str) -> frozenset[str]:
@@ -34,3 +36,118 @@ def status_of(text: str) -> bool | None:
     """Whether a cell in a column named `failed` means a failure."""
     truth = truth_of(text)
     return outcome_of(text) if truth is None else truth
+
+
+UNITS = _set(
+    "h, hr, hrs, hour, hours, s, sec, secs, seconds, min, mins, minutes, d, days, wk, weeks, months, yr, yrs, years,"
+    "cycles, kcycles, km, kilometres, kilometers, mi, miles, revs, revolutions, stunden, tage, jahre, heures, horas"
+)
+_TIME_WORDS = _set(
+    "time, times, age, ages, life, lives, lifetime, lifetimes, lifespan, duration, durations, endurance, ttf, tbf, tte,"
+    "runtime, uptime, mileage, odometer, futime, zeit, alter, lebensdauer, laufzeit, betriebsstunden, temps, duree,"
+    "tiempo, tempo, edad"
+)
+END_NAMES = _set("stop, end, exit")
+_TIME_NAMES = (
+    _TIME_WORDS
+    | END_NAMES
+    | _set(
+        "t, time to failure, times to failure, time to event, failure time, failure times, failure age, age at failure,"
+        "survival time, service life, life time, event time, observed time, state end time, stop time, exit time,"
+        "exit age, end age, stop age, operating time, running time, operating, running, service, run, to failure"
+    )
+)
+# With one of these words, a column holds something other than the age of a unit.
+_OTHER_WORDS = _set(
+    "id, no, nr, num, serial, index, row, code, date, year, month, day, timestamp, repair, down, downtime, lead, cost,"
+    "price, temperature, temp, load, stress, voltage, weight, mean, average, expected, design, rated, warranty, per,"
+    "since, remaining, install, installed, installation, start, entry, unnamed, mode, cause, reason, batch, lot"
+)
+_IDENTIFIERS = _set("unit, item, asset, sample, specimen, part, bearing, machine, obs, observation, rank, i, number, n")
+_FILLERS = _set("is, has, was, flag, indicator, ind")
+_EVENT_NAMES = _set(
+    "event, events, status, state, failed, failure, failures, fail, observed, event observed, delta, dead, death, died,"
+    "outcome, broken, uncensored, not censored, f s, f or s, state f or s, failure status, event status, ausfall,"
+    "ausgefallen, statut, estado"
+)
+_SURVIVAL_NAMES = _set(
+    "censored, right censored, suspended, suspension, survived, survivor, alive, running, still running, working,"
+    "in service, not failed, zensiert"
+)
+# Published data use these with 1 for a failure about as often as with 1 for a survivor.
+_TWO_WAY_NAMES = _set("cens, censor, censoring, censoring status, censor status")
+_ENTRY_NAMES = _set(
+    "entry, entry age, entry time, age at entry, start age, age at start, truncation, truncation age, truncation time,"
+    "left truncation, left truncated, left trunc"
+)
+START_NAMES = _set("start, start time, tstart, t start, t0, tl, begin")
+_COUNT_NAMES = _set(
+    "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, unit count, number in state, anzahl"
+)
+_MISSING = _set("na, n/a, n.a., n.a, nan, null, none, nil, missing, unknown, inf, infinity, tbd")
+
+
+class Name(NamedTuple):
+    """What a column's heading says: its usual role, if any, and the roles that it merely hints at."""
+
+    key: str
+    role: str | None
+    hints: frozenset[str]
+
+
+def name_of(heading: str) -> Name:
+    """Read a heading, whatever its letter case, accents, punctuation and unit."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", heading[:200]) if not unicodedata.combining(c))
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", text)
+    spellings = (_words(bare), _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)))
+    names = [_name(words, set(_words(text))) for words in spellings]
+    return names[0] if names[0].role else names[1]
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def _name(words: list[str], with_unit: set[str]) -> Name:
+    key = " ".join(word for word in words if word not in _FILLERS)
+    quantity = re.sub(r" in$", "", " ".join(word for word in words if word not in UNITS))
+    present = set(words)
+    hints = set()
+    if present & _OTHER_WORDS or key in _IDENTIFIERS or not words:
+        hints.add("other")
+    elif with_unit & (_TIME_WORDS | {unit for unit in UNITS if len(unit) > 1}) or with_unit - present == {"h"}:
+        hints.add("time")
+    if present & {"status", "failed", "event"} and not hints:
+        hints.add("status")
+    if re.search(r"\b(cens(or\w*)?|suspen\w+|surviv(ors?|ed))\b", key) and "date" not in present:
+        hints.add("status")
+    if re.search(r"\b(entry|trunc\w*)\b", key) or quantity in START_NAMES:
+        hints.add("entry")
+    if key in ("number", "units") or re.search(r"\b(number of|qty|quantity)\b", key):
+        hints.add("count")
+    role = None
+    if key in _EVENT_NAMES | _SURVIVAL_NAMES | _TWO_WAY_NAMES:
+        role = "status"
+    elif quantity in _ENTRY_NAMES:
+        role, key = "entry", quantity
+    elif key in _COUNT_NAMES and "hz" not in with_unit:
+        role = "count"
+    elif quantity in _TIME_NAMES or (words and not quantity and key not in ("s", "d", "min")):
+        role, key = "time", quantity
+    return Name(key, role, frozenset(hints))
+
+
+def yes_means_failure(heading: str) -> bool | None:
+    """Whether 1 or yes under `heading` marks a failure; None if the heading leaves that open."""
+    if legend := re.search(r"\b([01])\s*[=:]\s*([^\W\d][\w -]*?)\s*(?:[,;/)\]]|\b[01]\b|$)", heading[:200]):
+        outcome = outcome_of(legend[2])
+        return None if outcome is None else outcome == (legend[1] == "1")
+    key = name_of(heading).key
+    if key in _EVENT_NAMES or key in _SURVIVAL_NAMES:
+        return key in _EVENT_NAMES
+    return None if re.search(r"\b(cens|suspen|surviv|not\b)", key) else True
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is a usual mark for a missing value, or a spreadsheet's error."""
+    return text.casefold() in _MISSING or bool(re.fullmatch(r"[-?.*]*|#[A-Z/0]+[!?]|#N/A", text))

@@ -1,0 +1,222 @@
+"""Which rows of a grid are the title, the header and the observations."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+from symrep.data.grid import TOP, Grid, Row, check_size, row_list
+from symrep.data.notation import is_number
+from symrep.data.vocabulary import UNITS, Name, is_missing, name_of
+from symrep.errors import shown
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|sum|summe|gesamt|somme|suma)\b.{0,20}", re.IGNORECASE)
+_STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne|std\.? ?(dev)?|mttf|mtbf)\W*", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Column:
+    """One column under the header; `number` counts from 1."""
+
+    number: int
+    heading: str
+    cells: list[str]
+
+    @cached_property
+    def name(self) -> Name:
+        """What the heading says."""
+        return name_of(self.heading)
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        """The different cells, the blank one aside."""
+        return set(self.cells) - {""}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether most cells that hold anything are numbers."""
+        filled = [cell for cell in self.cells[:: len(self.cells) // TOP + 1] if not is_missing(cell)]
+        return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether the cells are 1, 2, 3, ... or 0, 1, 2, ..."""
+        start = 0 if self.cells[0] == "0" else 1
+        return len(self.cells) > 2 and all(cell == str(n) for n, cell in enumerate(self.cells, start))
+
+    @property
+    def label(self) -> str:
+        """The column in a message."""
+        return shown(self.heading) if self.heading else str(self.number)
+
+
+def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> list[Column]:
+    """The columns of `grid`, which is left with the observations only. `wanted` are headings that the user named."""
+    if not grid.rows:
+        raise grid.error("it holds no data")
+    check_size(grid.file, columns=max(map(len, grid.rows)) if len(grid.rows) > 2 else 0)
+    at = _find_header(grid, wanted) if header_row is None else _stated_header(grid, header_row)
+    header: Row = ()
+    if at is not None:
+        header = grid.rows[at]
+        _drop_top(grid, at, "above the header")
+        del grid.rows[0], grid.numbers[0]
+        if header[0] == "#" and grid.delimiter == " ":
+            header = header[1:]
+        header = tuple(" ".join(cell.removeprefix("# ").split()) for cell in header)
+        if grid.rows and _holds_units(grid.rows[0]):
+            _drop_top(grid, 1, "as a row of units")
+    elif header_row is None:
+        _drop_top(grid, next((i for i, row in enumerate(grid.rows) if _has_number(row)), 0), "as a title")
+    _drop_remarks(grid, header)
+    if not grid.rows:
+        raise grid.error("it has a header but no observations")
+    if len(grid.rows) == 1 and len(header) < 2:
+        _turn_list(grid)
+    width = _width(grid, header)
+    check_size(grid.file, columns=width, cells=width * len(grid.rows))
+    header += ("",) * (width - len(header))
+    columns = [Column(i + 1, header[i], [row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
+    return [column for column in columns if column.heading or any(column.cells)]
+
+
+def refuse_totals(grid: Grid, others: list[Column]) -> None:
+    """Refuse a row that one of the unused columns labels as a total or an average."""
+    for column in others:
+        for cell in sorted(c for c in column.distinct if _TOTAL.fullmatch(c) or _STATISTIC.fullmatch(c)):
+            index = column.cells.index(cell)
+            leads = not any(grid.rows[index][: column.number - 1])
+            closes = index >= len(grid.rows) - 5 and column.cells.count(cell) == 1
+            if (leads or closes) if _TOTAL.fullmatch(cell) else (leads and closes):
+                problem = (
+                    f"{shown(cell)} marks a summary, not a unit; {grid.skip_hint(index)}, or keep it with --keep-totals"
+                )
+                raise grid.error(problem, index, column.label)
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row))
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def _drop_top(grid: Grid, count: int, why: str) -> None:
+    if count:
+        grid.notes.append(f"Skipped {row_list(grid.numbers[:count])} {why} ({shown(_filled(grid.rows[0])[0], 30)}).")
+        del grid.rows[:count], grid.numbers[:count]
+
+
+def _drop_remarks(grid: Grid, header: Row) -> None:
+    """Leave out `# comments`, ruled lines and repeats of the header, and say so."""
+    first = header[0] if header else None
+    dropped = {
+        i
+        for i, row in enumerate(grid.rows)
+        if (row[0] == first and row == header)
+        or (row[0].startswith(("#", "---", "===")) and _is_remark(row, grid.delimiter))
+    }
+    if dropped:
+        numbers = [grid.numbers[i] for i in sorted(dropped)]
+        grid.notes.append(f"Skipped {row_list(numbers)}: a comment, a ruled line or the header again.")
+        grid.rows = [row for i, row in enumerate(grid.rows) if i not in dropped]
+        grid.numbers = [number for i, number in enumerate(grid.numbers) if i not in dropped]
+
+
+def _is_remark(row: Row, delimiter: str | None) -> bool:
+    if row[0].startswith("#"):
+        return row[0] == "#" if delimiter == " " else row[0].startswith("# ") and not _has_number(row)
+    return len(row) > 1 and not "".join(row).strip("-=:")
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [cell for cell in row if cell.strip("-")]
+    return bool(cells) and all(c.casefold() in UNITS - {"s"} or re.fullmatch(r"[(\[][^\W\d].*[)\]]", c) for c in cells)
+
+
+def _turn_list(grid: Grid) -> None:
+    """One line of three or more numbers is a list of times, unless it may be a time and its status."""
+    cells = _filled(grid.rows[0])
+    if len(cells) > 2 and all(map(is_number, cells)) and cells[1] not in ("0", "1"):
+        grid.rows, grid.numbers = [(cell,) for cell in cells], grid.numbers * len(cells)
+        grid.notes.append("The single row of numbers is read as a list of times.")
+
+
+def _width(grid: Grid, header: Row) -> int:
+    widths = set(map(len, grid.rows))
+    spaced = grid.delimiter in (" ", "  ")
+    if grid.delimiter is None or not (header or spaced):
+        return max(len(header), *widths)
+    width = len(header or grid.rows[0])
+    for index, row in enumerate(grid.rows if widths != {width} else ()):
+        if any(row[width:]) or (spaced and len(row) != width):
+            raise grid.error(
+                f"it has {len(row)} cells where the {'header' if header else 'first row'} has {width}; put quotes round "
+                f"a cell that holds the delimiter, or name the right one with --delimiter; {grid.skip_hint(index)}",
+                index,
+                str(min(len(row), width) + 1),
+            )
+    return width
+
+
+def _stated_header(grid: Grid, header_row: int) -> int | None:
+    if header_row == 0:
+        return None
+    if header_row not in grid.numbers:
+        raise grid.error(f"--header-row is {shown(header_row)}, but that row is blank, skipped or beyond the end")
+    return grid.numbers.index(header_row)
+
+
+def _find_header(grid: Grid, wanted: Collection[str]) -> int | None:
+    top = grid.rows[:TOP]
+    first = next((i for i, row in enumerate(top) if _has_number(row)), None)
+    if first is None:
+        if len(grid.rows) > TOP:
+            raise grid.error(f"its first {TOP} rows hold no number; check --delimiter, or give --header-row")
+        return max(range(len(top)), key=lambda i: _known(top[i], wanted))
+    # Lines such as "Units tested, 23" may stand above the header; a line that starts with a number may not.
+    end = next((i for i, row in enumerate(top) if is_number(_filled(row)[0])), len(top))
+    named = [i for i in range(end) if _heads_times(top[i], top[i + 1 : i + 4], wanted)]
+    if named:
+        best = max(named, key=lambda i: (_known(top[i], wanted), min(i, first - 1), -i))
+        if best > first or len(_filled(top[best])) > 1:
+            return best
+    if first == 0:
+        return None
+    wide = len(_filled(top[first])) > 1
+    at = max(range(first), key=lambda i: (wide and len(_filled(top[i])) > 1, _known(top[i], wanted), i))
+    for position, (cell, below) in enumerate(zip(top[at], top[first], strict=False), 1):
+        if cell and (_may_be_value(cell) if is_number(below) else cell in ("F", "S")):
+            raise grid.error(
+                f"{shown(cell)} may be a heading or a faulty value; correct it, or add --header-row {grid.numbers[at]} "
+                f"if this row names the columns; {grid.skip_hint(at)}",
+                at,
+                str(position),
+            )
+    is_title = len(top[at]) != len(top[first]) if grid.delimiter == " " else wide and len(_filled(top[at])) == 1
+    return None if is_title and not _known(top[at], wanted) and top[at][0] else at
+
+
+def _known(row: Row, wanted: Collection[str]) -> int:
+    return sum(cell.casefold() in wanted or name_of(cell).role is not None for cell in row if not _may_be_value(cell))
+
+
+def _heads_times(row: Row, below: list[Row], wanted: Collection[str]) -> bool:
+    if _has_number(row) and _known(row, wanted) < 2:
+        return False
+    return any(
+        any(is_number(other[i]) for other in below if i < len(other))
+        and not _may_be_value(cell)
+        and (cell.casefold() in wanted or name_of(cell).role == "time")
+        for i, cell in enumerate(row)
+    )
+
+
+def _may_be_value(cell: str) -> bool:
+    """Whether `cell` is more like a missing or mistyped number than a name."""
+    if re.fullmatch(r"[tTxXvV]\d", cell):
+        return False
+    letters, digits = sum(map(str.isalpha, cell[:200])), sum(map(str.isdigit, cell[:200]))
+    numeral = re.fullmatch(r"\W{0,3}\d[\d.,]*+\W*+\w*+\W*", cell)
+    return is_missing(cell) or digits >= letters or bool(numeral) or cell.startswith("=")

@@ -1,0 +1,133 @@
+"""Numbers as files spell them: with a decimal point or comma, and with or without thousands separators."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import filterfalse
+
+import numpy as np
+
+from symrep.data.arrays import MAX_NUMBER_LENGTH, Numbers
+from symrep.data.grid import Grid, Native
+from symrep.data.vocabulary import is_missing
+from symrep.errors import InputError, shown
+
+_Columns = Sequence[tuple[str, list[str]]]
+
+_GAPS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
+
+
+def _pattern(mark: str, group: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[{_GAPS}]\d{{3}})+)"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    return rf"[-+]?(?:(?:\d++|{grouped}{lakhs})(?:[{mark}]\d*+)?|[{mark}]\d++)(?:[eE][-+]?\d{{1,4}})?"
+
+
+_SPELLING = {".": re.compile(_pattern(".", ","), re.ASCII), ",": re.compile(_pattern(",", "."), re.ASCII)}
+_WORD = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number in either notation."""
+    return bool(_SPELLING["."].fullmatch(cell) or _SPELLING[","].fullmatch(cell))
+
+
+def read_numbers(grid: Grid, columns: _Columns, decimal: str | None) -> list[Numbers]:
+    """The values of `columns`, each a label and its cells, all read in one notation."""
+    against = {mark: next(_misfits(columns, mark), None) for mark in _SPELLING}
+    if decimal is None and all(against.values()):
+        # The notation that fits more cells is the file's, and the other cells are the faults.
+        decimal = min(_SPELLING, key=lambda mark: sum(len(list(_unfit(c[:5000], mark))) for _, c in columns))
+    elif decimal is None:
+        decimal = "," if against["."] else "." if against[","] else _without_evidence(grid, columns)
+    if misfit := against[decimal]:
+        label, cells, cell = misfit
+        raise _not_a_number(grid, cells.index(cell), label, cell, decimal)
+    for _, cells in columns:
+        _note_notation(grid, cells, decimal)
+    return [_values(grid, label, cells, decimal) for label, cells in columns]
+
+
+def _unfit(cells: list[str], mark: str) -> Iterable[str]:
+    return (cell for cell in filterfalse(_SPELLING[mark].fullmatch, cells) if not isinstance(cell, Native))
+
+
+def _misfits(columns: _Columns, mark: str) -> Iterator[tuple[str, list[str], str]]:
+    return ((label, cells, cell) for label, cells in columns for cell in _unfit(cells, mark))
+
+
+def _without_evidence(grid: Grid, columns: _Columns) -> str:
+    """The decimal mark when every cell fits both notations: each is an integer, or like 1.234, or like 1,234."""
+    for label, column in columns:
+        cells = [cell for cell in column if not isinstance(cell, Native)]
+        dotted = [cell for cell in cells if "." in cell]
+        doubtful = next((cell for cell in cells if "," in cell), None)
+        if dotted and not doubtful:
+            whole = [float(cell) for cell in cells if cell.isdigit() and cell.strip("0")]
+            # Among decimals, 850 would stand out beside 1.234, and nobody writes both 5 and 1.200.
+            outsized = bool(whole) and max(100, *map(float, dotted)) <= max(whole) < 1000
+            padded = bool(whole) and any(cell.endswith("0") for cell in dotted)
+            if outsized or padded or grid.delimiter in (";", None):
+                doubtful = dotted[0]
+            else:
+                grid.notes.append(f"The point in {shown(dotted[0])} is read as a decimal point (else use --decimal ,).")
+        if doubtful:
+            mark = "," if "," in doubtful else "."
+            raise grid.error(
+                f"{shown(doubtful)} may be {doubtful.replace(mark, '')} or a number near {doubtful.split(mark)[0]}, and "
+                f"nothing else in the column tells; add --decimal {_OTHER[mark]} for the first or --decimal {mark} "
+                "for the second",
+                column.index(doubtful),
+                label,
+            )
+    return "."
+
+
+def _note_notation(grid: Grid, cells: list[str], decimal: str) -> None:
+    text = "".join(cells if grid.delimiter is not None else (c for c in cells if not isinstance(c, Native)))
+    for applies, note in (
+        (decimal == "," and "," in text, "Commas in numbers are read as decimal commas."),
+        (_OTHER[decimal] in text, f"{_WORD[_OTHER[decimal]].title()}s in numbers are read as thousands separators."),
+    ):
+        if applies and note not in grid.notes:
+            grid.notes.append(note)
+
+
+def _not_a_number(grid: Grid, index: int, label: str, cell: str, decimal: str) -> InputError:
+    if is_number(cell):
+        problem = (
+            f"{shown(cell)} has a decimal {_WORD[_OTHER[decimal]]}, but the file is read with a decimal "
+            f"{_WORD[decimal]}; correct the cell, or set --decimal {_OTHER[decimal]} if all its numbers are so"
+        )
+    elif is_missing(cell):
+        problem = f"the value is missing{f' ({shown(cell)})' if cell else ''}; fill it in"
+    elif cell.startswith("="):
+        problem = f"the formula {shown(cell, 30)} has no stored value; open the file in a spreadsheet and save it"
+    elif re.match(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d+:\d\d|\d+ days?,", cell):
+        problem = f"{shown(cell)} is a date or a clock time; give ages as numbers, or choose another with --time-column"
+    elif is_number(cell.strip("+*> ")):
+        problem = f"{shown(cell)} is not a plain number; mark survivors in a column named status, with F or S"
+    else:
+        problem = f"{shown(cell)} is not a number; correct it"
+        if index == 0:
+            problem += f", or add --header-row {grid.numbers[0]} if this row names the columns"
+    return grid.error(f"{problem}; {grid.skip_hint(index)}", index, label)
+
+
+def _values(grid: Grid, label: str, cells: list[str], decimal: str) -> Numbers:
+    plain = str.maketrans(decimal, ".", _OTHER[decimal] + _GAPS)
+    if grid.delimiter is None:
+        texts = [cell if isinstance(cell, Native) else cell.translate(plain) for cell in cells]
+    else:
+        texts = "\n".join(cells).translate(plain).split("\n")
+    doubles = list(map(float, texts))
+    typed = {}
+    if max(map(len, texts)) > 15:  # A double holds any decimal of 15 digits.
+        for index, (text, double) in enumerate(zip(texts, doubles, strict=True)):
+            if len(text) > MAX_NUMBER_LENGTH:
+                raise grid.error(f"a number may have at most {MAX_NUMBER_LENGTH:,} characters", index, label)
+            if len(text) > 15 and text != (shortest := repr(double)) and Decimal(text) != Decimal(shortest):
+                typed[index] = Fraction(Decimal(text))
+    return Numbers(np.array(doubles), typed)
