@@ -1,0 +1,82 @@
+"""A derivation: sentences and formulas, shown in Jupyter, LaTeX, Markdown or the terminal."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from sympy import Basic, Eq
+
+from symrep.errors import printable
+from symrep.symbolic.rendering import latex, plain_text
+from symrep.tables import latex_text, markdown_text
+
+
+def equation(left: Basic, right: Basic) -> Basic:
+    """left = right, which SymPy does not try to decide."""
+    return Eq(left, right, evaluate=False)
+
+
+@dataclass(frozen=True, init=False)
+class Step:
+    """A sentence, then the formulas that it introduces. The sentence may mix text and inline expressions."""
+
+    sentence: tuple[str | Basic, ...]
+    formulas: tuple[Basic, ...]
+
+    def __init__(self, sentence: str | Iterable[str | Basic], *formulas: Basic) -> None:
+        object.__setattr__(self, "sentence", (sentence,) if isinstance(sentence, str) else tuple(sentence))
+        object.__setattr__(self, "formulas", formulas)
+
+    def _joined(self, text: Callable[[str], str], formula: Callable[[Basic], str]) -> str:
+        return "".join(text(part) if isinstance(part, str) else formula(part) for part in self.sentence)
+
+    @property
+    def text(self) -> str:
+        """The sentence as plain text."""
+        return self._joined(printable, plain_text)
+
+
+def _inline(formula: Basic) -> str:
+    return f"${latex(formula)}$"
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The steps from a model to its optimum."""
+
+    title: str
+    steps: tuple[Step, ...]
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def latex(self) -> str:
+        """A fragment to paste into a document that loads amsmath."""
+        blocks = [rf"\paragraph{{{latex_text(self.title)}}}"]
+        for step in self.steps:
+            blocks.append(step._joined(latex_text, _inline))
+            if step.formulas:
+                blocks += [r"\begin{gather*}", " \\\\\n".join(map(latex, step.formulas)), r"\end{gather*}"]
+        return "\n".join(blocks) + "\n"
+
+    def markdown(self) -> str:
+        """Markdown, with formulas between dollar signs."""
+        blocks = [f"**{markdown_text(self.title)}**"]
+        for step in self.steps:
+            blocks += [step._joined(markdown_text, _inline), *(f"$${latex(f)}$$" for f in step.formulas)]
+        return "\n\n".join(blocks) + "\n"
+
+    def __str__(self) -> str:
+        blocks = [printable(self.title)]
+        for number, step in enumerate(self.steps, 1):
+            sentence = textwrap.fill(f"{number}. {step.text}", 100, subsequent_indent="   ", break_long_words=False)
+            blocks.append("\n".join([sentence, *(f"     {plain_text(formula)}" for formula in step.formulas)]))
+        return "\n\n".join(blocks)
+
+    __repr__ = __str__
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()

@@ -1,0 +1,95 @@
+"""Formulas as LaTeX or as plain text, written the way a paper would write them."""
+
+import re
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from symrep.errors import printable
+from symrep.tables import latex_text
+
+# SymPy hands a name to TeX as it stands, so only names of this form are let through.
+_SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
+
+
+def _positive_first(terms: list[Expr]) -> list[Expr]:
+    return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0].is_negative))
+
+
+def _decimal(number: Expr) -> str | None:
+    """A rational such as 17.88 as the decimal that it is; None for one that reads better as a fraction."""
+    places = next((n for n in range(1, 30) if 10**n % number.q == 0), None)
+    if places is None or number.q <= 8 or abs(number) < 1e-9:
+        return None
+    digits = str(abs(number.p) * 10**places // number.q).rjust(places + 1, "0")
+    return f"{'-' if number.p < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+
+
+def _factor_rank(factor: Expr) -> int:
+    """Constants, then functions, then integrals: an integral's `dx` closes the product."""
+    if factor.has(sympy.Integral, sympy.Sum):
+        return 3
+    if factor.is_Number:
+        return 0
+    return 2 if factor.has(sympy.Function) else 1
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
+        return _positive_first(super()._as_ordered_terms(expr, order="lex"))
+
+    def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
+        if _SAFE_NAME.fullmatch(string):
+            return str(super()._deal_with_super_sub(string, style))
+        return rf"\textrm{{{latex_text(string)}}}"
+
+    def _hprint_Function(self, func: str) -> str:
+        return str(super()._hprint_Function(func)) if _SAFE_NAME.fullmatch(func) else self._deal_with_super_sub(func)
+
+    def _print_Mul(self, expr: Expr) -> str:
+        if expr.is_Mul and not any(factor.is_Number for factor in expr.args[1:]):
+            coefficient, factors = expr.as_coeff_mul()
+            ordered = sorted(sorted(factors, key=sympy.default_sort_key), key=_factor_rank)
+            expr = sympy.Mul(*([] if coefficient == 1 else [coefficient]), *ordered, evaluate=False)
+        return str(super()._print_Mul(expr))
+
+    def _needs_mul_brackets(self, expr: Expr, first: bool = False, last: bool = False) -> bool:
+        return not (last and isinstance(expr, sympy.Integral)) and super()._needs_mul_brackets(expr, first, last)
+
+    def _print_Rational(self, expr: Expr) -> str:
+        return _decimal(expr) or str(super()._print_Rational(expr))
+
+    def _print_Integral(self, expr: Expr) -> str:
+        return str(super()._print_Integral(expr)).replace(r"\int\limits", r"\int")
+
+
+class _Plain(StrPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
+        return _positive_first(super()._as_ordered_terms(expr, order))
+
+    def _print_Relational(self, expr: Basic) -> str:
+        return f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+
+    def _print_Rational(self, expr: Expr) -> str:
+        return _decimal(expr) or str(super()._print_Rational(expr))
+
+    def _print_Dummy(self, expr: Expr) -> str:
+        return str(expr.name)
+
+
+def latex(formula: Basic) -> str:
+    """LaTeX that needs only amsmath. A symbol's name never reaches TeX as a command.
+
+    >>> a, b = sympy.symbols("c_p c_f")
+    >>> print(latex(a / (b - a)))
+    \\frac{c_{p}}{c_{f} - c_{p}}
+    """
+    return str(_Latex({"order": "none", "ln_notation": True}).doprint(formula))
+
+
+def plain_text(formula: Basic) -> str:
+    """One line for the terminal."""
+    return printable(str(_Plain().doprint(formula)))
