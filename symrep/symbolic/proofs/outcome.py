@@ -1,0 +1,89 @@
+"""The outcome of an attempt at a proof, and how it is shown."""
+
+from dataclasses import dataclass
+from typing import Literal, NoReturn
+
+import sympy as sp
+
+from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.proofs.witness import Witness
+from symrep.tables import latex_text, markdown_text
+
+Status = Literal["proved", "refuted", "undecided"]
+
+
+def plain(value: sp.Basic) -> sp.Basic:
+    """`value` for display only, with SymPy's dummy symbols under their bare names."""
+    with sp.evaluate(False):
+        return value.xreplace({d: sp.Symbol(d.name, **d.assumptions0) for d in value.atoms(sp.Dummy)})
+
+
+@dataclass(frozen=True)
+class Step:
+    """One statement of a proof, the author's reason for it, and what the machine made of it."""
+
+    statement: Statement
+    reason: str
+    status: Status | Literal["cited"]
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """Proved, refuted with a witness, or undecided. It has no truth value: ask `.proved` or `.refuted`."""
+
+    status: Status
+    statement: Statement
+    hypotheses: tuple[Statement, ...] = ()
+    steps: tuple[Step, ...] = ()
+    cited: tuple[str, ...] = ()
+    """Results that were taken on trust, and conditions of regularity that the proof needs."""
+    witness: Witness | None = None
+    reason: str = ""
+
+    @property
+    def proved(self) -> bool:
+        """Whether the statement follows from the hypotheses and the cited results."""
+        return self.status == "proved"
+
+    @property
+    def refuted(self) -> bool:
+        """Whether there is a witness against the statement."""
+        return self.status == "refuted"
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an outcome is proved, refuted or undecided, not true or false: ask .proved or .refuted")
+
+    def __repr__(self) -> str:
+        detail = self.witness or self.reason
+        return f"{self.status}: {plain(self.statement)}" + (f" ({detail})" if detail else "")
+
+    def lines(self) -> list[tuple[str, Statement | None]]:
+        """The proof as lines, each of text and perhaps a formula."""
+        lines: list[tuple[str, Statement | None]] = [("Given", plain(h)) for h in self.hypotheses if h is not sp.true]
+        for number, step in enumerate(self.steps, 1):
+            lines.append((f"Step {number} ({step.status}). {step.reason}".strip(), plain(step.statement)))
+        lines.append((self.status.capitalize(), plain(self.statement)))
+        if self.witness or self.reason:
+            lines.append((f"Witness: {self.witness}." if self.witness else f"Why: {self.reason}.", None))
+        return lines + [(f"Rests on: {result}", None) for result in self.cited]
+
+    def markdown(self) -> str:
+        """The proof in Markdown, with mathematics between dollar signs."""
+        return "\n\n".join(
+            markdown_text(text) + ("" if formula is None else "\n\n$$" + math(formula) + "$$")
+            for text, formula in self.lines()
+        )
+
+    def latex(self) -> str:
+        """The proof in LaTeX; it needs amsmath."""
+        return "\n\n".join(
+            latex_text(text) + ("" if formula is None else f"\n\\[{math(formula)}\\]") for text, formula in self.lines()
+        )
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+
+def math(value: sp.Basic) -> str:
+    """A formula or a statement in LaTeX."""
+    return str(sp.latex(plain(value))).replace(r"\allowbreak ", " ")

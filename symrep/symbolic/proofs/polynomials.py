@@ -1,0 +1,106 @@
+"""Sparse polynomials with rational powers of numbered atoms. Every operation has a bounded size."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+import sympy as sp
+from sympy.polys.rings import PolyRing
+
+Monomial = tuple[tuple[int, Fraction | int], ...]
+Poly = dict[Monomial, Fraction]
+
+ONE = Fraction(1)
+_MOST_PRODUCTS = 20_000
+_HIGHEST_POWER = 200
+
+
+class TooLargeError(Exception):
+    """The algebra would take too long; the tactic that asked for it gives up."""
+
+
+def constant(value: Fraction | int) -> Poly:
+    """A number as a polynomial."""
+    return {(): Fraction(value)} if value else {}
+
+
+def merged(first: Monomial, second: Monomial, power: Fraction | int = 1) -> Monomial:
+    """`first` times `second` to a power."""
+    exponents = dict(first)
+    for atom, exponent in second:
+        exponents[atom] = exponents.get(atom, 0) + exponent * power
+    return tuple(sorted(item for item in exponents.items() if item[1]))
+
+
+def add(polys: Iterable[Poly]) -> Poly:
+    """A sum."""
+    total: Poly = {}
+    for poly in polys:
+        for monomial, coefficient in poly.items():
+            total[monomial] = total.get(monomial, 0) + coefficient
+    return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+
+
+def scaled(poly: Poly, coefficient: Fraction | int, monomial: Monomial = ()) -> Poly:
+    """`poly` times one term."""
+    return {merged(m, monomial): c * coefficient for m, c in poly.items()} if coefficient else {}
+
+
+def multiply(*polys: Poly) -> Poly:
+    """A product."""
+    result = constant(1)
+    for poly in polys:
+        if len(result) * len(poly) > _MOST_PRODUCTS:
+            raise TooLargeError
+        result = add([scaled(result, c, m) for m, c in poly.items()])
+    return result
+
+
+def raised(poly: Poly, exponent: int) -> Poly:
+    """A power with an exponent of zero or more."""
+    if exponent > _HIGHEST_POWER or math.comb(len(poly) + exponent, exponent) * len(poly) > 20 * _MOST_PRODUCTS:
+        raise TooLargeError
+    return multiply(*[poly] * exponent)
+
+
+def atoms_of(poly: Poly) -> list[int]:
+    """The atoms that occur."""
+    return sorted({atom for monomial in poly for atom, _ in monomial})
+
+
+def by_power(poly: Poly, atom: int) -> dict[Fraction | int, Poly]:
+    """The coefficient of each power of one atom."""
+    parts: dict[Fraction | int, Poly] = {}
+    for monomial, coefficient in poly.items():
+        rest = tuple(item for item in monomial if item[0] != atom)
+        parts.setdefault(dict(monomial).get(atom, 0), {})[rest] = coefficient
+    return parts
+
+
+def factors(poly: Poly) -> list[tuple[Poly, int]]:
+    """Factors of a non-zero polynomial, with their powers; the first is a single term. Large ones stay whole."""
+    atoms = atoms_of(poly)
+    common = tuple((a, low) for a in atoms if (low := min(dict(m).get(a, 0) for m in poly)))
+    rest = scaled(poly, 1, merged((), common, -1))
+    atoms = atoms_of(rest)
+    if not atoms:
+        return [({common: rest[()]}, 1)]
+    roots = [math.lcm(*(power.denominator for power in by_power(rest, atom))) for atom in atoms]
+    table = {
+        tuple(int(dict(m).get(a, 0) * root) for a, root in zip(atoms, roots, strict=True)): sp.QQ(*c.as_integer_ratio())
+        for m, c in rest.items()
+    }
+    degree = max(map(sum, table))
+    if degree < 2 or len(table) > 120 or len(atoms) > 10 or degree * len(atoms) > (24 if len(atoms) < 3 else 70):
+        return [({common: ONE}, 1), (rest, 1)]
+    lead, found = PolyRing(f"z:{len(atoms)}", sp.QQ).from_dict(table).factor_list()
+    result = [({common: Fraction(int(lead.numerator), int(lead.denominator))}, 1)]
+    for factor, power in found:
+        terms: Poly = {
+            tuple((a, Fraction(k, root)) for a, k, root in zip(atoms, powers, roots, strict=True) if k): Fraction(
+                int(c.numerator), int(c.denominator)
+            )
+            for powers, c in factor.items()
+        }
+        result.append((terms, power))
+    return result

@@ -1,0 +1,215 @@
+"""Statements that SymPy does not decide behind the prover's back."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symrep.errors import InputError, shown
+
+Statement = Any
+"""A relation, a statement from this module, SymPy's And, Or, Implies or Equivalent, or a list of statements."""
+
+
+def exact(value: object) -> sp.Expr:
+    """`value` as an expression; a float means the decimal that was typed. Text is never evaluated."""
+    if isinstance(value, Fraction):
+        return sp.Rational(value.numerator, value.denominator)
+    try:
+        expr = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        expr = None
+    if not isinstance(expr, sp.Expr):
+        raise InputError(f"expected a number or a SymPy expression, not {shown(value)}")
+    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
+
+
+def eq(left: object, right: object) -> Statement:
+    """`left = right`, left unevaluated."""
+    return sp.Eq(exact(left), exact(right), evaluate=False)
+
+
+def lt(left: object, right: object) -> Statement:
+    """`left < right`, left unevaluated."""
+    return sp.Lt(exact(left), exact(right), evaluate=False)
+
+
+def le(left: object, right: object) -> Statement:
+    """`left <= right`, left unevaluated."""
+    return sp.Le(exact(left), exact(right), evaluate=False)
+
+
+def gt(left: object, right: object) -> Statement:
+    """`left > right`, left unevaluated."""
+    return sp.Gt(exact(left), exact(right), evaluate=False)
+
+
+def ge(left: object, right: object) -> Statement:
+    """`left >= right`, left unevaluated."""
+    return sp.Ge(exact(left), exact(right), evaluate=False)
+
+
+class _Compound(Boolean):  # type: ignore[misc]
+    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
+        raise NotImplementedError
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._joined(printer._print, str)
+
+    def _latex(self, printer: Any) -> str:
+        return self._joined(printer._print, lambda text: rf"\text{{{text}}}\allowbreak ")
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> Statement:
+        return substitute(self, {old: new})
+
+
+class All(_Compound):
+    """Every one of its arguments holds."""
+
+    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
+        return word(" and ").join(f"({show(p)})" if isinstance(p, _Compound) else show(p) for p in self.args)
+
+
+class Iff(_Compound):
+    """Each of its two arguments implies the other."""
+
+    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
+        return word(" if and only if ").join(f"({show(part)})" for part in self.args)
+
+
+class ForAll(_Compound):
+    """Arguments: the variables (perhaps none), the condition and the conclusion."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        variables, condition, conclusion = self.args
+        return set(condition.free_symbols | conclusion.free_symbols) - set(variables)
+
+    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
+        variables, condition, conclusion = self.args
+        if not variables:
+            return f"{word('if ')}{show(condition)}{word(' then ')}{show(conclusion)}"
+        conditions = All(*(bound for variable in variables for bound in declared(variable)), *conjuncts(condition))
+        where = word(" with ") + show(conditions) if conditions.args else ""
+        return f"{show(conclusion)}{word(' for all ')}{', '.join(map(show, variables))}{where}"
+
+
+class Converges(_Compound):
+    """Its argument, an improper integral or an infinite sum, has a finite value."""
+
+    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
+        return show(self.args[0]) + word(" converges")
+
+
+def statement(value: Statement) -> Statement:
+    """`value` in the kit's own terms."""
+    if isinstance(value, list | tuple | sp.And):
+        parts = [statement(part) for part in (value.args if isinstance(value, sp.And) else value)]
+        return parts[0] if len(parts) == 1 else All(*parts)
+    if isinstance(value, sp.Implies):
+        return implies(*value.args)
+    if isinstance(value, sp.Equivalent):
+        return statement([iff(value.args[0], other) for other in value.args[1:]])
+    if isinstance(value, sp.Or) and all(isinstance(arg, Relational) for arg in value.args):
+        return implies([negation(arg) for arg in value.args[1:]], value.args[0])
+    if isinstance(value, Relational):
+        return value.func(exact(value.lhs), exact(value.rhs), evaluate=False)
+    if isinstance(value, bool):
+        return sp.true if value else sp.false
+    if isinstance(value, _Compound) or value is sp.true or value is sp.false:
+        return value
+    raise InputError(f"expected a statement such as gt(a, b) or eq(a, b), not {shown(value)}")
+
+
+def conjuncts(value: Statement) -> list[Statement]:
+    """The statements that `value` joins by "and"."""
+    value = statement(value)
+    return [part for arg in value.args for part in conjuncts(arg)] if isinstance(value, All) else [value]
+
+
+def declared(symbol: sp.Expr) -> list[Statement]:
+    """The sign with which a symbol or an unspecified function was declared."""
+    for name, relation in (("positive", gt), ("negative", lt), ("nonnegative", ge), ("nonpositive", le)):
+        if getattr(symbol, f"is_{name}"):
+            return [relation(symbol, 0)]
+    return [sp.Ne(symbol, 0, evaluate=False)] if symbol.is_zero is False else []
+
+
+def negation(relation: Statement) -> Statement:
+    """The opposite of a relation between real numbers."""
+    opposite = {"==": sp.Ne, "!=": sp.Eq, "<": sp.Ge, "<=": sp.Gt, ">": sp.Le, ">=": sp.Lt}
+    return opposite[relation.rel_op](*relation.args, evaluate=False)
+
+
+def mapped(value: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
+    """`value` with `change` applied to each side of each relation, and nothing evaluated."""
+    value = statement(value)
+    if isinstance(value, Relational):
+        return value.func(change(value.lhs), change(value.rhs), evaluate=False)
+    if isinstance(value, ForAll):
+        return ForAll(value.args[0], mapped(value.args[1], change), mapped(value.args[2], change))
+    if isinstance(value, Converges):
+        return Converges(change(value.args[0]))
+    return value.func(*(mapped(arg, change) for arg in value.args)) if value.args else value
+
+
+def substitute(value: Statement, values: Mapping[sp.Basic, object]) -> Statement:
+    """`value` with symbols replaced all at once. Unlike `subs`, it leaves relations unevaluated."""
+    value, new = statement(value), {old: exact(to) for old, to in values.items()}
+    if isinstance(value, ForAll):
+        variables, *parts = value.args
+        new = {old: to for old, to in new.items() if not old.free_symbols & set(variables)}
+        taken = {symbol for to in new.values() for symbol in to.free_symbols}
+        fresh = {v: sp.Dummy(v.name, **v.assumptions0) for v in variables if v in taken}
+        return ForAll(variables.xreplace(fresh), *(substitute(substitute(part, fresh), new) for part in parts))
+    if isinstance(value, All | Iff):
+        return value.func(*(substitute(arg, new) for arg in value.args))
+    marks = {old: sp.Dummy(real=True) for old in new}
+    return mapped(value, lambda side: side.subs(marks).subs({marks[old]: to for old, to in new.items()}))
+
+
+def for_all(variables: object, conclusion: Statement, *, where: Statement = ()) -> Statement:
+    """`conclusion` holds for all values of the variables that their declarations and `where` allow."""
+    symbols = list(variables) if isinstance(variables, list | tuple) else [variables]
+    if not all(isinstance(symbol, sp.Symbol) for symbol in symbols) or len(set(symbols)) < len(symbols):
+        raise InputError(f"for_all needs distinct SymPy symbols, not {shown(variables)}")
+    return ForAll(sp.Tuple(*symbols), statement(where), statement(conclusion))
+
+
+def implies(condition: Statement, conclusion: Statement) -> Statement:
+    """If `condition` holds, so does `conclusion`."""
+    return for_all((), conclusion, where=condition)
+
+
+def iff(first: Statement, second: Statement) -> Statement:
+    """Each statement implies the other."""
+    return Iff(statement(first), statement(second))
+
+
+def converges(integral: sp.Expr) -> Statement:
+    """The hypothesis that an improper integral or an infinite sum has a finite value."""
+    if not isinstance(integral, sp.Integral | sp.Sum):
+        raise InputError(f"converges needs an Integral or a Sum, not {shown(integral)}")
+    return Converges(integral)
+
+
+def _monotone(expr: object, variable: sp.Symbol, where: Statement, compare: Callable[..., Statement]) -> Statement:
+    if not isinstance(variable, sp.Symbol):
+        raise InputError(f"the variable must be a SymPy symbol, not {shown(variable)}")
+    ends = [sp.Dummy(f"{variable.name}_{index}", **variable.assumptions0) for index in (1, 2)]
+    conditions = [substitute(part, {variable: end}) for end in ends for part in conjuncts(where)]
+    values = [exact(expr).subs(variable, end) for end in ends]
+    return for_all(ends, compare(*values), where=[*conditions, lt(*ends) if compare in (lt, gt) else le(*ends)])
+
+
+def increasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, where: Statement = ()) -> Statement:
+    """`expr` never falls (or always rises) as `variable` grows within its declaration and `where`."""
+    return _monotone(expr, variable, where, lt if strictly else le)
+
+
+def decreasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, where: Statement = ()) -> Statement:
+    """`expr` never rises (or always falls) as `variable` grows within its declaration and `where`."""
+    return _monotone(expr, variable, where, gt if strictly else ge)
