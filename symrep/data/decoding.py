@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import sys
+import unicodedata
 
 from symrep.data import grid
 from symrep.errors import InputError, shown
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_FULL_WIDTH = re.compile(r"[\uff10-\uff19][\uff0e\uff10-\uff19]*")  # Digits as East Asian keyboards type them.
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
@@ -68,6 +70,8 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[s
         text = text.replace(line_end, "\n")
     for invisible in "\ufeff\u200b\u200e\u200f\u2060":
         text = text.replace(invisible, "")
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4000])) > 20:
         raise InputError(f"{file}: it is not text; save it as CSV or xlsx, or name its encoding with --encoding")
     if re.match(r'\s*(<[?!a-zA-Z][^\n]*>|\{\s*"|\[\s*[{\[\d])', text[:4000]):

@@ -157,6 +157,6 @@ def _columns_or_numbers(
     if decimal == "." and mark == "," and not all(re.search(r",\d{3}(\.|$)", lines[i][1]) for i in numeric):
         return mark
     raise InputError(
-        f"{file}, row {number}, column 1: {shown(line)} may be one number or {max(widths)} columns; add --delimiter none "
-        f"for one number, or --delimiter {',' if mark == ',' else 'space'} for columns"
+        f"{file}, row {number}, column 1: {shown(line)} may be one number or {max(widths)} columns; "
+        f"add --delimiter none for one number, or --delimiter {mark.strip() or 'space'} for columns"
     )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from symrep.data.grid import TOP, Grid, Row, check_size, row_list
 from symrep.data.notation import is_number
@@ -74,6 +75,8 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
     if len(grid.rows) == 1 and len(header) < 2:
         _turn_list(grid)
     width = _width(grid, header)
+    if width == 1:
+        _note_gaps(grid)
     check_size(grid.file, columns=width, cells=width * len(grid.rows))
     header += ("",) * (width - len(header))
     columns = [Column(i + 1, header[i], [row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
@@ -88,9 +91,7 @@ def refuse_totals(grid: Grid, others: list[Column]) -> None:
             leads = not any(grid.rows[index][: column.number - 1])
             closes = index >= len(grid.rows) - 5 and column.cells.count(cell) == 1
             if (leads or closes) if _TOTAL.fullmatch(cell) else (leads and closes):
-                problem = (
-                    f"{shown(cell)} marks a summary, not a unit; {grid.skip_hint(index)}, or keep it with --keep-totals"
-                )
+                problem = f"{shown(cell)} marks a summary; {grid.skip_hint(index)}, or keep it with --keep-totals"
                 raise grid.error(problem, index, column.label)
 
 
@@ -115,7 +116,7 @@ def _drop_remarks(grid: Grid, header: Row) -> None:
         i
         for i, row in enumerate(grid.rows)
         if (row[0] == first and row == header)
-        or (row[0].startswith(("#", "---", "===")) and _is_remark(row, grid.delimiter))
+        or ((row[0] or row[1]).startswith(("#", "---", "===", ":--", "```")) and _is_remark(row, grid.delimiter))
     }
     if dropped:
         numbers = [grid.numbers[i] for i in sorted(dropped)]
@@ -127,12 +128,20 @@ def _drop_remarks(grid: Grid, header: Row) -> None:
 def _is_remark(row: Row, delimiter: str | None) -> bool:
     if row[0].startswith("#"):
         return row[0] == "#" if delimiter == " " else row[0].startswith("# ") and not _has_number(row)
-    return len(row) > 1 and not "".join(row).strip("-=:")
+    return row[0].startswith("```") or not "".join(row).strip("-=:")
 
 
 def _holds_units(row: Row) -> bool:
     cells = [cell for cell in row if cell.strip("-")]
-    return bool(cells) and all(c.casefold() in UNITS - {"s"} or re.fullmatch(r"[(\[][^\W\d].*[)\]]", c) for c in cells)
+    return (bool(cells) or row.count("-") > 1) and all(
+        c.casefold() in UNITS - {"s"} or re.fullmatch(r"[(\[][^\W\d].*[)\]]", c) for c in cells
+    )
+
+
+def _note_gaps(grid: Grid) -> None:
+    """In a single column, a blank row may be a missing value."""
+    if gaps := [before + 1 for before, after in pairwise(grid.numbers) if after > before + 1]:
+        grid.notes.append(f"The column has a gap at {row_list(gaps)}.")
 
 
 def _turn_list(grid: Grid) -> None:
@@ -152,7 +161,7 @@ def _width(grid: Grid, header: Row) -> int:
     for index, row in enumerate(grid.rows if widths != {width} else ()):
         if any(row[width:]) or (spaced and len(row) != width):
             raise grid.error(
-                f"it has {len(row)} cells where the {'header' if header else 'first row'} has {width}; put quotes round "
+                f"it has {len(row)} cells where the {'header' if header else 'first row'} has {width}; quote "
                 f"a cell that holds the delimiter, or name the right one with --delimiter; {grid.skip_hint(index)}",
                 index,
                 str(min(len(row), width) + 1),

@@ -60,28 +60,29 @@ def _misfits(columns: _Columns, mark: str) -> Iterator[tuple[str, list[str], str
 
 def _without_evidence(grid: Grid, columns: _Columns) -> str:
     """The decimal mark when every cell fits both notations: each is an integer, or like 1.234, or like 1,234."""
-    for label, column in columns:
-        cells = [cell for cell in column if not isinstance(cell, Native)]
-        dotted = [cell for cell in cells if "." in cell]
-        doubtful = next((cell for cell in cells if "," in cell), None)
-        if dotted and not doubtful:
-            whole = [float(cell) for cell in cells if cell.isdigit() and cell.strip("0")]
-            # Among decimals, 850 would stand out beside 1.234, and nobody writes both 5 and 1.200.
-            outsized = bool(whole) and max(100, *map(float, dotted)) <= max(whole) < 1000
-            padded = bool(whole) and any(cell.endswith("0") for cell in dotted)
-            if outsized or padded or grid.delimiter in (";", None):
-                doubtful = dotted[0]
-            else:
-                grid.notes.append(f"The point in {shown(dotted[0])} is read as a decimal point (else use --decimal ,).")
-        if doubtful:
-            mark = "," if "," in doubtful else "."
-            raise grid.error(
-                f"{shown(doubtful)} may be {doubtful.replace(mark, '')} or a number near {doubtful.split(mark)[0]}, and "
-                f"nothing else in the column tells; add --decimal {_OTHER[mark]} for the first or --decimal {mark} "
-                "for the second",
-                column.index(doubtful),
-                label,
-            )
+    typed = [(label, cells, [c for c in cells if not isinstance(c, Native)]) for label, cells in columns]
+    marks = {mark for mark in ".," for _, _, cells in typed if mark in "".join(cells)}
+    for label, column, cells in typed:
+        marked = [cell for cell in cells if "." in cell or "," in cell]
+        if not marked:
+            continue
+        first, mark = marked[0], "," if "," in marked[0] else "."
+        whole = max((float(cell) for cell in cells if cell.isdigit()), default=0)
+        # Among decimals, 850 would stand out beside 1.234, and nobody writes both 5 and 1.200.
+        outsized = 100 <= whole < 1000 and all(float(re.split("[.,]", cell)[0]) < whole for cell in marked)
+        padded = whole > 0 and any(cell.endswith("0") for cell in marked)
+        if len(marks) == 1 and outsized and (padded or grid.delimiter == mark == ","):
+            grid.notes.append(f"{shown(first)} is read as {first.replace(mark, '')} (else add '--decimal {mark}').")
+            return _OTHER[mark]
+        if marks == {"."} and not (outsized or padded or grid.delimiter in (";", None)):
+            grid.notes.append(f"{shown(first)} is read with a decimal point (else add '--decimal ,').")
+            return "."
+        raise grid.error(
+            f"{shown(first)} may be {first.replace(mark, '')} or a number near {first.split(mark)[0]}; "
+            f"add '--decimal {_OTHER[mark]}' for the first or '--decimal {mark}' for the second",
+            column.index(first),
+            label,
+        )
     return "."
 
 

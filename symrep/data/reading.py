@@ -67,7 +67,7 @@ def read_lifetimes(
         roles = assign_roles(grid, columns, stated)
         return _observations(grid, columns, roles, _texts(failed_value), decimal, keep_totals)
     except InputError as error:
-        if " --" in str(error):
+        if "--" in str(error):
             error.add_note("In Python each flag is a keyword of read_lifetimes, with '_' for '-'.")
         raise
 

@@ -40,7 +40,7 @@ def assign_roles(grid: Grid, columns: list[Column], stated: Mapping[str, str | i
                 raise _unsure(grid, column, role)
         _refuse_mixed_units(grid, column)
         if not headed and stated["time"] is None:
-            problem = f"without a header its meaning is unknown; add one, or add --time-column {roles['time'].number}"
+            problem = f"it has no heading; add a header, or ignore it with --time-column {roles['time'].number}"
             raise grid.error(problem, _first(column), column.label)
     return {role: roles[role] for role in ROLES if role in roles}
 
@@ -71,9 +71,7 @@ def _stated(grid: Grid, columns: list[Column], role: str, choice: str | int) -> 
     matches = matches or [column for column in columns if str(column.number) == text]
     if len(matches) > 1:
         numbers = " or ".join(str(column.number) for column in matches[:12])
-        raise grid.error(
-            f"{len(matches)} columns are named {shown(choice)}; give --{role}-column its number, {numbers}"
-        )
+        raise grid.error(f"several columns are named {shown(choice)}; give --{role}-column {numbers}")
     if not matches:
         raise grid.error(f"--{role}-column is {shown(choice)}, but the columns (numbered from 1) are {listed(columns)}")
     return matches[0]
@@ -111,9 +109,7 @@ def _time(grid: Grid, free: list[Column], total: int) -> Column:
             raise _several(grid, candidates, "time")
         if candidates:
             return candidates[0]
-    raise grid.error(
-        f"no column of ages was found among {listed(free)}; choose one with --time-column NAME or NUMBER", 0
-    )
+    raise grid.error(f"no column of ages is among {listed(free)}; choose one with --time-column", 0)
 
 
 def _named(grid: Grid, free: list[Column], role: str, time: Column) -> Column | None:

@@ -38,10 +38,7 @@ def may_mark_survivors(column: Column) -> bool:
 def read_statuses(grid: Grid, column: Column, failed_values: Sequence[str]) -> tuple[NDArray[np.bool_], str]:
     """True for each failure, and a note on what the cells were taken to mean."""
     cells = list(dict.fromkeys(column.cells))
-    if failed_values:
-        meaning = _by_values(grid, column, cells, failed_values)
-    else:
-        meaning = _by_words(grid, column, cells)
+    meaning = _by_values(grid, column, cells, failed_values) if failed_values else _by_words(grid, column, cells)
     parts = [
         f"{', '.join(shown(cell, 20) for cell in spelt[:6])}{', ...' if spelt[6:] else ''} means {word}"
         for failed, word in ((True, "a failure"), (False, "a survivor"))
@@ -106,8 +103,8 @@ def _by_words(grid: Grid, column: Column, cells: list[str]) -> dict[str, bool]:
             raise _missing(grid, column, cell)
         else:
             problem = (
-                f"{shown(cell)} is not a known status (1/0, true/false, yes/no, F/S, failed/suspended/censored); correct "
-                "it, name each mark of a failure with --failed-value, or add --status-column none if every unit failed"
+                f"{shown(cell)} is not a known status (1/0, true/false, yes/no, F/S, failed/suspended/censored); "
+                "correct it, name each mark of a failure with --failed-value, or add --status-column none if all failed"
             )
             raise _refusal(grid, column, cell, problem)
     return meaning

@@ -82,7 +82,7 @@ _ENTRY_NAMES = _set(
 )
 START_NAMES = _set("start, start time, tstart, t start, t0, tl, begin")
 _COUNT_NAMES = _set(
-    "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, unit count, number in state, anzahl"
+    "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, unit count, number in state,anzahl"
 )
 _MISSING = _set("na, n/a, n.a., n.a, nan, null, none, nil, missing, unknown, inf, infinity, tbd")
 

@@ -4,10 +4,15 @@ SymPy evaluates as it builds: `9**9**9`, `exp(1e9*log(2))` and even `12**0.98765
 megabytes. The formula reader therefore builds through these functions only.
 """
 
+import inspect
 import math
+import sys
+import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
+from types import FrameType
 from typing import Any
 
 import sympy
@@ -18,6 +23,8 @@ MAX_MAGNITUDE = 1000  # Constants lie between 1e-1000 and 1e1000.
 MAX_EXPONENT = 1000
 MAX_ROOT_DIGITS = 120
 MAX_CHOICES = 12
+MAX_DEGREE = 200
+MAX_SECONDS = 5.0
 
 FUNCTIONS = {
     name: getattr(sympy, "Abs" if name == "abs" else name)
@@ -50,6 +57,38 @@ class Refusal(Exception):
     """Why a formula is refused; the reader adds its name and text."""
 
 
+class _OutOfTime(BaseException):
+    """Not an `Exception`, so that SymPy cannot swallow it."""
+
+
+@contextmanager
+def time_limit() -> Iterator[None]:
+    """Stop SymPy after `MAX_SECONDS` of this thread's processor time.
+
+    The limits on size keep each step short, but to find a sign SymPy may take very many steps. A profile hook, unlike
+    a signal, works in every thread and on every system.
+    """
+    deadline, calls = time.thread_time() + MAX_SECONDS, 0
+
+    def watch(frame: FrameType, event: str, _: object) -> None:
+        nonlocal calls
+        if event == "call" and not frame.f_code.co_flags & inspect.CO_GENERATOR:  # A closing generator ignores errors.
+            calls += 1
+            if calls % 64 == 0 and time.thread_time() > deadline:
+                raise _OutOfTime
+
+    if sys.getprofile() is not None:  # A profiler owns the hook.
+        yield
+        return
+    sys.setprofile(watch)
+    try:
+        yield
+    except _OutOfTime:
+        raise Refusal(f"SymPy needs more than {MAX_SECONDS:g} seconds to form it; write it more simply") from None
+    finally:
+        sys.setprofile(None)
+
+
 def number(text: str) -> Expr:
     """The exact value of a decimal literal."""
     mantissa, _, exponent = text.lower().partition("e")
@@ -73,6 +112,8 @@ def checked(value: Expr) -> Expr:
         raise Refusal(_TOO_LONG)
     for part in value.atoms(sympy.Pow):
         _check_exponent(part.exp)
+    if any(_degree(part) > MAX_DEGREE for part in (value, *Mul.make_args(value)) if part.as_base_exp()[0].is_Add):
+        raise Refusal(f"a sum in it, or a power of one, has a degree above {MAX_DEGREE}")
     for part in {value, *Add.make_args(value), *Mul.make_args(value)}:
         if part.is_number and part != 0 and not 1 / _LARGEST / 2 <= abs(_approximate(part)) <= _LARGEST * 2:
             raise Refusal(_OUT_OF_RANGE)
@@ -144,6 +185,16 @@ def piecewise(pieces: Sequence[tuple[Expr, Any]]) -> Expr:
 
 def _digits(value: Expr) -> float:
     return math.log10(max(abs(value.p), value.q))
+
+
+def _degree(value: Expr) -> int:
+    """The degree of `value` as a polynomial, whose roots SymPy may seek to learn its sign."""
+    if value.is_Add or value.is_Mul:
+        degrees = [_degree(part) for part in value.args]
+        return max(degrees) if value.is_Add else sum(degrees)
+    if value.is_Pow and value.exp.is_Rational:
+        return _degree(value.base) * math.ceil(abs(value.exp))
+    return 0 if value.is_Rational else 1
 
 
 def _approximate(constant: Expr) -> Expr:

@@ -89,7 +89,8 @@ def _refusing(text: object, name: str) -> Iterator[None]:
     if not isinstance(text, str):
         raise InputError(f"{name} must be text, not {shown(text)}")
     try:
-        yield
+        with bounded.time_limit():
+            yield
     except Refusal as refusal:
         raise InputError(f"{name} {shown(text)}: {refusal}") from None
     except (RecursionError, MemoryError):
@@ -297,5 +298,5 @@ def _syntax_problem(source: str, error: SyntaxError) -> str:
             return f"an operator is missing between {shown(left, 20)} and {shown(right, 20)}; a product needs a '*'"
     if "positional argument follows" in error.msg:
         return "an argument without a name follows a named one; write decimals with a point, as in 2.5"
-    start = max((error.offset or len(source)) - 1, 0)
+    start = error.offset - 1 if error.offset else len(source)
     return f"it cannot be read from {shown(source[start:], 20)} on" if source[start:] else "it ends too early"

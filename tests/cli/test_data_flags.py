@@ -1,0 +1,35 @@
+import argparse
+import inspect
+import json
+import subprocess
+import sys
+
+from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
+from symrep.data.reading import read_lifetimes
+
+
+def parse(*words):
+    parser = argparse.ArgumentParser()
+    add_data_arguments(parser)
+    return parser.parse_args(words)
+
+
+def test_the_flags_settle_a_file_and_the_summary_says_how(tmp_path):
+    path = tmp_path / "record.csv"
+    path.write_text("a;b;code\n1;1.234;wear\n2;950;none left\n3;2.500;crack\nend\n")
+    flags = "--time-column b --status-column 3 --failed-value wear --failed-value crack --decimal , --skip-rows 5"
+    data = read_data(parse(str(path), *flags.split()))
+    assert data.times.tolist() == [1234, 950, 2500]
+    summary = json.loads(json.dumps(data_summary(data)))
+    assert (summary["failures"], summary["survivors"], summary["left_truncated"]) == (2, 1, 0)
+    assert summary["columns"] == {"time": "b", "status": "code"}
+    assert "Skipped row 5, as asked." in summary["notes"]
+
+
+def test_every_keyword_has_a_flag():
+    assert set(vars(parse("-"))) - {"file"} == set(inspect.signature(read_lifetimes).parameters) - {"path"}
+
+
+def test_the_import_is_light():
+    code = "import sys, symrep.cli.data_flags; sys.exit('numpy' in sys.modules or 'sympy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
