@@ -1,0 +1,216 @@
+"""Running the claims of the papers, and the result."""
+
+import difflib
+import io
+import multiprocessing
+import os
+import signal
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from typing import Any
+
+from symrep.errors import InputError, shown
+from symrep.papers.claims import PACKAGE, Claim, load, paper_ids
+from symrep.papers.findings import FAILURES, VERDICTS, Finding
+from symrep.plots.canvas import offscreen_axes
+from symrep.tables import Table
+
+Progress = Callable[[int, int, "Entry"], object]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One claim with what its check found."""
+
+    id: str
+    statement: str
+    source: str
+    """The paper's author and title."""
+    finding: Finding
+    pictures: tuple[bytes, ...] = ()
+    """Its figures as PNG, where a report was asked for."""
+    undrawn: int = 0
+    """How many of its figures were not drawn."""
+
+    @property
+    def verdict(self) -> str:
+        """One of derived, proved, reproduced, checked, misprint, refuted, undecided and broken."""
+        return self.finding.verdict
+
+    @property
+    def evidence(self) -> str:
+        """What the verdict rests on, in words."""
+        return self.finding.evidence
+
+
+@dataclass(frozen=True, repr=False)
+class Ledger:
+    """The entries of one run. Iterate over it, or index it by a claim's id."""
+
+    entries: tuple[Entry, ...]
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __getitem__(self, claim_id: str) -> Entry:
+        return {entry.id: entry for entry in self.entries}[claim_id]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every check reached a verdict. Finding a paper's error is success."""
+        return not any(entry.verdict in FAILURES for entry in self.entries)
+
+    def having(self, *verdicts: str) -> list[Entry]:
+        """The entries with one of these verdicts."""
+        return [entry for entry in self.entries if entry.verdict in verdicts]
+
+    def tally(self) -> str:
+        """How many claims have each verdict."""
+        counts = Counter(entry.verdict for entry in self.entries)
+        listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in reversed(VERDICTS) if counts[verdict])
+        return f"{len(self)} claim{'' if len(self) == 1 else 's'}{': ' if listed else ''}{listed}."
+
+    def table(self) -> Table:
+        """A row for each claim: misprints and refutations first, then failed checks, then the rest."""
+        rank = {"misprint": 0, "refuted": 0, "broken": 1, "undecided": 1}
+        entries = sorted(self.entries, key=lambda entry: rank.get(entry.verdict, 2))
+        return Table(("claim", "verdict", "statement"), [(e.id, e.verdict, e.statement) for e in entries])
+
+    def as_json(self) -> dict[str, Any]:
+        """The result as plain dicts and lists."""
+        return {
+            "claims": [
+                {
+                    "id": e.id,
+                    "verdict": e.verdict,
+                    "evidence": e.evidence,
+                    "statement": e.statement,
+                    "formulas": [{"label": f.label, "text": f.text, "latex": f.latex} for f in e.finding.formulas],
+                    "cited": list(e.finding.cited),
+                }
+                for e in self.entries
+            ]
+        }
+
+    def __repr__(self) -> str:
+        return f"{self.table()}\n{self.tally()}"
+
+    def _repr_markdown_(self) -> str:
+        return f"{self.table().markdown()}\n\n{self.tally()}"
+
+
+def _picture(draw: Callable[[Any], object]) -> bytes:
+    ax, buffer = offscreen_axes(), io.BytesIO()
+    draw(ax)
+    ax.figure.figure.savefig(buffer, format="png", dpi=150)
+    return buffer.getvalue()
+
+
+def _entry(claim_id: str, package: str, finding: Finding, pictures: tuple[bytes, ...] = ()) -> Entry:
+    paper = load(claim_id.partition("/")[0], package)
+    statement, undrawn = paper.claims[claim_id].statement, len(finding.figures) - len(pictures)
+    return Entry(claim_id, statement, f"{paper.author}, {paper.title}", replace(finding, figures=()), pictures, undrawn)
+
+
+def _run(claim_id: str, package: str, draw: bool) -> Entry:
+    claim = load(claim_id.partition("/")[0], package).claims[claim_id]
+    try:
+        finding = claim.check(claim.printed())
+        if not isinstance(finding, Finding) or finding.verdict not in VERDICTS:
+            raise TypeError("a check must return a finding")
+        return _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
+    except Exception as error:  # One broken check must not hide the other verdicts.
+        return _entry(claim_id, package, Finding("broken", f"{type(error).__name__}: {shown(error, 400)}"))
+
+
+def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) -> Iterator[Entry]:
+    ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)  # The parent handles them, and ends its workers.
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), signal.signal, ignore_interrupts)
+    try:
+        futures = {pool.submit(_run, claim_id, package, draw): claim_id for claim_id in ids}
+        for future in as_completed(futures):
+            try:
+                yield future.result()
+            except BrokenProcessPool:
+                yield _entry(futures[future], package, Finding("broken", "A worker process ended unexpectedly."))
+    except BaseException:
+        for process in set(multiprocessing.active_children()) - others:
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _selected(paper: str | None, claims: str | Iterable[str] | None, package: str) -> list[Claim]:
+    if paper is not None:
+        load(paper, package)
+    if claims is None:
+        return [c for name in ([paper] if paper else paper_ids(package)) for c in load(name, package).ordered()]
+    chosen = {}
+    for name in [claims] if isinstance(claims, str) or not isinstance(claims, Iterable) else claims:
+        if not isinstance(name, str) or (paper is None and "/" not in name):
+            raise InputError(f"there is no claim {shown(name)}; an id looks like coolen/eq-3")
+        claim_id = name if "/" in name else f"{paper}/{name}"
+        home = load(paper or claim_id.partition("/")[0], package)
+        if claim_id not in home.claims:
+            close = difflib.get_close_matches(claim_id, home.claims, 3, 0)
+            raise InputError(f"the paper {home.id} has no claim {shown(name)}; the nearest are: {', '.join(close)}")
+        chosen[claim_id] = home.claims[claim_id]
+    if not chosen:
+        raise InputError("claims is empty: name at least one, or leave it out to run them all")
+    return list(chosen.values())
+
+
+def run(
+    package: str,
+    paper: str | None = None,
+    claims: str | Iterable[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int = 1,
+    progress: Progress | None = None,
+) -> Ledger:
+    """`reproduce`, for the papers under any package."""
+    from symrep.papers import folder  # It needs this module's classes.
+
+    if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
+        raise InputError(f"workers must be a whole number of at least 1, not {shown(workers)}")
+    ids = [claim.id for claim in _selected(paper, claims, package)]
+    if out is not None:
+        folder.check_writable(out)
+    draw = out is not None and find_spec("matplotlib") is not None
+    done: dict[str, Entry] = {}
+    workers = min(workers, len(ids))
+    for entry in (
+        _run_in_processes(ids, package, draw, workers) if workers > 1 else (_run(i, package, draw) for i in ids)
+    ):
+        done[entry.id] = entry
+        if progress is not None:
+            progress(len(done), len(ids), entry)
+    ledger = Ledger(tuple(done[claim_id] for claim_id in ids))
+    if out is not None:
+        folder.write(ledger, out)
+    return ledger
+
+
+def reproduce(
+    paper: str | None = None,
+    *,
+    claims: str | Iterable[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int = 1,
+    progress: Progress | None = None,
+) -> Ledger:
+    """Recompute the claims of one paper or of all, or only those named in `claims`, and give each a verdict.
+
+    `out` is a folder for the report. With `workers` above 1 the claims run in that many processes, and a script needs
+    the usual `if __name__ == "__main__"` guard. `progress(done, total, entry)` is called after each claim.
+    """
+    return run(PACKAGE, paper, claims, out, workers, progress)

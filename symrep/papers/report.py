@@ -1,0 +1,135 @@
+"""A ledger as Markdown, LaTeX, CSV tables and figures."""
+
+import itertools
+import re
+from dataclasses import replace
+
+from symrep.papers.findings import ERRATA, FAILURES, Formula
+from symrep.papers.ledger import Entry, Ledger
+from symrep.tables import Table, latex_text, markdown_text
+
+TITLE = "The papers, recomputed by symrep"
+NO_FIGURES = "Figures were left out: they need Matplotlib, from the 'plot' extra (pip install \".[plot]\")."
+_ROWS_A_BLOCK = 40
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[a4paper,margin=22mm]{geometry}
+\usepackage{amsmath,amssymb,graphicx,longtable}
+\setlength{\parindent}{0pt}\setlength{\parskip}{5pt}\setlength{\emergencystretch}{6em}\raggedright
+\newsavebox{\fitbox}
+% Shrinks what is wider than the line.
+\newcommand{\fit}[1]{\par\nopagebreak\sbox{\fitbox}{#1}{\centering\ifdim\wd\fitbox>\linewidth
+  \resizebox{\linewidth}{!}{\usebox{\fitbox}}\else\usebox{\fitbox}\fi\par}}
+% Breaks a formula that is far too wide into lines, and shrinks what cannot be broken.
+\newcommand{\formula}[1]{\sbox{\fitbox}{$\displaystyle #1$}\ifdim\wd\fitbox>1.3\linewidth
+  \setbox\fitbox\vbox{\hbadness=10000\hfuzz=\maxdimen\raggedright\lineskip=4pt\noindent$\displaystyle #1$\par
+    \xdef\formulalines{\the\prevgraf}}%
+  \ifnum\formulalines>2 \fit{\parbox{1.3\linewidth}{\raggedright\lineskip=4pt$\displaystyle #1$}}%
+  \else\fit{$\displaystyle #1$}\fi\else\fit{$\displaystyle #1$}\fi}
+\begin{document}"""
+
+
+def _file(folder: str, entry: Entry, number: int, ending: str) -> str:
+    """A name with one dot, as older LaTeX needs."""
+    return f"{folder}/{entry.id.replace('/', '-').replace('.', '_')}-{number}.{ending}"
+
+
+def _markdown_formulas(formulas: tuple[Formula, ...]) -> list[str]:
+    return [f"{markdown_text(f.label)}\n\n$$\n{f.latex}\n$$" for f in formulas]
+
+
+def _markdown_entry(entry: Entry, *, full: bool) -> list[str]:
+    finding = entry.finding
+    blocks = [f"### {entry.id}: {entry.verdict}", markdown_text(entry.statement), markdown_text(entry.evidence)]
+    blocks += _markdown_formulas(finding.formulas + (finding.steps if full else ()))
+    for table in finding.tables:
+        if full:
+            blocks.append(table.markdown())
+        elif table.columns[-1] == "agrees" and (wrong := [row for row in table if row[-1] != "yes"]):
+            blocks.append(Table(table.columns[:-1], [row[:-1] for row in wrong], table.title).markdown())
+    if full:
+        blocks += [f"![{entry.id}]({_file('figures', entry, k + 1, 'png')})" for k in range(len(entry.pictures))]
+        blocks += [markdown_text(NO_FIGURES)] if entry.undrawn else []
+        blocks += [f"Rests on: {markdown_text(result)}" for result in finding.cited]
+    return blocks
+
+
+def _by_paper(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
+    sources = dict.fromkeys(entry.source for entry in entries)
+    return [(source, [entry for entry in entries if entry.source == source]) for source in sources]
+
+
+def _markdown_papers(entries: list[Entry], *, full: bool) -> list[str]:
+    blocks = []
+    for source, group in _by_paper(entries):
+        blocks += [f"## {markdown_text(source)}", *(b for entry in group for b in _markdown_entry(entry, full=full))]
+    return blocks
+
+
+def markdown(ledger: Ledger) -> str:
+    """The whole report in Markdown."""
+    blocks = [f"# {TITLE}", ledger.tally(), ledger.table().markdown(), *_markdown_papers(list(ledger), full=True)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def errata(ledger: Ledger) -> str:
+    """A Markdown page of the misprints and refutations. The same ledger always gives the same page."""
+    found = ledger.having(*ERRATA)
+    opening = (
+        f"`symrep reproduce` finds an error in {len(found)} of {len(ledger)} claims. A *misprint* is a printed form or "
+        "number that differs from the recomputed one; a *refuted* statement is false as printed."
+    )
+    failed = ", ".join(entry.id for entry in ledger.having(*FAILURES))
+    blocks = ["# Errors found in the papers", opening, *([f"No verdict was reached on: {failed}."] if failed else [])]
+    return "\n\n".join([*blocks, *_markdown_papers(found, full=False)]) + "\n"
+
+
+def _latex_table(table: Table) -> list[str]:
+    starts = range(0, max(len(table), 1), _ROWS_A_BLOCK)
+    blocks = [f"\\fit{{%\n{replace(table, rows=table.rows[k : k + _ROWS_A_BLOCK]).latex()}}}" for k in starts]
+    return [rf"\textbf{{{latex_text(table.title)}}}", *blocks] if table.title else blocks
+
+
+def _breakable(formula: str) -> str:
+    """`formula` with places to break a line after each top-level word or comma."""
+    return re.sub(r"(\\text\{ (?:and|for all|with|then|if and only if) \})", r"\1\\allowbreak ", formula)
+
+
+def _latex_entry(entry: Entry) -> list[str]:
+    finding = entry.finding
+    blocks = [rf"\subsection*{{{latex_text(entry.id)}: {entry.verdict}}}", rf"\emph{{{latex_text(entry.statement)}}}"]
+    blocks.append(latex_text(entry.evidence))
+    for formula in finding.formulas + finding.steps:
+        blocks.append(f"{latex_text(formula.label)}\n\\formula{{{_breakable(formula.latex)}}}")
+    blocks += itertools.chain.from_iterable(map(_latex_table, finding.tables))
+    for k in range(len(entry.pictures)):
+        blocks.append(rf"\fit{{\includegraphics[width=0.8\linewidth]{{{_file('figures', entry, k + 1, 'png')}}}}}")
+    blocks += [latex_text(NO_FIGURES)] if entry.undrawn else []
+    return blocks + [f"Rests on: {latex_text(result)}" for result in finding.cited]
+
+
+def latex(ledger: Ledger) -> str:
+    """The whole report as a document for pdfLaTeX."""
+    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.33, 0.11, 0.47))
+    rows = [
+        " & ".join(rf"\raggedright {latex_text(c)}" for c in row) + r"\tabularnewline" for row in ledger.table().cells()
+    ]
+    summary = "\n".join(
+        [rf"\begin{{longtable}}{{{columns}}}", rows[0], r"\hline\endhead", *rows[1:], r"\end{longtable}"]
+    )
+    blocks = [_PREAMBLE, rf"\section*{{{TITLE}}}", ledger.tally(), summary]
+    for source, group in _by_paper(list(ledger)):
+        blocks += [rf"\section*{{{latex_text(source)}}}", *(block for entry in group for block in _latex_entry(entry))]
+    return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
+
+
+def files(ledger: Ledger) -> dict[str, bytes]:
+    """Every file of the report, by its path within the report's folder."""
+    verdicts = Table(
+        ("id", "verdict", "statement", "evidence"), [(e.id, e.verdict, e.statement, e.evidence) for e in ledger]
+    )
+    texts = {"report.md": markdown(ledger), "report.tex": latex(ledger), "claims.csv": verdicts.csv()}
+    pictures = {}
+    for entry in ledger:
+        texts |= {_file("tables", entry, k, "csv"): table.csv() for k, table in enumerate(entry.finding.tables, 1)}
+        pictures |= {_file("figures", entry, k, "png"): picture for k, picture in enumerate(entry.pictures, 1)}
+    return {name: text.encode() for name, text in texts.items()} | pictures

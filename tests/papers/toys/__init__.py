@@ -1,0 +1,1 @@
+"""Made-up papers, for testing the ledger."""
