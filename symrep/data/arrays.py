@@ -81,6 +81,8 @@ def statuses(column: Any, name: str) -> NDArray[np.bool_]:
         flags = items.astype(bool)
         if items.dtype.kind == "b" or np.array_equal(flags, items):
             return flags
+    elif set(map(type, items)) <= {bool, int} and set(items) <= {0, 1}:
+        return np.array(items, dtype=bool)
     flags = np.empty(len(items), dtype=bool)
     for position, item in enumerate(items):
         flag = None

@@ -36,7 +36,7 @@ def split_text(text: str, file: str, delimiter: str | None, decimal: str | None,
     elif delimiter:
         check_size(file, cells=sum(1 for _ in re.finditer(r"\S[ \t]", text)))
     grid = Grid(file, [], [], delimiter)
-    wrapped = any(mark in text for mark in ("'", "“", '="', '\t"'))
+    wrapped = any(mark in text for mark in ("“", '="', '\t"')) or ("'" in text and re.search(r"(?<!\w)'", text))
     for number, cells in _records(text, delimiter, file):
         row = tuple(map(_unwrapped if wrapped else str.strip, cells))
         if any(row):
@@ -69,7 +69,7 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[s
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f'{file}, row {start}: a quote (") is left open here, or a cell is far too long; correct the row'
+            f'{file}, row {start}: a quote (") is left open here, or the row is far too long; correct the row'
         ) from None
 
 

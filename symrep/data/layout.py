@@ -64,6 +64,8 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
         del grid.rows[0], grid.numbers[0]
         if header[0] == "#" and grid.delimiter == " ":
             header = header[1:]
+        if grid.delimiter == " " and len(header) > len(grid.rows[0] if grid.rows else ()):  # As in: time (h) status
+            header = tuple(re.findall(r"\S+(?: [(\[][^)\]]{0,50}[)\]])?", " ".join(header)))
         header = tuple(" ".join(cell.removeprefix("# ").split()) for cell in header)
         if grid.rows and _holds_units(grid.rows[0]):
             _drop_top(grid, 1, "as a row of units")

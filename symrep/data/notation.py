@@ -25,6 +25,8 @@ def _pattern(mark: str, group: str) -> str:
 
 
 _SPELLING = {".": re.compile(_pattern(".", ","), re.ASCII), ",": re.compile(_pattern(",", "."), re.ASCII)}
+# The usual column, checked in one pass.
+_PLAIN = {mark: re.compile(rf"(?:[0-9]++[{mark}]?+[0-9]*+\n)*+") for mark in ".,"}
 _WORD = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 
@@ -51,6 +53,8 @@ def read_numbers(grid: Grid, columns: _Columns, decimal: str | None) -> list[Num
 
 
 def _unfit(cells: list[str], mark: str) -> Iterable[str]:
+    if _PLAIN[mark].fullmatch(text := "\n".join([*cells, ""])) and text.count("\n") == len(cells):
+        return ()
     return (cell for cell in filterfalse(_SPELLING[mark].fullmatch, cells) if not isinstance(cell, Native))
 
 

@@ -14,6 +14,7 @@ from symrep.errors import InputError, printable, shown
 
 MAX_UNITS = 50_000_000
 """The most units that counts may add up to."""
+_MAX_LONG_TIMES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class LifetimeData:
         if counts is not None:
             repeats = _checked_counts(counts)
             ends = np.cumsum(repeats)
+            if repeats[list(typed)].sum() > max(len(ages), _MAX_LONG_TIMES):
+                raise InputError(f"count repeats times with more digits than a double over {_MAX_LONG_TIMES:,} times")
             typed = {at: value for i, value in typed.items() for at in range(ends[i] - repeats[i], ends[i])}
             ages = np.repeat(ages, repeats)
             flags = None if flags is None else np.repeat(flags, repeats)

@@ -83,7 +83,7 @@ def _several(grid: Grid, columns: list[Column], role: str) -> InputError:
 
 
 def _unsure(grid: Grid, column: Column, role: str) -> InputError:
-    problem = f"it may hold {_MEANING[role]}; add --{role}-column {column.number} to use it so, or --{role}-column none if not"
+    problem = f"it may hold {_MEANING[role]}; add --{role}-column {column.number} if so, else --{role}-column none"
     if role == "status":
         problem += " (1 or yes is a failure, unless --failed-value says otherwise)"
     return grid.error(problem, _first(column), column.label)
@@ -124,12 +124,17 @@ def _named(grid: Grid, free: list[Column], role: str, time: Column) -> Column | 
     elif role == "entry" and not candidates and set(time.name.key.split()) & END_NAMES:
         candidates = [column for column in free if _may_hold(column, role)]
     elif role == "count":
-        candidates = [column for column in candidates if not (column.name.key == "n" and column.counts_rows)]
+        candidates = [column for column in candidates if not (column.name.key == "n" and _is_index(column))]
     if len(candidates) > 1:
         raise _several(grid, candidates, role)
-    if candidates and role != "status" and (candidates[0].counts_rows or not candidates[0].is_numeric):
+    if candidates and role != "status" and (_is_index(candidates[0]) or not candidates[0].is_numeric):
         raise _unsure(grid, candidates[0], role)
     return candidates[0] if candidates else None
+
+
+def _is_index(column: Column) -> bool:
+    """A few counts may well be 1, 2, 3; a first or a long column of them numbers the rows."""
+    return column.counts_rows and (column.number == 1 or len(column.cells) > 5)
 
 
 def _may_hold(column: Column, role: str) -> bool:

@@ -1,5 +1,6 @@
 """Status columns: which rows are failures and which are survivors."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,9 @@ from symrep.data.vocabulary import is_missing, outcome_of, status_of, truth_of, 
 from symrep.errors import InputError, shown
 
 _MOST_CODES = 50
-_TELLING = ("censored", "suspended", "suspension", "survived", "still running", "in service", "not failed")
+_TELLING = re.compile(
+    r"censored|suspended|survived|still (running|working)|in service|not failed|no failure|preventive|planned|scheduled"
+)
 
 
 def holds_statuses(column: Column) -> bool:
@@ -30,9 +33,15 @@ def may_mark_survivors(column: Column) -> bool:
     if column.distinct and column.distinct <= {"*", "+", "x", "X"}:
         return True
     if holds_statuses(column):
-        return len(set(column.cells)) > 1 or outcome_of(column.cells[0]) is False
-    text = "\n".join(column.distinct).casefold()
-    return any(word in text for word in _TELLING)
+        telling = outcome_of(column.cells[0]) is False or _TELLING.search(column.name.key)
+        return len(set(column.cells)) > 1 or bool(telling)
+    if len(column.distinct) <= _MOST_CODES and any(
+        len(cell) > 1 and outcome_of(cell) is False for cell in column.distinct
+    ):
+        return True
+    if "failure" in column.name.key and column.distinct and "" in column.cells:  # A failure mode, blank for survivors.
+        return True
+    return bool(_TELLING.search("\n".join(column.distinct).casefold()))
 
 
 def read_statuses(grid: Grid, column: Column, failed_values: Sequence[str]) -> tuple[NDArray[np.bool_], str]:
@@ -106,5 +115,7 @@ def _by_words(grid: Grid, column: Column, cells: list[str]) -> dict[str, bool]:
                 f"{shown(cell)} is not a known status (1/0, true/false, yes/no, F/S, failed/suspended/censored); "
                 "correct it, name each mark of a failure with --failed-value, or add --status-column none if all failed"
             )
+            if cell.isdigit():
+                problem += f" (with --count-column {column.number} if these are numbers of failures)"
             raise _refusal(grid, column, cell, problem)
     return meaning

@@ -14,7 +14,8 @@ _NO = _set("false, no, n, falsch, nein, faux, non, falso")
 _FAILED = _set("f, fail, fails, failed, failure, broken, dead, died, death, event, uncensored, corrective")
 _SURVIVED = _set(
     "s, c, suspended, suspension, susp, censored, censor, cens, right censored, survived, survivor, surviving, alive,"
-    "running, working, operating, in service, ok, not failed, unfailed, no failure, still running, preventive, planned"
+    "running, working, operating, in service, ok, not failed, unfailed, no failure, still running, preventive, planned,"
+    "pass, passed, runout, run out"
 )
 
 
@@ -98,6 +99,7 @@ class Name(NamedTuple):
 def name_of(heading: str) -> Name:
     """Read a heading, whatever its letter case, accents, punctuation and unit."""
     text = "".join(c for c in unicodedata.normalize("NFKD", heading[:200]) if not unicodedata.combining(c))
+    text = re.sub(r"^# ?(?=of )", "number ", text).replace(" #", " nr")
     bare = re.sub(r"\(.*?\)|\[.*?\]", " ", text)
     spellings = (_words(bare), _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)))
     names = [_name(words, set(_words(text))) for words in spellings]

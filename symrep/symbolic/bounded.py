@@ -112,8 +112,7 @@ def checked(value: Expr) -> Expr:
         raise Refusal(_TOO_LONG)
     for part in value.atoms(sympy.Pow):
         _check_exponent(part.exp)
-    if any(_degree(part) > MAX_DEGREE for part in (value, *Mul.make_args(value)) if part.as_base_exp()[0].is_Add):
-        raise Refusal(f"a sum in it, or a power of one, has a degree above {MAX_DEGREE}")
+    _check_degree([part for part in Mul.make_args(value) if part.as_base_exp()[0].is_Add])
     for part in {value, *Add.make_args(value), *Mul.make_args(value)}:
         if part.is_number and part != 0 and not 1 / _LARGEST / 2 <= abs(_approximate(part)) <= _LARGEST * 2:
             raise Refusal(_OUT_OF_RANGE)
@@ -164,6 +163,7 @@ def extreme(name: str, arguments: Sequence[Expr]) -> Expr:
     """The `min` or `max` of `arguments`."""
     if not 2 <= len(arguments) <= MAX_CHOICES:
         raise Refusal(f"{name} takes 2 to {MAX_CHOICES} arguments, not {len(arguments)}")
+    _check_degree(arguments)
     return (sympy.Min if name == "min" else sympy.Max)(*arguments)
 
 
@@ -171,6 +171,7 @@ def compare(relation: Any, left: Expr, right: Expr) -> Any:
     """The condition `relation(left, right)`."""
     if left.has(sympy.Piecewise) or right.has(sympy.Piecewise):
         raise Refusal("a condition cannot hold another condition; join them with 'and' or 'or'")
+    _check_degree([left, right])
     return relation(left, right)
 
 
@@ -185,6 +186,11 @@ def piecewise(pieces: Sequence[tuple[Expr, Any]]) -> Expr:
 
 def _digits(value: Expr) -> float:
     return math.log10(max(abs(value.p), value.q))
+
+
+def _check_degree(parts: Sequence[Expr]) -> None:
+    if any(_degree(part) > MAX_DEGREE for part in parts):
+        raise Refusal(f"a sum, a power of a sum or a comparison in it has a degree above {MAX_DEGREE}")
 
 
 def _degree(value: Expr) -> int:

@@ -98,6 +98,7 @@ def test_immutable():
         ({"times": [1, 2], "entry": [np.nan, 0]}, r"entry\[0\]"),
         ({"times": [1, 2], "count": [1, 0.5]}, "whole number"),
         ({"times": [1, 2], "count": [1, np.inf]}, "at most"),
+        ({"times": [Fraction(1, 3)], "count": [10**7]}, "more digits"),
         ({"times": [1, 2], "count": [0, 0]}, "every count is zero"),
     ],
 )

@@ -45,6 +45,8 @@ FORMS = {
     "markdown": "| time | status |\n|---|---|\n| 17.88 | 1 |\n| 1028.5 | 0 |\n| 33 | 1 |\n",
     "spaces": CLEAN.replace(",", " "),
     "aligned": "time to failure   status\n  17.88   F\n 1028.5   still running\n     33   F\n",
+    "spaces and a unit": "time (h) status\n17.88 F\n1028.5 S\n33 F\n",
+    "numbered failures": "Failure #,Hours,State\n1,17.88,F\n2,1028.5,S\n3,33,F\n",
     "numpy header": "# time status\n1.788e+01 1.0e+00\n1.0285e+03 0.0e+00\n3.3e+01 1.0e+00\n",
     "declared delimiter": "sep=:\n" + CLEAN.replace(",", ":"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -127,6 +129,7 @@ def test_times_alone(read, text, times):
 
 
 def test_entry_and_count(read):
+    assert len(read("time,count\n5,1\n6,2\n7,3\n")) == 6
     expected = LifetimeData([5, 9, 9], [1, 0, 0], [0, 2.5, 2.5])
     assert read("Age,Event,Entry age,Qty\n5,1,0,1\n9,0,2.5,2\n") == expected
     assert read("start,stop,event,n\n0,5,1,1\n2.5,9,0,2\n") == expected
@@ -156,6 +159,10 @@ DOUBTS = [
     ("time,removed\n5,1\n6,0\n", ["'removed'", "--status-column 2"], {"status_column": "removed"}, [5, 6]),
     ("time,note\n5,\n6,still running\n", ["'note'", "--status-column none"], {"status_column": "none"}, [5, 6]),
     ("time,censoring time\n5.5,7\n", ["--status-column none"], {"status_column": "none"}, [5.5]),
+    ("age,result\n5,Pass\n6,Fail\n", ["--status-column 2"], {"status_column": 2}, [5, 6]),
+    ("age,reason\n5,crack\n6,scheduled\n", ["'reason'"], {"status_column": 2, "failed_value": "crack"}, [5, 6]),
+    ("age,failure mode\n5,wear\n6,\n", ["'failure mode'"], {"status_column": 2, "failed_value": "wear"}, [5, 6]),
+    ("age,failures\n5,2\n", ["--count-column 2"], {"count_column": 2}, [5, 5]),
     ("time,cens\n5,1\n6,0\n", ["row 2", "--failed-value"], {"failed_value": 0}, [5, 6]),
     ("time,status\n5,1\n6,2\n", ["row 3", "--failed-value"], {"failed_value": 2}, [5, 6]),
     ("time,status\n5,S\n6,N\n", ["row 2", "unclear"], {"failed_value": "s"}, [5, 6]),

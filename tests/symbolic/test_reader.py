@@ -93,6 +93,7 @@ def test_a_long_exponent_is_quick_and_right(scale, shape):
         ("exp(1e9*log(2))", "too large"),
         ("exp(x*(1e9*log(2) + x))", "logarithm"),
         ("abs(x**1000 - x - 3)", "degree"),
+        ("1 if x**1000 > 3 - x else 2", "degree"),
         ("1e999999999", "range"),
         ("1e900*1e900", "range"),
         ("gamma(1e9)", "range"),
