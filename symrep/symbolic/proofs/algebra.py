@@ -1,4 +1,4 @@
-"""Tactics that find a sign by structure, by factors, by combining facts and by mapping an interval."""
+"""Tactics that find a sign by structure, by factors, by cases and by combining facts."""
 
 from fractions import Fraction
 
@@ -14,12 +14,14 @@ from symrep.symbolic.proofs.polynomials import Monomial, Poly, TooLargeError
 from symrep.symbolic.proofs.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs
 from symrep.symbolic.proofs.statements import declared
 
+_STEPS = 40
+
 
 def by_structure(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """Signs of sums, products and known functions from the signs of their arguments."""
 
     def sign(arg: sp.Expr) -> Signs:
-        return context.either(arg, depth)
+        return context.sign(arg, ZERO, depth) if want == ZERO else context.either(arg, depth)
 
     if isinstance(expr, sp.Symbol | AppliedUndef):
         return next((sg.OF_RELATION[bound.rel_op] for bound in declared(expr)), ANY)
@@ -63,7 +65,8 @@ def _terms_sign(context: Context, poly: Poly, depth: int) -> Signs:
     return sg.plus(_term_sign(context, m, c, depth) for m, c in poly.items())
 
 
-def _numerator(context: Context, expr: sp.Expr, depth: int) -> tuple[Poly, Signs]:
+def numerator(context: Context, expr: sp.Expr, depth: int) -> tuple[Poly, Signs]:
+    """The numerator of `expr`, and the signs of what multiplies it."""
     poly, scale = context.atoms.cleared(context.normal(expr))
     context.search.work -= len(poly) // 10
     return poly, _term_sign(context, scale, pl.ONE, depth) if poly else POSITIVE
@@ -71,7 +74,7 @@ def _numerator(context: Context, expr: sp.Expr, depth: int) -> tuple[Poly, Signs
 
 def by_terms(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """Multiplied out, the expression vanishes or all its terms have one sign."""
-    poly, scale = _numerator(context, expr, 1)
+    poly, scale = numerator(context, expr, 1)
     signs = sg.times(scale, _terms_sign(context, poly, 1))
     if expr.is_Add and not signs <= want:
         signs &= sg.plus(context.either(arg, 1) for arg in expr.args)
@@ -80,11 +83,16 @@ def by_terms(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
 
 def by_factors(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """The signs of the factors are known."""
-    poly, result = _numerator(context, expr, depth)
+    poly, result = numerator(context, expr, depth)
     if not poly:
         return ZERO
     context.search.work -= len(poly)
     (lead, _), *others = pl.factors(poly)
+    if want == ZERO:
+        pieces = [context.atoms.expr(piece) for piece, _ in others] + [
+            context.atoms.exprs[a] for a in pl.atoms_of(lead)
+        ]
+        return ZERO if any(context.shows(piece, ZERO, depth) for piece in pieces) else ANY
     if len(others) == 1 and others[0][1] == 1 and list(lead) == [()] and context.atoms.expr(poly) == expr:
         return ANY
     result = sg.times(result, _terms_sign(context, lead, depth))
@@ -92,6 +100,15 @@ def by_factors(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Sign
         if result != ANY or 0 in want:
             result = sg.times(result, sg.power(context.either(context.atoms.expr(factor), depth), power))
     return result
+
+
+def _logarithms(context: Context, poly: Poly) -> Poly | None:
+    """For a difference of two positive terms with exponentials or roots, the difference of their logarithms."""
+    if len(poly) == 2 and any(isinstance(context.atoms.exprs[a], sp.exp) or k % 1 for m in poly for a, k in m):
+        terms = {_term_sign(context, m, c, 1): context.atoms.expr({m: c}) for m, c in poly.items()}
+        if terms.keys() == {POSITIVE, NEGATIVE}:
+            return context.normal(sp.log(terms[POSITIVE], evaluate=False) - sp.log(-terms[NEGATIVE], evaluate=False))
+    return None
 
 
 def _reduced(context: Context, fact: sp.Expr) -> list[tuple[Poly, Signs]]:
@@ -115,6 +132,9 @@ def _reduced(context: Context, fact: sp.Expr) -> list[tuple[Poly, Signs]]:
                 else:
                     core.append(pl.raised(piece, power))
             forms = [(context.atoms.cleared(pl.multiply(*core)), signs)] if core else []
+            for (form, _), signs in list(forms):
+                if (logs := _logarithms(context, form)) is not None:
+                    forms.append((context.atoms.cleared(logs), signs))
     except TooLargeError:
         pass
     result = context.reduced.setdefault(fact, [])
@@ -124,7 +144,7 @@ def _reduced(context: Context, fact: sp.Expr) -> list[tuple[Poly, Signs]]:
     return result
 
 
-def _facts(context: Context, poly: Poly) -> list[tuple[Poly, Signs]]:
+def usable_facts(context: Context, poly: Poly) -> list[tuple[Poly, Signs]]:
     """The facts, each positive, non-negative or zero, with how the exponentials in `poly` compare with 1."""
     found = [form for fact in list(context.facts) for form in _reduced(context, fact)]
     for atom in pl.atoms_of(poly):
@@ -144,7 +164,7 @@ class _Combination:
     """Looks for multiples of facts that cancel, one at a time, the terms that may be negative."""
 
     def __init__(self, context: Context, poly: Poly) -> None:
-        self.context, self.facts, self.steps = context, _facts(context, poly), 250
+        self.context, self.facts, self.steps = context, usable_facts(context, poly), _STEPS
         self.signs: dict[Monomial, Signs] = {}
 
     def sign(self, monomial: Monomial, coefficient: Fraction) -> Signs:
@@ -157,8 +177,8 @@ class _Combination:
         bad = [m for m, signs in terms.items() if not signs <= NONNEGATIVE]
         if not bad and (not strict or POSITIVE in terms.values()):
             return True
-        self.steps -= 1
-        if not left or self.steps < 0:
+        self.steps -= bool(left)
+        if not left or self.steps < 0 or len(bad) > 3 * left + 1:
             return False
         options = [self.moves(poly, target) for target in bad[:6] or terms]
         moves = min(options, key=len) if bad else [move for option in options for move in option]
@@ -170,9 +190,9 @@ class _Combination:
         moves, present = [], dict(target)
         for fact, signs in self.facts:
             for monomial, coefficient in fact.items():
-                if (monomial or target) and not any(a in present for a, _ in monomial) and (target or len(poly) > 3):
-                    if monomial or not any(a in present for a in pl.atoms_of(fact)):
-                        continue
+                related = any(a in present for a in ([a for a, _ in monomial] or pl.atoms_of(fact)))
+                if not related and (target or (monomial and len(poly) > 3)):
+                    continue
                 ratio, size = pl.merged(target, monomial, -1), poly[target] / coefficient
                 if any(k < 0 and 0 in self.sign(((a, 1),), pl.ONE) for a, k in ratio):
                     continue
@@ -184,19 +204,21 @@ class _Combination:
 
 def by_facts(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """The expression is a sum of facts, each times a term of the right sign."""
-    poly, scale = _numerator(context, expr, 1)
+    poly, scale = numerator(context, expr, 1)
     if scale not in (POSITIVE, NEGATIVE) or len(poly) > 60:
         return ANY
     search, want, signs = _Combination(context, poly), sg.times(want, scale), ANY
+    if want == ZERO:
+        search.facts = [fact for fact in search.facts if 0 in fact[1]]
     if not search.facts:
         return ANY
     for side in (1, -1):
         if side not in want and want != ZERO:
             continue
         for strict in (False, True) if 0 not in want else (False,):
-            search.steps = 150
+            search.steps = _STEPS
             shown = any(search.shows(pl.scaled(poly, side), strict, left) for left in (1, 2, 3, 6))
-            context.search.work -= (150 - max(search.steps, 0)) // 6
+            context.search.work -= (_STEPS - max(search.steps, 0)) * len(search.facts) // 3
             if not shown:
                 break
             signs &= {side} if strict else {side, 0}
@@ -205,104 +227,13 @@ def by_facts(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
 
 def by_logarithms(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """Two positive quantities compare as their logarithms do, and the other way round."""
-    poly, scale = _numerator(context, expr, 1)
+    poly, scale = numerator(context, expr, 1)
     terms = [context.atoms.expr({m: c}) for m, c in poly.items()]
     split = [term.as_coeff_Mul() for term in terms]
     if len(terms) > 1 and all(isinstance(log, sp.log) and k.is_Integer and abs(k) < 9 for k, log in split):
         return sg.times(scale, context.either(sp.Mul(*(log.args[0] ** k for k, log in split)) - 1, depth))
-    if len(terms) == 2 and any(isinstance(context.atoms.exprs[a], sp.exp) or k % 1 for m in poly for a, k in m):
-        for plus, minus in (terms, terms[::-1]):
-            if context.shows(plus, POSITIVE, 1) and context.shows(minus, NEGATIVE, 1):
-                logs = sp.log(plus, evaluate=False) - sp.log(-minus, evaluate=False)
-                return sg.times(scale, context.either(context.normal.tidy(logs), depth))
-    return ANY
-
-
-def bounds(context: Context, atom: int) -> tuple[list[tuple[Poly, bool]], list[tuple[Poly, bool]]]:
-    """The lower and the upper bounds of an atom, each with whether it can be reached. The tightest come first."""
-    own = context.either(context.atoms.exprs[atom], 0)
-    single: Poly = {((atom, 1),): pl.ONE}
-    facts = _facts(context, single)
-    if own <= NONNEGATIVE or own <= NONPOSITIVE:
-        facts.append((single, own) if own <= NONNEGATIVE else (pl.scaled(single, -1), sg.times(own, NEGATIVE)))
-        if context.atoms.exprs[atom].is_integer and 0 not in own:
-            facts.append((pl.add([facts[-1][0], pl.constant(-1)]), NONNEGATIVE))
-    found: tuple[list[tuple[Poly, bool]], list[tuple[Poly, bool]]] = ([], [])
-    for fact, signs in facts:
-        parts = pl.by_power(fact, atom)
-        if set(parts) <= {0, 1} and list(parts.get(1, ())) == [()]:
-            slope = parts[1][()]
-            found[slope < 0].append((pl.scaled(parts.get(0, {}), -1 / slope), 0 in signs))
-    for side, direction in zip(found, (-1, 1), strict=True):
-        side.sort(key=lambda bound: (not any(bound[0]), direction * bound[0].get((), 0), bound[1]))
-    return found
-
-
-def by_interval(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
-    """Map an atom's interval onto u > 0, where the coefficients of the powers of u have one sign."""
-    poly, scale = _numerator(context, expr, 1)
-    signs = ANY
-    if scale not in (POSITIVE, NEGATIVE) or len(poly) > 200:
-        return ANY
-    for atom in pl.atoms_of(poly):
-        parts = pl.by_power(poly, atom)
-        if any(k < 0 or k > 40 or k % 1 for k in parts):
-            continue
-        lows, highs = bounds(context, atom)
-        if len(pl.atoms_of(poly)) == 1:
-            ends = [next((b for b in side if not any(b[0])), None) for side in (lows, highs)]
-            signs &= _by_roots({int(k): part[()] for k, part in parts.items()}, *ends)
-        for low in lows[:2] or [None]:  # type: ignore[list-item]
-            for high in highs[:1] or [None]:  # type: ignore[list-item]
-                if sg.times(signs, scale) <= want or len(signs) < 2:
-                    return sg.times(signs, scale)
-                if high is not None or (low is not None and low[0]):
-                    signs &= _mapped(context, parts, low, high)
-    return sg.times(signs, scale)
-
-
-def _mapped(
-    context: Context, parts: dict[Fraction | int, Poly], low: tuple[Poly, bool] | None, high: tuple[Poly, bool] | None
-) -> Signs:
-    u: Poly = {((-1, 1),): pl.ONE}
-    degree, under = int(max(parts)), pl.constant(1)
-    near = low or high
-    assert near is not None
-    if low and high:
-        over, under = pl.add([low[0], pl.multiply(high[0], u)]), pl.add([under, u])
-    else:
-        over = pl.add([near[0], pl.scaled(u, 1 if low else -1)])
-    image = pl.add(pl.multiply(p, pl.raised(over, int(k)), pl.raised(under, degree - int(k))) for k, p in parts.items())
-    context.search.work -= len(image) // 2
-    coefficients = pl.by_power(image, -1)
-
-    def sign(power: Fraction | int) -> Signs:
-        return context.either(context.atoms.expr(coefficients.get(power, {})), 1)
-
-    signs = ZERO
-    for power in coefficients:
-        if (signs := sg.plus([signs, sign(power)])) == ANY:
-            return ANY
-    if near[1]:
-        signs |= sign(0)
-    return signs | sign(degree) if low and high and high[1] else signs
-
-
-def _by_roots(
-    coefficients: dict[int, Fraction], low: tuple[Poly, bool] | None, high: tuple[Poly, bool] | None
-) -> Signs:
-    """The exact signs of a polynomial in one atom on an interval, by Sturm's theorem."""
-    poly = sp.Poly.from_dict({(k,): sp.Rational(c) for k, c in coefficients.items()}, sp.Dummy(), domain=sp.QQ)
-    a, b = (None if end is None else sp.Rational(end[0].get((), 0)) for end in (low, high))
-    if poly.degree() > 24 or (a is not None and b is not None and a >= b):
-        return ANY
-    lead, pieces = poly.sqf_list()
-    signs = sg.of_number(lead)
-    inside = (0 if b is None else b - 1) if a is None else a + 1 if b is None else (a + b) / 2
-    for piece, power in pieces:
-        roots = piece.count_roots(a, b) - sum(end is not None and piece.eval(end) == 0 for end in (a, b))
-        signs = sg.times(signs, sg.power(ANY if roots else sg.of_number(piece.eval(inside)), power))
-    return signs.union(*(sg.of_number(poly.eval(at)) for at, end in ((a, low), (b, high)) if end and end[1]))
+    logs = _logarithms(context, poly)
+    return ANY if logs is None else sg.times(scale, context.either(context.atoms.expr(logs), depth))
 
 
 def by_cases(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:

@@ -7,10 +7,10 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs import polynomials as pl
 from symrep.symbolic.proofs import signs as sg
-from symrep.symbolic.proofs.algebra import bounds
 from symrep.symbolic.proofs.context import Context
 from symrep.symbolic.proofs.domain import between, defined, ranges, regular
-from symrep.symbolic.proofs.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs
+from symrep.symbolic.proofs.intervals import bounds
+from symrep.symbolic.proofs.signs import ANY, NONNEGATIVE, NONPOSITIVE, NONZERO, ZERO, Signs
 from symrep.symbolic.proofs.terms import closed, definite, derivative, is_broken, opened, put, unknowns
 
 SMOOTHNESS = "Unspecified functions are differentiable where a derivative is taken, and continuous up to the boundary."
@@ -18,8 +18,7 @@ SMOOTHNESS = "Unspecified functions are differentiable where a derivative is tak
 
 def by_integrand(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """Integrals or sums over one range merge into one, whose integrand has a known sign."""
-    binders = [item for item in unknowns(expr) if definite(item)]
-    if not binders:
+    if not any(map(definite, unknowns(expr))):
         return ANY
     poly, scale = context.atoms.cleared(context.normal(expr))
     atoms = [a for a in pl.atoms_of(poly) if definite(context.atoms.exprs[a])]
@@ -37,8 +36,10 @@ def by_integrand(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Si
             found: list[Signs] = []
             for inner, point, direction in ranges(context, kind, lower, upper, 1):
                 body = sp.Add(share, *(weight * put(body, {variable: point}) for weight, body, variable in weighted))
-                found.append(sg.times(direction, inner.either(body, depth)))
-            if found and all(not NONZERO <= each for each in found):
+                found.append(
+                    sg.times(direction, inner.sign(body, ZERO, depth) if want == ZERO else inner.either(body, depth))
+                )
+            if found and all(not each >= NONZERO for each in found):
                 total = sg.plus([frozenset().union(*found), ZERO if share else context.either(extra, 1)])
                 signs &= sg.times(total, context.either(context.atoms.expr({scale: pl.ONE}), 1))
             if signs <= want:
@@ -65,7 +66,7 @@ def _split(context: Context, integral: sp.Expr) -> sp.Expr:
     """An integral in terms of a formal antiderivative of each term of its integrand."""
     body, variable, lower, upper = opened(integral)
     pieces = list(ranges(context, sp.Integral, lower, upper, 1))
-    if len(pieces) != 1 or body.has(sp.Integral) and _SLOT in body.atoms(sp.Symbol):
+    if len(pieces) != 1 or (body.has(sp.Integral) and _SLOT in body.atoms(sp.Symbol)):
         return integral
     inner, point, _ = pieces[0]
     body = put(body, {variable: point})
@@ -89,16 +90,18 @@ def _split(context: Context, integral: sp.Expr) -> sp.Expr:
 
 def by_peeling(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """Write a sum as a shorter one that also occurs, plus its last terms."""
+    if not expr.has(sp.Sum):
+        return ANY
     sums = [item for item in unknowns(sp.Tuple(expr, *context.facts)) if isinstance(item, sp.Sum) and definite(item)]
     for long in (item for item in sums if expr.has(item)):
         body, variable, lower, upper = opened(long)
         for short in sums:
             gap = upper - opened(short)[3]
-            if opened(short)[:3] == (body, variable, lower) and gap.is_Integer and 0 < gap < 9:
-                if context.shows(upper - gap - lower + 1, NONNEGATIVE, 1):
-                    last = sp.Add(*(put(body, {variable: upper - k}) for k in range(int(gap))))
-                    shorter = closed(sp.Sum, body, variable, lower, upper - gap)
-                    return context.sign(expr.xreplace({long: shorter + last}), want, depth)
+            alike = opened(short)[:3] == (body, variable, lower) and gap.is_Integer and 0 < gap < 9
+            if alike and context.shows(upper - gap - lower + 1, NONNEGATIVE, 1):
+                last = sp.Add(*(put(body, {variable: upper - k}) for k in range(int(gap))))
+                shorter = closed(sp.Sum, body, variable, lower, upper - gap)
+                return context.sign(expr.xreplace({long: shorter + last}), want, depth)
     return ANY
 
 
@@ -136,7 +139,7 @@ def by_derivative(context: Context, expr: sp.Expr, want: Signs, depth: int) -> S
                     break
                 hoped = sg.times(want, frozenset({direction}))
                 found = inner.sign(put(slope, {symbol: point}), hoped, depth - 1)
-                changes |= ANY if NONZERO <= found else sg.times(found, frozenset({direction}))
+                changes |= ANY if found >= NONZERO else sg.times(found, frozenset({direction}))
             total = sg.plus([start, frozenset(changes)])
             if total != ANY and any(
                 symbol in call.free_symbols or expr.has(sp.Integral) for call in expr.atoms(AppliedUndef)

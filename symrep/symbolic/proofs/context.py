@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.normal import Atoms, Normal
 from symrep.symbolic.proofs.polynomials import Poly, TooLargeError
+from symrep.symbolic.proofs.samples import Samples
 from symrep.symbolic.proofs.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, OF_RELATION, POSITIVE, Signs, times
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.terms import BINDERS, definite, is_broken, opened, prepared, unknowns
@@ -24,7 +25,7 @@ _DEEPEST_NESTING = 60
 
 @dataclass
 class Search:
-    """What all the contexts of one proof share. Work is counted, not timed, so outcomes do not depend on the machine."""
+    """What all the contexts of one proof share. Work is counted, not timed, so no outcome depends on the machine."""
 
     tactics: Sequence[tuple[int, Tactic]]
     defined: Callable[["Context", sp.Expr, int], bool]
@@ -32,6 +33,8 @@ class Search:
     atoms: Atoms = field(default_factory=Atoms)
     provisos: dict[str, None] = field(default_factory=dict)
     nesting: int = 0
+    eliminated: set[int] = field(default_factory=set)
+    """Atoms whose intervals are being mapped, which must not come back through another atom's bounds."""
 
 
 class Context:
@@ -49,6 +52,7 @@ class Context:
         self._tried: dict[tuple[sp.Expr, Signs, int], int] = {}
         self._matched: set[sp.Expr] = set()
         self._matching = False
+        self._samples: tuple[int, Samples] | None = None
 
     def given(self, *hypotheses: Statement) -> "Context":
         """A new context that also holds `hypotheses`."""
@@ -125,6 +129,8 @@ class Context:
                 signs = self.known.get(expr, ANY)
                 if least > depth or signs <= want or len(signs) < 2 or search.work <= 0:
                     break
+                if least and not self._seen(expr) <= want:
+                    break
                 search.work -= 1 + 2 * least
                 try:
                     found = tactic(self, expr, want, depth)
@@ -135,6 +141,12 @@ class Context:
         finally:
             search.nesting -= 1
         return self.known.get(expr, ANY)
+
+    def _seen(self, expr: sp.Expr) -> Signs:
+        if self._samples is None or self._samples[0] != len(self.facts):
+            self.search.work -= 20
+            self._samples = (len(self.facts), Samples(self.facts))
+        return self._samples[1].signs(expr)
 
     def either(self, expr: sp.Expr, depth: int) -> Signs:
         """The possible signs of a defined expression, with none hoped for."""
@@ -174,19 +186,22 @@ class Context:
             return
         places = [place for item in seen for place in _places(item)]
         if any(not place.is_Symbol for item in patterns for place in _places(item)) or any(map(definite, patterns)):
-            places += [term for place in places for term in sp.Add.make_args(place)]
+            points = list(dict.fromkeys(places))[:3]
+            places += [a - b for a, b in itertools.permutations(points, 2)]
+            places += [term for place in points for term in sp.Add.make_args(place)]
             places += [*sp.ordered(goal.free_symbols), sp.S.Zero]
         ranked = []
         for point in itertools.islice(itertools.product(dict.fromkeys(places), repeat=len(variables)), 250):
             values = dict(zip(variables, point, strict=True))
-            items = {prepared(item.xreplace(values)) for item in patterns}
+            items = {item.xreplace(values) for item in patterns}
             if shared := len(items.intersection(seen)):
                 ranked.append((len(items) - shared, -shared, len(ranked), point))
-        self.search.work -= 1 + len(ranked) // 4
+        self.search.work -= 1 + min(len(places) ** len(variables), 250) // 4
         yield from (entry[-1] for entry in sorted(ranked)[:_MOST_INSTANCES] if (rule, entry[-1]) not in self.instances)
 
     def apply(self, rule: Statement, point: tuple[sp.Expr, ...], depth: int) -> None:
         """Take the rule's conclusion at `point` as a fact, if its conditions are relations that hold there."""
+        self.search.work -= 10
         condition, conclusion = instance(rule, point)
         for part in st.conjuncts(condition):
             if not isinstance(part, Relational):

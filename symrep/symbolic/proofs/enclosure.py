@@ -47,6 +47,8 @@ def _value(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
         base, exponent = args
         if expr.exp.is_Integer and abs(expr.exp) < _LARGEST_EXPONENT and (expr.exp > 0 or 0 not in base):
             return base ** int(expr.exp)
+        if exponent.a == exponent.b and abs(exponent).b < 1000 and exponent == int(exponent.a) and 0 not in base:
+            return base ** int(exponent.a)
         if base.a > 0:
             return _exp(iv, exponent * iv.log(base))
         if base.a == 0 and exponent.a > 0:
@@ -93,6 +95,19 @@ def enclosed_sign(expr: sp.Expr) -> signs.Signs:
         if value.a > 0 or value.b < 0:
             return signs.POSITIVE if value.a > 0 else signs.NEGATIVE
     return signs.ANY
+
+
+@lru_cache(maxsize=8192)
+def sign_at(expr: sp.Expr, point: frozenset[tuple[sp.Symbol, sp.Expr]]) -> signs.Signs:
+    """The sign at a rational point by one quick pass, or all three signs."""
+    if expr.has(sp.Integral, sp.Sum):
+        return signs.ANY
+    iv = _context(64)
+    try:
+        value = _value(iv, expr, {symbol: _value(iv, to, {}) for symbol, to in point})
+    except _FAILURES:
+        return signs.ANY
+    return signs.POSITIVE if value.a > 0 else signs.NEGATIVE if value.b < 0 else signs.ANY
 
 
 def enclosure_text(expr: sp.Expr) -> str:

@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symrep.symbolic.proofs import algebra, calculus
+from symrep.symbolic.proofs import algebra, calculus, intervals
 from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.context import Context, Search, instance
 from symrep.symbolic.proofs.domain import defined
@@ -11,17 +11,17 @@ from symrep.symbolic.proofs.signs import ANY, OF_RELATION
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.terms import prepared
 
-WORK = 30_000
+WORK = 16_000
 _TACTICS = (
     (0, algebra.by_structure),
     (1, algebra.by_terms),
-    (1, algebra.by_facts),
-    (1, algebra.by_factors),
-    (1, algebra.by_interval),
-    (1, algebra.by_logarithms),
-    (1, algebra.by_cases),
     (1, calculus.by_peeling),
     (1, calculus.by_linearity),
+    (1, algebra.by_facts),
+    (1, algebra.by_factors),
+    (1, intervals.by_interval),
+    (1, algebra.by_logarithms),
+    (1, algebra.by_cases),
     (1, calculus.by_integrand),
     (2, calculus.by_induction),
     (2, calculus.by_derivative),

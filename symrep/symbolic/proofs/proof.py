@@ -91,7 +91,7 @@ class Proof:
         return self._record(goal, reason, "undecided", why="no proof and no counter-example was found")
 
     def use(self, rule: Statement, *point: object, reason: str = "") -> Outcome:
-        """Apply a hypothesis or an earlier step that holds for all values at one point, once its conditions are proved."""
+        """Apply a `for_all` hypothesis or step at one point, once its conditions are proved there."""
         rule = rule.statement if isinstance(rule, Outcome) else st.statement(rule)
         if not isinstance(rule, st.ForAll) or len(point) != len(rule.args[0]):
             raise InputError(f"use needs a for_all statement and one value for each variable, not {shown(rule)}")

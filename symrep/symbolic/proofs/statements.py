@@ -24,7 +24,8 @@ def exact(value: object) -> sp.Expr:
         expr = None
     if not isinstance(expr, sp.Expr):
         raise InputError(f"expected a number or a SymPy expression, not {shown(value)}")
-    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
+    typed = {number: repr(float(number)) if number._prec == 53 else str(number) for number in expr.atoms(sp.Float)}
+    return expr.xreplace({number: sp.Rational(text) for number, text in typed.items()})
 
 
 def eq(left: object, right: object) -> Statement:

@@ -102,12 +102,14 @@ def _partial(expr: sp.Expr, position: int) -> sp.Expr:
     return sp.nan if partial.has(sp.Derivative) else partial.xreplace({slot: expr.args[position]})
 
 
-def unknowns(expr: sp.Basic) -> list[sp.Expr]:
-    """The values of unspecified functions, the integrals and the sums in `expr`, but none that needs a bound variable."""
+@lru_cache(maxsize=8192)
+def unknowns(expr: sp.Basic) -> tuple[sp.Expr, ...]:
+    """The unspecified functions' values, integrals and sums in `expr` that need no bound variable."""
     found = expr.atoms(AppliedUndef, *BINDERS)
-    return list(sp.ordered(item for item in found if item.free_symbols <= expr.free_symbols))
+    return tuple(sp.ordered(item for item in found if item.free_symbols <= expr.free_symbols))
 
 
+@lru_cache(maxsize=8192)
 def is_broken(expr: sp.Expr) -> bool:
     """Whether a substitution hit a pole or an undefined form."""
     return bool(expr.has(sp.nan, sp.zoo, sp.I, sp.AccumBounds) or expr.is_infinite)

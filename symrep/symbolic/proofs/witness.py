@@ -188,9 +188,9 @@ def _defined_at(context: Context, expr: sp.Expr, point: Point) -> bool:
 def _solved(point: Point, relations: list[Statement], example: Point) -> Point:
     """`point`, moved onto the hypotheses that define one symbol by the others."""
     for relation in relations:
-        if isinstance(relation, sp.Eq) and relation.lhs in point and relation.lhs not in example:
-            if _is_tame(relation.rhs, point):
-                point = {**point, relation.lhs: put(relation.rhs, point)}
+        defines = isinstance(relation, sp.Eq) and relation.lhs in point and relation.lhs not in example
+        if defines and _is_tame(relation.rhs, point):
+            point = {**point, relation.lhs: put(relation.rhs, point)}
     return point
 
 
