@@ -128,7 +128,7 @@ def files(ledger: Ledger) -> dict[str, bytes]:
         ("id", "verdict", "statement", "evidence"), [(e.id, e.verdict, e.statement, e.evidence) for e in ledger]
     )
     texts = {"report.md": markdown(ledger), "report.tex": latex(ledger), "claims.csv": verdicts.csv()}
-    pictures = {}
+    pictures: dict[str, bytes] = {}
     for entry in ledger:
         texts |= {_file("tables", entry, k, "csv"): table.csv() for k, table in enumerate(entry.finding.tables, 1)}
         pictures |= {_file("figures", entry, k, "png"): picture for k, picture in enumerate(entry.pictures, 1)}

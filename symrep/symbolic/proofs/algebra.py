@@ -123,7 +123,8 @@ def _reduced(context: Context, fact: sp.Expr) -> list[tuple[Poly, Signs]]:
         if poly:
             (lead, _), *others = pl.factors(poly)
             ((monomial, coefficient),) = lead.items()
-            pieces = [({((a, k),): pl.ONE}, 1) for a, k in pl.merged(monomial, scale)] + others
+            pieces: list[tuple[Poly, int]] = [({((a, k),): pl.ONE}, 1) for a, k in pl.merged(monomial, scale)]
+            pieces += others
             signs, core = sg.times(signs, sg.of_number(coefficient)), []
             for piece, power in pieces:
                 known = sg.power(_terms_sign(context, piece, 1 if len(pieces) > 1 else 0), power)
@@ -213,12 +214,12 @@ def by_facts(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     if not search.facts:
         return ANY
     for side in (1, -1):
-        if side not in want and want != ZERO:
+        if (side not in want and want != ZERO) or context.search.work <= 0:
             continue
         for strict in (False, True) if 0 not in want else (False,):
-            search.steps = _STEPS
+            search.steps = steps = _STEPS if len(poly) > 1 else _STEPS // 5
             shown = any(search.shows(pl.scaled(poly, side), strict, left) for left in (1, 2, 3, 6))
-            context.search.work -= (_STEPS - max(search.steps, 0)) * len(search.facts) // 3
+            context.search.work -= (steps - max(search.steps, 0)) * min(len(search.facts), 12) // 3
             if not shown:
                 break
             signs &= {side} if strict else {side, 0}

@@ -117,6 +117,8 @@ def _anchors(context: Context, symbol: sp.Symbol, expr: sp.Expr) -> Iterator[sp.
 def by_derivative(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     """The value at an anchor has a known sign, and the derivative keeps it on the way from there."""
     signs = ANY
+    if isinstance(expr, sp.Symbol):
+        return ANY
     if expr.is_rational_function() and not unknowns(expr) and want == ZERO:
         return ANY
     for symbol in sp.ordered(expr.free_symbols):

@@ -51,7 +51,7 @@ class Context:
         self.reduced: dict[sp.Expr, list[tuple[Poly, Signs]]] = {}
         self._tried: dict[tuple[sp.Expr, Signs, int], int] = {}
         self._matched: set[sp.Expr] = set()
-        self._matching = False
+        self._matching = self._busy = False
         self._samples: tuple[int, Samples] | None = None
 
     def given(self, *hypotheses: Statement) -> "Context":
@@ -117,13 +117,14 @@ class Context:
         signs, search = self.known.get(expr, ANY), self.search
         if signs <= want or len(signs) < 2 or search.work <= 0 or search.nesting > _DEEPEST_NESTING:
             return signs
-        if depth and self.rules:
+        if depth and self.rules and not self._busy:  # The parts of an expression need no instances of their own.
             self.match(expr)
         key = (expr, want, len(self.facts))
         if self._tried.get(key, -1) >= depth or is_broken(expr):
             return self.known.get(expr, ANY)
         self._tried[key] = depth
         search.nesting += 1
+        busy, self._busy = self._busy, True
         try:
             for least, tactic in search.tactics:
                 signs = self.known.get(expr, ANY)
@@ -132,14 +133,19 @@ class Context:
                 if least and not self._seen(expr) <= want:
                     break
                 search.work -= 1 + 2 * least
+                kept = max(search.work, 0) // 4 if least > 1 else 0  # A dead end must leave work for the next tactic.
+                search.work -= kept
                 try:
-                    found = tactic(self, expr, want, depth)
+                    found = tactic(self, expr, want, depth if least > 1 else min(depth, 1))
                 except TooLargeError:
                     search.work -= 200
                     continue
+                finally:
+                    search.work += kept
                 self.known[expr] = self.known.get(expr, ANY) & found
         finally:
             search.nesting -= 1
+            self._busy = busy
         return self.known.get(expr, ANY)
 
     def _seen(self, expr: sp.Expr) -> Signs:
@@ -190,13 +196,16 @@ class Context:
             places += [a - b for a, b in itertools.permutations(points, 2)]
             places += [term for place in points for term in sp.Add.make_args(place)]
             places += [*sp.ordered(goal.free_symbols), sp.S.Zero]
-        ranked = []
+        ranked: list[tuple[int, int, int, tuple[sp.Expr, ...]]] = []
         for point in itertools.islice(itertools.product(dict.fromkeys(places), repeat=len(variables)), 250):
             values = dict(zip(variables, point, strict=True))
             items = {item.xreplace(values) for item in patterns}
             if shared := len(items.intersection(seen)):
                 ranked.append((len(items) - shared, -shared, len(ranked), point))
         self.search.work -= 1 + min(len(places) ** len(variables), 250) // 4
+        if len(variables) > 1 and ranked:
+            most = sorted(ranked)[min(1, len(ranked) - 1)][0]
+            ranked = [entry for entry in ranked if entry[0] <= most]
         yield from (entry[-1] for entry in sorted(ranked)[:_MOST_INSTANCES] if (rule, entry[-1]) not in self.instances)
 
     def apply(self, rule: Statement, point: tuple[sp.Expr, ...], depth: int) -> None:

@@ -11,7 +11,7 @@ from symrep.symbolic.proofs.signs import ANY, OF_RELATION
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.terms import prepared
 
-WORK = 16_000
+WORK = 12_000
 _TACTICS = (
     (0, algebra.by_structure),
     (1, algebra.by_terms),
@@ -23,8 +23,14 @@ _TACTICS = (
     (1, algebra.by_logarithms),
     (1, algebra.by_cases),
     (1, calculus.by_integrand),
+    (2, algebra.by_structure),
+    (2, algebra.by_cases),
+    (2, calculus.by_peeling),
     (2, calculus.by_induction),
     (2, calculus.by_derivative),
+    (2, calculus.by_integrand),
+    (2, algebra.by_factors),
+    (2, algebra.by_logarithms),
 )
 
 

@@ -76,7 +76,7 @@ class Proof:
             return self._record(goal, reason, "undecided", why=f"its condition {plain(vacuous)} can never hold")
         unspecified = any(part.has(AppliedUndef) for part in (goal, *self._trusted()))
         for depth in range(1, _DEEPEST + 1):
-            context.search.work = logic.WORK if depth == 1 else logic.WORK // 2
+            context.search.work = logic.WORK
             if logic.holds(context.given(), goal, depth):
                 self._cited.update(context.search.provisos)
                 return self._record(goal, reason, "proved")

@@ -18,7 +18,9 @@ def test_an_outcome_has_no_truth_value():
         bool(check(gt(x, 0)))
 
 
-@pytest.mark.parametrize("hypotheses", [[y > 1, y < 0], [False], [x < t, t < y, y < x], [for_all(x, f(x) > 0), f(1) < 0]])
+@pytest.mark.parametrize(
+    "hypotheses", [[y > 1, y < 0], [False], [x < t, t < y, y < x], [for_all(x, f(x) > 0), f(1) < 0]]
+)
 def test_contradictory_hypotheses_are_refused(hypotheses):
     with pytest.raises(InputError, match="contradict"):
         Proof(*hypotheses)
