@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Container, Iterator
-from itertools import islice
+from itertools import compress, islice
 
 from symrep.data.grid import TOP, Grid, Row, check_size
 from symrep.data.notation import is_number
@@ -13,6 +13,7 @@ from symrep.errors import InputError, shown
 
 _MARKS = ("\t", ";", "|", ",")  # In order of preference.
 _SINGLE, _SPACE, _ALIGNED = "", " ", "  "
+_BLANKS = " \t\v\x1c\x1d\x1e\x1f"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE, "comma": ",", "semicolon": ";", "none": _SINGLE}
 _WRAPPED = re.compile(r"""^(?:=?"(.*)"|'(.*)'|“(.*)”|'([\d.,]+))$""")
 
@@ -28,8 +29,8 @@ def split_text(text: str, file: str, delimiter: str | None, decimal: str | None,
         text = text[declared.end() :]
         delimiter = declared[1] if delimiter is None else delimiter
     if delimiter is None:
-        lines = ((n, line.strip(" \n")[:20_000]) for n, line in enumerate(io.StringIO(text[:2_000_000]), 1))
-        sample = dict(islice(((n, line) for n, line in lines if line.strip() and n not in skipped), TOP))
+        top = ((n, line.strip(" \n")[:20_000]) for n, line in enumerate(io.StringIO(text[:2_000_000]), 1))
+        sample = dict(islice(((n, line) for n, line in top if line.strip() and n not in skipped), TOP))
         delimiter = _find_delimiter(sample, file, decimal)
     if delimiter in _MARKS or delimiter.strip():
         check_size(file, cells=text.count(delimiter))
@@ -37,6 +38,14 @@ def split_text(text: str, file: str, delimiter: str | None, decimal: str | None,
         check_size(file, cells=sum(1 for _ in re.finditer(r"\S[ \t]", text)))
     grid = Grid(file, [], [], delimiter)
     wrapped = any(mark in text for mark in ("“", '="', '\t"')) or ("'" in text and re.search(r"(?<!\w)'", text))
+    if delimiter in _MARKS and text.isascii() and not wrapped and '"' not in text:  # The usual file, more quickly.
+        lines = text.split("\n")
+        kept = [bool(line.strip(f"{delimiter}{_BLANKS}")) for line in lines]
+        grid.numbers = list(compress(range(1, len(lines) + 1), kept))
+        grid.rows = [tuple(line.split(delimiter)) for line in compress(lines, kept)]
+        if any(blank in text for blank in _BLANKS.replace(delimiter, "")):
+            grid.rows = [tuple(map(str.strip, row)) for row in grid.rows]
+        return grid
     for number, cells in _records(text, delimiter, file):
         row = tuple(map(_unwrapped if wrapped else str.strip, cells))
         if any(row):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from symrep.data.grid import TOP, Grid, Row, check_size, row_list
+from symrep.data.grid import MAX_COLUMNS, TOP, Grid, Row, check_size, row_list
 from symrep.data.notation import is_number
 from symrep.data.vocabulary import UNITS, Name, is_missing, name_of
 from symrep.errors import shown
@@ -55,7 +55,7 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
     """The columns of `grid`, which is left with the observations only. `wanted` are headings that the user named."""
     if not grid.rows:
         raise grid.error("it holds no data")
-    check_size(grid.file, columns=max(map(len, grid.rows)) if len(grid.rows) > 2 else 0)
+    check_size(grid.file, columns=max(map(len, grid.rows[:-1]), default=0))  # The last may be a list of times.
     at = _find_header(grid, wanted) if header_row is None else _stated_header(grid, header_row)
     header: Row = ()
     if at is not None:
@@ -210,7 +210,8 @@ def _find_header(grid: Grid, wanted: Collection[str]) -> int | None:
 
 
 def _known(row: Row, wanted: Collection[str]) -> int:
-    return sum(cell.casefold() in wanted or name_of(cell).role is not None for cell in row if not _may_be_value(cell))
+    names = (cell for cell in row[:MAX_COLUMNS] if not _may_be_value(cell))
+    return sum(cell.casefold() in wanted or name_of(cell).role is not None for cell in names)
 
 
 def _heads_times(row: Row, below: list[Row], wanted: Collection[str]) -> bool:

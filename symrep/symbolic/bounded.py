@@ -245,15 +245,29 @@ def _check_power(base: Expr, exponent: Expr) -> None:
             _check_power(inner_base, inner * exponent)
 
 
-def _check_exp(argument: Expr) -> None:
-    """SymPy's `exp` tries to turn each `c*log(u)`, however deep in its argument, into `log(u**c)`."""
-    _check_argument("exp", _constant_term(argument))
+def _long_logarithms(argument: Expr) -> Iterator[Expr]:
+    """SymPy's `exp` tries each `c*log(u)`, however deep in its argument, as `log(u**c)`; these would be too costly."""
     for term in argument.atoms(Mul):
+        coefficient = term.as_coeff_Mul()[0]
         for logarithm in (factor for factor in term.args if isinstance(factor, sympy.log)):
-            coefficient = term.as_coeff_Mul()[0]
-            size = sum(_digits(base) for base, _ in _split(logarithm.args[0], rationals=True)[0])
-            if size * max(abs(coefficient.p), coefficient.q) > 100 * MAX_DIGITS:
-                raise Refusal("a long multiple of a logarithm stands inside exp; write it as a power")
+            inner = logarithm.args[0]
+            size = sum(_digits(base) for base, _ in _split(inner, rationals=True)[0])
+            radicand = 0 if inner.is_Integer and size < 20 and inner.is_prime else coefficient.q
+            if size * max(abs(coefficient), radicand) > 10 * MAX_DIGITS:
+                yield logarithm
+
+
+def _log_by_primes(logarithm: Expr) -> Expr:
+    radicals, rest = _split(logarithm.args[0], rationals=True)
+    return Add(
+        *(exponent * sympy.log(prime) for prime, exponent in _prime_exponents(radicals).items()), sympy.log(rest)
+    )
+
+
+def _check_exp(argument: Expr) -> None:
+    _check_argument("exp", argument)
+    if any(True for _ in _long_logarithms(argument)):
+        raise Refusal("a large multiple of a logarithm stands inside exp")
 
 
 def _exp(argument: Expr) -> Expr:
@@ -264,8 +278,10 @@ def _exp(argument: Expr) -> Expr:
             powers = checked(product(powers, power(factor.args[0], coefficient)))
         else:
             rest.append(term)
-    _check_exp(Add(*rest))
-    return product(powers, sympy.exp(Add(*rest)))
+    exponent = Add(*rest)
+    exponent = exponent.xreplace({logarithm: _log_by_primes(logarithm) for logarithm in _long_logarithms(exponent)})
+    _check_exp(exponent)
+    return product(powers, sympy.exp(exponent))
 
 
 def _split(value: Expr, rationals: bool = False) -> tuple[list[tuple[Expr, Expr]], Expr]:
@@ -284,8 +300,13 @@ def _split(value: Expr, rationals: bool = False) -> tuple[list[tuple[Expr, Expr]
 
 def _by_primes(radicals: Sequence[tuple[Expr, Expr]]) -> Expr:
     """A product of rational powers, one prime at a time, which spares SymPy from multiplying out the radicand."""
+    return Mul(*(sympy.Integer(prime) ** exponent for prime, exponent in _prime_exponents(radicals).items()))
+
+
+def _prime_exponents(radicals: Sequence[tuple[Expr, Expr]]) -> dict[int, Expr]:
+    """Factors beyond trial division count as primes, as they do in SymPy's own roots."""
     exponents: dict[int, Expr] = defaultdict(lambda: S.Zero)
     for base, exponent in radicals:
         for prime, times in sympy.factorrat(base, limit=2**15, use_rho=False, use_pm1=False).items():
             exponents[prime] += times * exponent
-    return Mul(*(sympy.Integer(prime) ** exponent for prime, exponent in exponents.items()))
+    return exponents

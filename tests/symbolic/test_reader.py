@@ -1,3 +1,4 @@
+import math
 import sys
 
 import pytest
@@ -29,6 +30,7 @@ NAMES = ["weibull", "Gamma", "mixture", "hazard", "generic"]
         ("E^x * ln(x) / pi", exp(x) * log(x) / sympy.pi),
         ("exp(-(x/1e12)**2.5)", exp(-((x / 10**12) ** Rational(5, 2)))),
         ("exp(-(x/10)**500)", exp(-((x / 10) ** 500))),
+        ("exp((x - 5e4)/10)", exp(x / 10 - 5000)),
         ("2**(-1e9*x)", 2 ** (-(10**9) * x)),
         ("exp(2*log(x) - x)", x**2 * exp(-x)),
         ("max(0, 1 - x) + Min(x, a, 2) + abs(x - 1)", sympy.Max(0, 1 - x) + sympy.Min(x, a, 2) + abs(x - 1)),
@@ -52,6 +54,11 @@ def test_a_long_exponent_is_quick_and_right(scale, shape):
     value = read_formula(f"{shape}/{scale}*(x/{scale})**({shape} - 1)").evalf(subs={x: 3})
     scale, shape = float(scale), float(shape)
     assert float(value) == pytest.approx(shape / scale * (3 / scale) ** (shape - 1), rel=1e-12)
+
+
+def test_a_long_multiple_of_a_logarithm_is_quick_and_right():
+    value = read_formula("exp(-((log(x) - log(1200))/0.523456789)**2/2)").evalf(subs={x: 900})
+    assert float(value) == pytest.approx(math.exp(-((math.log(0.75) / 0.523456789) ** 2) / 2), rel=1e-13)
 
 
 @pytest.mark.parametrize(
