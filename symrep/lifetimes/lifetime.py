@@ -1,0 +1,205 @@
+"""A lifetime: a law, with a value for each of its parameters."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from sympy import Basic, Dummy, Expr, Piecewise, S, Symbol, oo
+
+from symrep.errors import InputError, shown
+from symrep.lifetimes import quantiles
+from symrep.lifetimes.law import GENERIC, Law
+from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
+from symrep.numerics.limits import limit_of
+from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.symbolic.symbols import x
+
+# The formulas take x to be positive, so the age is compared with zero under another name.
+_AGE = Dummy("age", extended_real=True)
+_AT_START, _AT_INFINITY = Dummy("at_start"), Dummy("at_infinity")
+
+
+class Lifetime:
+    """The law of the time to failure. Build one from a family, or with a `from_...` method.
+
+    Each function takes a number or an array and gives doubles, or `digits` digits. A symbol in, as the age or as a
+    parameter, gives an expression out.
+    """
+
+    law: Law
+    values: dict[Symbol, Quantity]
+    names: tuple[str, ...]
+    """The parameters' names, in the order of `law.symbols`."""
+
+    def __init__(self) -> None:
+        raise InputError("build a lifetime from a family, such as Weibull, or with Lifetime.from_survival and its kin")
+
+    @staticmethod
+    def from_survival(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
+        """The law with this survival function of `x`. Give `upper` if the formula holds only up to that age."""
+        return _custom("survival", formula, upper)
+
+    @staticmethod
+    def from_hazard(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
+        """The law with this hazard.
+
+        >>> Lifetime.from_hazard("0.05/sqrt(x) + 0.003*x**2").sf(x)
+        exp(-sqrt(x)/10 - x**3/1000)
+        """
+        return _custom("hazard", formula, upper)
+
+    @staticmethod
+    def from_density(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
+        """The law with this density."""
+        return _custom("density", formula, upper)
+
+    @staticmethod
+    def generic() -> "Lifetime":
+        """An unspecified law, with distribution function F and hazard h. It yields the general formulas."""
+        return _Generic()
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """Each parameter's value, by name."""
+        return MappingProxyType({name: q.plain() for name, q in zip(self.names, self.values.values(), strict=True)})
+
+    @property
+    def is_symbolic(self) -> bool:
+        """Whether the law has symbols in it, and so gives expressions in place of numbers."""
+        return self.law.is_generic or any(quantity.doubles is None for quantity in self.values.values())
+
+    def with_parameters(self, **values: Value) -> "Lifetime":
+        """The same law with these parameters changed; this also gives values to the free symbols of a formula."""
+        if unknown := [name for name in values if name not in self.names]:
+            known = ", ".join(map(shown, self.names)) or "none"
+            raise InputError(f"{shown(unknown[0])} is not a parameter of this lifetime; it has {known}")
+        return self._rebuilt({**self.parameters, **values})
+
+    def _rebuilt(self, parameters: dict[str, Value]) -> "Lifetime":
+        return self
+
+    def sf(self, age: Value, *, digits: int | None = None) -> Any:
+        """The probability of surviving beyond `age`."""
+        return self._at("sf", age, digits)
+
+    def cdf(self, age: Value, *, digits: int | None = None) -> Any:
+        """The probability of failing by `age`."""
+        return self._at("cdf", age, digits)
+
+    def pdf(self, age: Value, *, digits: int | None = None) -> Any:
+        """The density; at zero, its limit."""
+        return self._at("pdf", age, digits)
+
+    def hazard(self, age: Value, *, digits: int | None = None) -> Any:
+        """The failure rate at `age` of a unit that still works; at zero and infinity, its limit."""
+        return self._at("hazard", age, digits)
+
+    def cumulative_hazard(self, age: Value, *, digits: int | None = None) -> Any:
+        """The integral of the hazard up to `age`."""
+        return self._at("cumulative_hazard", age, digits)
+
+    def mean_residual_life(self, age: Value, *, digits: int | None = None) -> Any:
+        """The mean time left to a unit that works at `age`."""
+        return self._at("mean_residual_life", age, digits)
+
+    def mean(self, *, digits: int | None = None) -> Any:
+        """The mean life, which may be infinite."""
+        return self._evaluate(self.law.moment(1), {}, digits)
+
+    def variance(self, *, digits: int | None = None) -> Any:
+        """The variance, which is infinite where the second moment is."""
+        law = self.law
+        if self.is_symbolic or np.all(self._evaluate(law.moment(2), {}, None) < math.inf):
+            return self._evaluate(law.variance, {}, digits)
+
+        def single(entry: list[Quantity]) -> Any:
+            values = dict(zip(law.symbols, entry, strict=True))
+            return evaluate(law.variance if evaluate(law.moment(2), values) < math.inf else oo, values, digits)
+
+        results = for_each_entry(single, self.values)
+        return results.astype(float) if digits is None and np.ndim(results) else results
+
+    def quantile(self, probability: Value, *, digits: int | None = None) -> Any:
+        """The age by which a unit has failed with this `probability`."""
+        return quantiles.quantile(self.law, self.values, probability, digits)
+
+    def sample(self, size: int | tuple[int, ...] | None = None, *, seed: Any = None) -> Any:
+        """Random lifetimes, in an array of shape `size`. `seed` is a whole number or a NumPy `Generator`."""
+        if self.is_symbolic:
+            raise InputError("a sample needs a number for every parameter, but this lifetime has symbols")
+        return quantiles.sample(self.law, self.values, size, seed)
+
+    def _evaluate(self, formula: Basic, more: Mapping[Symbol, Value], digits: int | None) -> Any:
+        values = {**more, **self.values}
+        return substitute(formula, values) if self.law.is_generic else evaluate(formula, values, digits)
+
+    def _at(self, name: str, age: Value, digits: int | None) -> Any:
+        law, ages = self.law, Quantity.of(age, "age")
+        common_shape([ages, *self.values.values()], ("age", *self.names))
+        if ages.doubles is None or np.all((ages.doubles > 0) & (ages.doubles < math.inf)):
+            return self._evaluate(_for_positive_ages(law, name), {x: ages}, digits)
+        formula, limits = _for_every_age(law, name), {}
+        for symbol, edge in ((_AT_START, 0), (_AT_INFINITY, math.inf)):
+            if formula.has(symbol):
+                needed = np.any(ages.doubles == edge)
+                limits[symbol] = limit_of(law.hazard, x, edge, self.values, digits) if needed else 0
+        return self._evaluate(formula, {x: ages, _AGE: ages, **limits}, digits)
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={shown(value, 200)}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({listed})"
+
+
+class _Generic(Lifetime):
+    def __init__(self) -> None:
+        self.law, self.values, self.names = GENERIC, {}, ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Generic, ()
+
+    def __repr__(self) -> str:
+        return "Lifetime.generic()"
+
+
+def _custom(kind: str, formula: Expr | str, upper: Value) -> Lifetime:
+    from symrep.lifetimes.custom import read_custom  # It builds on this module.
+
+    return read_custom(kind, formula, upper)
+
+
+def as_lifetime(life: object, name: str = "life") -> Lifetime:
+    """`life`, or an error if it is no lifetime."""
+    if not isinstance(life, Lifetime):
+        raise InputError(f"{name} is {shown(life)}; it must be a lifetime, such as Weibull(shape=2, scale=100)")
+    return life
+
+
+_AFTER_THE_END = {"sf": 0, "cdf": 1, "pdf": 0, "hazard": oo, "cumulative_hazard": oo, "mean_residual_life": 0}
+
+
+@lru_cache(maxsize=512)
+def _for_positive_ages(law: Law, name: str) -> Expr:
+    return law.extended(getattr(law, name), S(_AFTER_THE_END[name]))
+
+
+@lru_cache(maxsize=512)
+def _for_every_age(law: Law, name: str) -> Expr:
+    before, start, last = S.Zero, S.Zero, S(_AFTER_THE_END[name])
+    limit = oo if law.end is not oo else _AT_INFINITY if law.limiting_hazard is None else law.limiting_hazard
+    if name == "sf":
+        before = start = S.One
+    elif name in ("pdf", "hazard"):
+        start = _AT_START if law.initial_hazard is None else law.initial_hazard
+        last = limit if name == "hazard" else last
+    elif name == "mean_residual_life":
+        before, start, last = law.moment(1) - _AGE, law.moment(1), _inverse(limit)
+    return Piecewise((before, _AGE < 0), (start, _AGE <= 0), (getattr(law, name), law.end > _AGE), (last, True))
+
+
+def _inverse(limit: Expr) -> Expr:
+    if isinstance(limit, Piecewise):
+        return Piecewise(*((_inverse(value), condition) for value, condition in limit.args))
+    return oo if limit == 0 else 1 / limit

@@ -1,0 +1,79 @@
+"""Quantiles, in closed form or as the age at which the odds of failure reach a level, and samples drawn from them."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from sympy import Dummy, Expr, Piecewise, S, Symbol
+
+from symrep.errors import InputError, shown
+from symrep.lifetimes.law import Law, probability
+from symrep.numerics.crossing import Equation
+from symrep.numerics.digits import check_digits
+from symrep.numerics.domains import PROBABILITY
+from symrep.numerics.evaluate import evaluate, for_each_entry, plain_function
+from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.roots import root_in_digits, roots
+from symrep.symbolic.symbols import x
+
+_LEVEL = Dummy("probability", real=True)
+
+
+@lru_cache(maxsize=128)
+def _odds_equation(law: Law) -> Equation:
+    # Odds keep their relative accuracy in both tails, which the distribution function does not.
+    odds, level = law.cdf / law.sf, probability / (1 - probability)
+    return Equation(x, (probability, *law.symbols), odds, law.hazard / law.sf, level, law.typical, law.end)
+
+
+@lru_cache(maxsize=128)
+def _with_ends(law: Law, inside: Expr) -> Expr:
+    return Piecewise((S.Zero, _LEVEL <= 0), (inside, _LEVEL < 1), (law.end, True))
+
+
+def quantile(law: Law, values: Mapping[Symbol, Quantity], level: Value, digits: int | None) -> Any:
+    """The quantile of `law` at `level`."""
+    levels = PROBABILITY.read(level, "probability")
+    if law.quantile is not None:
+        if levels.doubles is None:
+            return evaluate(law.quantile, {probability: levels, **values})
+        return evaluate(_with_ends(law, law.quantile), {probability: levels, _LEVEL: levels, **values}, digits)
+    quantities = {probability: levels, **values}
+    if law.is_generic or any(quantity.doubles is None for quantity in quantities.values()):
+        raise InputError("this law's quantile has no closed form, so the probability and parameters must be numbers")
+    equation = _odds_equation(law)
+
+    def single(entry: list[Quantity]) -> Any:
+        if (exact := entry[0].plain()) in (0, 1):
+            return evaluate(law.end if exact else S.Zero, dict(zip(quantities, entry, strict=True)), digits)
+        return root_in_digits(equation, entry, 17 if digits is None else check_digits(digits))
+
+    if digits is not None:
+        return for_each_entry(single, quantities)
+    shape = common_shape(list(quantities.values()), quantities)
+    flat = [quantity.flattened(shape) for quantity in quantities.values()]
+    found = roots(equation, flat, int(np.prod(shape)))
+    for i in np.flatnonzero(~found.sound):
+        found.points[i] = float(single([quantity[i] for quantity in flat]))
+    return found.points.reshape(shape) if shape else float(found.points[0])
+
+
+def sample(law: Law, values: Mapping[Symbol, Quantity], size: Any, seed: Any) -> Any:
+    """Lifetimes drawn by inversion, so that one seed gives comparable draws from every law."""
+    shape = common_shape(list(values.values()), values)
+    try:
+        generator = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None
+    try:
+        levels = np.maximum(generator.random(shape if size is None else size), 2.0**-54)
+        np.broadcast_to(np.empty(shape, bool), levels.shape)
+    except (TypeError, ValueError):
+        rule = f" that the parameters' shape {shape} broadcasts to" if shape else ""
+        raise InputError(f"size is {shown(size)}; it must be a whole number from 0, or a shape{rule}") from None
+    if law.quantile is None:
+        return quantile(law, values, levels, None)
+    invert = plain_function([law.quantile], (probability, *values))
+    (ages,) = invert(levels, *(quantity.doubles for quantity in values.values()))
+    return ages if np.ndim(ages) else float(ages)

@@ -1,0 +1,104 @@
+"""One root of an `Equation` in mpmath: bracketed at any size, then refined to any number of digits."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sympy import Integral
+
+from symrep.errors import PrecisionError
+from symrep.numerics.crossing import Equation
+from symrep.numerics.digits import DOUBLE_DIGITS, Digits, confirmed, digit_arithmetic
+from symrep.numerics.program import Program
+from symrep.numerics.quantity import Quantity, input_bits
+
+_FARTHEST, _FARTHEST_BY_QUADRATURE = 2.0**130, 2000.0  # Distances in the logarithm of the variable.
+
+
+class Bracket(NamedTuple):
+    """The gain is below the threshold at `low` and above it at `high`; `guess` lies between."""
+
+    low: Any
+    guess: Any
+    high: Any
+
+
+def value_in_digits(program: Program, entry: Sequence[Quantity], point: Any, digits: int = DOUBLE_DIGITS) -> Any:
+    """The first result of a program of the variable and the symbols, at a binary `point` of any size."""
+
+    def compute(arithmetic: Digits) -> Sequence[Any]:
+        values = (quantity.in_digits(arithmetic) for quantity in entry)
+        return arithmetic.bind(program)(arithmetic.mp.mpf(point), *values)[:1]
+
+    return confirmed(compute, digits, input_bits=input_bits(entry))[0]
+
+
+def bracket_in_digits(equation: Equation, entry: Sequence[Quantity], near: Any, *, is_root: bool) -> Bracket | None:
+    """A bracket of the crossing next to `near`; None if the gain stays below the threshold from there on."""
+    arithmetic = digit_arithmetic(64, 32)
+    mp = arithmetic.mp
+    point = mp.mpf(near)
+    if is_root:
+        return Bracket(point * (1 - 1e-11), point, point * (1 + 1e-11))
+    end = arithmetic.bind(equation.frame)(*(quantity.in_digits(arithmetic) for quantity in entry))[1]
+    farthest = _FARTHEST_BY_QUADRATURE if equation.gain.has(Integral) else _FARTHEST
+    point = min(point, end * (1 - 1e-15))
+    rising = value_in_digits(equation.excess, entry, point) < 0
+    distance = 1e-10 if 1e-300 < point < 1e300 else 1.0
+    while distance < farthest:
+        other = point * mp.exp(distance if rising else -distance)
+        if other >= end:  # Close in on the end of the range, where the gain has no value.
+            other = end - (end - point) / 16
+            if end - other < end * 2.0**-85:
+                return None
+        if (value_in_digits(equation.excess, entry, other) < 0) != rising:
+            return Bracket(min(point, other), mp.sqrt(point * other), max(point, other))
+        point, distance = other, distance * (64 if distance < 1e-3 else 4 if other < end / 2 else 1)
+    if rising:
+        return None
+    raise PrecisionError("the root lies too close to zero to be found")
+
+
+def refined(equation: Equation, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> tuple[Any, ...]:
+    """The root, then the equation's other values there, each confirmed to `digits` digits."""
+    guess, is_first = bracket.guess, True
+
+    def compute(arithmetic: Digits) -> Sequence[Any]:
+        nonlocal guess, is_first
+        if is_first and equation.is_smooth:  # Each Newton step doubles the digits, so the early ones need few.
+            precisions = [(arithmetic.bits + arithmetic.spare) // 2 + 32]
+            while precisions[-1] > 200:
+                precisions.append(precisions[-1] // 2 + 16)
+            for bits in reversed(precisions if len(precisions) > 1 else []):
+                guess = _newton(equation, equation.step, entry, bracket, guess, digit_arithmetic(bits, 32))[0]
+        results = _newton(equation, equation.last_step, entry, bracket, guess, arithmetic)
+        guess, is_first = results[0] if arithmetic.mp.isfinite(results[0]) else bracket.guess, False
+        return results
+
+    return confirmed(compute, digits, input_bits=input_bits(entry), what="the root")
+
+
+def _newton(
+    equation: Equation, program: Program, entry: Sequence[Quantity], bracket: Bracket, guess: Any, arithmetic: Digits
+) -> list[Any]:
+    """Newton's method, kept inside the bracket; at a jump of the gain it becomes bisection."""
+    mp, run = arithmetic.mp, arithmetic.bind(program)
+    values = [quantity.in_digits(arithmetic) for quantity in entry]
+    low, point, high = mp.mpf(bracket.low), mp.mpf(guess), mp.mpf(bracket.high)
+    goal = mp.ldexp(1, -arithmetic.bits - arithmetic.spare // 2)
+    short, before = mp.sqrt(goal) if equation.is_smooth else goal, mp.inf
+    for _ in range(3 * mp.prec + 500):
+        gain, slope, threshold, *also = run(point, *values)
+        if mp.isnan(gain):
+            break
+        low, high = (point, high) if gain < threshold else (low, point)
+        step, miss = mp.inf, (threshold - gain) / threshold
+        if gain > 0 and slope > 0 and mp.isfinite(gain):
+            step = (miss * threshold if abs(miss) < 1e-6 else mp.ln(threshold / gain) * gain) / (slope * point)
+        if abs(step) <= goal or max(abs(step), abs(miss)) <= short:
+            return [point + point * step, *also]
+        if high - low <= goal * low:
+            return [point, *also]
+        moved = point + point * step if abs(step) < 1e-6 else point * arithmetic.functions["exp"](step)
+        guided = low < moved < high and abs(step) <= before / 2
+        point, before = (moved, abs(step)) if guided else (mp.sqrt(low * high), mp.inf)
+    return [mp.nan] * (len(program.expressions) - 2)
