@@ -129,6 +129,7 @@ def simulate_control(
     runs, controls = _count(runs, "runs"), _count(controls, "controls")
     require_single(control.arguments, "a simulation")
     given = {name: float(quantity.doubles) for name, quantity in control.arguments.items()}
+    times = NONNEGATIVE.read(times, "times").plain()
     if runs * max(controls, given["units"], np.size(times)) > MOST_CELLS:
         raise InputError(f"runs is {runs}; runs times each of units, controls and times is limited to {MOST_CELLS}")
     visits, asked = _calendar(control, interval, controls, times)

@@ -1,0 +1,5 @@
+"""Inspecting a fleet of units on a calendar: Arım's total, partial, cyclic and cyclic partial control."""
+
+from symrep.policies.control.kinds import CyclicControl, CyclicPartialControl, PartialControl, TotalControl
+
+__all__ = ["CyclicControl", "CyclicPartialControl", "PartialControl", "TotalControl"]

@@ -177,3 +177,24 @@ class Model:
     def cycle_cost(self) -> Expr:
         """The long-run mean cost from one visit to the next: inspection, replacements and downtime."""
         return self.visit_cost + C1 * self.replaced + C2 * (self.average * T).expand(deep=False)
+
+    @property
+    def cost_rate(self) -> Expr:
+        """The long-run cost per unit of time."""
+        return self.cycle_cost / T
+
+    @cached_property
+    def idle_cost(self) -> Expr:
+        """The cost rate of never inspecting, when in the end every unit is failed."""
+        return self.cycle_cost.xreplace({alpha: 0}).diff(T)
+
+    @cached_property
+    def net_saving(self) -> Expr:
+        """What one replacement saves: the downtime of a whole life, less its own cost. The thesis calls it D."""
+        spared = N * T - (self.average * T).expand(deep=False)
+        return C2 * spared / self.replaced - C1
+
+    @property
+    def break_even(self) -> Expr:
+        """What a visit saves if it finds every unit failed. Inspecting pays only if a visit costs less."""
+        return alpha * self.inspected * self.net_saving
