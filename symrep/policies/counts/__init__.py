@@ -1,0 +1,1 @@
+"""The numbers of failures and of removals under each plan of replacement."""

@@ -1,0 +1,91 @@
+"""When a working unit is replaced: never, at an age, at regular times, or at listed times."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from symrep.errors import InputError, shown
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE
+from symrep.numerics.quantity import Quantity, Value
+from symrep.policies.base import TIME
+
+Kind = Literal["run to failure", "age", "block", "planned"]
+_SAME_TIME = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`value` is the interval of an age or a block plan, or the sorted times of a list."""
+
+    kind: Kind
+    value: Quantity
+
+    @property
+    def interval(self) -> float:
+        """The interval of an age or a block plan."""
+        return float(self.value.doubles)
+
+    def split(self, times: Any) -> tuple[Any, Any]:
+        """How many times of the calendar have passed by each of `times`, and the time since the last of them.
+
+        A time within rounding of the calendar is on it, so 0.3 and 3 * 0.1 both include the third of interval 0.1.
+        """
+        if self.kind in ("age", "block"):
+            with np.errstate(over="ignore"):
+                passed = np.floor(times / self.interval * (1 + _SAME_TIME))
+            if np.any(passed > 1e12):
+                raise InputError(f"time is {np.max(times):g}; it must be at most 1e12 intervals of {self.interval:g}")
+        else:
+            passed = np.searchsorted(self.value.doubles * (1 - _SAME_TIME), times, side="right")
+        passed = np.asarray(passed, np.int64)
+        since = times - self.calendar(passed)
+        return passed, np.where(since > 2 * _SAME_TIME * times, since, 0.0)
+
+    def calendar(self, numbers: Any) -> Any:
+        """The times of the calendar by number: 0 is the start, and a time beyond the end of a list is infinite."""
+        if self.kind in ("age", "block"):
+            return numbers * self.interval
+        return np.r_[0.0, self.value.doubles, np.inf].take(numbers, mode="clip")
+
+
+NO_PLAN = Plan("run to failure", Quantity(np.empty(0)))
+
+
+def read_plans(age: Value, block: Value, planned: Value) -> dict[str, Plan]:
+    """The plans for the arguments that were given. An infinite interval is no plan."""
+    plans = {}
+    intervals: tuple[tuple[Kind, Value], ...] = (("age", age), ("block", block))
+    for kind, value in intervals:
+        if value is not None:
+            interval = TIME.read(value, kind)
+            if interval.shape:
+                raise InputError(f"{kind} is {shown(value)}; it must be one interval")
+            endless = interval.doubles is not None and np.isinf(interval.doubles)
+            plans[kind] = NO_PLAN if endless else Plan(kind, interval)
+    if planned is not None:
+        times = POSITIVE.read(planned, "planned").doubles
+        if times is None or times.ndim > 1:
+            raise InputError(f"planned is {shown(planned)}; it must be a list of numbers")
+        times = np.sort(np.atleast_1d(times))
+        if (repeated := times[1:][np.diff(times) <= 2 * _SAME_TIME * times[1:]]).size:
+            raise InputError(f"planned lists the time {repeated[0]:g} twice; the times must differ")
+        plans["planned"] = Plan("planned", Quantity(times))
+    return plans
+
+
+def read_times(value: Value, name: str = "time") -> Any:
+    """Times from zero on, as an array of doubles."""
+    times = NONNEGATIVE.read(value, name).doubles
+    if times is None:
+        raise InputError(f"{name} is {shown(value)}; it must be a number or an array of numbers")
+    return np.asarray(times)
+
+
+def require_numbers(life: Lifetime, plan: Plan, purpose: str) -> None:
+    """Refuse symbols and arrays among the parameters of the lifetime and the plan."""
+    if life.is_symbolic or any(quantity.shape for quantity in life.values.values()):
+        raise InputError(f"life is {shown(life)}; {purpose} needs one number for each of its parameters")
+    if plan.value.doubles is None:
+        raise InputError(f"{plan.kind} is {shown(plan.value.exact)}; {purpose} needs a number")

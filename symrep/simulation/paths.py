@@ -1,0 +1,153 @@
+"""One position under several policies, on common lifetimes. It uses none of the formulas that it serves to check."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from symrep.errors import InputError, shown
+from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
+from symrep.numerics.quantity import Value
+from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times, require_numbers
+
+MOST_UNITS = 200_000
+MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The histories under one policy. Each array has a row for each run and a column for each successive unit.
+
+    Every run goes on past the horizon. The methods take times up to the horizon, and put the runs on the first axis.
+    """
+
+    horizon: float
+    lifetimes: Any = field(repr=False)
+    """How long each unit would last if left alone; the same under every policy."""
+    removal_times: Any = field(repr=False)
+    failed: Any = field(repr=False)
+    """Whether the unit was removed because it failed."""
+    plan: Plan = field(repr=False)
+
+    def removals(self, time: Value) -> Any:
+        """The number of units removed in [0, time], failed or not."""
+        return self._removed(self._times(time))
+
+    def failures(self, time: Value) -> Any:
+        """The number of failures in [0, time]."""
+        return _entries(_from_zero(self.failed.cumsum(axis=1)), self.removals(time))
+
+    def cost(self, time: Value, *, preventive_cost: Value, failure_cost: Value) -> Any:
+        """The cost of the replacements in [0, time]."""
+        planned = _number(preventive_cost, "preventive_cost", NONNEGATIVE)
+        unplanned, failures = _number(failure_cost, "failure_cost", NONNEGATIVE), self.failures(time)
+        return unplanned * failures + planned * (self.removals(time) - failures)
+
+    def age(self, time: Value) -> Any:
+        """The age of the unit in use at `time`."""
+        times = self._times(time)
+        return times - _entries(_from_zero(self.removal_times), self._removed(times))
+
+    def excess(self, time: Value) -> Any:
+        """The time from `time` to the next removal."""
+        times = self._times(time)
+        return _entries(self.removal_times, self._removed(times)) - times
+
+    def _times(self, time: Value) -> Any:
+        times = read_times(time)
+        if np.any(times > self.horizon * (1 + 1e-15)):
+            raise InputError(f"time is {times.max():g}; it must not exceed the horizon, {self.horizon:g}")
+        if times.size * len(self.failed) > 10 * MOST_CELLS:
+            raise InputError(f"time has {times.size} entries; times runs, they are limited to {10 * MOST_CELLS}")
+        passed, since = self.plan.split(times)
+        return np.where(since > 0, times, self.plan.calendar(passed))
+
+    def _removed(self, times: Any) -> Any:
+        if times.size > len(self.failed):
+            return np.array([np.searchsorted(run, times, side="right") for run in self.removal_times])
+        counts = [np.count_nonzero(self.removal_times <= time, axis=1) for time in times.flat]
+        return np.array(counts, int).T.reshape(len(self.failed), *times.shape)
+
+
+def _from_zero(table: Any) -> Any:
+    return np.pad(table, ((0, 0), (1, 0)))
+
+
+def _entries(table: Any, columns: Any) -> Any:
+    return np.take_along_axis(table, columns.reshape(len(table), -1), axis=1).reshape(columns.shape)
+
+
+def _number(value: Value, name: str, domain: Domain) -> float:
+    doubles = domain.read(value, name).doubles
+    if doubles is None or doubles.ndim:
+        raise InputError(f"{name} is {shown(value)}; it must be one number")
+    return float(doubles)
+
+
+def _after(start: Any, wait: Any) -> Any:
+    """The sum, kept later than `start` by a wait that rounding would lose."""
+    return np.where(wait > 0, np.maximum(start + wait, np.nextafter(start, np.inf)), start)
+
+
+def _follow(plan: Plan, lives: Any) -> tuple[Any, Any]:
+    """When each unit is removed, and whether it had failed. Here a row is a unit and a column is a run."""
+    if plan.kind == "run to failure":
+        return lives.cumsum(axis=0), np.ones(lives.shape, bool)
+    if plan.kind == "age":
+        failed = lives < plan.interval
+        return _after(plan.calendar((~failed).cumsum(axis=0)), np.where(failed, lives, 0).cumsum(axis=0)), failed
+    calendar = plan.calendar(np.arange(len(lives) + 1))
+    gaps = np.diff(calendar[np.isfinite(calendar)], append=np.inf)
+    passed, since = np.zeros((len(lives) + 1, lives.shape[1]), int), np.zeros((len(lives) + 1, lives.shape[1]))
+    for unit, life in enumerate(lives):
+        due = since[unit] + life >= gaps[passed[unit]]
+        passed[unit + 1], since[unit + 1] = passed[unit] + due, np.where(due, 0, since[unit] + life)
+    return _after(calendar[passed[1:]], since[1:]), passed[1:] == passed[:-1]
+
+
+def simulate_paths(
+    life: Lifetime,
+    *,
+    horizon: Value,
+    age: Value = None,
+    block: Value = None,
+    planned: Value = None,
+    runs: int = 1,
+    seed: int | np.random.Generator | None = None,
+) -> dict[str, Paths]:
+    """Follow `runs` positions up to `horizon`. In a run, the n-th unit has the same lifetime under every policy.
+
+    The result has the key "run to failure", and "age", "block" and "planned" for the arguments given: an age limit,
+    a block interval and a list of times. With one `seed` and `runs`, other plans and horizons meet the same lifetimes.
+
+    >>> from symrep import Weibull
+    >>> paths = simulate_paths(Weibull(shape=3, scale=1), horizon=10, age=0.5, block=0.5, runs=100, seed=1)
+    >>> bool((paths["age"].removals(10) <= paths["block"].removals(10)).all())
+    True
+    """
+    life, end = as_lifetime(life), _number(horizon, "horizon", POSITIVE)
+    plans = {"run to failure": NO_PLAN, **read_plans(age, block, planned)}
+    for plan in plans.values():
+        require_numbers(life, plan, "a simulation")
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= runs <= MOST_CELLS:
+        raise InputError(f"runs is {shown(runs)}; it must be a whole number from 1 to {MOST_CELLS}")
+    try:
+        generator = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None
+
+    most, units, lives = min(MOST_UNITS, MOST_CELLS // runs), 4, np.empty((0, runs))
+    while len(lives) < most:
+        lives = np.r_[lives, life.sample((min(units, most) - len(lives), runs), seed=generator)]
+        with np.errstate(over="ignore"):
+            histories = {name: _follow(plan, lives) for name, plan in plans.items()}
+        reached = min(float(times[-1].min()) for times, _ in histories.values())
+        if reached > end * (1 + 4e-15):
+            return {name: Paths(end, lives.T, t.T, failed.T, plans[name]) for name, (t, failed) in histories.items()}
+        units = int(units * min(2.0, 1.1 * end / reached if reached else 2.0)) + 4
+    raise InputError(
+        f"horizon is {shown(horizon)}; with {runs} run{'s' * (runs > 1)} it must be reached within {most} units a run "
+        f"(at most {MOST_UNITS}, and {MOST_CELLS} in all)"
+    )
