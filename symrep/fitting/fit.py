@@ -1,0 +1,85 @@
+"""Fitting a lifetime law to data by maximum likelihood."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from symrep.data.arrays import Floats
+from symrep.data.observations import as_data
+from symrep.errors import InputError, shown
+from symrep.fitting.ascent import Climb
+from symrep.fitting.maximum import maximum
+from symrep.fitting.model import Model, model_of
+from symrep.fitting.result import Fit
+from symrep.lifetimes.families import Family
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.domains import POSITIVE, REAL
+from symrep.numerics.quantity import Value
+
+MOST_UNKNOWNS = 12
+
+
+def fit(law: type[Family] | Lifetime, data: Any, *, start: Mapping[str, Value] | None = None) -> Fit:
+    """The maximum-likelihood fit of `law` to `data`, which may be right-censored and left-truncated.
+
+    `law` is a family, or any lifetime with free symbols; its numbers stay fixed. `data` is `LifetimeData` or a column
+    of failure times. `start` gives starting values by name, which a formula with several peaks may need.
+
+    The result is a verified peak: the score vanishes there and the likelihood falls on every side. For a formula or a
+    mixture it is the highest of those found from several starts. Without a maximum, `InputError` says why.
+
+    >>> from symrep.lifetimes.families import Exponential
+    >>> fit(Exponential, [1, 2, 5]).lifetime
+    Exponential(rate=0.375)
+    """
+    model, observed = model_of(law), as_data(data)
+    if len(model.unknowns) > MOST_UNKNOWNS:
+        raise InputError(f"the law has {len(model.unknowns)} unknowns; at most {MOST_UNKNOWNS} can be fitted")
+    peak, notes = maximum(model, observed, _read_start(model, start))
+    try:
+        lifetime = model.lifetime(peak.point.tolist())
+    except InputError as error:
+        raise InputError(f"the likelihood is highest where the law is not a valid lifetime: {error}") from None
+    spread = _working_covariance(peak)
+    return Fit(model, observed, lifetime, peak.point, spread, peak.value, (*notes, *_cautions(model, peak, spread)))
+
+
+def _read_start(model: Model, start: Mapping[str, Value] | None) -> dict[str, float]:
+    if not isinstance(start, Mapping | None):
+        raise InputError(f"start is {shown(start)}; it must map the names of unknowns to numbers")
+    unknowns, values = dict(zip(model.names, model.unknowns, strict=True)), {}
+    for key, value in (start or {}).items():
+        if (name := str(key)) not in unknowns:
+            raise InputError(f"start names {shown(name)}, which is not among the unknowns: {', '.join(unknowns)}")
+        quantity = (POSITIVE if unknowns[name].is_positive else REAL).read(value, f"the start for {name}")
+        if quantity.doubles is None or quantity.shape:
+            raise InputError(f"the start for {name} is {shown(value)}; it must be one number")
+        values[name] = float(quantity.doubles)
+    return values
+
+
+def _working_covariance(peak: Climb) -> Floats:
+    """The inverse of the information. At an edge the likelihood falls exponentially, at the rate of its score."""
+    covariance = np.zeros_like(peak.information)
+    block = np.ix_(peak.free, peak.free)
+    size = np.sqrt(peak.information[block].diagonal())
+    covariance[block] = np.linalg.inv(peak.information[block] / size / size[:, None]) / size / size[:, None]
+    covariance[~peak.free, ~peak.free] = peak.score[~peak.free] ** -2.0
+    return covariance
+
+
+def _cautions(model: Model, peak: Climb, covariance: Floats) -> list[str]:
+    notes = []
+    for name, unknown, free, variance in zip(
+        model.names, model.unknowns, peak.free, covariance.diagonal(), strict=True
+    ):
+        if not free:
+            notes.append(f"{name} equals the oldest failure, so it errs low; its standard error is only a rough guide.")
+        elif model.likelihood.end.has(unknown) or unknown in model.likelihood.switching:
+            notes.append(
+                f"{name} sets where the law ends or changes form, so its standard error is only a rough guide."
+            )
+        elif unknown.is_positive and variance > 1:
+            notes.append(f"The data say little about {name}: its standard error exceeds its value.")
+    return notes

@@ -1,0 +1,88 @@
+"""The log-likelihood of one observation, with its score and information, derived from a law's own formulas.
+
+A failure at age x contributes log f(x), a survivor log S(x), and a late entry -log S(x).
+"""
+
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
+
+import sympy
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
+
+from symrep.lifetimes.law import Law
+from symrep.numerics.program import Program
+from symrep.symbolic.partials import partial
+from symrep.symbolic.symbols import x
+
+_SWITCHES = (sympy.core.relational.Relational, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+
+
+def _logarithm(product: Expr) -> Expr:
+    """The logarithm as a sum, whose terms stay in range long after the product has left it."""
+    terms, rest = [], S.One
+    for factor in Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        if isinstance(factor, exp):
+            terms.append(power)
+        elif isinstance(base, gamma) and base.is_positive:
+            terms.append(power * loggamma(*base.args))
+        elif base.is_positive:
+            terms.append(power * log(base))
+        else:
+            rest *= factor
+    return Add(*terms) + log(rest)
+
+
+class Term:
+    """One kind of observation. Its programs take the age, then the unknowns, then the given parameters."""
+
+    def __init__(self, expression: Expr, unknowns: tuple[Symbol, ...], given: tuple[Symbol, ...]) -> None:
+        self.expression, self._unknowns, self._arguments = expression, unknowns, (x, *unknowns, *given)
+
+    @cached_property
+    def value(self) -> Program:
+        return Program([self.expression], self._arguments)
+
+    @cached_property
+    def derivatives(self) -> Program:
+        """The value, the score, then the upper triangle of the second derivatives.
+
+        They are taken in the logarithm of a positive unknown, so that they do not depend on its unit.
+        """
+        score = [_working_slope(self.expression, unknown) for unknown in self._unknowns]
+        pairs = combinations_with_replacement(range(len(score)), 2)
+        second = [_working_slope(score[j], self._unknowns[i]) for i, j in pairs]
+        return Program([self.expression, *score, *second], self._arguments)
+
+
+def _working_slope(expression: Expr, unknown: Symbol) -> Expr:
+    slope = partial(expression, unknown)
+    return _times(unknown, slope) if unknown.is_positive else slope
+
+
+def _times(factor: Symbol, expression: Expr) -> Expr:
+    """The product, taken into each term so that it cancels there: a power of a scale alone could overflow."""
+    return Add(*(factor * term for term in Add.make_args(expression)))
+
+
+class Likelihood:
+    """The terms for one law and one choice of unknowns; the numbers enter only the compiled programs."""
+
+    def __init__(self, law: Law, slots: tuple[Expr | None, ...], unknowns: tuple[Symbol, ...]) -> None:
+        pairs = list(zip(law.symbols, slots, strict=True))
+        given = {symbol: Dummy(symbol.name, **symbol.assumptions0) for symbol, slot in pairs if slot is None}
+        filled = {symbol: given.get(symbol, slot) for symbol, slot in pairs}
+        self.unknowns, self.given = unknowns, tuple(given.values())
+        self.failure = Term(_logarithm(law.pdf).xreplace(filled), unknowns, self.given)
+        self.survival = Term(-law.cumulative_hazard.xreplace(filled), unknowns, self.given)
+        self.end = law.end.xreplace(filled)
+        self.end_program = Program([self.end], (*unknowns, *self.given))
+
+    @cached_property
+    def switching(self) -> set[Symbol]:
+        """The unknowns that set an age at which the formula changes form."""
+        switches = [switch for switch in self.failure.expression.atoms(*_SWITCHES) if switch.has(x)]
+        return {unknown for unknown in self.unknowns if any(switch.has(unknown) for switch in switches)}
+
+
+likelihood_of = lru_cache(maxsize=128)(Likelihood)

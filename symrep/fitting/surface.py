@@ -1,0 +1,108 @@
+"""The log-likelihood of a whole record, as a function of the unknowns. Callers silence NumPy's warnings."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symrep.data.arrays import Floats
+from symrep.data.observations import LifetimeData
+from symrep.fitting.likelihood import Term
+from symrep.fitting.model import Model
+from symrep.numerics.doubles import DOUBLES
+from symrep.numerics.evaluate import chunks
+
+_PEEK = 2000
+
+
+class Ages(NamedTuple):
+    """Ages, each with the number of times that its term counts."""
+
+    ages: Floats
+    weights: Floats
+
+
+def _tallied(ages: Floats, weights: Floats) -> Ages:
+    """Equal ages merged, where a first look shows enough of them to pay for the sorting."""
+    peek = ages[:: len(ages) // _PEEK + 1]
+    if len(np.unique(peek)) > 0.9 * len(peek):
+        return Ages(ages, weights)
+    distinct, which = np.unique(ages, return_inverse=True)
+    return Ages(distinct, np.bincount(which, weights, len(distinct)).astype(float))
+
+
+def _thinned(data: LifetimeData, most: int) -> tuple[Any, Floats]:
+    """At most `most` failures and as many survivors, with the oldest of each, weighted to stand for them all."""
+    rows, weights = [], []
+    for group in (np.flatnonzero(data.failed), np.flatnonzero(~data.failed)):
+        if len(group) > most:
+            oldest = group[data.times[group].argmax()]
+            rows += [np.random.default_rng(0).choice(group, most, replace=False), [oldest]]
+            weights += [np.full(most, (len(group) - 1) / most), np.ones(1)]
+        else:
+            rows.append(group)
+            weights.append(np.ones(len(group)))
+    return np.concatenate(rows), np.concatenate(weights)
+
+
+class Surface:
+    """With `most`, the likelihood of a weighted part of the data: a cheap guide to where the maximum lies."""
+
+    def __init__(self, model: Model, data: LifetimeData, most: int | None = None) -> None:
+        self._likelihood = likelihood = model.likelihood
+        self._given = [quantity.doubles for quantity in model.given]
+        self.positive = np.array([bool(unknown.is_positive) for unknown in model.unknowns])
+        self._triangle = np.triu_indices(len(model.unknowns))
+        rows, weights = (slice(None), np.ones(len(data))) if most is None else _thinned(data, most)
+        times, failed, entry = data.times[rows], data.failed[rows], data.entry[rows]
+        late = entry > 0
+        survived = np.concatenate([times[~failed], entry[late]]), np.concatenate([weights[~failed], -weights[late]])
+        self.oldest = float(times.max())
+        self._groups = [(likelihood.failure, _tallied(times[failed], weights[failed]))]
+        if len(survived[0]):
+            self._groups.append((likelihood.survival, _tallied(*survived)))
+
+    def _parts(self) -> Iterator[tuple[Term, Floats, Floats]]:
+        for term, (ages, weights) in self._groups:
+            yield from ((term, ages[part], weights[part]) for part in chunks(len(ages)))
+
+    def end(self, point: Any) -> Any:
+        """The greatest age that the law allows."""
+        return DOUBLES.bind(self._likelihood.end_program)(*point, *self._given)[0]
+
+    def value(self, point: Floats) -> float:
+        """The log-likelihood; minus infinity where it has no finite value."""
+        if not (self.end(point) >= self.oldest and np.all(np.isfinite(point) & ((point > 1e-306) | ~self.positive))):
+            return -math.inf
+        total = sum(
+            _total(DOUBLES.bind(term.value)(ages, *point, *self._given)[0], weights)
+            for term, ages, weights in self._parts()
+        )
+        return total if math.isfinite(total) else -math.inf
+
+    def values(self, points: Floats) -> Floats:
+        """`value` for each row of `points`."""
+        columns = points.T[:, :, None]
+        totals = np.zeros(len(points))
+        for term, ages, weights in self._parts():
+            totals += (DOUBLES.bind(term.value)(ages, *columns, *self._given)[0] * weights).sum(axis=-1)
+        return np.where(np.isfinite(totals) & (self.end(points.T) >= self.oldest), totals, -np.inf)
+
+    def derivatives(self, point: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, the score and the observed information, in the logarithms of positive unknowns."""
+        size = len(point)
+        totals = np.zeros(1 + size + len(self._triangle[0]))
+        for term, ages, weights in self._parts():
+            totals += [_total(row, weights) for row in DOUBLES.bind(term.derivatives)(ages, *point, *self._given)]
+        information = np.empty((size, size))
+        information[self._triangle] = information[self._triangle[::-1]] = -totals[1 + size :]
+        return float(totals[0]), totals[1 : 1 + size], information
+
+    def moved(self, point: Floats, step: Floats) -> Floats:
+        """`point` after a step in the coordinates of `derivatives`."""
+        return np.where(self.positive, point * np.exp(step), point + step)
+
+
+def _total(terms: Any, weights: Floats) -> float:
+    return float((terms * weights).sum())
