@@ -1,4 +1,4 @@
-"""Inspecting a fleet of units on a calendar: Arım's total, partial, cyclic and cyclic partial control."""
+"""Inspecting a fleet of units on a calendar: total, partial, cyclic and cyclic partial control."""
 
 from symrep.policies.control.kinds import CyclicControl, CyclicPartialControl, PartialControl, TotalControl
 

@@ -38,5 +38,5 @@ def crossover_interval(discrete: bool) -> Expr:
     # In the odds of a failure within T this is a quadratic with one positive root.
     numerator = max((f for f, _ in Poly(extra.factor().as_numer_denom()[0], odds).factor_list()[1]), key=Poly.degree)
     _, linear, constant = (term.factor() for term in numerator.monic().all_coeffs())
-    root = sqrt((linear**2 / 4 - constant).factor()) - linear / 2
-    return total.time_of_survival(1 / (1 + root.xreplace({_SHARE: share})))
+    root = sqrt(linear**2 / 4 - constant) - linear / 2
+    return -total.time_of_survival(1 + root.xreplace({_SHARE: share}))

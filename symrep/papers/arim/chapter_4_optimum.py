@@ -1,0 +1,131 @@
+"""Chapter 4: the best interval."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from symrep.papers.arim import paper
+from symrep.papers.arim.notation import CYCLIC, DECAY, PARTIAL, TOTAL, resting_on
+from symrep.papers.findings import Finding, combined, derived, proved, reproduced
+from symrep.policies.control import TotalControl
+from symrep.policies.control.closed_forms import lambert_interval
+from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, r, rate
+from symrep.symbolic.proofs import Outcome, Proof, eq, gt, iff, implies, le, lt
+from symrep.symbolic.symbols import T
+
+_D = C2 / rate - C1
+_MODELS = {"total": TOTAL.model, "partial": PARTIAL.model, "cyclic": CYCLIC.model}
+
+
+def _scaled_slope(model: Model) -> Expr:
+    """T**2 C'(T), which has the sign of the cost rate's slope."""
+    cost = model.cycle_cost - model.idle_cost * T
+    return T * cost.diff(T) - cost
+
+
+@cache
+def _at_infinity(expression: Expr) -> Expr:
+    return sp.Add(*(sp.limit(term, T, sp.oo) for term in sp.Add.make_args(expression)))
+
+
+@cache
+def _existence(model: Model, condition: Any) -> Outcome:
+    """Under `condition` the slope changes sign once, from below; without it, no interval beats never inspecting."""
+    slope, given = _scaled_slope(model), [le(alpha, 1), gt(C0, 0), *([le(n, N)] if model.sampled else [])]
+    proof, far = Proof(given), _at_infinity(slope)
+    proof.cite("The intermediate value theorem.")
+    proof.cite("A function falls where its slope is negative, and rises where it is positive.")
+    proof.cite("Limits at infinity, as SymPy takes them.")
+    crosses = proof.step(iff(condition, gt(far, 0)), "T^2 C'(T) has this limit at infinity.")
+    if not crosses.proved:
+        return crosses
+    replaced = model.replaced
+    proof.step([gt(replaced, 0), lt(replaced, alpha * model.inspected)], "A visit replaces fewer than its limit.")
+    proof.step(lt(replaced.diff(T, 2), 0), "The number replaced at a visit is concave in T.")
+    return proof.step(
+        [
+            eq(slope, T**2 * model.cost_rate.diff(T)),
+            lt(slope.subs(T, 0), 0),
+            iff(condition, gt(far, 0)),
+            implies(condition, gt(slope.diff(T), 0)),
+            implies(le(far, 0), gt(model.cost_rate, _at_infinity(model.cost_rate.expand(deep=False)))),
+        ],
+        "T^2 C'(T) starts below zero and rises through it once; or else C(T) stays above its limit.",
+    )
+
+
+def _conditions(factor: Any = 1) -> dict[str, Any]:
+    sizes = {"total": N, "partial": n, "cyclic": N / r}
+    return {name: lt(C0, size * alpha * _D * factor) for name, size in sizes.items()}
+
+
+@paper.claim(
+    "theorem-4.5",
+    "If C0 is below alpha (C2/lambda - C1) times the number inspected, one T minimises the cost; else none does.",
+    printed=_conditions,
+    perturbed=lambda form: {
+        f"{name}, times {factor}": form | {name: _conditions(factor)[name]}
+        for name in form
+        for factor in (1 / alpha, sp.Rational(7, 8))
+    },
+)
+def existence(printed: Any) -> Finding:
+    """For each of the three controls."""
+    finding = combined({name: proved(_existence(_MODELS[name], condition)) for name, condition in printed.items()})
+    return finding.noting("The thesis's proof restates the condition without alpha; the theorem itself has it.")
+
+
+_SHARE = C0 * rate / (N * (C2 - C1 * rate))
+_W = sp.Symbol("W", real=True)
+
+
+@cache
+def _lambert_solves(residual: Expr) -> Outcome:
+    """The library's closed form is a positive root. W stands for the Lambert function's value."""
+    closed = lambert_interval(TOTAL.model)
+    (lambert,) = closed.atoms(sp.LambertW)
+    proof, interval = Proof(gt(C0, 0), lt(C0, N * _D)), closed.xreplace({lambert: _W})
+    argument = lambert.args[0]
+    in_range = proof.step([gt(argument * sp.E, -1), lt(argument, 0)], "By (4.1.9), the argument lies in (-1/e, 0).")
+    if not in_range.proved or lambert.args[1:] != (-1,):
+        return proof.step(eq(lambert, _W)) if in_range.proved else in_range
+    proof.cite("There, the lower branch W of Lambert's function is below -1.", lt(_W, -1))
+    proof.cite("W exp(W) is the argument of Lambert's function.", eq(_W * sp.exp(_W), argument))
+    at_root = residual.subs(T, interval)
+    proof.step(eq(at_root, -sp.E * (_W * sp.exp(_W) - argument)), "The residual of (4.1.8) at T = -(1 + W)/lambda.")
+    return proof.step([gt(interval, 0), eq(at_root, 0)])
+
+
+@paper.claim(
+    "eq-4.1.8",
+    "At alpha = 1 the first-order condition is (4.1.8); Lambert's W solves it.",
+    printed=lambda: eq(_SHARE, 1 - DECAY * (rate * T + 1)),
+)
+def perfect_replacement(printed: Any) -> Finding:
+    """The slope of the cost rate, scaled as the thesis scales it."""
+    residual = (-_scaled_slope(TOTAL.model) / TOTAL.model.break_even).xreplace({alpha: 1})
+    finding = derived(printed, eq(residual, 0), given=gt(_D, 0))
+    if finding.verdict != "derived":
+        return finding
+    closed = f"Its positive root is T = {lambert_interval(TOTAL.model)}."
+    return resting_on(finding.noting(closed), _lambert_solves(printed.lhs - printed.rhs))
+
+
+def example(downtime_cost: str) -> TotalControl:
+    """The fleet of the thesis's example."""
+    costs = {"inspection_cost": 1, "replacement_cost": 0, "downtime_cost": downtime_cost}
+    return TotalControl(units=100, failure_rate=1, success_probability=1, **costs)
+
+
+@paper.claim("figure-4.1", "The example's cost rate is least at T = 3.", printed=lambda: {"T*": "3"})
+def cost_curve(printed: Any) -> Finding:
+    """The optimum, by the solver."""
+    control = example("0.0125")
+    best = control.optimum()
+    finding = reproduced(printed, {"T*": best.time}).with_figure(control.plot)
+    return finding.noting(
+        f"The optimum is {best.time:.6f}, at a cost rate of {best.cost_rate:.6f}. "
+        f"With Table 4.2's C2 = 0.0124867 it is {example('0.0124867').optimum().time:.5f}."
+    )

@@ -1,0 +1,34 @@
+"""The inequalities in x, the chance of surviving one interval, on which the comparisons of controls rest."""
+
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from symrep.policies.control.model import alpha, r
+from symrep.symbolic.proofs import Outcome, Proof, eq, for_all, ge, gt, lt
+
+x = sp.Symbol("x", positive=True)
+_G = 1 - r * x ** (r - 1) + (r - 1) * x**r
+
+
+def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Outcome:
+    """Prove a comparison whose two sides differ by a multiple of the thesis's g(x), for symbolic r."""
+    proof = Proof(given, ge(r, 2))
+    proof.step(eq(_G.diff(x), r * (r - 1) * x ** (r - 2) * (x - 1)), "The slope of g, which is negative below 1.")
+    positive = proof.step(for_all(x, gt(_G, 0), where=lt(x, 1)), "g falls to g(1) = 0.")
+    proof.use(positive, survival, reason="At the chance of surviving one interval.")
+    return proof.step(goal, "The two sides differ by g times factors of known sign.")
+
+
+def total_beats_cyclic(goal: Any, *, survival: Expr, given: Any) -> Outcome:
+    """Prove a comparison that comes down to the thesis's (4.1.3), for symbolic r."""
+    proof = Proof(given, ge(r, 2))
+    parts = [lt(x**r, x), lt(1 - x**r, r * (1 - x))]
+    proof.step(for_all(x, parts, where=lt(x, 1)), "1 + x + ... in r terms is below r.")
+    gap = r * (1 - x) * (1 - (1 - alpha) * x**r) - (1 - x**r) * (1 - (1 - alpha) * x)
+    split = (r * (1 - x) - (1 - x**r)) * (1 - (1 - alpha) * x) + r * (1 - x) * (1 - alpha) * (x - x**r)
+    positive = proof.step(for_all(x, gt(split, 0), where=lt(x, 1)), "A positive term, and one that is not negative.")
+    proof.step(eq(gap, split), "That sum is (4.1.3), cleared of its denominators.")
+    proof.use(positive, survival, reason="At the chance of surviving one interval.")
+    return proof.step(goal, "The two sides differ by that sum times factors of known sign.")

@@ -1,0 +1,130 @@
+"""The library's models in the thesis's letters, and the comparisons that its chapters share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from symrep.papers.findings import Finding, Formula, combined, derived, proved
+from symrep.policies.control.model import Model, N, alpha, n, q, r, rate
+from symrep.symbolic.proofs import Outcome, Proof, eq, ge, le, lt
+from symrep.symbolic.proofs.outcome import math
+from symrep.symbolic.symbols import T
+
+p, beta, t = sp.symbols("p beta t", positive=True)
+m = Symbol("m", integer=True, positive=True)
+j, k = sp.symbols("j k", integer=True, nonnegative=True)
+M, m0 = sp.symbols("M m_0", nonnegative=True)
+STEPS = Symbol("T", integer=True, positive=True)
+"""The interval T, where a sum needs it to be whole."""
+
+DECAY = sp.exp(-rate * T)
+
+GEOMETRIC = "The powers of a number from 0 to below 1 tend to 0."
+CESARO = "The running means of a convergent sequence have its limit (the thesis's Lemma 2.2)."
+BINOMIAL = "The mean of a binomial count is the mean number of trials times the chance."
+HYPERGEOMETRIC = "A random sample holds, on average, its share of the failed units."
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One control. `letters` renames the library's symbols, and `given` is the domain in the new ones."""
+
+    model: Model
+    letters: tuple[tuple[Symbol, Expr], ...]
+    given: tuple[Any, ...]
+
+    def written(self, expression: Expr) -> Expr:
+        """An expression of the library in the thesis's letters."""
+        return expression.xreplace(dict(self.letters))
+
+    def in_steps(self) -> "Setting":
+        """The same control in discrete time."""
+        return Setting(replace(self.model, discrete=True), (*self.letters, (q, 1 - p)), (*self.given, lt(p, 1)))
+
+    def agrees(self, printed: Expr, ours: Expr) -> Finding:
+        """Compare a printed formula with the library's. A printed sum or integral is carried out first."""
+        finding = derived(_carried_out(printed), _carried_out(self.written(ours)), given=self.given)
+        as_printed = Formula("Printed", str(printed), math(printed))
+        return replace(finding, formulas=(as_printed, *finding.formulas[1:]))
+
+    def all_agree(self, printed: Mapping[str, Expr], ours: Mapping[str, Expr]) -> Finding:
+        """Compare each named formula."""
+        return combined({name: self.agrees(printed[name], ours[name]) for name in printed})
+
+    def limits_agree(self, printed: Mapping[str, Expr]) -> Finding:
+        """Compare the long-run means named before, after and average, and prove that they are limits."""
+        return self.in_the_limit(self.all_agree(printed, {name: getattr(self.model, name) for name in printed}))
+
+    def in_the_limit(self, finding: Finding) -> Finding:
+        """A finding about the recurrence's fixed point, with the proof that every start leads there."""
+        return resting_on(finding, _convergence(self))
+
+
+TOTAL = Setting(Model(), (), (le(alpha, 1),))
+PARTIAL = Setting(Model(sampled=True), ((alpha, beta),), (le(beta, 1), le(n, N)))
+CYCLIC = Setting(Model(grouped=True), (), (le(alpha, 1),))
+CYCLIC_PARTIAL = Setting(
+    Model(grouped=True, sampled=True), ((alpha, beta), (n, m), (N, n * r)), (le(beta, 1), le(m, n))
+)
+
+
+@cache
+def _carried_out(expression: Expr) -> Expr:
+    def value(node: Expr) -> Expr:
+        # Term by term, with constants outside: SymPy is slow on the whole.
+        variable = node.limits[0][0]
+        parts = (term.as_independent(variable, as_Add=False) for term in _terms(node.function, variable))
+        return sp.Add(*(constant * _generic(node.func(rest, *node.limits).doit()) for constant, rest in parts))
+
+    return expression.replace(lambda node: isinstance(node, sp.Sum | sp.Integral), value)
+
+
+def _terms(expression: Expr, variable: Symbol) -> tuple[Expr, ...]:
+    """`expression` as a sum of products, multiplied out only where the variable is."""
+    if not expression.has(variable) or not (expression.is_Add or expression.is_Mul):
+        return (expression,)
+    parts = [_terms(argument, variable) for argument in expression.args]
+    if expression.is_Add:
+        return tuple(term for part in parts for term in part)
+    return tuple(sp.Mul(*factors) for factors in product(*parts))
+
+
+def _generic(value: Expr) -> Expr:
+    """A geometric sum without its case p = 1, which every setting excludes."""
+    return value.xreplace({sp.Eq(p, 1): sp.false})
+
+
+@cache
+def _convergence(setting: Setting) -> Outcome:
+    model, proof = setting.model, Proof(setting.given)
+    limit, following = setting.written(model.before), setting.written(model.recurrence(M))
+    slope = following.diff(M)
+    proof.cite(GEOMETRIC)
+    shrinks = [eq(following - limit, slope * (M - limit)), ge(slope, 0), lt(slope, 1)]
+    return proof.step(shrinks, "Each period multiplies the distance from the limit by one factor below 1.")
+
+
+def resting_on(finding: Finding, outcome: Outcome) -> Finding:
+    """`finding`, with a proof that it needs shown among its steps; undecided if that proof fails."""
+    support = proved(outcome)
+    if support.verdict != "proved":
+        return support
+    last = replace(support.formulas[0], label="Proved on the way")
+    return replace(finding, steps=(*finding.steps, *support.steps, last)).citing(*support.cited)
+
+
+def reconstructed(finding: Finding, what: str, source: str) -> Finding:
+    """`finding`, saying which printed form the scan garbles."""
+    return finding.noting(f"The scan garbles {what}; the printed form is reconstructed from {source}.")
+
+
+def edge_cases(inequality: Any, edges: Mapping[str, Mapping[Symbol, Any]]) -> str:
+    """A sentence on the edges of the domain at which the two sides of a strict inequality are equal."""
+    gap = inequality.lhs - inequality.rhs
+    equal = [name for name, point in edges.items() if gap.subs(point).cancel() == 0]
+    return f"At {' or '.join(equal)}, left out of the domain, the two sides are equal." if equal else ""
