@@ -9,6 +9,7 @@ from symrep.data.arrays import Floats
 from symrep.data.observations import as_data
 from symrep.errors import InputError, shown
 from symrep.fitting.ascent import Climb
+from symrep.fitting.levels import one_number
 from symrep.fitting.maximum import maximum
 from symrep.fitting.model import Model, model_of
 from symrep.fitting.result import Fit
@@ -52,10 +53,7 @@ def _read_start(model: Model, start: Mapping[str, Value] | None) -> dict[str, fl
     for key, value in (start or {}).items():
         if (name := str(key)) not in unknowns:
             raise InputError(f"start names {shown(name)}, which is not among the unknowns: {', '.join(unknowns)}")
-        quantity = (POSITIVE if unknowns[name].is_positive else REAL).read(value, f"the start for {name}")
-        if quantity.doubles is None or quantity.shape:
-            raise InputError(f"the start for {name} is {shown(value)}; it must be one number")
-        values[name] = float(quantity.doubles)
+        values[name] = one_number(value, f"the start for {name}", POSITIVE if unknowns[name].is_positive else REAL)
     return values
 
 

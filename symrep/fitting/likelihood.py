@@ -11,6 +11,7 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
 
 from symrep.lifetimes.law import Law
 from symrep.numerics.program import Program
+from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.partials import partial
 from symrep.symbolic.symbols import x
 
@@ -83,6 +84,23 @@ class Likelihood:
         """The unknowns that set an age at which the formula changes form."""
         switches = [switch for switch in self.failure.expression.atoms(*_SWITCHES) if switch.has(x)]
         return {unknown for unknown in self.unknowns if any(switch.has(unknown) for switch in switches)}
+
+    def derivation(self, name: str) -> Derivation:
+        """The terms and their derivatives, for reading."""
+        f, s = sympy.Function("f")(x), sympy.Function("S")(x)
+        terms = ((log(f), self.failure.expression), (log(s), self.survival.expression))
+        score = [
+            equation(sympy.Derivative(left, unknown), partial(right, unknown))
+            for left, right in terms
+            for unknown in self.unknowns
+        ]
+        steps = (
+            Step(("A failure at age ", x, " adds the logarithm of the density."), equation(*terms[0])),
+            Step("A survivor adds the logarithm of the survival; a late entry subtracts it.", equation(*terms[1])),
+            Step("The score is the same sum of these derivatives. It vanishes at the estimate.", *score),
+            Step("The information is minus the derivative of the score. Its inverse is the covariance."),
+        )
+        return Derivation(f"The likelihood of the {name} law", steps)
 
 
 likelihood_of = lru_cache(maxsize=128)(Likelihood)

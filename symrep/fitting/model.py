@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sympy import Expr, Symbol, ordered
 
+from symrep.data.arrays import Floats
 from symrep.errors import InputError, shown
 from symrep.fitting.likelihood import Likelihood, likelihood_of
 from symrep.lifetimes.families import Family
@@ -43,6 +46,15 @@ class Model:
         """The law's name in a table or a message."""
         kind = type(self.template).__name__
         return kind if isinstance(self.template, Family) or hasattr(self.template, "parts") else "formula"
+
+    @cached_property
+    def positive(self) -> Any:
+        """Which unknowns are positive. Their working coordinate is their logarithm."""
+        return np.array([bool(unknown.is_positive) for unknown in self.unknowns])
+
+    def moved(self, point: Floats, step: Floats) -> Floats:
+        """`point` after a step in the working coordinates."""
+        return np.where(self.positive, point * np.exp(step), point + step)
 
     def role(self, unknown: Symbol) -> str | None:
         """The parameter of a named family that `unknown` stands for, such as "scale", if it stands for one."""

@@ -7,11 +7,13 @@ import numpy as np
 
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
+from symrep.fitting.levels import standard_errors_for
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import plain_function
 from symrep.symbolic.symbols import x
 
-_Z_95 = 1.959963984540054
+
+_KOLMOGOROV_95 = 1.358
 
 
 class ProductLimit(NamedTuple):
@@ -33,16 +35,23 @@ def at_risk(data: LifetimeData, ages: Any) -> Any:
 def product_limit(data: LifetimeData) -> ProductLimit:
     """Kaplan and Meier's estimate, with late entries joining the units at risk, and Greenwood's log-log band.
 
+    Where every unit at risk fails before others enter, the estimate would be zero for ever: it starts after that gap.
+
     >>> product_limit(LifetimeData([1, 2, 3, 4], failed=[1, 0, 1, 0])).survival
     array([0.75 , 0.375])
     """
     ages, failures = np.unique(data.times[data.failed], return_counts=True)
     exposed = at_risk(data, ages).astype(float)
+    start = data.entry.min()
+    if (gaps := np.flatnonzero(failures[:-1] == exposed[:-1])).size:
+        start = data.entry[data.entry >= ages[gaps[-1]]].min()
+        ages, failures, exposed = (row[gaps[-1] + 1 :] for row in (ages, failures, exposed))
     survival = np.cumprod(1 - failures / exposed)
     with np.errstate(all="ignore"):
-        spread = np.sqrt(np.cumsum(failures / (exposed * (exposed - failures)))) / -np.log(survival)
-        lower, upper = (np.where(survival > 0, survival ** np.exp(side * _Z_95 * spread), 0.0) for side in (1, -1))
-    return ProductLimit(float(data.entry.min()), ages, survival, lower, upper)
+        error = np.sqrt(np.cumsum(failures / (exposed * (exposed - failures)))) / -np.log(survival)
+        spread = standard_errors_for(0.95) * error
+        lower, upper = (np.where(survival > 0, survival ** np.exp(side * spread), 0.0) for side in (1, -1))
+    return ProductLimit(float(start), ages, survival, lower, upper)
 
 
 def misfit(life: Lifetime, data: LifetimeData) -> float:
@@ -62,3 +71,13 @@ def misfit(life: Lifetime, data: LifetimeData) -> float:
     # Failures that are recorded at one rounded age happened on both sides of it.
     gaps = abs(np.cumsum(failures) - failures / 2 - expected)
     return float(gaps[np.isfinite(gaps)].max(initial=0.0)) / math.sqrt(data.failures)
+
+
+def misfit_warning(name: str, life: Lifetime, data: LifetimeData) -> str | None:
+    """What to tell a user if the law strays further from the data than chance explains."""
+    if misfit(life, data) <= _KOLMOGOROV_95:
+        return None
+    return (
+        f"The {name} law does not describe these data: the failures that it expects by age differ from those seen "
+        "by more than chance explains. Look at the plot, and try a mixture or competing risks."
+    )

@@ -52,7 +52,7 @@ class Surface:
     def __init__(self, model: Model, data: LifetimeData, most: int | None = None) -> None:
         self._likelihood = likelihood = model.likelihood
         self._given = [quantity.doubles for quantity in model.given]
-        self.positive = np.array([bool(unknown.is_positive) for unknown in model.unknowns])
+        self.positive, self.moved = model.positive, model.moved
         self._triangle = np.triu_indices(len(model.unknowns))
         rows, weights = (slice(None), np.ones(len(data))) if most is None else _thinned(data, most)
         times, failed, entry = data.times[rows], data.failed[rows], data.entry[rows]
@@ -98,10 +98,6 @@ class Surface:
         information = np.empty((size, size))
         information[self._triangle] = information[self._triangle[::-1]] = -totals[1 + size :]
         return float(totals[0]), totals[1 : 1 + size], information
-
-    def moved(self, point: Floats, step: Floats) -> Floats:
-        """`point` after a step in the coordinates of `derivatives`."""
-        return np.where(self.positive, point * np.exp(step), point + step)
 
 
 def _total(terms: Any, weights: Floats) -> float:

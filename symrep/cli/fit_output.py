@@ -1,0 +1,50 @@
+"""The flags and the JSON that `fit` and `advise` share."""
+
+import argparse
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from symrep.cli.output import number_json, say
+from symrep.errors import InputError, shown
+from symrep.fitting.ranking import Candidate
+from symrep.fitting.result import Fit
+from symrep.lifetimes.families import FAMILIES
+from symrep.symbolic.reader import read_call
+
+_FAMILIES = {family.__name__.lower(): family for family in FAMILIES}
+
+
+def add_law_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add `--law` and `--level`."""
+    parser.add_argument(
+        "--law",
+        action="append",
+        help="a law to fit: weibull, 'weibull(shape=2)' with a parameter fixed, or a formula with unknowns such as "
+        "'hazard(a + b*x**2)'; may be repeated (default: every family but uniform)",
+    )
+    parser.add_argument("--level", default="0.95", help="the confidence level of the intervals (default: 0.95)")
+
+
+def read_laws(args: argparse.Namespace) -> list[Candidate] | None:
+    """The laws that `--law` names, if any."""
+    return [_read_law(text) for text in dict.fromkeys(args.law)] if args.law else None
+
+
+def _read_law(text: str) -> Candidate:
+    if text.lower() in _FAMILIES:
+        return _FAMILIES[text.lower()]
+    raise InputError(text)
+
+
+def fit_json(name: str, fitted: Fit, level: float) -> dict[str, Any]:
+    """A fit for `--format json`."""
+    return {
+        "law": name,
+        "parameters": dict(fitted.estimates),
+        "standard_errors": {key: number_json(error) for key, error in fitted.standard_errors.items()},
+        "intervals": {key: list(map(number_json, ends)) for key, ends in fitted.intervals(level=level).items()},
+        "log_likelihood": fitted.log_likelihood,
+        "aic": fitted.aic,
+        "notes": list(fitted.notes),
+    }
