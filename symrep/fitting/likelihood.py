@@ -11,6 +11,7 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
 
 from symrep.lifetimes.law import Law
 from symrep.numerics.program import Program
+from symrep.numerics.special import log_gamma_q
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.partials import partial
 from symrep.symbolic.symbols import x
@@ -34,6 +35,27 @@ def _logarithm(product: Expr) -> Expr:
     return Add(*terms) + log(rest)
 
 
+def _within_range(expression: Expr) -> Expr:
+    """Each product with a gamma tail in it as one exponential: for a large shape its factors overflow, and it does not."""
+
+    def joined(product: Expr) -> Expr:
+        exponent, rest = S.Zero, S.One
+        for factor in product.args:
+            base, power = factor.as_base_exp()
+            if isinstance(base, sympy.uppergamma):
+                exponent += power * (loggamma(base.args[0]) + log_gamma_q(*base.args))
+            elif base.is_positive and (isinstance(base, gamma) or not power.is_Number):
+                exponent += _logarithm(factor)
+            else:
+                rest *= factor
+        return rest * exp(exponent, evaluate=False)
+
+    def divides_by_a_tail(node: Expr) -> bool:
+        return node.is_Mul and any(f.is_Pow and isinstance(f.base, sympy.uppergamma) for f in node.args)
+
+    return expression.replace(divides_by_a_tail, joined)
+
+
 class Term:
     """One kind of observation. Its programs take the age, then the unknowns, then the given parameters."""
 
@@ -53,7 +75,7 @@ class Term:
         score = [_working_slope(self.expression, unknown) for unknown in self._unknowns]
         pairs = combinations_with_replacement(range(len(score)), 2)
         second = [_working_slope(score[j], self._unknowns[i]) for i, j in pairs]
-        return Program([self.expression, *score, *second], self._arguments)
+        return Program([self.expression, *map(_within_range, score + second)], self._arguments)
 
 
 def _working_slope(expression: Expr, unknown: Symbol) -> Expr:
