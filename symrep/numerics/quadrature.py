@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-_GAUSS_ORDERS = (4, 8, 16, 32)
+_LOBATTO_DEGREES = (3, 7, 15, 31)
 _FARTHEST = 2**40  # The distance in log x at which a tail that has not died out is given up.
 _MOST_STEPS = 600
 
@@ -17,7 +17,7 @@ class Integrator:
     def __init__(self, context: Any, bits: int) -> None:
         self.mp, self._tolerance = context, context.ldexp(1, -bits)
         self._deepest = max(6, bits.bit_length())
-        self._gauss: dict[int, list[tuple[Any, Any]]] = {}
+        self._lobatto: dict[int, list[tuple[Any, Any]]] = {}
         self._tanh_sinh: dict[int, list[tuple[Any, Any]]] = {}
 
     def integrate(self, f: Callable[[Any], Any], low: Any, high: Any, marks: Sequence[Any], scale: Any = 0) -> Any:
@@ -84,8 +84,12 @@ class Integrator:
         """Ever better estimates: the value, the integral of |f|, and the error that rounding the nodes leaves."""
         mp = self.mp
         if b < 1.5 * a:
-            for order in _GAUSS_ORDERS:
-                terms = [weight * f(a + (b - a) * node) for node, weight in self._gauss_rule(order)]
+            # The ends are sampled, just inside, so that a steep drop beside one cannot hide from every rule alike.
+            nudge = min(2**12 * mp.eps * b, (b - a) / 64)
+            ends = f(a + nudge), f(b - nudge)
+            for degree in _LOBATTO_DEGREES:
+                terms = [weight * f(a + (b - a) * node) for node, weight in self._lobatto_rule(degree)]
+                terms += [end / (degree * (degree + 1)) for end in ends]
                 yield (b - a) * mp.fsum(terms), (b - a) * mp.fsum(terms, absolute=True), 0
         width = mp.log1p((b - a) / a)
         total = size = mp.zero
@@ -111,18 +115,17 @@ class Integrator:
             self._tanh_sinh[level] = rule
         return self._tanh_sinh[level]
 
-    def _gauss_rule(self, order: int) -> list[tuple[Any, Any]]:
-        """Gauss-Legendre nodes and weights on (0, 1), polished from NumPy's."""
-        if order not in self._gauss:
+    def _lobatto_rule(self, degree: int) -> list[tuple[Any, Any]]:
+        """The inner Gauss-Lobatto nodes and weights on (0, 1) for an odd degree, polished from NumPy's."""
+        if degree not in self._lobatto:
             mp, half = self.mp, []
-            for start in np.polynomial.legendre.leggauss(order)[0][: order // 2]:
+            for start in np.polynomial.Legendre.basis(degree).deriv().roots()[: degree // 2]:
                 node = mp.mpf(float(start))
                 for _ in range((mp.prec // 40).bit_length() + 1):
                     before, value = mp.one, node
-                    for k in range(2, order + 1):
+                    for k in range(2, degree + 1):
                         before, value = value, ((2 * k - 1) * node * value - (k - 1) * before) / k
-                    slope = order * (node * value - before) / (node * node - 1)
-                    node -= value / slope
-                half.append(((1 + node) / 2, 1 / ((1 - node * node) * slope * slope)))
-            self._gauss[order] = half + [(1 - node, weight) for node, weight in reversed(half)]
-        return self._gauss[order]
+                    node -= (node * value - before) / ((degree + 1) * value)
+                half.append(((1 + node) / 2, 1 / (degree * (degree + 1) * value * value)))
+            self._lobatto[degree] = half + [(1 - node, weight) for node, weight in reversed(half)]
+        return self._lobatto[degree]
