@@ -75,7 +75,8 @@ class Digits(Arithmetic):
         points, values = [fixed], [mp.zero]
 
         def between(a: Any, b: Any, scale: Any) -> Any:
-            return self._integrator.integrate(lambda z: integrand(z, *parameters)[0], *sorted((a, b)), marks, scale)
+            low, high = sorted((a, b))
+            return self._integrator.integrate(lambda z: integrand(z, *parameters)[0], low, high, marks, scale)
 
         def reach(point: Any) -> Any:
             i = bisect_left(points, point)

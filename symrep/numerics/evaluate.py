@@ -165,7 +165,8 @@ def _held_back(node: Basic, arguments: list[Basic]) -> Basic:
     if isinstance(node, sympy.lowergamma | sympy.uppergamma | sympy.gamma):
         if arguments[0].is_Number and (arguments[0] > 20 or (arguments[0] > 4 and len(arguments) == 2)):
             return node.func(*arguments, evaluate=False)
-    elif node.is_Pow and arguments[1].is_Rational and (arguments[1].q > 1000 or abs(arguments[1]) > 10_000):
-        if arguments[0].as_coeff_Mul()[0] != 1:
-            return arguments[0] ** sympy.Float(arguments[1], 50)
+    elif node.is_Pow and arguments[1].is_Rational:
+        base, exponent = arguments
+        if (exponent.q > 1000 or abs(exponent) > 10_000) and base.as_coeff_Mul()[0] != 1:
+            return base ** sympy.Float(exponent, 50)
     return node if arguments == list(node.args) else node.func(*arguments)

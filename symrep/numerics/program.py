@@ -80,7 +80,7 @@ class Arithmetic(ABC):
             namespace: dict[str, Any] = {"__builtins__": {}, **self.functions}
             namespace.update((name, self.constant(value)) for value, name in program.constants.items())
             for name, node in program.nodes.items():
-                rule = self.piecewise if isinstance(node, Branches) else self.integral
+                rule: Callable[..., Any] = self.piecewise if isinstance(node, Branches) else self.integral
                 namespace[name] = partial(rule, node)
             exec(program.code, namespace)
             function = self._bound[program] = namespace["run"]
