@@ -68,8 +68,15 @@ class MixtureLaw(CombinedLaw):
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
+        return self._of_strongest(lambda part: part.limiting_hazard if part.end is oo else oo)
+
+    @cached_property
+    def tail_index(self) -> Expr | None:
+        return self._of_strongest(lambda part: part.tail_index)
+
+    def _of_strongest(self, limit: Callable[[Law], Expr | None]) -> Expr | None:
         """The strongest part is the one that is left."""
-        limits = self._each(lambda part: part.limiting_hazard if part.end is oo else oo)
+        limits = self._each(limit)
         if any(limit is None for limit in limits):
             return None
         finite = [limit for limit in limits if limit is not oo]
@@ -110,6 +117,10 @@ class CompetingLaw(CombinedLaw):
     @cached_property
     def limiting_hazard(self) -> Expr | None:
         return self._summed(lambda part: part.limiting_hazard) if self.end is oo else None
+
+    @cached_property
+    def tail_index(self) -> Expr | None:
+        return self._summed(lambda part: part.tail_index)
 
     def moment(self, r: int) -> Expr:
         return oo if r < 0 and oo in self._each(lambda part: part.moment(r)) else super().moment(r)

@@ -26,7 +26,13 @@ def _by_shape(below_one: Expr, above_one: Expr) -> Expr:
     return Piecewise((below_one, k < 1), (above_one, k > 1), (1 / theta, True))
 
 
-class _WithMoments(Law):
+class _LightTailed(Law):
+    """A law whose survival falls faster than any power."""
+
+    tail_index = oo
+
+
+class _WithMoments(_LightTailed):
     """A law whose partial moments have closed forms; its means follow by parts."""
 
     @cached_property
@@ -38,7 +44,7 @@ class _WithMoments(Law):
         return self.above(1) - x * self.sf
 
 
-class ExponentialLaw(Law):
+class ExponentialLaw(_LightTailed):
     symbols = (rate,)
 
     def __init__(self) -> None:
@@ -58,7 +64,7 @@ class ExponentialLaw(Law):
         return gamma(1 + r) / rate**r if r >= 0 else oo
 
 
-class WeibullLaw(Law):
+class WeibullLaw(_LightTailed):
     symbols, typical = (k, theta), theta
 
     def __init__(self) -> None:
@@ -120,7 +126,7 @@ class LognormalLaw(_WithMoments):
 
 
 class LogLogisticLaw(Law):
-    symbols, typical = (k, theta), theta
+    symbols, typical, tail_index = (k, theta), theta, k
 
     def __init__(self) -> None:
         z = self._odds = (x / theta) ** k
@@ -144,7 +150,7 @@ class LogLogisticLaw(Law):
         return theta**r * pi * r / (k * sin(pi * r / k))
 
 
-class GompertzLaw(Law):
+class GompertzLaw(_LightTailed):
     symbols = (k, theta)
 
     def __init__(self) -> None:

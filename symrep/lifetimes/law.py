@@ -91,6 +91,11 @@ class Law:
         """The hazard's limit at `end`; None where it must be found numerically."""
         return None
 
+    @cached_property
+    def tail_index(self) -> Expr | None:
+        """The limit of x h(x) at `end`, which is the power at which the survival falls; None where it is not known."""
+        return oo if self.end is not oo else None
+
     def below(self, r: int) -> Expr:
         """The integral of t**r f(t) up to age x, where the r-th moment has no pole at zero."""
         return integral(x**r * self.pdf, S.Zero, x)

@@ -55,7 +55,7 @@ class Digits(Arithmetic):
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         mp = self.mp
-        if self.bits > _bits(MOST_DIGITS_BY_QUADRATURE) + 64:
+        if self.bits > result_bits(MOST_DIGITS_BY_QUADRATURE) + 64:
             raise PrecisionError(f"an integral with no closed form is limited to {MOST_DIGITS_BY_QUADRATURE} digits")
         if self.spare > _MOST_SPARE_BITS_BY_QUADRATURE or any(map(mp.isnan, (lower, upper, *parameters))):
             return mp.nan
@@ -140,7 +140,7 @@ def check_digits(digits: object) -> int:
     return int(digits)
 
 
-def _bits(digits: int) -> int:
+def result_bits(digits: int) -> int:
     return math.ceil(max(digits, DOUBLE_DIGITS) * math.log2(10)) + 8
 
 
@@ -153,7 +153,7 @@ def confirmed(
     bits is zero; anything else that never settles raises `PrecisionError`. `input_bits` is the length of the longest
     exact input, all of which must fit.
     """
-    bits = _bits(digits)
+    bits = result_bits(digits)
     spare = first = 32 * (1 + max(0, input_bits - bits + 31) // 32)
     before, failures = compute(digit_arithmetic(bits, spare)), 0
     while spare < max(_MOST_SPARE_BITS, 4 * first) and failures < 4:

@@ -95,7 +95,8 @@ def _inverse_table(equation: Equation, quantities: Sequence[Quantity], size: int
     low, high = np.log(approach(equation, values, start, 0.0, end, within=NEAR, hump=hump))
     # Sample the gain between the extreme roots, then move the samples onto an even grid of thresholds.
     run, values = DOUBLES.bind(equation.step), [value[0] if value.ndim else value for value in values]
-    levels, width = np.linspace(*np.log(thresholds[ends]), _NODES, retstep=True)
+    lowest, highest = np.log(thresholds[ends])
+    levels, width = np.linspace(lowest, highest, _NODES, retstep=True)
     logs = np.linspace(low, high, _NODES)
     logs = np.interp(levels, np.log(run(np.exp(logs), *values)[0]), logs)
     for _ in range(3):

@@ -62,13 +62,14 @@ class _OutOfTime(BaseException):
 
 
 @contextmanager
-def time_limit() -> Iterator[None]:
-    """Stop SymPy after `MAX_SECONDS` of this thread's processor time.
+def time_limit(seconds: float | None = None) -> Iterator[None]:
+    """Stop SymPy after `seconds`, or `MAX_SECONDS`, of this thread's processor time.
 
     The limits on size keep each step short, but to find a sign SymPy may take very many steps. A profile hook, unlike
     a signal, works in every thread and on every system.
     """
-    deadline, calls = time.thread_time() + MAX_SECONDS, 0
+    seconds = MAX_SECONDS if seconds is None else seconds
+    deadline, calls = time.thread_time() + seconds, 0
 
     def watch(frame: FrameType, event: str, _: object) -> None:
         nonlocal calls
@@ -84,7 +85,7 @@ def time_limit() -> Iterator[None]:
     try:
         yield
     except _OutOfTime:
-        raise Refusal(f"SymPy needs more than {MAX_SECONDS:g} seconds to form it; write it more simply") from None
+        raise Refusal(f"SymPy needs more than {seconds:g} seconds to form it; write it more simply") from None
     finally:
         sys.setprofile(None)
 

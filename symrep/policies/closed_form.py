@@ -1,0 +1,75 @@
+"""The optimum as a formula, where the parameters are symbols and the first-order condition can be solved."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import sympy
+from sympy import And, Dummy, Expr, Integral, Rational, S, Symbol, false, oo, true
+
+from symrep.errors import InputError, SymrepError
+from symrep.lifetimes.generic import Placeholder
+from symrep.numerics.evaluate import evaluate, substitute
+from symrep.numerics.problem import Course, Outcome, Problem
+from symrep.numerics.quantity import Quantity
+from symrep.policies.base import Optimum
+from symrep.policies.reasons import reasons
+from symrep.symbolic.bounded import Refusal, time_limit
+from symrep.symbolic.rendering import plain_text
+
+_LEVEL = Dummy("level", positive=True)
+_UNSOLVABLE = (Integral, Placeholder, sympy.Piecewise, sympy.lowergamma, sympy.uppergamma, sympy.erfc, sympy.hyper)
+
+
+@lru_cache(maxsize=128)
+def root_formula(problem: Problem) -> Expr | None:
+    """The root of the first-order condition, in the problem's symbols; None if SymPy does not find it soon."""
+    equation = problem.equation
+    if equation.gain.has(*_UNSOLVABLE):
+        return None
+    try:
+        with time_limit(3):
+            roots = sympy.solve(equation.gain - _LEVEL, equation.variable, check=False)
+    except (Refusal, NotImplementedError):
+        return None
+    # Tell the root from those that the algebra brought in, at one point.
+    trial = {_LEVEL: Rational(1, 3)} | {s: Rational(13 + 2 * i, 7) for i, s in enumerate(problem.symbols)}
+    valid = [root for root in roots if _is_root(problem, root, trial)]
+    return valid[0].xreplace({_LEVEL: equation.threshold}) if len(valid) == 1 else None
+
+
+def _is_root(problem: Problem, root: Expr, trial: dict[Symbol, Expr]) -> bool:
+    equation = problem.equation
+    try:
+        if not 0 < (point := evaluate(root, trial)) < evaluate(equation.end, trial):
+            return False
+        return bool(abs(evaluate(equation.gain / _LEVEL, trial | {equation.variable: point}) - 1) < 1e-9)
+    except SymrepError:
+        return False
+
+
+def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_words: str) -> Optimum:
+    """The optimum in the parameters' symbols; its reason names the conditions under which it holds."""
+    never = None if problem.never is None else substitute(problem.never, values)
+    sentences, assumed = reasons(problem.cases, never_words), []
+    for i, case in enumerate(problem.cases):
+        when = substitute(case.when, values)
+        if case.course is Course.BELOW and when is true and never is not None:
+            return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
+        if when is false or case.course is Course.BELOW:
+            assumed.append(~when)
+            continue
+        root = root_formula(problem) if case.course is Course.ONCE else None
+        if root is None:
+            break
+        if problem.limit is not None and (limit := substitute(problem.limit, values)) is not oo:
+            assumed.append(limit > substitute(problem.equation.threshold, values))
+        if (condition := And(when, *assumed)) is false and never is not None:
+            return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
+        time = substitute(root, values)
+        cost = substitute(problem.cost, {**values, problem.equation.variable: time})
+        proviso = "" if condition is true else f" This holds where {plain_text(condition)}."
+        saving = None if never is None else S.One if never is oo else 1 - cost / never
+        return Optimum(time, cost, saving, sentences[i, Outcome.FOUND] + proviso)
+    raise InputError(
+        "this optimum has no closed form, so every parameter must be a number; `condition` is its equation"
+    )
