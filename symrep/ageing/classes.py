@@ -1,0 +1,186 @@
+"""The ageing classes of a lifetime."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Symbol, oo
+
+from symrep.ageing.curves import Curves
+from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
+from symrep.ageing.grids import Grid, extra
+from symrep.ageing.inference import Answers, Finding, Search
+from symrep.ageing.patterns import sign_cases, when_sign_is, when_signed
+from symrep.ageing.pieces import pieces
+from symrep.ageing.quantities import discounted_life, discounted_residual_life, inside, residual_variance
+from symrep.ageing.search import Claim, exceeding, search
+from symrep.ageing.superadditive import corners
+from symrep.lifetimes.law import slope
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.symbolic.symbols import x
+from symrep.tables import Table
+
+# A class of wear: its dual, and what each of the two says.
+_PAIRS = {
+    "ILR": ("DLR", "the density is log-concave", "the density is log-convex"),
+    "IFR": ("DFR", "the hazard never falls", "the hazard never rises"),
+    "IFRA": ("DFRA", "the average hazard never falls", "the average hazard never rises"),
+    "DMRL": ("IMRL", "the mean residual life never rises", "the mean residual life never falls"),
+    "DVRL": ("IVRL", "the residual variance never rises", "the residual variance never falls"),
+    "NDVRL": ("NIVRL", "the residual variance is largest when new", "the residual variance is least when new"),
+    "NBU": ("NWU", "the cumulative hazard is superadditive", "the cumulative hazard is subadditive"),
+    "NBUL": ("NWUL", "discounted residual life is largest when new", "discounted residual life is least when new"),
+    "NBUE": ("NWUE", "the mean residual life is largest when new", "the mean residual life is least when new"),
+    "NBUFR": ("NWUFR", "the hazard is least when new", "the hazard is largest when new"),
+}
+DUAL = {wear: dual for wear, (dual, *_) in _PAIRS.items()}
+_SIDES = {name: (wear, sign) for wear, dual in DUAL.items() for name, sign in ((wear, 1), (dual, -1))}
+_CHAINS = (
+    ("ILR", "IFR", "IFRA", "NBU", "NBUL", "NBUE"),
+    ("IFR", "DMRL", "DVRL", "NDVRL"),
+    ("DMRL", "NBUE"),
+    ("NBUL", "NBUFR"),
+)
+_STEPS = [step for chain in _CHAINS for step in pairwise(chain)]
+_MOMENTS = {"DMRL": "mean", "NBUE": "mean", "DVRL": "variance", "NDVRL": "variance"}
+
+
+class Classification(Answers):
+    """The answer for each ageing class, by its name."""
+
+    kind = "an ageing class"
+    names = (*DUAL, *DUAL.values())
+    implications = (*_STEPS, *((DUAL[strong], DUAL[weak]) for strong, weak in _STEPS))
+    quickest = ("IFR", "DFR", "ILR", "DLR")
+
+    def __init__(self, life: Lifetime, assumed: dict[Symbol, Symbol] | None = None) -> None:
+        self.life = single_lifetime(life, "life")
+        super().__init__(assumptions(life) if assumed is None else assumed, specified=not life.law.is_generic)
+        self.exact = Exact(life, self.assumed)
+        self.curves = Curves(self.exact)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Classification, (self.life,)
+
+    def table(self) -> Table:
+        rows = [(answer.name, answer.verdict, answer.evidence) for answer in self.values()]
+        return Table(("class", "answer", "evidence"), rows)
+
+    def proofs(self, name: str) -> Iterator[Finding]:
+        (wear, sign), exact = _SIDES[name], self.exact
+        if sign < 0 and exact.end is not oo and wear != "NBUFR":
+            return
+        if sign < 0 and wear in _MOMENTS:
+            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is always infinite")
+        if name == "NBUFR":
+            yield Finding(when_sign_is(sign_cases(exact.initial_hazard), 0), "the hazard starts at 0")
+        if name == "NWUFR":
+            yield Finding(when_infinite(exact.initial_hazard), "the hazard starts at infinity")
+        meaning = _PAIRS[wear][1 if sign > 0 else 2]
+        if wear == "NBU" and self._corners is not None and all(sign * found >= 0 for found, *_ in self._corners):
+            yield Finding(sympy.true, f"{meaning}, at every corner of its linear pieces")
+        for cases, how in self.curves.routes(wear):
+            yield Finding(when_signed(cases, sign), f"{meaning}, {how}" if how else meaning)
+
+    def disproofs(self, name: str) -> Iterator[Finding]:
+        """The values at the two ends of life; they serve where parameters are symbols or doubles cannot reach."""
+        (wear, sign), exact = _SIDES[name], self.exact
+        first, residual = exact.initial_hazard, exact.limiting_residual_life
+        if sign > 0 and wear in _MOMENTS:
+            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
+        if name == "DLR" and exact.end is not oo:
+            yield Finding(sympy.true, "the density ends")
+        if wear == "NBUFR":
+            yield self._ends(name, ("h(0)", first), ("the limit of h", exact.limiting_hazard))
+            if sign > 0:
+                yield Finding(when_infinite(first), "the hazard starts at infinity")
+            else:
+                yield Finding(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
+        elif wear == "NBUE":
+            found = self._ends(name, ("the limit of e", residual), ("e(0)", exact.mean))
+            yield found._replace(when=found.when & when_finite(exact.mean))
+            start = when_infinite(first) if sign > 0 else when_sign_is(sign_cases(first), 0)
+            yield Finding(start & when_finite(exact.mean), f"e {'rises' if sign > 0 else 'falls'} at first")
+        elif wear == "NDVRL":
+            found = self._ends(name, ("the limit of v", squared(residual)), ("v(0)", exact.variance))
+            yield found._replace(when=found.when & when_finite(exact.variance))
+            if self._fails_from_the_start():
+                start = when_sign_is(sign_cases(exact.variance, squared(exact.mean)), sign)
+                yield Finding(start & when_finite(exact.variance), f"v {'rises' if sign > 0 else 'falls'} at first")
+
+    def _ends(self, name: str, low: tuple[str, Expr | None], high: tuple[str, Expr | None]) -> Finding:
+        """Refutes `name` where two constants are out of the order that wear, or its dual, gives them."""
+        return exceeding(name, *(low, high)[:: _SIDES[name][1]])
+
+    def _fails_from_the_start(self) -> bool:
+        """Whether the hazard is positive at all early ages but a few, as one formula without cases is."""
+        return len(pieces(self.exact.hazard, self.exact.end)) == 1
+
+    @cached_property
+    def _corners(self) -> list[tuple[int, Expr, Expr]] | None:
+        return corners(self.exact)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.life)
+
+    def _search(self, name: str) -> Search:
+        if self.life.is_symbolic or (claim := self._claim(name)) is None:
+            return Search()
+        wear, sign = _SIDES[name]
+        wrong = [corner for corner in (self._corners if wear == "NBU" else None) or () if corner[0] == -sign]
+        hints = [{x: float(a), extra: float(b)} for _, a, b in wrong[:1]]
+        return search(claim, lambda: self._grid, self.life.values, hints)
+
+    def _claim(self, name: str) -> Claim | None:
+        """The class's own inequality; None where one of its sides is infinite or unknown."""
+        (wear, sign), law, exact = _SIDES[name], self.life.law, self.exact
+
+        def monotone(label: str, formula: Expr, direction: int) -> Claim:
+            return Claim(name, (label.format("x"), label.format("t"))[::direction], formula, sign=direction)
+
+        def bounded(labels: tuple[str, str], low: Expr, high: Expr) -> Claim:
+            return Claim(name, labels[::sign], *(low, high)[::sign])
+
+        if wear in _MOMENTS and getattr(exact, _MOMENTS[wear]) is oo:
+            return None
+        total = law.cumulative_hazard
+        match wear:
+            case "ILR":
+                return monotone("-f'({0})/f({0})", -slope(law.pdf) / law.pdf, sign)
+            case "IFR":
+                return monotone("h({0})", law.hazard, sign)
+            case "IFRA":
+                return monotone("H({0})/{0}", total / x, sign)
+            case "DMRL":
+                return monotone("e({0})", law.mean_residual_life, -sign)
+            case "DVRL":
+                return monotone("v({0})", residual_variance(law), -sign)
+            case "NDVRL":
+                return bounded(("v(x)", "v(0)"), residual_variance(law), law.variance)
+            case "NBU":
+                apart = total + total.xreplace({x: extra})
+                return bounded(("H(x) + H(y)", "H(x + y)"), apart, inside(law, total, x + extra))
+            case "NBUL":
+                return bounded(("L(x, s)", "L(0, s)"), discounted_residual_life(law), discounted_life(law))
+            case "NBUE":
+                return bounded(("e(x)", "e(0)"), law.mean_residual_life, law.moment(1))
+        first: Basic | None = exact.initial_hazard
+        return None if first is None else bounded(("h(0)", "h(x)"), first, law.hazard)
+
+
+def classify(life: Lifetime) -> Classification:
+    """The ageing classes of `life`, as a mapping from each class's name to its `Answer`.
+
+    An answer is proved, refuted, supported by samples or undecided, and is computed when it is first asked for. With
+    symbolic parameters it may carry a `condition` that is necessary and sufficient.
+
+    >>> from symrep import Weibull
+    >>> classify(Weibull(shape=2, scale=10))["NBU"]
+    NBU: proved (follows from IFR: the hazard never falls)
+    >>> classify(Weibull(shape=sympy.Symbol("k"), scale=10))["IFR"].condition
+    k >= 1
+    """
+    return Classification(life)

@@ -1,0 +1,69 @@
+"""The ages at which a search looks: spread by probability and by size, and crowded around every kink."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sympy import Dummy, Symbol
+
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.doubles import landmarks
+from symrep.numerics.evaluate import compiled, evaluate, plain_function
+from symrep.symbolic.symbols import x
+
+extra = Dummy("y", positive=True)
+"""A second age."""
+rate = Dummy("s", positive=True)
+"""The argument of a Laplace transform."""
+
+# Levels of the cumulative hazard. The first few bound the spans and place the probes.
+_MARKED = (1e-30, 1e-4, 0.05, 0.7, 3.0, 30.0, 1e6)
+_LEVELS = np.r_[_MARKED, np.geomspace(1e-16, 0.01, 60), np.geomspace(0.01, 8, 240), np.geomspace(8, 1e6, 80)]
+_LARGEST_LOG = 690.0
+_BESIDE = np.array([1e-6, 1e-3, 0.02, 0.1])
+_SECOND_AGES = 90
+
+
+def _ages_at_levels(life: Lifetime, end: float) -> Any:
+    """Roughly where the cumulative hazard reaches each level. A grid needs no more than bisection gives."""
+    cumulative = plain_function([life.law.cumulative_hazard], (x, *life.values))
+    parameters = [quantity.doubles for quantity in life.values.values()]
+    low, high = np.full(_LEVELS.shape, -_LARGEST_LOG), np.full(_LEVELS.shape, min(_LARGEST_LOG, np.log(end)))
+    for _ in range(48):
+        middle = (low + high) / 2
+        below = cumulative(np.exp(middle), *parameters)[0] < _LEVELS
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return np.exp(low)
+
+
+def _landmarks(life: Lifetime) -> list[float]:
+    program = compiled((life.law.hazard,), (x, *life.values))
+    return [mark.point for mark in landmarks(program, *(float(q.doubles) for q in life.values.values()))]
+
+
+class Grid:
+    """Ages below the `end` that all the lifetimes reach. `spans` are ever wider ranges of them."""
+
+    def __init__(self, *lives: Lifetime) -> None:
+        ends = [float(evaluate(life.law.end, life.values)) for life in lives]
+        self.end = min(ends)
+        found = np.array([_ages_at_levels(life, end) for life, end in zip(lives, ends, strict=True)])
+        marked = np.minimum(found[:, : len(_MARKED)], self.end * (1 - 1e-9))
+        self.middle = np.sort(marked[:, 3])
+        self.spans = [(marked[:, i].min(), marked[:, -1 - i].max()) for i in (2, 1)] + [(0, np.inf)]
+        self._probes = [marked[:, 0].min(), self.middle[0], marked[:, -1].min()]
+        marks = np.array([mark for life in lives for mark in _landmarks(life)])
+        beside = np.outer(marks, np.r_[1 - _BESIDE, 1 + _BESIDE]).ravel()
+        by_size = [np.geomspace(first / 4, last * 4, 120) for first, last in self.spans[:2]]
+        early = self.middle[0] * np.geomspace(1e-12, 1, 40)
+        ages = np.unique(np.concatenate([found.ravel(), beside, (marks[1:] + marks[:-1]) / 2, early, *by_size]))
+        self.ages = ages[(ages > 0) & (ages < self.end * (1 - 1e-9))]
+        self.others: Mapping[Symbol, Any] = {
+            extra: self.ages[:: max(1, self.ages.size // _SECOND_AGES)],
+            rate: np.geomspace(1e-3 / self.middle[-1], 300 / self.middle[0], 17),
+        }
+
+    def probes(self, *, few: bool) -> list[float]:
+        """Ages to try with many digits: one ordinary, and unless `few`, one very early and one very late."""
+        ages = (float(f"{age:.1e}") for age in (self._probes[1:2] if few else self._probes))
+        return sorted({age for age in ages if 0 < age < self.end})

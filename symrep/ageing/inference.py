@@ -1,0 +1,184 @@
+"""Answers from theorems and searches, with proofs carried down the known implications and refutations up."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import sympy
+from sympy import Basic, Symbol
+
+from symrep.ageing.answers import Answer, Witness
+from symrep.ageing.conditions import shortest
+from symrep.errors import InputError, shown
+from symrep.symbolic.rendering import plain_text
+from symrep.tables import Table
+
+
+class Finding(NamedTuple):
+    """A theorem's word on one class or order, valid `when` a condition on the parameters holds."""
+
+    when: Basic
+    reason: str
+    witness: Witness | None = None
+
+
+class Search(NamedTuple):
+    """The outcome of a search for a witness. `samples` is 0 if it could not look, or could not confirm what it saw."""
+
+    witness: Witness | None = None
+    samples: int = 0
+
+
+class UnknownName(InputError, KeyError):
+    """No such class or order; also a `KeyError`, as a mapping's must be."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def reachable(name: str, steps: Sequence[tuple[str, str]]) -> list[str]:
+    """`name`, then whatever the steps lead to from it, nearest first."""
+    found = [name]
+    for known in found:
+        found += [after for before, after in steps if before == known and after not in found]
+    return found
+
+
+class Answers(Mapping[str, Answer]):
+    """Answers by name, each computed when it is first asked for."""
+
+    kind: ClassVar[str]
+    names: ClassVar[Sequence[str]]
+    implications: ClassVar[Sequence[tuple[str, str]]]
+    quickest: ClassVar[Sequence[str]] = ()
+    """The names whose proofs are tried first."""
+
+    def __init__(self, assumed: dict[Symbol, Symbol], *, specified: bool) -> None:
+        self.assumed, self._specified = assumed, specified
+        self._proofs: dict[tuple[str, bool], Finding] = {}
+        self._answers: dict[str, Answer] = {}
+        self._searches: dict[str, Search] = {}
+
+    @abstractmethod
+    def proofs(self, name: str) -> Iterator[Finding]:
+        """What shows that it holds, without the help of an implication."""
+
+    @abstractmethod
+    def disproofs(self, name: str) -> Iterator[Finding]:
+        """What shows by a theorem that it fails."""
+
+    @abstractmethod
+    def _search(self, name: str) -> Search:
+        """Look for a witness."""
+
+    @abstractmethod
+    def table(self) -> Table:
+        """Every answer, with its evidence."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name.upper() in map(str.upper, self.names)
+
+    def __getitem__(self, name: str) -> Answer:
+        if name not in self:
+            raise UnknownName(f"{shown(name)} is not {self.kind}; choose from {', '.join(self.names)}")
+        name = next(known for known in self.names if known.upper() == name.upper())
+        if name not in self._answers:
+            self._answers[name] = self._decide(name)
+        return self._answers[name]
+
+    def __repr__(self) -> str:
+        return str(self.table())
+
+    def _repr_markdown_(self) -> str:
+        return self.table().markdown()
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(repr(self))
+
+    def search(self, name: str) -> Search:
+        """The search for a witness against its own inequality."""
+        if name not in self._searches:
+            self._searches[name] = self._search(name)
+        return self._searches[name]
+
+    def proof(self, name: str, *, quick: bool = False) -> Finding:
+        """All that proves it, directly or through something stronger; if `quick`, only through the `quickest`."""
+        if (name, quick) not in self._proofs:
+            stronger = reachable(name, [(weak, strong) for strong, weak in self.implications])
+            sources = [source for source in stronger if source in self.quickest]
+            sources += [] if quick else [source for source in stronger if source not in sources]
+            self._proofs[name, quick] = _together(
+                found if source == name else found._replace(reason=f"follows from {source}: {found.reason}")
+                for source in sources
+                for found in self.proofs(source)
+            )
+        return self._proofs[name, quick]
+
+    def _disproofs(self, name: str) -> Iterator[Finding]:
+        """All that refutes it or something weaker, witnesses first."""
+        sources, by_theorem = reachable(name, self.implications), []
+        for source in sources:
+            if source != name and self.proof(source, quick=True).when is sympy.true:
+                continue
+            prefix = "" if source == name else f"it would imply {source}, but "
+            if (witness := self.search(source).witness) is not None:
+                yield Finding(sympy.true, f"{prefix}that fails", witness)
+            for found in self.disproofs(source):
+                reason = "that fails" if prefix and found.witness else found.reason
+                by_theorem.append(found._replace(reason=prefix + reason))
+        yield from sorted(by_theorem, key=lambda found: found.witness is None)
+
+    def _decide(self, name: str) -> Answer:
+        if not self._specified:
+            return Answer(name, "undecided", "the law is not specified")
+        proof = self.proof(name, quick=True)
+        if proof.when is not sympy.true:
+            # A search is much quicker than a proof that is bound to fail.
+            if (witness := self.search(name).witness) is not None:
+                return Answer(name, "refuted", "counter-example", witness)
+            proof = self.proof(name)
+        if proof.when is sympy.true:
+            return Answer(name, "proved", proof.reason)
+        findings = []
+        for found in self._disproofs(name):
+            if shortest(found.when) is sympy.true:
+                return Answer(name, "refuted", found.reason, found.witness)
+            findings.append(found)
+        disproof = _together(iter(findings))
+        if disproof.when is sympy.true:
+            return Answer(name, "refuted", disproof.reason)
+        for found in (*findings, disproof):
+            if shortest(proof.when | found.when) is sympy.true:
+                reason = f"{proof.reason}; otherwise {found.reason}"
+                return Answer(name, "undecided", reason, condition=self._as_given(proof.when))
+        if samples := self.search(name).samples:
+            return Answer(name, "supported", f"no proof was found, but it holds at {samples:,} points")
+        parts = [
+            f"{word} if {plain_text(self._as_given(found.when))} ({found.reason})"
+            for word, found in (("holds", proof), ("fails", disproof))
+            if found.when is not sympy.false
+        ]
+        return Answer(name, "undecided", "; ".join(parts) or "no proof and no counter-example was found")
+
+    def _as_given(self, condition: Basic) -> Basic:
+        return condition.xreplace({copy: symbol for symbol, copy in self.assumed.items()})
+
+
+def _together(findings: Iterator[Finding]) -> Finding:
+    """The findings as one, read no further than is needed."""
+    known, reasons = sympy.false, []
+    for found in findings:
+        if (when := shortest(found.when)) is sympy.true:
+            return found._replace(when=when)
+        if (more := shortest(known | when)) != known:
+            reasons = [found.reason] if more == when else [*reasons, found.reason]
+            known = more
+        if known is sympy.true:
+            break
+    return Finding(known, ", or ".join(dict.fromkeys(reasons)))

@@ -1,0 +1,255 @@
+"""Stochastic orders between two lifetimes, a and b. A positive sign is always the sign of a <= b.
+
+Each pattern gives the next, as in `curves`. With r = f_b/f_a, q = S_b/S_a and G the integral of the tail:
+
+    (S_b - r S_a)' = -r' S_a    and S_b - r S_a has the sign of h_a - h_b
+    (G_b - q G_a)' = -q' G_a    and G_b - q G_a has the sign of e_b - e_a
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from sympy import Basic, Dummy, Expr, oo
+
+from symrep.ageing.classes import Classification
+from symrep.ageing.curves import changing, only, step, zero
+from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
+from symrep.ageing.grids import Grid
+from symrep.ageing.inference import Answers, Finding, Search
+from symrep.ageing.patterns import Cases, flipped, sign_cases, when_sign_is, when_signed
+from symrep.ageing.pieces import attempt, limit_at_end, limit_at_start
+from symrep.ageing.quantities import discounted_life, residual_variance
+from symrep.ageing.search import Claim, exceeding, search
+from symrep.ageing.signs import pattern_of, ratio_pattern_of
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.symbolic.symbols import x
+from symrep.tables import Table
+
+_CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r(0)"), ("VR", "V"))
+_BY_ONE_NUMBER = {"E": ("mean", "E({})"), "V": ("variance", "Var({})"), "r(0)": ("initial_hazard", "h_{}(0)")}
+
+
+class Comparison(Answers):
+    """For each order, the answer to whether a is at most b: whether a is the shorter life, or the less variable."""
+
+    kind = "an order"
+    names = ("LR", "FR", "ST", "MR", "E", "VR", "V", "r(0)", "Laplace")
+    implications = tuple(pair for chain in _CHAINS for pair in pairwise(chain))
+    quickest = ("LR", "FR", "E", "V", "r(0)")
+
+    def __init__(self, a: Lifetime, b: Lifetime) -> None:
+        self.a, self.b = single_lifetime(a, "a"), single_lifetime(b, "b")
+        super().__init__(assumptions(a, b), specified=not (a.law.is_generic or b.law.is_generic))
+        self._a, self._b = Exact(a, self.assumed), Exact(b, self.assumed)
+        self._is_symbolic = a.is_symbolic or b.is_symbolic
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Comparison, (self.a, self.b)
+
+    @cached_property
+    def reversed(self) -> "Comparison":
+        """The answers to whether b is at most a."""
+        return Comparison(self.b, self.a)
+
+    def table(self) -> Table:
+        rows = [(answer.name, answer.verdict, answer.evidence) for answer in self.values()]
+        return Table(("order", "a <= b", "evidence"), rows)
+
+    def proofs(self, name: str) -> Iterator[Finding]:
+        a, b = self._a, self._b
+        if a.end == b.end and a.cumulative_hazard == b.cumulative_hazard:
+            yield Finding(sympy.true, "the two laws are the same")
+        if name in ("ST", "V"):
+            yield Finding(self._stretched, "b is a stretched in time")
+        if name in _BY_ONE_NUMBER:
+            (left, low), (right, high) = self._numbers(name)
+            yield Finding(when_infinite(high), f"{right} is infinite")
+            yield Finding(when_sign_is(sign_cases(low, high), -1, 0), f"{left} <= {right}")
+        elif name == "LR":
+            yield Finding(when_signed(self._ratio_slope, 1), "f_b/f_a never falls")
+        elif name == "FR":
+            yield Finding(when_signed(self._hazard_gap, 1), "h_a is never below h_b")
+        elif name == "ST":
+            yield Finding(when_signed(self._survival_gap, 1), "S_a is never above S_b")
+        elif name == "Laplace":
+            area = step(changing(self._survival_gap), zero, lambda: sign_cases(b.mean, a.mean))
+            yield Finding(when_signed(area, 1), "the area under S_a is never ahead of that under S_b")
+        elif name == "MR":
+            yield Finding(when_infinite(b.mean), "e_b is always infinite")
+            yield Finding(when_signed(self._residual_gap, 1), "e_a is never above e_b, from where the hazards cross")
+            yield self._either_side_of("E", "NBUE", "NWUE")
+        else:
+            yield from self._residual_variance_proofs()
+
+    def _residual_variance_proofs(self) -> Iterator[Finding]:
+        yield Finding(when_infinite(self._b.variance), "v_b is always infinite")
+        yield self._either_side_of("V", "NDVRL", "NIVRL")
+        if self._stretched is not sympy.false:
+            yield Finding(self._stretched & self._is(0, "DVRL"), "b is a stretched in time, and a is DVRL")
+        # The residual variance at x is the mean of e(X)**2 over the lives X that pass x.
+        if (ordered := self.proof("FR").when) is not sympy.false:
+            yield Finding(ordered & (self._is(0, "IMRL") | self._is(1, "IMRL")), "FR holds, and one of them is IMRL")
+        if (ordered := self.proof("MR").when) is not sympy.false:
+            yield Finding(ordered & self._is(0, "DMRL") & self._is(1, "IMRL"), "MR holds, a is DMRL and b is IMRL")
+
+    def _either_side_of(self, order: str, first: str, second: str) -> Finding:
+        """A curve that is largest when new lies below one that is least when new, if it starts below it."""
+        when = self.proof(order).when
+        for place, name in enumerate((first, second)):
+            when = when if when is sympy.false else when & self._is(place, name)
+        return Finding(when, f"{order} holds, a is {first} and b is {second}")
+
+    def _is(self, place: int, name: str) -> Basic:
+        return self._classes[place].proof(name).when
+
+    @cached_property
+    def _classes(self) -> list[Classification]:
+        return [Classification(life, self.assumed) for life in (self.a, self.b)]
+
+    def disproofs(self, name: str) -> Iterator[Finding]:
+        a, b = self._a, self._b
+        if name in _BY_ONE_NUMBER:
+            yield exceeding(name, *self._numbers(name))
+        if name in ("ST", "MR", "VR"):
+            yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
+        if name == "ST" and a.end is b.end is oo:
+            yield exceeding(name, ("the limit of h_b", b.limiting_hazard), ("the limit of h_a", a.limiting_hazard))
+        if name in ("MR", "VR"):
+            letter, moment = ("e", b.mean) if name == "MR" else ("v", b.variance)
+            limits = [exact.limiting_residual_life for exact in (a, b)]
+            first, second = limits if name == "MR" else map(squared, limits)
+            found = exceeding(name, (f"the limit of {letter}_a", first), (f"the limit of {letter}_b", second))
+            yield found._replace(when=found.when & when_finite(moment))
+
+    def _numbers(self, name: str) -> tuple[tuple[str, Expr | None], ...]:
+        """The number that must be the smaller, then the other, each with its label."""
+        attribute, label = _BY_ONE_NUMBER[name]
+        sides = tuple((label.format(n), getattr(exact, attribute)) for n, exact in (("a", self._a), ("b", self._b)))
+        return sides[::-1] if name == "r(0)" else sides
+
+    @cached_property
+    def _ends_first(self) -> Basic:
+        """That a ends no later than b; every pattern is on the ages that a reaches."""
+        return sympy.true if self._b.end is oo else when_sign_is(sign_cases(self._a.end, self._b.end), -1, 0)
+
+    @cached_property
+    def _stretched(self) -> Basic:
+        """The condition under which b has the law of c times a, for some c of at least 1."""
+        a, b = self._a, self._b
+        if a.law is not b.law:
+            return sympy.false
+        differing = [symbol for symbol in a.law.symbols if a.values[symbol] != b.values[symbol]]
+        other = {symbol: Dummy(**symbol.assumptions0) for symbol in differing}
+        factor = a.law.typical.xreplace(other) / a.law.typical
+        moved = a.law.cumulative_hazard.xreplace(other).xreplace({x: factor * x})
+        if len(other) != 1 or attempt(lambda: sympy.expand(moved - a.law.cumulative_hazard)) != 0:
+            return sympy.false
+        return when_sign_is(sign_cases(b.of(b.law.typical), a.of(a.law.typical)), 1, 0)
+
+    @cached_property
+    def _ratio_slope(self) -> Cases:
+        """Of the slope of f_b/f_a."""
+        if self._ends_first is sympy.false:
+            return ()
+        return only(self._ends_first, ratio_pattern_of(self._b.pdf, self._a.pdf, self._a.end))
+
+    @cached_property
+    def _hazard_gap(self) -> Cases:
+        """Of h_a - h_b."""
+        a, b = self._a, self._b
+        if self._ends_first is sympy.false:
+            return ()
+        direct = only(self._ends_first, pattern_of(a.hazard - b.hazard, a.end))
+        if direct or a.end != b.end:
+            return direct
+
+        def start() -> Any:
+            if a.initial_hazard == b.initial_hazard and a.initial_hazard in (0, oo):
+                return sign_cases(sympy.S.One, limit_at_start(b.pdf / a.pdf, a.end))
+            return sign_cases(a.initial_hazard, b.initial_hazard)
+
+        return step(flipped(self._ratio_slope), start, zero)
+
+    @cached_property
+    def _survival_gap(self) -> Cases:
+        """Of S_b - S_a, which has the sign of H_a - H_b."""
+        a, b = self._a, self._b
+        gap = a.cumulative_hazard - b.cumulative_hazard
+
+        def end() -> Any:
+            if a.end is b.end is oo and not self._is_symbolic:
+                by_hazard = sign_cases(a.limiting_hazard, b.limiting_hazard)
+                return by_hazard if by_hazard[0][1] else sign_cases(limit_at_end(gap, oo))
+            return sign_cases(None)
+
+        if cases := step(self._hazard_gap, zero, end):
+            return cases
+        return () if self._ends_first is sympy.false else only(self._ends_first, pattern_of(gap, a.end))
+
+    @cached_property
+    def _residual_gap(self) -> Cases:
+        """Of e_b - e_a."""
+        a, b = self._a, self._b
+        slope = only(when_finite(a.mean) & when_finite(b.mean), flipped(changing(self._hazard_gap)))
+        return step(slope, lambda: sign_cases(b.mean, a.mean), zero) if a.end == b.end else ()
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.a, self.b)
+
+    def _search(self, name: str) -> Search:
+        if self._is_symbolic:
+            return Search()
+        first, second = self.a.law, self.b.law
+        copies = {symbol: _copy(symbol) for symbol in second.symbols}
+        values = self.a.values | {copies[symbol]: value for symbol, value in self.b.values.items()}
+
+        def below(label: str, of_a: Expr, of_b: Expr, direction: int = 1) -> Claim:
+            sides = (of_a, of_b.xreplace(copies))[::direction]
+            return Claim(name, (label.format("a"), label.format("b"))[::direction], *sides)
+
+        moment = {"MR": "mean", "E": "mean", "VR": "variance", "V": "variance"}.get(name)
+        if moment and any(getattr(exact, moment) is oo for exact in (self._a, self._b)):
+            return Search()
+        match name:
+            case "LR":
+                ratio = sympy.log(second.pdf.xreplace(copies) / first.pdf)
+                claim = Claim(name, ("log(f_b/f_a)(x)", "log(f_b/f_a)(t)"), ratio)
+            case "FR":
+                claim = below("h_{}(x)", first.hazard, second.hazard, -1)
+            case "ST":
+                claim = below("H_{}(x)", first.cumulative_hazard, second.cumulative_hazard, -1)
+            case "MR":
+                claim = below("e_{}(x)", first.mean_residual_life, second.mean_residual_life)
+            case "VR":
+                claim = below("v_{}(x)", residual_variance(first), residual_variance(second))
+            case "Laplace":
+                claim = below("L_{}(0, s)", discounted_life(first), discounted_life(second))
+            case "E":
+                claim = below("E({})", first.moment(1), second.moment(1))
+            case "V":
+                claim = below("Var({})", first.variance, second.variance)
+            case _:
+                return Search()
+        return search(claim, lambda: self._grid, values)
+
+
+@lru_cache(maxsize=256)
+def _copy(symbol: sympy.Symbol) -> Dummy:
+    """A symbol of b's, apart from a's; always the same one, so that compiled formulas serve again."""
+    return Dummy(symbol.name, **symbol.assumptions0)
+
+
+def compare_lifetimes(a: Lifetime, b: Lifetime) -> Comparison:
+    """Whether `a` is at most `b` in each stochastic order, as a mapping from the order's name to its `Answer`.
+
+    `.reversed` has the answers with `a` and `b` exchanged.
+
+    >>> from symrep import Exponential, Gamma
+    >>> compare_lifetimes(Exponential(rate=1), Gamma(shape=2, scale=1))["ST"]
+    ST: proved (follows from LR: f_b/f_a never falls)
+    """
+    return Comparison(a, b)
