@@ -1,0 +1,186 @@
+"""Functions of time that are ready to be integrated, and those of a lifetime in that form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from sympy import Expr, S
+
+from symrep.errors import PrecisionError
+from symrep.lifetimes.law import Law
+from symrep.numerics.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.evaluate import compiled, evaluate
+from symrep.numerics.program import Program
+from symrep.numerics.tracked import Tracked
+from symrep.renewal.cells import NODES, bisected, cell_of, gauss_rule, rounding, spread, truncation
+from symrep.symbolic.symbols import x
+
+FLOOR = 1e-120
+"""A probability below this is not resolved."""
+
+_SMOOTH = 1e-11  # At degree 20; the Gauss rule is exact to degree 31, where the coefficients are far smaller.
+_INSIDE = NODES * (1 - 1e-13)
+_FLAT = 2.0**-27
+_MOST_KINKS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A function that is not negative, is smooth between neighbouring `edges`, and is negligible outside them.
+
+    `rows` takes a matrix of times, of which each row lies in one cell. `unit` is a time by which to multiply the
+    values to get pure numbers, or None for a density, which the time itself turns into one.
+    """
+
+    rows: Callable[[Any], Any]
+    edges: Any
+    kinks: Any
+    unit: float | None = None
+
+    def __call__(self, times: Any) -> Any:
+        return self.rows(np.reshape(times, (-1, 1))).reshape(np.shape(times))
+
+    def __add__(self, other: "Curve") -> "Curve":
+        edges, kinks = np.union1d(self.edges, other.edges), np.union1d(self.kinks, other.kinks)
+        return Curve(lambda times: self.rows(times) + other.rows(times), edges, kinks, self.unit)
+
+    def cut(self, end: float) -> "Curve":
+        """The same curve up to `end`, and zero after it."""
+        if end >= self.edges[-1]:
+            return self
+        edges = np.r_[min(self.edges[0], end / 2), self.edges[1:][self.edges[1:] < end], end]
+        kinks = np.append(self.kinks[self.kinks < end], end)
+        return Curve(lambda times: np.where(times <= end, self.rows(times), 0), edges, kinks, self.unit)
+
+    @cached_property
+    def total(self) -> float:
+        """The integral over all time."""
+        times, weights = gauss_rule(self.edges[:-1], self.edges[1:])
+        return float(np.sum(self.rows(times) * weights))
+
+    @cached_property
+    def peaks(self) -> Any:
+        """The times around which the integral gathers."""
+        times = gauss_rule(self.edges[:-1], self.edges[1:])[0]
+        heights = np.r_[0, (self.rows(times) * times).ravel(), 0]
+        middle = heights[1:-1]
+        tops = np.flatnonzero((middle > heights[:-2]) & (middle >= heights[2:]) & (middle > 1e20 * FLOOR))
+        return times.ravel()[tops[np.argsort(-middle[tops])[:40]]]
+
+
+def is_smooth(values: Any, low: Any, high: Any, noise: Any = 0.0) -> Any:
+    """Whether the Gauss rule can be trusted on each cell, given a row of `values` at its nodes."""
+    return truncation(values) <= _SMOOTH * values.max(axis=1) + rounding(values, low, high) + noise + FLOOR
+
+
+def inner_nodes(low: Any, high: Any) -> Any:
+    """The nodes of each cell, with the outer two moved off the edges, where a function may jump."""
+    return np.clip(spread(low, high, _INSIDE), low[:, None] * (1 + 1e-15), high[:, None] * (1 - 1e-15))
+
+
+def distinct(times: Any) -> Any:
+    """Sorted times, without those that differ from the one before only by rounding."""
+    times = np.unique(times)
+    return times[np.diff(times, prepend=-np.inf) > 1e-13 * times]
+
+
+def kink_sums(first: Any, second: Any) -> Any:
+    """Where a convolution may have kinks. If there are too many sums, they are mild ones, left to bisection."""
+    sums = distinct(np.add.outer(np.r_[0.0, first], np.r_[0.0, second]))[1:]
+    return sums if sums.size <= _MOST_KINKS else max(first, second, key=len)
+
+
+@lru_cache(maxsize=256)
+def formula_of(law: Law, name: str) -> Expr:
+    """The law's "pdf", "sf" or "cdf" for every positive age."""
+    return law.extended(getattr(law, name), S.One if name == "cdf" else S.Zero)
+
+
+class LawCurves:
+    """The density, survival and distribution function of one law with numbers for its parameters."""
+
+    def __init__(self, law: Law, parameters: tuple[float, ...]) -> None:
+        self.law, self._parameters = law, [np.float64(value) for value in parameters]
+        self.values = dict(zip(law.symbols, parameters, strict=True))
+        self.typical, end = (float(evaluate(formula, self.values)) for formula in (law.typical, law.end))
+        first, self.last = max(self.typical * 1e-250, 1e-300), min(self.typical * 1e100, 1e300)
+        marks = [mark for name in ("pdf", "sf") for mark in landmarks(self._program(name), *parameters)]
+        kinks = distinct([mark.point for mark in marks if mark.kink] + [min(end, self.last)])
+        self.kinks = kinks[(kinks > first) & (kinks <= end * (1 + 1e-13)) & (kinks < self.last)]
+        self._seeds = np.unique(np.r_[first, self.kinks, self.last])
+        if abs(self._seeds / self.typical - 1).min() > 1e-3:
+            self._seeds = np.union1d(self._seeds, [self.typical])
+        if not self.plain("cdf", np.array([first]))[0] < 1e-11:
+            raise PrecisionError(f"the lifetime has too much of its probability below age {first:.0e} for doubles")
+
+    def _program(self, name: str) -> Program:
+        return compiled((formula_of(self.law, name),), (x, *self.law.symbols))
+
+    def plain(self, name: str, ages: Any) -> Any:
+        """Unchecked doubles. Overflow far in a tail gives zero; the check of each cell's probability guards that."""
+        values = DOUBLES.bind(self._program(name))(ages, *self._parameters)[0]
+        return np.where(np.isfinite(values), values, np.zeros(ages.shape))
+
+    def checked(self, name: str, ages: Any) -> Any:
+        """Doubles to full relative accuracy, at positive ages."""
+        return evaluate(formula_of(self.law, name), {x: ages, **self.values})
+
+    def _with_error(self, name: str, ages: Any) -> tuple[Any, Any]:
+        parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
+        result = TRACKED.bind(self._program(name))(Tracked(ages, np.zeros(ages.shape)), *parameters)[0]
+        error = np.where(np.isfinite(result.error), result.error, np.zeros(ages.shape))
+        return np.where(np.isfinite(result.value), result.value, np.zeros(ages.shape)), error
+
+    def _examine_density(self, low: Any, high: Any) -> tuple[Any, Any]:
+        """A cell must be smooth, and hold the probability that the distribution function gives it."""
+        ages = inner_nodes(low, high)
+        values, errors = self._with_error("pdf", ages)
+        smooth = is_smooth(values * ages, low, high, np.median(errors * ages, axis=1))
+        ages, weights = gauss_rule(low, high)
+        mass = np.sum(self.plain("pdf", ages) * weights, axis=1)
+        before, after = self.plain("sf", np.stack([low, high]))
+        return smooth & (abs(before - after - mass) < 1e-11), np.stack([mass, before - after], axis=1)
+
+    @cached_property
+    def pdf(self) -> Curve:
+        edges, found = bisected(self._seeds, self._examine_density, _FLAT)
+        masses, probabilities = found.T
+        # Doubles cannot approach a pole away from zero, so the cell beside one gets its mean density.
+        flat = (np.diff(edges) <= _FLAT * edges[1:]) & (abs(masses - probabilities) > 1e-15)
+        means = probabilities / np.diff(edges)
+
+        def flattened(ages: Any) -> Any:
+            cell = cell_of(edges, ages[:, ages.shape[1] // 2])
+            return np.where(flat[cell, None], means[cell, None], self.plain("pdf", ages))
+
+        held = np.flatnonzero((masses > FLOOR) | flat)
+        rows = flattened if flat.any() else lambda ages: self.plain("pdf", ages)
+        curve = Curve(rows, edges[held[0] : held[-1] + 2] if held.size else edges, self.kinks)
+        total = curve.total + self.plain("cdf", edges[:1])[0] + self.plain("sf", edges[-1:])[0]
+        if not abs(total - 1) < 1e-10:
+            raise PrecisionError(f"the density integrates to {total:.12g} in doubles, not to 1")
+        # A rounding error that all values share would add up over many renewals.
+        return curve if abs(total - 1) < 2e-15 else replace(curve, rows=lambda ages: rows(ages) / total)
+
+    def _probability(self, name: str) -> Curve:
+        def examine(low: Any, high: Any) -> tuple[Any, Any]:
+            ages = inner_nodes(low, high)
+            values, errors = self._with_error(name, ages)
+            size = ages / high[:, None]
+            return is_smooth(values * size, low, high, np.median(errors * size, axis=1)), values.max(axis=1)
+
+        # Ages too small to matter beside the first failures need no cells.
+        start = max(self.pdf.edges[0] * 1e-20, self._seeds[0])
+        edges, tops = bisected(np.unique(np.r_[start, self.pdf.edges, self.last]), examine, _FLAT)
+        edges = edges[: np.flatnonzero(tops > FLOOR)[-1] + 2]
+        return Curve(lambda ages: self.plain(name, ages), edges, self.kinks, self.typical)
+
+    @cached_property
+    def sf(self) -> Curve:
+        return self._probability("sf")
+
+    @cached_property
+    def cdf(self) -> Curve:
+        return self._probability("cdf")
