@@ -58,6 +58,11 @@ class Interval:
         """The same interval, to be shown with `digits` digits."""
         return Enclosure(_as_mpf(self.lower), _as_mpf(self.upper), digits)
 
+    def padded(self, digits: int) -> "Interval":
+        """Widened by a quarter of 10**-digits each way, so that it also holds its number rounded to two more digits."""
+        margin = arb(10) ** -digits / 4
+        return self * Interval(below(1 - margin), above(1 + margin)) if self.is_bounded() else self
+
     def is_bounded(self) -> bool:
         return bool(self.lower.is_finite() and self.upper.is_finite())
 

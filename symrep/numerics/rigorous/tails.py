@@ -27,6 +27,11 @@ class Tail:
         """Every value that is taken on the tail."""
         return self.size * _range_of_power(self.power) + self.logs * POSITIVE
 
+    def within(self, ratio: Interval) -> Interval:
+        """Every value that is taken while u is at most `ratio`."""
+        logarithm = real.log(ratio) | ZERO
+        return self.size * real.exp(self.power * logarithm) + self.logs * logarithm
+
     def sign(self) -> int:
         """1 or -1 if the value has that sign on the whole tail, else 0."""
         return self.plain().size.sign()

@@ -1,0 +1,99 @@
+"""A function to be minimised, bounded on boxes and on tails."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+from symrep.errors import PrecisionError
+from symrep.numerics.evaluate import compiled
+from symrep.numerics.quantity import Quantity
+from symrep.numerics.rigorous.arithmetic import Balls
+from symrep.numerics.rigorous.intervals import INF, NOUGHT, WHOLE, Interval
+from symrep.numerics.rigorous.tails import Tail
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A continuous `height` between zero and `end`. `trend` has the sign of its derivative.
+
+    `bend` is the derivative of `trend`, away from any jump.
+    """
+
+    variable: Symbol
+    symbols: tuple[Symbol, ...]
+    height: Expr
+    trend: Expr
+    bend: Expr
+    end: Expr
+
+    @cached_property
+    def switches(self) -> tuple[Basic, ...]:
+        """Where none of these changes its value, `trend` does not jump."""
+        return tuple(dict.fromkeys(_switches(self.trend, self.variable)))
+
+
+def _switches(node: Basic, variable: Symbol) -> Iterator[Basic]:
+    if variable not in node.free_symbols:
+        return
+    if isinstance(node, sympy.Integral) and variable not in node.function.free_symbols:
+        for limit in node.limits:
+            yield from _switches(limit, variable)
+        return
+    if node.is_Relational or isinstance(node, sympy.sign | sympy.Heaviside | sympy.floor):
+        yield node
+    for argument in node.args:
+        yield from _switches(argument, variable)
+
+
+class Bounds:
+    """A curve with numbers for its symbols. Points are exact `flint.arb` values; what cannot be bounded is `WHOLE`."""
+
+    def __init__(self, curve: Curve, quantities: Sequence[Quantity], balls: Balls) -> None:
+        self.curve, self._balls = curve, balls
+        self._arguments = (curve.variable, *curve.symbols)
+        self._values = [balls.number(quantity) for quantity in quantities]
+        self.end: Interval = self.constant(curve.end)
+
+    def constant(self, expression: Basic) -> Any:
+        """An expression or a condition in the symbols alone."""
+        return self._balls.bind(compiled((expression,), self.curve.symbols))(*self._values)[0]
+
+    def at(self, expression: Basic, low: Any, high: Any = None) -> Any:
+        """At one point, or by plain interval arithmetic from `low` to `high`."""
+        run = self._balls.bind(compiled((expression,), self._arguments))
+        try:
+            return run(Interval(low, low if high is None else high), *self._values)[0]
+        except PrecisionError:
+            return WHOLE
+
+    def tails(self, expression: Expr, point: Any, *, far: bool) -> Iterator[Tail]:
+        """Bounds that each hold beyond `point`, or else between zero and it."""
+        with suppress(PrecisionError):
+            yield self._balls.on_tail(compiled((expression,), self._arguments), point, self._values, far=far)[0]
+
+    def ranges(self, expression: Expr, low: Any, high: Any) -> Iterator[Interval]:
+        """Ever tighter bounds from `low`, which may be zero, to `high`, which may be infinite."""
+        yield (known := self.at(expression, low, high))
+        if low == NOUGHT or high == INF:
+            for tail in self.tails(expression, low if high == INF else high, far=high == INF):
+                yield (known := known & tail.range())
+        elif high > 1.01 * low:  # On a wide box, powers of the variable must cancel as they do on a tail.
+            for tail in self.tails(expression, low, far=True):
+                yield (known := known & tail.within(Interval.of(high / low)))
+
+    def sign(self, expression: Expr, low: Any, high: Any) -> int:
+        """1 or -1 if the expression is proved to have that sign throughout, else 0."""
+        return next(filter(None, map(Interval.sign, self.ranges(expression, low, high))), 0)
+
+    def bend_sign(self, low: Any, high: Any) -> int:
+        """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""
+        for switch in self.curve.switches:
+            value = self.at(switch, low, high)
+            if not (value.lower == value.upper if isinstance(value, Interval) else value in (0, 1)):
+                return 0
+        return self.sign(self.curve.bend, low, high) if self.at(self.curve.trend, low, high).is_bounded() else 0

@@ -1,0 +1,135 @@
+"""The minimum that the solver found, enclosed; and a proof that it is global, where one can be had."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sympy import Add, Basic, Le, false, true
+
+from symrep.errors import PrecisionError
+from symrep.numerics.balls import ball_arithmetic
+from symrep.numerics.digits import result_bits
+from symrep.numerics.evaluate import substitute
+from symrep.numerics.minimum import minimise_in_digits
+from symrep.numerics.problem import Case, Course, Problem
+from symrep.numerics.quantity import Quantity, input_bits
+from symrep.numerics.rigorous.curve import Bounds, Curve
+from symrep.numerics.rigorous.intervals import INF, INFINITY, WHOLE, Interval, arb
+from symrep.numerics.rigorous.subdivision import Cover, Unproved, basin
+
+_SPARE_DIGITS = (6, 30, 150)
+_COVER_BITS = 96
+
+
+class Enclosed(NamedTuple):
+    """The minimum is global unless there is an `obstacle`: by the theorem of `case`, or else by a cover."""
+
+    point: Interval
+    cost: Interval
+    case: Case | None = None
+    obstacle: str | None = None
+
+
+@lru_cache(maxsize=256)
+def _curve(problem: Problem) -> Curve:
+    sides = problem.equation
+    trend = Add(sides.gain, -sides.threshold, evaluate=False)
+    return Curve(sides.variable, sides.symbols, problem.cost, trend, sides.gain_slope, sides.end)
+
+
+def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) -> Enclosed:
+    """Enclosures whose ends agree to more than `digits` digits. Nothing rests on the solver but where to look."""
+    for spare in _SPARE_DIGITS:
+        guess = minimise_in_digits(problem, entry, digits + spare).point
+        radius_bits = result_bits(digits + spare) - 10
+        bits = radius_bits + 8 * spare + input_bits(entry)
+        with ball_arithmetic(bits) as balls:
+            prover = _Prover(problem, entry, Bounds(_curve(problem), entry, balls))
+            found = prover.limit(digits) if guess == float("inf") else prover.local_minimum(arb(guess), radius_bits)
+            if found is not None and found.cost.is_within(result_bits(digits) + 2):
+                return prover.judged(found)
+    raise PrecisionError(
+        f"the optimum could not be enclosed to {digits} digits; optimum(digits=...) is still available"
+    )
+
+
+class _Prover:
+    def __init__(self, problem: Problem, entry: Sequence[Quantity], bounds: Bounds) -> None:
+        self._problem, self._entry, self._bounds = problem, entry, bounds
+        self._case = self._first_case()
+
+    def _holds(self, condition: Basic) -> bool | None:
+        """By balls or, where both sides may be equal, exactly."""
+        truth = self._bounds.constant(condition)
+        if truth in (0, 1):
+            return bool(truth)
+        exactly = substitute(condition, dict(zip(self._problem.symbols, self._entry, strict=True)))
+        return True if exactly is true else False if exactly is false else None
+
+    def _first_case(self) -> Case:
+        for case in self._problem.cases:
+            if (holds := self._holds(case.when)) is None:
+                raise PrecisionError(f"it could not be decided whether {case.when}, so nothing can be certified")
+            if holds:
+                return case
+        raise AssertionError("the last case always holds")
+
+    def local_minimum(self, guess: Any, radius_bits: int) -> Enclosed | None:
+        """The cost falls at one end of the box and rises at the other, so its least value there is inside."""
+        bounds, radius = self._bounds, guess * arb(2) ** -radius_bits
+        low, high = (guess - radius).lower(), (guess + radius).upper()
+        if high < bounds.end.lower and [bounds.at(bounds.curve.trend, end).sign() for end in (low, high)] == [-1, 1]:
+            return Enclosed(Interval(low, high), bounds.at(bounds.curve.height, low, high))
+        return None
+
+    def limit(self, digits: int) -> Enclosed:
+        """The cost at the far end: from its formula, or else from bounds on ever farther tails."""
+        bounds, cost = self._bounds, WHOLE
+        if self._problem.never is not None:
+            return Enclosed(INFINITY, bounds.constant(self._problem.never))
+        for doublings in range(3, 24 if bounds.end.lower == INF else 0):
+            for heights in bounds.ranges(bounds.curve.height, self._start() * arb(2) ** 2**doublings, INF):
+                cost &= heights
+            if cost.is_within(result_bits(digits) + 2):
+                break
+        return Enclosed(INFINITY, cost)
+
+    def _start(self) -> Any:
+        return self._bounds.constant(self._problem.equation.start).lower
+
+    def judged(self, found: Enclosed) -> Enclosed:
+        """`found`, with what is proved of the rest of the axis."""
+        if self._follows_from_case(found):
+            return found._replace(case=self._case)
+        try:
+            self._cover(found)
+        except Unproved as obstacle:
+            return found._replace(obstacle=str(obstacle))
+        return found
+
+    def _follows_from_case(self, found: Enclosed) -> bool:
+        problem, course = self._problem, self._case.course
+        if found.point is not INFINITY:
+            return course is Course.ONCE or (course is Course.HUMP and self._beats_limit(found))
+        if course is Course.ONCE and problem.limit is not None:
+            return bool(self._holds(Le(problem.limit, problem.equation.threshold, evaluate=False)))
+        return course is Course.BELOW
+
+    def _beats_limit(self, found: Enclosed) -> bool:
+        never = self._problem.never
+        return never is not None and bool(found.cost.upper < self._bounds.constant(never).lower)
+
+    def _cover(self, found: Enclosed) -> None:
+        """Far from the minimum few bits will do. All are needed beside a kink, or to tell close costs apart."""
+        may_fall = found.point is INFINITY or self._beats_limit(found)
+        start = self._start()
+        with ball_arithmetic(_COVER_BITS) as balls:
+            coarse = Bounds(self._bounds.curve, self._entry, balls)
+            inner = Interval(start, start) if found.point is INFINITY else basin(coarse, found.point)
+            if inner is not None:
+                try:
+                    return Cover(coarse, found.cost, may_fall=may_fall).around(inner)
+                except Unproved as obstacle:
+                    if not obstacle.needs_bits:
+                        raise
+        return Cover(self._bounds, found.cost, may_fall=may_fall).around(inner or found.point)
