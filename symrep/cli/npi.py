@@ -1,0 +1,164 @@
+"""The best replacement age from failure data alone, by nonparametric predictive inference (NPI).
+
+No lifetime law is assumed. FILE holds the ages at failure and, with a status column, the ages of survivors.
+
+examples:
+  symrep npi notebooks/data/ball_bearings.csv --preventive-cost 1 --failure-cost 10
+  symrep npi log.xlsx --preventive-cost 1 --failure-cost 10 --add-survivor 27.18 --plot costs.png
+"""
+
+import argparse
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
+from symrep.cli.output import number_json, number_text, print_json, print_table, say
+from symrep.cli.policy_output import (
+    add_cost_arguments,
+    add_result_arguments,
+    certificate_for,
+    optimum_json,
+    say_certificate,
+    write_plot,
+)
+from symrep.errors import InputError
+from symrep.plots import canvas
+from symrep.tables import Table
+
+if TYPE_CHECKING:
+    from symrep.data.observations import LifetimeData
+    from symrep.npi.policy import NPIPolicy
+    from symrep.policies.base import Certificate, Optimum
+
+_FEW_FAILURES = 5
+
+
+class _Result(NamedTuple):
+    policy: "NPIPolicy"
+    best: "Optimum"
+    never: Any
+    certificate: "Certificate | None"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_cost_arguments(parser)
+    parser.add_argument(
+        "--upper-bound", metavar="AGE", help="an age that no unit can outlast (default: search only as far as the data)"
+    )
+    for kind, outcome in (("failure", "a failure"), ("survivor", "a planned replacement")):
+        parser.add_argument(
+            f"--add-{kind}", metavar="AGE", action="append", default=[], help=f"add {outcome} at AGE; may be repeated"
+        )
+    add_result_arguments(parser)
+    parser.add_argument("--plot-survival", metavar="FILE", help="draw the next unit's lower and upper survival")
+    add_data_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from symrep.npi.one_cycle import NPIOneCycle
+    from symrep.npi.renewal import NPIRenewal
+
+    for path in (args.plot, args.plot_survival):
+        if path is not None:
+            canvas.picture_format(path)
+    data = _with_outcomes(read_data(args), args)
+    given = {name: getattr(args, name) for name in ("preventive_cost", "failure_cost", "upper_bound")}
+    policies: dict[str, NPIPolicy] = {"one_cycle": NPIOneCycle(data, **given)}
+    policies |= {f"renewal_{bound}": NPIRenewal(data, **given, bound=bound) for bound in ("upper", "lower")}
+    results = {name: _solve(policy, args) for name, policy in policies.items()}
+    write_plot(args.plot, lambda ax: [policy.plot(ax) for policy in policies.values()])
+    write_plot(args.plot_survival, policies["one_cycle"].plot_survival)
+    if args.format == "json":
+        each = {name: _json(result, args.digits) for name, result in results.items()}
+        print_json(each["one_cycle"] | each | {"data": data_summary(data)})
+    else:
+        _report(data, list(results.values()), args)
+    return 0
+
+
+def _with_outcomes(data: "LifetimeData", args: argparse.Namespace) -> "LifetimeData":
+    for kind in ("failure", "survivor"):
+        for age in getattr(args, f"add_{kind}"):
+            try:
+                data = data.with_observation(age, failed=kind == "failure")
+            except InputError as error:
+                raise InputError(f"--add-{kind}: {error}") from None
+    return data
+
+
+def _solve(policy: "NPIPolicy", args: argparse.Namespace) -> _Result:
+    best, never = policy.optimum(digits=args.digits), policy.cost_rate(math.inf, digits=args.digits)
+    return _Result(policy, best, never, certificate_for(policy, args))
+
+
+def _json(result: _Result, digits: int | None) -> dict[str, Any]:
+    never = {"never_replace_cost_rate": number_json(result.never, digits)}
+    return optimum_json(result.best, digits, result.certificate) | never
+
+
+def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> None:
+    say(data.describe(), "", *_advice(results, args.digits), "")
+    _print_results(results, args.digits)
+    say(
+        "",
+        "Cost rates are per unit of time, and assume no lifetime law. 'One cycle' is the expected cost rate of the "
+        "next unit alone: use it if you will decide again as data come in. 'Long run' is for an age kept over many "
+        "units; the data only bound that cost, and the upper bound is the cautious choice.",
+    )
+    for note in _notes(data, results, args):
+        say("", note)
+    for result in results:
+        if result.certificate is not None:
+            say("", f"{result.policy.label.capitalize()}:")
+            say_certificate(result.certificate)
+
+
+def _advice(results: list[_Result], digits: int | None) -> list[str]:
+    (policy, best, _, _), (_, cautious, _, _), _ = results
+    if best.time == math.inf:
+        return [f"Plan no replacement. {best.reason}"]
+    low, high = policy.survival_bounds(float(best.time) * (1 - 1e-14))
+    return [
+        f"Replace the next unit at age {number_text(best.time, digits)}, or at failure if that comes first.",
+        f"The chance that it fails first is between {_percent(1 - high)} and {_percent(1 - low)}.",
+        f"To keep one age for many units, replace at {number_text(cautious.time, digits)}.",
+    ]
+
+
+def _print_results(results: list[_Result], digits: int | None) -> None:
+    columns = ("criterion", "replace at age", "cost rate", "run to failure", "saving")
+    rows = []
+    for (policy, best, never, _), lead in zip(results, ("", "", "just before "), strict=True):
+        time = "never" if best.time == math.inf else lead + number_text(best.time, digits)
+        costs = (number_text(cost, digits) for cost in (best.cost_rate, never))
+        rows.append((policy.label, time, *costs, _percent(best.saving)))
+    if digits is None:
+        print_table(Table(columns, rows))
+        return
+    for label, *cells in rows:  # Unfolded, so that a long number can be copied.
+        print(label, *(f"  {name:<16}{cell}" for name, cell in zip(columns[1:], cells, strict=True)), sep="\n")
+
+
+def _notes(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> list[str]:
+    largest = float(data.times.max())
+    notes = []
+    if args.upper_bound is None:
+        notes.append(
+            f"Running to failure is priced as if no unit outlasted the largest observation, {number_text(largest)}, "
+            "so a saving may be smaller than shown; --upper-bound sets a later limit."
+        )
+    late = [f"'{result.policy.label}'" for result in results if largest <= float(result.best.time) < math.inf]
+    if late:
+        notes.append(
+            f"Warning: the optimum of {' and '.join(late)} is at or beyond the largest observation. The data favour no "
+            "earlier replacement, and cannot tell whether a later one, or none, is better."
+        )
+    if data.failures < _FEW_FAILURES:
+        notes.append(f"Warning: with fewer than {_FEW_FAILURES} failures, one more can move these ages a long way.")
+    if data.survivors:
+        notes.append("For one cycle, symrep assumes that the probability due to a survivor lies at the next failure.")
+    return notes
+
+
+def _percent(share: Any) -> str:
+    return f"{100 * float(share):.3g} %"

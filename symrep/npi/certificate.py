@@ -1,0 +1,61 @@
+"""The optimum enclosed by ball arithmetic, and proved global by enclosing every other candidate too."""
+
+import math
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from symrep.errors import PrecisionError
+from symrep.npi.assembly import MOST_OBSERVATIONS
+from symrep.npi.calculators import IN_SYMBOLS, Calculator, Precise, Values
+from symrep.npi.pieces import Criterion
+from symrep.npi.reasons import NEVER
+from symrep.npi.sample import Sample
+from symrep.npi.search import exact_bits
+from symrep.npi.sweep import Candidates, candidates
+from symrep.numerics.balls import ball_arithmetic
+from symrep.numerics.enclosure import Enclosure
+from symrep.policies.base import Certificate
+
+_SPARE_BITS = (64, 256, 1024)
+
+
+def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *, pays: bool) -> Certificate:
+    """The certificate for an exact sample and exact costs; never replacing, unless it `pays`."""
+    wanted = math.ceil(digits * math.log2(10)) + 8
+    enough = max(wanted, exact_bits(sample.ends, *costs.values()))
+    for spare in _SPARE_BITS:
+        with ball_arithmetic(enough + spare) as balls:
+            times, rates, tied, never = _candidates(criterion, sample, Precise(balls), costs)
+            if not pays and never[()].is_within(wanted):
+                return Certificate(Enclosure(mpmath.inf, mpmath.inf, digits), never[()].enclosure(digits), True, NEVER)
+            intervals = np.flatnonzero(~tied)
+            least = min(rates[i].upper for i in intervals)
+            rivals = [i for i in intervals if rates[i].lower <= least]
+            time, rate = reduce(or_, times[rivals]), reduce(or_, rates[rivals])
+            if not pays or not rate.is_within(wanted):
+                continue
+            reason = f"Each of the {len(intervals)} intervals has one best time, and all their costs were enclosed."
+            if time.is_within(wanted):
+                return Certificate(time.enclosure(digits), rate.enclosure(digits), True, reason)
+            if spare == _SPARE_BITS[-1] and times[rivals[0]].is_within(wanted):
+                is_global = _cost_the_same(criterion, sample, costs, rivals)
+                same = "exactly the same" if is_global else f"the same to {digits} digits, and may be cheaper"
+                reason += f" A later time costs {same}."
+                return Certificate(times[rivals[0]].enclosure(digits), rate.enclosure(digits), is_global, reason)
+    raise PrecisionError(f"the optimum could not be enclosed to {digits} digits")
+
+
+def _candidates(criterion: Criterion, sample: Sample, calculator: Calculator, costs: Values) -> Candidates:
+    with np.errstate(all="ignore"):
+        return candidates(criterion, sample, calculator, {s: calculator.numbers(v[None]) for s, v in costs.items()})
+
+
+def _cost_the_same(criterion: Criterion, sample: Sample, costs: Values, rivals: list[Any]) -> bool:
+    """No enclosure can show an equality, but the renewal costs of rational data are rational."""
+    if sample.size > MOST_OBSERVATIONS:
+        return False
+    return len(set(_candidates(criterion, sample, IN_SYMBOLS, costs).costs[rivals])) == 1

@@ -1,0 +1,42 @@
+"""NPI age replacement under the one-cycle criterion."""
+
+from operator import attrgetter
+from typing import Any
+
+from sympy import S
+
+from symrep.npi.pieces import Criterion, one_cycle_criterion
+from symrep.npi.policy import NPIPolicy
+from symrep.npi.steps import one_cycle_derivation
+from symrep.numerics.quantity import Value
+from symrep.policies.base import TIME
+from symrep.symbolic.derivation import Derivation
+from symrep.symbolic.symbols import T
+
+
+class NPIOneCycle(NPIPolicy):
+    """Minimise the next unit's expected cost per unit of time over its own cycle, from the data alone.
+
+    `data` is `LifetimeData`, failure times in any order, or symbols in increasing order. Without `upper_bound`, an
+    age that no unit can outlast, the search ends at the largest observation. The method is that of Coolen-Schrijner
+    and Coolen; its extension to survivors is symrep's own, and `derivation()` states it.
+
+    >>> best = NPIOneCycle([4, 6, 10, 11, 15], preventive_cost=1, failure_cost=10).optimum()
+    >>> round(best.time, 3), round(best.cost_rate, 4)
+    (2.153, 1.0312)
+    """
+
+    label = "one cycle"
+
+    @property
+    def _criterion(self) -> Criterion:
+        return one_cycle_criterion()
+
+    def derivation(self) -> Derivation:
+        return one_cycle_derivation(censored=self._is_censored)
+
+    def sf(self, age: Value, *, digits: int | None = None) -> Any:
+        """The probability that the next unit reaches `age`, under the density that this criterion assumes."""
+        ages = TIME.read(age, "age")
+        self._check_known(ages, "age")
+        return self._curve(self._criterion, attrgetter("survival"), S.Zero, {T: ages}, digits)

@@ -1,0 +1,63 @@
+"""The points at which a policy's curves are drawn, chosen so that every jump and kink shows."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symrep.data.observations import LifetimeData
+from symrep.npi.problem import Problem
+from symrep.plots.cost_curve import draw_cost_curve
+from symrep.plots.survival import draw_survival_bounds
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from symrep.npi.policy import NPIPolicy
+
+_POINTS = 800
+
+
+def _ages(problem: Problem, *also: float) -> Any:
+    """An even grid, with both sides of each observation, or of an even choice of them if there are very many."""
+    ends = problem.sample().ends[1:]
+    marks = np.concatenate([ends[:: 1 + len(ends) // _POINTS], ends[-2:], also])
+    last = ends[-1]
+    ages = np.concatenate([np.linspace(0, last, _POINTS), marks * (1 - 1e-12), marks * (1 + 1e-12)])
+    return np.unique(ages[(ages > 0) & (ages < last)])
+
+
+def _time_name(policy: "NPIPolicy") -> str | None:
+    return policy.data.time_name if isinstance(policy.data, LifetimeData) else None
+
+
+def cost_picture(policy: "NPIPolicy", problem: Problem, ax: "Axes | None") -> "Axes":
+    """The cost curve, the optimum and the level of never replacing."""
+    best, name = policy.optimum(), _time_name(policy)
+    ages = _ages(problem, best.time, *np.geomspace(0.1, 1, 20) * min(best.time, problem.sample().ends[-1]))
+    costs = policy.cost_rate(ages)
+    return draw_cost_curve(
+        ax,
+        np.append(ages, problem.sample().ends[-1]),
+        np.append(costs, costs[-1]),
+        best=(best.time, best.cost_rate),
+        never=policy.cost_rate(math.inf),
+        label=policy.label,
+        time_label="replacement age T" + (f": {name}" if name else ""),
+    )
+
+
+def survival_picture(policy: "NPIPolicy", problem: Problem, ax: "Axes | None") -> "Axes":
+    """The two survival bounds, with a mark for each survivor."""
+    sample, name = problem.sample(), _time_name(policy)
+    last = sample.ends[-1]
+    ages = np.concatenate([[0], _ages(problem), last * np.array([1 + 1e-12, 1.05])])
+    survivors = np.empty(0) if sample.failed is None else np.unique(sample.ends[:-1][~sample.failed])
+    survivors = survivors[:: 1 + len(survivors) // _POINTS]
+    return draw_survival_bounds(
+        ax,
+        ages,
+        *policy.survival_bounds(ages),
+        survivors=(survivors, policy.survival_bounds(survivors).upper),
+        time_label="age" + (f": {name}" if name else ""),
+    )
