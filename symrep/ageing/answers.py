@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NoReturn
 
 import mpmath
-from sympy import Basic
+from sympy import And, Basic, Or, ordered
 
 from symrep.symbolic.rendering import plain_text
 
 Status = Literal["proved", "refuted", "supported", "undecided"]
-
-_FEWEST_DIGITS = 6
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,9 +23,9 @@ class Witness:
     right: Any
     at: Mapping[str, float] = field(default_factory=dict)
 
-    def values(self) -> tuple[str, str]:
+    def values(self, fewest_digits: int = 6) -> tuple[str, str]:
         """`left` and `right` as decimals that are long enough to differ."""
-        for digits in range(_FEWEST_DIGITS, 200):
+        for digits in range(fewest_digits, 300):
             left, right = (_decimal(value, digits) for value in (self.left, self.right))
             if left != right:
                 break
@@ -40,6 +38,16 @@ class Witness:
             f"{side} = {value}" if side else value for side, value in zip(self.sides, (left, right), strict=True)
         )
         return f"{first} > {second}" + (f" at {point}" if point else "")
+
+
+def in_words(condition: Basic) -> str:
+    """A condition on one line, with "and" and "or" in place of SymPy's signs."""
+    if condition.is_Equality:
+        return " = ".join(map(plain_text, condition.args))
+    if not isinstance(condition, And | Or):
+        return plain_text(condition)
+    parts = (f"({in_words(p)})" if isinstance(p, And | Or) else in_words(p) for p in ordered(condition.args))
+    return (" and " if isinstance(condition, And) else " or ").join(parts)
 
 
 def _decimal(value: Any, digits: int) -> str:
@@ -63,9 +71,14 @@ class Answer:
         return {"proved": True, "refuted": False}.get(self.status)
 
     @property
+    def condition_text(self) -> str | None:
+        """The condition as one line."""
+        return None if self.condition is None else in_words(self.condition)
+
+    @property
     def verdict(self) -> str:
         """The status, or the condition if there is one."""
-        return self.status if self.condition is None else f"iff {plain_text(self.condition)}"
+        return self.status if self.condition is None else f"iff {self.condition_text}"
 
     @property
     def evidence(self) -> str:

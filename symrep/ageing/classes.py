@@ -13,14 +13,13 @@ from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, wh
 from symrep.ageing.grids import Grid, extra
 from symrep.ageing.inference import Answers, Finding, Search
 from symrep.ageing.patterns import sign_cases, when_sign_is, when_signed
-from symrep.ageing.pieces import pieces
 from symrep.ageing.quantities import discounted_life, discounted_residual_life, inside, residual_variance
 from symrep.ageing.search import Claim, exceeding, search
 from symrep.ageing.superadditive import corners
 from symrep.lifetimes.law import slope
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.symbolic.pieces import pieces
 from symrep.symbolic.symbols import x
-from symrep.tables import Table
 
 # A class of wear: its dual, and what each of the two says.
 _PAIRS = {
@@ -51,6 +50,7 @@ class Classification(Answers):
     """The answer for each ageing class, by its name."""
 
     kind = "an ageing class"
+    headings = ("class", "answer", "evidence")
     names = (*DUAL, *DUAL.values())
     implications = (*_STEPS, *((DUAL[strong], DUAL[weak]) for strong, weak in _STEPS))
     quickest = ("IFR", "DFR", "ILR", "DLR")
@@ -64,16 +64,12 @@ class Classification(Answers):
     def __reduce__(self) -> tuple[Any, ...]:
         return Classification, (self.life,)
 
-    def table(self) -> Table:
-        rows = [(answer.name, answer.verdict, answer.evidence) for answer in self.values()]
-        return Table(("class", "answer", "evidence"), rows)
-
     def proofs(self, name: str) -> Iterator[Finding]:
         (wear, sign), exact = _SIDES[name], self.exact
         if sign < 0 and exact.end is not oo and wear != "NBUFR":
             return
         if sign < 0 and wear in _MOMENTS:
-            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is always infinite")
+            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
         if name == "NBUFR":
             yield Finding(when_sign_is(sign_cases(exact.initial_hazard), 0), "the hazard starts at 0")
         if name == "NWUFR":
@@ -90,6 +86,8 @@ class Classification(Answers):
         first, residual = exact.initial_hazard, exact.limiting_residual_life
         if sign > 0 and wear in _MOMENTS:
             yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
+        if name in ("NWUE", "NIVRL"):
+            yield Finding(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
         if name == "DLR" and exact.end is not oo:
             yield Finding(sympy.true, "the density ends")
         if wear == "NBUFR":

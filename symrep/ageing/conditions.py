@@ -1,5 +1,6 @@
 """Conditions on parameters, in their shortest form."""
 
+from collections import defaultdict
 from functools import lru_cache
 from itertools import product
 
@@ -7,7 +8,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 from sympy.core.relational import Relational
 
-from symrep.ageing.pieces import attempt
+from symrep.symbolic.pieces import attempt
 
 _MOST_UNKNOWNS = 5
 _RELATIONS = {(1,): sympy.Gt, (0,): sympy.Eq, (-1,): sympy.Lt, (0, 1): sympy.Ge, (-1, 0): sympy.Le, (-1, 1): sympy.Ne}
@@ -24,10 +25,20 @@ def shortest(condition: Basic) -> Basic:
     if not condition.free_symbols:
         return condition
     condition = _by_truth_table(condition)
-    if len(symbols := condition.free_symbols) == 1:
-        solved = attempt(lambda: _solved(condition, *symbols))
-        return condition if solved is None else solved
+    if (solved := _in_one_symbol(condition)) is not None:
+        return solved
+    if isinstance(condition, sympy.Or | sympy.And):
+        groups: dict[Basic | None, list[Basic]] = defaultdict(list)
+        for part in condition.args:
+            groups[None if _in_one_symbol(part) is None else min(part.free_symbols)].append(part)
+        rest = groups.pop(None, [])
+        return condition.func(*rest, *(_in_one_symbol(condition.func(*parts)) for parts in groups.values()))
     return condition
+
+
+def _in_one_symbol(condition: Basic) -> Basic | None:
+    symbols = condition.free_symbols
+    return attempt(lambda: _solved(condition, *symbols)) if len(symbols) == 1 else None if symbols else condition
 
 
 def _unknown(relation: Relational) -> tuple[Expr, int]:

@@ -18,10 +18,13 @@ import sympy
 from sympy import Basic, Expr, oo
 
 from symrep.ageing.exact import Exact, inverse, squared, when_finite
-from symrep.ageing.patterns import ZERO, Cases, SignCases, flipped, integrated, sign_cases
-from symrep.ageing.pieces import limit_at_end
-from symrep.ageing.slopes import hazard_cases, log_concavity_cases
+from symrep.ageing.patterns import ZERO, Cases, SignCases, always, flipped, integrated, sign_cases, when_signed
+from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
 from symrep.ageing.signs import pattern_of
+from symrep.ageing.slopes import hazard_slope_of, log_concavity_of
+from symrep.lifetimes.combinations import Mixture
+from symrep.lifetimes.families import Family
+from symrep.symbolic.pieces import limit_at_end
 from symrep.symbolic.symbols import x
 
 
@@ -61,11 +64,28 @@ class Curves:
     @cached_property
     def log_concavity(self) -> Cases:
         """Of the slope of -f'/f."""
-        return log_concavity_cases(self.exact)
+        exact = self.exact
+        if isinstance(exact.life, Family):
+            return self._here(log_concavity_of(exact.law.pdf, exact.law.end))
+        if isinstance(exact.life, Mixture) and all(part.end is oo for part in exact.parts):
+            convex = sympy.And(*(when_signed(Curves(part).log_concavity, -1) for part in exact.parts))
+            if convex is sympy.true:  # Mixing keeps log-convexity.
+                return always((-1,))
+        return log_concavity_of(exact.pdf, exact.end)
 
     @cached_property
     def hazard_slope(self) -> Cases:
-        return hazard_cases(self.exact)
+        """The shapes that the solvers use; failing those, what the same provers make of the exact parameters."""
+        exact, shapes = self.exact, hazard_shapes(self.exact.law)
+        cases = self._here(tuple((when_shaped(shapes, shape), shape.value) for shape in Shape))
+        if isinstance(exact.life, Family) or any(when is sympy.true for when, _ in cases):
+            return cases
+        return cases + hazard_slope_of(exact.hazard, exact.pdf, exact.end)
+
+    def _here(self, cases: Cases) -> Cases:
+        """The cases of a whole law that this lifetime may be in."""
+        found = ((self.exact.of(when), pattern) for when, pattern in cases)
+        return tuple((when, pattern) for when, pattern in found if when is not sympy.false)
 
     @cached_property
     def mean_decline(self) -> Cases:

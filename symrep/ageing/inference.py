@@ -7,10 +7,9 @@ from typing import Any, ClassVar, NamedTuple
 import sympy
 from sympy import Basic, Symbol
 
-from symrep.ageing.answers import Answer, Witness
+from symrep.ageing.answers import Answer, Witness, in_words
 from symrep.ageing.conditions import shortest
 from symrep.errors import InputError, shown
-from symrep.symbolic.rendering import plain_text
 from symrep.tables import Table
 
 
@@ -48,6 +47,7 @@ class Answers(Mapping[str, Answer]):
     """Answers by name, each computed when it is first asked for."""
 
     kind: ClassVar[str]
+    headings: ClassVar[tuple[str, str, str]]
     names: ClassVar[Sequence[str]]
     implications: ClassVar[Sequence[tuple[str, str]]]
     quickest: ClassVar[Sequence[str]] = ()
@@ -71,9 +71,10 @@ class Answers(Mapping[str, Answer]):
     def _search(self, name: str) -> Search:
         """Look for a witness."""
 
-    @abstractmethod
-    def table(self) -> Table:
-        """Every answer, with its evidence."""
+    def table(self, *names: str) -> Table:
+        """The answers for `names`, or for all, with their evidence."""
+        answers = [self[name] for name in names or self.names]
+        return Table(self.headings, [(answer.name, answer.verdict, answer.evidence) for answer in answers])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
@@ -111,7 +112,7 @@ class Answers(Mapping[str, Answer]):
         """All that proves it, directly or through something stronger; if `quick`, only through the `quickest`."""
         if (name, quick) not in self._proofs:
             stronger = reachable(name, [(weak, strong) for strong, weak in self.implications])
-            sources = [source for source in stronger if source in self.quickest]
+            sources = [source for source in self.quickest if source in stronger]
             sources += [] if quick else [source for source in stronger if source not in sources]
             self._proofs[name, quick] = _together(
                 found if source == name else found._replace(reason=f"follows from {source}: {found.reason}")
@@ -153,14 +154,15 @@ class Answers(Mapping[str, Answer]):
         disproof = _together(iter(findings))
         if disproof.when is sympy.true:
             return Answer(name, "refuted", disproof.reason)
-        for found in (*findings, disproof):
+        for found in sorted((*findings, disproof), key=lambda found: sympy.count_ops(found.when)):
             if shortest(proof.when | found.when) is sympy.true:
                 reason = f"{proof.reason}; otherwise {found.reason}"
-                return Answer(name, "undecided", reason, condition=self._as_given(proof.when))
+                condition = min(proof.when, shortest(~found.when), key=sympy.count_ops)
+                return Answer(name, "undecided", reason, condition=self._as_given(condition))
         if samples := self.search(name).samples:
             return Answer(name, "supported", f"no proof was found, but it holds at {samples:,} points")
         parts = [
-            f"{word} if {plain_text(self._as_given(found.when))} ({found.reason})"
+            f"{word} if {in_words(self._as_given(found.when))} ({found.reason})"
             for word, found in (("holds", proof), ("fails", disproof))
             if found.when is not sympy.false
         ]

@@ -19,14 +19,13 @@ from symrep.ageing.curves import changing, only, step, zero
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
 from symrep.ageing.grids import Grid
 from symrep.ageing.inference import Answers, Finding, Search
-from symrep.ageing.patterns import Cases, flipped, sign_cases, when_sign_is, when_signed
-from symrep.ageing.pieces import attempt, limit_at_end, limit_at_start
+from symrep.ageing.patterns import UNKNOWN, Cases, SignCases, flipped, sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, residual_variance
 from symrep.ageing.search import Claim, exceeding, search
 from symrep.ageing.signs import pattern_of, ratio_pattern_of
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start
 from symrep.symbolic.symbols import x
-from symrep.tables import Table
 
 _CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r(0)"), ("VR", "V"))
 _BY_ONE_NUMBER = {"E": ("mean", "E({})"), "V": ("variance", "Var({})"), "r(0)": ("initial_hazard", "h_{}(0)")}
@@ -36,6 +35,7 @@ class Comparison(Answers):
     """For each order, the answer to whether a is at most b: whether a is the shorter life, or the less variable."""
 
     kind = "an order"
+    headings = ("order", "a <= b", "evidence")
     names = ("LR", "FR", "ST", "MR", "E", "VR", "V", "r(0)", "Laplace")
     implications = tuple(pair for chain in _CHAINS for pair in pairwise(chain))
     quickest = ("LR", "FR", "E", "V", "r(0)")
@@ -53,10 +53,6 @@ class Comparison(Answers):
     def reversed(self) -> "Comparison":
         """The answers to whether b is at most a."""
         return Comparison(self.b, self.a)
-
-    def table(self) -> Table:
-        rows = [(answer.name, answer.verdict, answer.evidence) for answer in self.values()]
-        return Table(("order", "a <= b", "evidence"), rows)
 
     def proofs(self, name: str) -> Iterator[Finding]:
         a, b = self._a, self._b
@@ -97,7 +93,7 @@ class Comparison(Answers):
 
     def _either_side_of(self, order: str, first: str, second: str) -> Finding:
         """A curve that is largest when new lies below one that is least when new, if it starts below it."""
-        when = self.proof(order).when
+        when = self.proof(order, quick=True).when
         for place, name in enumerate((first, second)):
             when = when if when is sympy.false else when & self._is(place, name)
         return Finding(when, f"{order} holds, a is {first} and b is {second}")
@@ -113,6 +109,9 @@ class Comparison(Answers):
         a, b = self._a, self._b
         if name in _BY_ONE_NUMBER:
             yield exceeding(name, *self._numbers(name))
+        if name in ("ST", "E", "V"):
+            finite = sympy.true if name == "ST" else when_finite(b.mean if name == "E" else b.variance)
+            yield Finding(when_sign_is(self._stretch, -1) & finite, "b is a shrunk in time")
         if name in ("ST", "MR", "VR"):
             yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
         if name == "ST" and a.end is b.end is oo:
@@ -136,18 +135,21 @@ class Comparison(Answers):
         return sympy.true if self._b.end is oo else when_sign_is(sign_cases(self._a.end, self._b.end), -1, 0)
 
     @cached_property
-    def _stretched(self) -> Basic:
-        """The condition under which b has the law of c times a, for some c of at least 1."""
+    def _stretch(self) -> SignCases:
+        """If b has the law of c times a, the sign of c - 1."""
         a, b = self._a, self._b
         if a.law is not b.law:
-            return sympy.false
-        differing = [symbol for symbol in a.law.symbols if a.values[symbol] != b.values[symbol]]
-        other = {symbol: Dummy(**symbol.assumptions0) for symbol in differing}
+            return UNKNOWN
+        other = {symbol: _copy(symbol) for symbol in a.law.symbols if a.values[symbol] != b.values[symbol]}
         factor = a.law.typical.xreplace(other) / a.law.typical
         moved = a.law.cumulative_hazard.xreplace(other).xreplace({x: factor * x})
         if len(other) != 1 or attempt(lambda: sympy.expand(moved - a.law.cumulative_hazard)) != 0:
-            return sympy.false
-        return when_sign_is(sign_cases(b.of(b.law.typical), a.of(a.law.typical)), 1, 0)
+            return UNKNOWN
+        return sign_cases(b.of(b.law.typical), a.of(a.law.typical))
+
+    @property
+    def _stretched(self) -> Basic:
+        return when_sign_is(self._stretch, 0, 1)
 
     @cached_property
     def _ratio_slope(self) -> Cases:
@@ -165,13 +167,16 @@ class Comparison(Answers):
         direct = only(self._ends_first, pattern_of(a.hazard - b.hazard, a.end))
         if direct or a.end != b.end:
             return direct
+        return step(flipped(self._ratio_slope), self._first_density_gap, zero)
 
-        def start() -> Any:
-            if a.initial_hazard == b.initial_hazard and a.initial_hazard in (0, oo):
-                return sign_cases(sympy.S.One, limit_at_start(b.pdf / a.pdf, a.end))
-            return sign_cases(a.initial_hazard, b.initial_hazard)
-
-        return step(flipped(self._ratio_slope), start, zero)
+    def _first_density_gap(self) -> SignCases:
+        """The sign of 1 - f_b/f_a at age 0. Two densities that both start at 0 do not give it."""
+        a, b = self._a, self._b
+        if a.initial_hazard == b.initial_hazard and a.initial_hazard in (0, oo):
+            return sign_cases(sympy.S.One, limit_at_start(b.pdf / a.pdf, a.end))
+        ties_count = sign_of(a.initial_hazard) == 1
+        cases = sign_cases(a.initial_hazard, b.initial_hazard)
+        return tuple((when, sign if sign or ties_count else None) for when, sign in cases)
 
     @cached_property
     def _survival_gap(self) -> Cases:
@@ -179,7 +184,7 @@ class Comparison(Answers):
         a, b = self._a, self._b
         gap = a.cumulative_hazard - b.cumulative_hazard
 
-        def end() -> Any:
+        def end() -> SignCases:
             if a.end is b.end is oo and not self._is_symbolic:
                 by_hazard = sign_cases(a.limiting_hazard, b.limiting_hazard)
                 return by_hazard if by_hazard[0][1] else sign_cases(limit_at_end(gap, oo))

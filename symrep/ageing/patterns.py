@@ -123,7 +123,7 @@ def sign_cases(left: Expr | None, right: Expr | None = sympy.S.Zero) -> SignCase
     difference = left - right
     if (sign := sign_of(difference)) is not None or not difference.free_symbols or difference.has(sympy.Integral):
         return ((sympy.true, sign),)
-    deciding = _without_positive_factors(difference)
+    deciding = _deciding_part(difference)
     if (sign := sign_of(deciding)) is not None:
         return ((sympy.true, sign),)
     return ((deciding > 0, 1), (sympy.Eq(deciding, 0), 0), (deciding < 0, -1))
@@ -140,8 +140,22 @@ def branches(constant: Expr) -> list[tuple[Basic, Expr]]:
     ]
 
 
-def _without_positive_factors(constant: Expr) -> Expr:
+def _deciding_part(constant: Expr) -> Expr:
+    """A simpler constant of the same sign."""
     if constant.has(sympy.Piecewise) or sympy.count_ops(constant) > 60:
         return constant
-    factors = sympy.Mul.make_args(sympy.factor_terms(sympy.together(sympy.expand(constant))))
-    return sympy.Mul(*(factor for factor in factors if not factor.is_positive))
+    part = _without_positive_factors(sympy.factor_terms(sympy.together(sympy.expand(constant))))
+    if part.is_rational_function():
+        return _without_positive_factors(sympy.factor(part))
+    terms = sorted(sympy.Add.make_args(part), key=lambda term: not term.is_positive)
+    if len(terms) == 2 and terms[0].is_positive and terms[1].is_negative:  # Powers compare as their logarithms do.
+        logarithm = sympy.expand_log(sympy.log(terms[0]) - sympy.log(-terms[1]))
+        simpler = sympy.logcombine(_without_positive_factors(sympy.factor_terms(logarithm)))
+        if isinstance(simpler, sympy.log):
+            simpler = sympy.numer(simpler.args[0]) - sympy.denom(simpler.args[0])
+        return min(part, simpler, key=sympy.count_ops)
+    return part
+
+
+def _without_positive_factors(constant: Expr) -> Expr:
+    return sympy.Mul(*(factor for factor in sympy.Mul.make_args(constant) if not factor.is_positive))

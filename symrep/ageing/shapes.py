@@ -1,4 +1,7 @@
-"""The shape of a hazard, which tells a solver how many local minima a cost rate can have."""
+"""The shape of a hazard, once per law. `classify` starts from it, and it tells a solver how many minima to expect.
+
+The families declare their shapes, so that a solver need not load the provers; a test proves each declaration.
+"""
 
 from enum import Enum
 from functools import lru_cache
@@ -40,10 +43,14 @@ _DECLARED: dict[type[Law], Shapes] = {
 @lru_cache(maxsize=256)
 def shapes_of(formula: Expr, end: Expr) -> Shapes:
     """The proved shapes of any formula in `x`, between zero and `end`."""
-    from symrep.ageing.signs import slope_pattern_of  # The provers load slowly, and the families do not need them.
+    from symrep.ageing.signs import slope_pattern_of
 
+    return _named(slope_pattern_of(formula, end))
+
+
+def _named(cases: tuple[tuple[Basic, tuple[int, ...]], ...]) -> Shapes:
     known = {shape.value: shape for shape in Shape}
-    return tuple((when, known[pattern]) for when, pattern in slope_pattern_of(formula, end) if pattern in known)
+    return tuple((when, known[pattern]) for when, pattern in cases if pattern in known)
 
 
 @lru_cache(maxsize=256)
@@ -52,7 +59,9 @@ def hazard_shapes(law: Law) -> Shapes:
     if type(law) in _DECLARED or law.is_generic:
         return _DECLARED.get(type(law), ())
     if not isinstance(law, CombinedLaw):
-        return shapes_of(law.hazard, law.end)
+        from symrep.ageing.slopes import hazard_slope_of
+
+        return _named(hazard_slope_of(law.hazard, law.pdf, law.end))
     parts = [hazard_shapes(part) for part in law.parts]
     # Sums keep either direction; mixing keeps only a falling hazard.
     kept = (Shape.FALLING, Shape.RISING) if isinstance(law, CompetingLaw) else (Shape.FALLING,)

@@ -13,13 +13,16 @@ import sympy
 from sympy import Expr
 
 from symrep.ageing.patterns import Cases, Pattern, always, flipped, integrated, joined, merged, sign_cases, sign_of
-from symrep.ageing.pieces import Piece, attempt, limit_of, pieces
 from symrep.errors import SymrepError
 from symrep.numerics.doubles import TRACKED
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.tracked import Tracked
+from symrep.symbolic.pieces import Piece, attempt, limit_of, pieces
 from symrep.symbolic.proofs import sign_on
 from symrep.symbolic.symbols import x
+
+TAILS = (sympy.erfc, sympy.uppergamma)
+"""Functions that no tool here can bound; a law that has them is reached through its density."""
 
 _KIT_SIGNS = {"positive": (1,), "nonnegative": (1,), "negative": (-1,), "nonpositive": (-1,), "zero": ()}
 _AGES = np.exp2(np.arange(-120, 120, 0.125) + 1 / 17)
@@ -33,7 +36,7 @@ _MOST_CASES = 27
 def pattern_of(formula: Expr, end: Expr) -> Cases:
     """The proved sign patterns of `formula` on (0, end)."""
     parts = pieces(formula, end)
-    if not parts or not all(map(_is_smooth, parts)):
+    if not parts or formula.has(*TAILS) or not all(map(_is_smooth, parts)):
         return ()
     return joined(*(_pattern(part, 2) for part in parts))
 

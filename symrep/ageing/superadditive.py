@@ -11,7 +11,7 @@ from sympy import Expr, oo
 
 from symrep.ageing.exact import Exact
 from symrep.ageing.patterns import sign_of
-from symrep.ageing.pieces import pieces
+from symrep.symbolic.pieces import pieces
 from symrep.symbolic.symbols import x
 
 _MOST_PIECES = 30
