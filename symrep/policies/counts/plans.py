@@ -1,5 +1,6 @@
 """When a working unit is replaced: never, at an age, at regular times, or at listed times."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
-from symrep.numerics.quantity import Quantity, Value
+from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.policies.base import TIME
 
 Kind = Literal["run to failure", "age", "block", "planned"]
@@ -23,6 +24,29 @@ class Plan:
     value: Quantity
 
     @property
+    def is_periodic(self) -> bool:
+        """Whether the plan has an interval."""
+        return self.kind in ("age", "block")
+
+    @property
+    def is_symbolic(self) -> bool:
+        """Whether the interval is an expression."""
+        return self.value.doubles is None
+
+    def shape_with(self, life: Lifetime, more: Mapping[str, Quantity] | None = None) -> tuple[int, ...]:
+        """The shape to which the interval, the lifetime's parameters and `more` broadcast."""
+        named = {**(more or {}), **({self.kind: self.value} if self.is_periodic else {})}
+        return common_shape([*named.values(), *life.values.values()], (*named, *life.names))
+
+    def made_finite(self) -> tuple[Quantity, Any]:
+        """The intervals with a finite one in place of each that is infinite, and where those are."""
+        endless = np.isinf(self.value.doubles) if self.value.shape else np.False_
+        if not endless.any():
+            return self.value, endless
+        stand_in = self.value.doubles[~endless].min(initial=1.0)
+        return Quantity.of(np.where(endless, stand_in, self.value.plain())), endless
+
+    @property
     def interval(self) -> float:
         """The interval of an age or a block plan."""
         return float(self.value.doubles)
@@ -32,7 +56,7 @@ class Plan:
 
         A time within rounding of the calendar is on it, so 0.3 and 3 * 0.1 both include the third of interval 0.1.
         """
-        if self.kind in ("age", "block"):
+        if self.is_periodic:
             with np.errstate(over="ignore"):
                 passed = np.floor(times / self.interval * (1 + _SAME_TIME))
             if np.any(passed > 1e12):
@@ -45,7 +69,7 @@ class Plan:
 
     def calendar(self, numbers: Any) -> Any:
         """The times of the calendar by number: 0 is the start, and a time beyond the end of a list is infinite."""
-        if self.kind in ("age", "block"):
+        if self.is_periodic:
             return numbers * self.interval
         return np.r_[0.0, self.value.doubles, np.inf].take(numbers, mode="clip")
 
@@ -60,9 +84,7 @@ def read_plans(age: Value, block: Value, planned: Value) -> dict[str, Plan]:
     for kind, value in intervals:
         if value is not None:
             interval = TIME.read(value, kind)
-            if interval.shape:
-                raise InputError(f"{kind} is {shown(value)}; it must be one interval")
-            endless = interval.doubles is not None and np.isinf(interval.doubles)
+            endless = interval.doubles is not None and not interval.shape and np.isinf(interval.doubles)
             plans[kind] = NO_PLAN if endless else Plan(kind, interval)
     if planned is not None:
         times = POSITIVE.read(planned, "planned").doubles
@@ -83,9 +105,11 @@ def read_times(value: Value, name: str = "time") -> Any:
     return np.asarray(times)
 
 
-def require_numbers(life: Lifetime, plan: Plan, purpose: str) -> None:
-    """Refuse symbols and arrays among the parameters of the lifetime and the plan."""
-    if life.is_symbolic or any(quantity.shape for quantity in life.values.values()):
+def require_numbers(life: Lifetime, plan: Plan, purpose: str, *, single: bool = True) -> None:
+    """Refuse symbols, and if `single` arrays, among the parameters of the lifetime and the plan."""
+    if life.is_symbolic or (single and any(quantity.shape for quantity in life.values.values())):
         raise InputError(f"life is {shown(life)}; {purpose} needs one number for each of its parameters")
-    if plan.value.doubles is None:
+    if single and plan.is_periodic and plan.value.shape:
+        raise InputError(f"{plan.kind} is {shown(plan.value.plain())}; it must be one interval")
+    if plan.is_symbolic:
         raise InputError(f"{plan.kind} is {shown(plan.value.exact)}; {purpose} needs a number")

@@ -1,0 +1,66 @@
+"""The symbols of the paper, as functions of which the proof kit knows only what it is told."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symrep.lifetimes.generic import Cdf, Hazard, Pdf, Sf
+from symrep.papers.findings import CONFIRMED, Finding, combined
+from symrep.renewal.symbols import RenewalFunction
+from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.symbols import x
+
+S = sp.Function("Fbar", nonnegative=True)
+M, m, f, r = (sp.Function(name, nonnegative=True) for name in "Mmfr")
+t, s, mu, mu_2, sigma = sp.symbols("t s mu_1 mu_2 sigma", positive=True)
+a, b, d = sp.symbols("a b Delta", nonnegative=True)
+n = sp.Symbol("n", integer=True, nonnegative=True)
+k = sp.Symbol("k", positive=True)
+
+STARTS_NEW = prove.eq(S(0), 1)
+MEAN = prove.eq(sp.Integral(S(x), (x, 0, sp.oo)), mu)
+FALLS = prove.decreasing(S(a), a)
+SIGNS = {"IFR": 1, "DFR": -1}
+
+RENEWAL_REWARD = "The renewal-reward theorem."
+CONVOLUTION = "The Laplace transform turns a convolution into a product, and determines the function."
+
+phi = sp.Symbol("phi", positive=True)
+"""The Laplace transform of the density."""
+
+
+def F(age: sp.Expr) -> sp.Expr:
+    """The distribution function."""
+    return 1 - S(age)
+
+
+def area(age: sp.Expr) -> sp.Expr:
+    """The integral of the survival up to `age`."""
+    return sp.Integral(S(x), (x, 0, age))
+
+
+def at_most(sign: int, left: sp.Expr, right: sp.Expr, *, strictly: bool = False) -> Statement:
+    """`left <= right`, or the reverse for a negative `sign`: the paper's way of stating a theorem with its dual."""
+    below, above = (prove.lt, prove.gt) if strictly else (prove.le, prove.ge)
+    return (below if sign > 0 else above)(left, right)
+
+
+def monotone_rate(sign: int) -> Statement:
+    """IFR or DFR by ratios of survival, multiplied out so that the survival may reach zero."""
+    return prove.for_all([a, b, d], at_most(sign, S(b + d) * S(a), S(a + d) * S(b)), where=prove.le(a, b))
+
+
+def in_notation(expression: sp.Expr) -> sp.Expr:
+    """A formula of the library, for an unspecified lifetime, in the paper's symbols."""
+    for theirs, ours in ((Pdf, f), (Cdf, F), (Sf, S), (Hazard, r), (RenewalFunction, M)):
+        expression = expression.replace(theirs, ours)
+    return expression
+
+
+def with_remark(main: Finding, name: str, remark: Finding) -> Finding:
+    """A formula with a remark that the paper makes on it. A confirmed remark is reported with its own verdict."""
+    both = combined({"The formula": main, f"{name} ({remark.verdict})": remark})
+    if remark.verdict not in CONFIRMED:
+        return both
+    return replace(both, verdict=main.verdict, evidence=f"{main.evidence} {name} ({remark.verdict}): {remark.evidence}")

@@ -1,0 +1,71 @@
+"""Section 1: three ways to say that the failure rate is monotone."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan.notation import SIGNS, at_most
+from symrep.papers.findings import Finding, combined, proved
+from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.statements import Statement
+
+L = sp.Function("L", real=True)
+"""The logarithm of the survival, where that is positive."""
+a = sp.Symbol("a", nonnegative=True)
+d, g = sp.symbols("Delta g", positive=True)
+b = a + g
+
+
+def _survival(age: sp.Expr) -> sp.Expr:
+    return sp.exp(L(age))
+
+
+def _ratio(age: sp.Expr) -> sp.Expr:
+    """The ratio of (1.1) at `age` plus Delta."""
+    return _survival(age) / _survival(age + d)
+
+
+def _residual(age: sp.Expr) -> sp.Expr:
+    return (_survival(age) - _survival(age + d)) / _survival(age)
+
+
+def _concave(sign: int) -> Statement:
+    """Every chord lies below the curve, or above it."""
+    return prove.for_all([a, d, g], at_most(sign, g * L(a) + d * L(a + d + g), (d + g) * L(a + d)))
+
+
+def _from_concavity(sign: int, goal: Statement) -> prove.Outcome:
+    proof, outer, inner = prove.Proof(_concave(sign)), L(a) + L(b + d), L(a + d) + L(b)
+    proof.use(_concave(sign), a, d, g, reason="The age a + Delta lies between a and a + g + Delta.")
+    proof.use(_concave(sign), a, g, d, reason="So does a + g.")
+    proof.step(at_most(sign, (d + g) * outer, (d + g) * inner), "Add the two.")
+    proof.step(at_most(sign, outer, inner))
+    return proof.step(goal)
+
+
+def _to_concavity(sign: int, monotone: Statement) -> prove.Outcome:
+    rule = prove.for_all([a, g, d], monotone)
+    proof = prove.Proof(rule)
+    proof.cite("A monotone function that is concave at midpoints is concave (Jensen, Sierpinski).")
+    proof.use(rule, a, d, d, reason="Compare two ages that are Delta apart.")
+    return proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d)))
+
+
+@paper.claim(
+    "eq-1.1",
+    "Where the survival is positive, its logarithm is concave (convex) exactly if the ratio of survivals Delta apart "
+    "rises (falls) with age, and exactly if the chance to fail within Delta does.",
+    printed=lambda: {
+        name: {"ratio": at_most(sign, _ratio(a), _ratio(b)), "residual": at_most(sign, _residual(a), _residual(b))}
+        for name, sign in SIGNS.items()
+    },
+)
+def survival_ratios(printed: Any) -> Finding:
+    parts = {}
+    for name, sign in SIGNS.items():
+        ratio, residual = printed[name]["ratio"], printed[name]["residual"]
+        parts[f"{name}, to the ratio"] = proved(_from_concavity(sign, ratio))
+        parts[f"{name}, from the ratio"] = proved(_to_concavity(sign, ratio))
+        parts[f"{name}, ratio and residual"] = proved(prove.check(prove.iff(ratio, residual)))
+    return combined(parts)
