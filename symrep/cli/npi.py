@@ -9,6 +9,7 @@ examples:
 
 import argparse
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
@@ -66,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     policies: dict[str, NPIPolicy] = {"one_cycle": NPIOneCycle(data, **given)}
     policies |= {f"renewal_{bound}": NPIRenewal(data, **given, bound=bound) for bound in ("upper", "lower")}
     results = {name: _solve(policy, args) for name, policy in policies.items()}
-    write_plot(args.plot, lambda ax: [policy.plot(ax) for policy in policies.values()])
+    write_plot(args.plot, lambda ax: _draw(policies.values(), ax))
     write_plot(args.plot_survival, policies["one_cycle"].plot_survival)
     if args.format == "json":
         each = {name: _json(result, args.digits) for name, result in results.items()}
@@ -91,13 +92,19 @@ def _solve(policy: "NPIPolicy", args: argparse.Namespace) -> _Result:
     return _Result(policy, best, never, certificate_for(policy, args))
 
 
+def _draw(policies: Iterable["NPIPolicy"], ax: Any) -> None:
+    for policy in policies:
+        policy.plot(ax)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3, fontsize="x-small", frameon=False)
+
+
 def _json(result: _Result, digits: int | None) -> dict[str, Any]:
     never = {"never_replace_cost_rate": number_json(result.never, digits)}
     return optimum_json(result.best, digits, result.certificate) | never
 
 
 def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> None:
-    say(data.describe(), "", *_advice(results, args.digits), "")
+    say(data.describe(), "", *_advice(results, args.digits), *_warnings(data, results), "")
     _print_results(results, args.digits)
     say(
         "",
@@ -105,7 +112,7 @@ def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespa
         "next unit alone: use it if you will decide again as data come in. 'Long run' is for an age kept over many "
         "units; the data only bound that cost, and the upper bound is the cautious choice.",
     )
-    for note in _notes(data, results, args):
+    for note in _notes(data, results[0].policy, args):
         say("", note)
     for result in results:
         if result.certificate is not None:
@@ -139,22 +146,28 @@ def _print_results(results: list[_Result], digits: int | None) -> None:
         print(label, *(f"  {name:<16}{cell}" for name, cell in zip(columns[1:], cells, strict=True)), sep="\n")
 
 
-def _notes(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> list[str]:
-    largest = float(data.times.max())
-    notes = []
-    if args.upper_bound is None:
-        notes.append(
-            f"Running to failure is priced as if no unit outlasted the largest observation, {number_text(largest)}, "
-            "so a saving may be smaller than shown; --upper-bound sets a later limit."
-        )
-    late = [f"'{result.policy.label}'" for result in results if largest <= float(result.best.time) < math.inf]
+def _warnings(data: "LifetimeData", results: list[_Result]) -> list[str]:
+    warnings = []
+    late = [f"'{result.policy.label}'" for result in results if data.times.max() <= float(result.best.time) < math.inf]
     if late:
-        notes.append(
-            f"Warning: the optimum of {' and '.join(late)} is at or beyond the largest observation. The data favour no "
-            "earlier replacement, and cannot tell whether a later one, or none, is better."
+        warnings.append(
+            f"Warning: for {' and '.join(late)} the optimum is at or beyond the largest observation. The data favour "
+            "no earlier replacement, and cannot tell whether a later one, or none, is better."
         )
     if data.failures < _FEW_FAILURES:
-        notes.append(f"Warning: with fewer than {_FEW_FAILURES} failures, one more can move these ages a long way.")
+        warnings.append(f"Warning: with fewer than {_FEW_FAILURES} failures, one more can move these ages a long way.")
+    return warnings
+
+
+def _notes(data: "LifetimeData", policy: "NPIPolicy", args: argparse.Namespace) -> list[str]:
+    notes = []
+    if args.upper_bound is None:
+        largest = float(data.times.max())
+        chance = policy.survival_bounds(largest * (1 + 1e-14)).upper
+        notes.append(
+            f"Running to failure is priced as if no unit outlasted the largest observation, {number_text(largest)}. "
+            f"Up to {_percent(chance)} may, which would make the saving smaller; --upper-bound sets a later limit."
+        )
     if data.survivors:
         notes.append("For one cycle, symrep assumes that the probability due to a survivor lies at the next failure.")
     return notes

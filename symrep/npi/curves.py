@@ -12,6 +12,7 @@ from symrep.npi.sample import Sample
 from symrep.npi.search import exact_bits
 from symrep.npi.sweep import at_ages
 from symrep.numerics.digits import confirmed
+from symrep.numerics.evaluate import TOLERANCE
 from symrep.numerics.quantity import Quantity
 from symrep.symbolic.symbols import T
 
@@ -25,13 +26,19 @@ def curve_in_doubles(
 ) -> tuple[Any, Any]:
     """The values at flat arrays of inputs, and which of them doubles may have got wrong."""
     doubles = {symbol: quantity.doubles for symbol, quantity in inputs.items()}
-    with np.errstate(all="ignore"):
-        values = at_ages(criterion, sample, IN_DOUBLES, formula, beyond, doubles)
-    # An age's place inside a narrow interval is lost in rounding, as is the side of an end that a long decimal is on.
     ages = doubles[T]
     index = np.minimum(sample.interval_of(ages, closed_on_left=False), sample.size)
     start, end = sample.ends[index], sample.ends[index + 1]
-    doubtful = ~np.isfinite(values) | ((ages < end) & (end - start < _NARROW * end))
+    with np.errstate(all="ignore"):
+        values = at_ages(criterion, sample, IN_DOUBLES, formula, beyond, doubles)
+        doubtful = ~np.isfinite(values)
+        # Inside a narrow interval a curve can be so steep that the last bit of the age matters.
+        if (narrow := np.flatnonzero((ages < end) & (end - start < _NARROW * end))).size:
+            nudged = {symbol: array[narrow] for symbol, array in doubles.items()}
+            nudged[T] = np.nextafter(nudged[T], (start + (end - start) / 2)[narrow])
+            change = at_ages(criterion, sample, IN_DOUBLES, formula, beyond, nudged) - values[narrow]
+            doubtful[narrow] |= abs(change) > TOLERANCE * values[narrow]
+    # A long decimal may lie on either side of the observation that it rounds to.
     return values, doubtful if inputs[T].exact is None else doubtful | (ages == end)
 
 

@@ -36,7 +36,10 @@ class NPIOneCycle(NPIPolicy):
         return one_cycle_derivation(censored=self._is_censored)
 
     def sf(self, age: Value, *, digits: int | None = None) -> Any:
-        """The probability that the next unit reaches `age`, under the density that this criterion assumes."""
+        """The probability that the next unit reaches `age`, under the density that this criterion assumes.
+
+        Where ties or survivors put probability on one age, the value there is the limit from below.
+        """
         ages = TIME.read(age, "age")
         self._check_known(ages, "age")
         return self._curve(self._criterion, attrgetter("survival"), S.Zero, {T: ages}, digits)

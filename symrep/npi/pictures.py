@@ -1,14 +1,18 @@
 """The points at which a policy's curves are drawn, chosen so that every jump and kink shows."""
 
 import math
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from symrep.data.observations import LifetimeData
+from symrep.npi.calculators import IN_DOUBLES, Values
 from symrep.npi.problem import Problem
+from symrep.npi.sweep import at_ages
 from symrep.plots.cost_curve import draw_cost_curve
 from symrep.plots.survival import draw_survival_bounds
+from symrep.symbolic.symbols import T
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,15 +35,19 @@ def _time_name(policy: "NPIPolicy") -> str | None:
     return policy.data.time_name if isinstance(policy.data, LifetimeData) else None
 
 
-def cost_picture(policy: "NPIPolicy", problem: Problem, ax: "Axes | None") -> "Axes":
+def cost_picture(policy: "NPIPolicy", problem: Problem, costs: Values, ax: "Axes | None") -> "Axes":
     """The cost curve, the optimum and the level of never replacing."""
     best, name = policy.optimum(), _time_name(policy)
     ages = _ages(problem, best.time, *np.geomspace(0.1, 1, 20) * min(best.time, problem.sample().ends[-1]))
-    costs = policy.cost_rate(ages)
+    inputs = {T: ages} | {symbol: np.full(len(ages), cost.doubles) for symbol, cost in costs.items()}
+    with np.errstate(all="ignore"):  # Plain doubles are more than the eye can use.
+        rates = at_ages(
+            problem.criterion, problem.sample(), IN_DOUBLES, attrgetter("cost"), problem.criterion.never, inputs
+        )
     return draw_cost_curve(
         ax,
         np.append(ages, problem.sample().ends[-1]),
-        np.append(costs, costs[-1]),
+        np.append(rates, rates[-1]),
         best=(best.time, best.cost_rate),
         never=policy.cost_rate(math.inf),
         label=policy.label,

@@ -10,7 +10,18 @@ from functools import cache
 import sympy
 from sympy import Basic, Dummy, Expr, LambertW, Max, Min, Piecewise, Poly, S, Symbol, exp, factor, log
 
-from symrep.npi.predictive import UNCENSORED, left, lower, lower_complement, mass, n, right, upper, upper_complement
+from symrep.npi.predictive import (
+    UNCENSORED,
+    factored,
+    left,
+    lower,
+    lower_complement,
+    mass,
+    n,
+    right,
+    upper,
+    upper_complement,
+)
 from symrep.policies.base import c_f, c_p
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T, x
@@ -126,6 +137,7 @@ def _between_failures() -> Piece:
     width = Dummy("width")
     stationary = c_p / c_f * sympy.expand((stationary * c_f / c_p).xreplace({left: right - width}))
     stationary = stationary.xreplace({width: right - left})
+    slope = factored(slope / (T - stationary), right) * (T - stationary)
     best = Min(Max(stationary, left, evaluate=False), right, evaluate=False)
     return Piece(survival, gain, cost, slope, stationary, best)
 

@@ -167,7 +167,7 @@ class NPIPolicy(Policy):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         self._require_numbers("plot()", single=True)
-        return pictures.cost_picture(self, self._problem(self._criterion), ax)
+        return pictures.cost_picture(self, self._problem(self._criterion), self._costs, ax)
 
     def plot_survival(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the lower and upper survival of the next unit. Needs the `plot` extra."""

@@ -4,7 +4,7 @@ Interval j runs from x_j to x_(j+1), for j = 0, ..., n; x_0 is zero and x_(n+1) 
 Hill, and its form for right-censored data, rc-A(n), to Coolen and Yan.
 """
 
-from sympy import Expr, Symbol, factor
+from sympy import Expr, Mul, Symbol, factor
 
 n = Symbol("n", integer=True, positive=True)
 """The number of observations."""
@@ -31,6 +31,17 @@ mass = Symbol("p_j", positive=True)
 upper_complement = Symbol("G_j", nonnegative=True)
 lower_complement = Symbol("H_j", positive=True)
 
+
+def factored(formula: Expr, leading: Symbol = n) -> Expr:
+    """`formula` in factors that each rise with `leading`: n - j, where SymPy would write -(j - n)."""
+    parts = []
+    for part in Mul.make_args(factor(formula)):
+        base, power = part.as_base_exp()
+        falls = base.is_Add and power.is_Integer and base.diff(leading).could_extract_minus_sign()
+        parts += [(-base) ** power, (-1) ** abs(power)] if falls else [part]
+    return Mul(*parts)
+
+
 _beyond = n - j
 _at_risk = _beyond + 1
 
@@ -40,10 +51,10 @@ STEP: Expr = (_at_risk + 1 - is_failure) / (_at_risk + 1)
 LOWER: Expr = upper * _beyond / (_beyond + 1)
 """L_j."""
 
-MASS: Expr = factor(LOWER.xreplace({upper: upper / STEP, j: j - 1}) - LOWER)
+MASS: Expr = factored(LOWER.xreplace({upper: upper / STEP, j: j - 1}) - LOWER)
 """p_j. It holds for j = 0 too, if age zero is counted as a failure."""
 
-UPPER_DROP: Expr = factor(upper / STEP - upper)
+UPPER_DROP: Expr = factored(upper / STEP - upper)
 """U_(j-1) - U_j."""
 
 
@@ -52,7 +63,7 @@ def _without_censoring() -> dict[Symbol, Expr]:
     numerator, denominator = STEP.xreplace({is_failure: 1}).as_numer_denom()
     known = {upper: numerator / denominator.xreplace({j: 1}), is_failure: 1}
     levels = {upper: upper, lower: LOWER, mass: MASS, upper_complement: 1 - upper, lower_complement: 1 - LOWER}
-    return {symbol: factor(level.xreplace(known)) for symbol, level in levels.items()}
+    return {symbol: factored(level.xreplace(known)) for symbol, level in levels.items()}
 
 
 UNCENSORED = _without_censoring()

@@ -1,0 +1,93 @@
+"""NPI on a million times beside plain NumPy, and how its time and memory grow: python -m tests.benchmarks.npi"""
+
+import time
+import tracemalloc
+
+import numpy as np
+from scipy.optimize import brentq
+
+import symrep as sr
+from symrep.npi.batch import solve_samples
+from symrep.tables import Table
+
+COSTS = {"preventive_cost": 1, "failure_cost": 10}
+
+
+def by_hand(times, c_p=1, c_f=10):
+    """Lemmas 1 and 2 typed in NumPy, for complete data without ties; nothing is checked."""
+    x, n = np.sort(times), len(times)
+    alpha = brentq(lambda z: np.log1p(z) - z + np.log1p(1 / n), 1e-9, 9, xtol=1e-18) / x[0]
+    first = min((c_p + np.sqrt(c_p * (4 * c_f - 3 * c_p))) / (2 * alpha * (c_f - c_p)), x[0])
+    first_cost = -c_f * alpha * np.expm1(-alpha * first) + c_p * (1 + alpha * first) * np.exp(-alpha * first) / first
+    left, right, beyond = x[:-1], x[1:], np.arange(n - 1, 0, -1)
+    width = right - left
+    gains = np.log1p(width / left) / width
+    best = np.clip(c_p / c_f * (right + beyond * width), left, right)
+    failures = np.cumsum(gains) - gains + np.log1p((best - left) / left) / width
+    costs = c_f * failures + c_p / best * ((right - best) / width + beyond)
+    i = costs.argmin()
+    cost = costs[i] / (n + 1) - c_f * alpha * np.expm1(-alpha * x[0])
+    return (first, first_cost) if first_cost <= cost else (best[i], cost)
+
+
+def by_symrep(times, failed=None):
+    best = sr.NPIOneCycle(sr.LifetimeData(times, failed), **COSTS).optimum()
+    return best.time, best.cost_rate
+
+
+def seconds(*jobs, repeats=7):
+    """The least processor time of each job; they take turns, so that a busy machine slows them alike."""
+    taken = np.empty((repeats, len(jobs)))
+    for repeat, which in np.ndindex(taken.shape):
+        start = time.process_time()
+        jobs[which]()
+        taken[repeat, which] = time.process_time() - start
+    return taken.min(axis=0)
+
+
+def peak_bytes(job):
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main():
+    random = np.random.default_rng(0)
+    large = random.weibull(2, 10_000_000)
+    small, failed = large[:1_000_000], random.random(1_000_000) < 0.5
+    samples = small.reshape(-1, 50)
+    gap = max(abs(ours / theirs - 1) for ours, theirs in zip(by_symrep(small), by_hand(small), strict=True))
+    ours, plain, tenfold, censored, batch, looped = seconds(
+        lambda: by_symrep(small),
+        lambda: by_hand(small),
+        lambda: by_symrep(large),
+        lambda: by_symrep(small, failed),
+        lambda: solve_samples(samples, **COSTS),
+        lambda: [by_hand(sample) for sample in samples[:1000]],
+    )
+    memory, tenfold_memory = (peak_bytes(lambda times=times: by_symrep(times)) for times in (small, large))
+    rows = [
+        ("one cycle, a million times", f"{ours:.3f} s", f"{ours / plain:.2f} of plain NumPy's time", "at most 2"),
+        ("relative difference from plain NumPy", f"{gap:.1e}", "", ""),
+        ("ten million times", f"{tenfold:.3f} s", f"{tenfold / ours:.1f} of a million's time", "at most 12"),
+        (
+            "their memory",
+            f"{tenfold_memory / 1e6:.0f} MB",
+            f"{tenfold_memory / memory:.1f} of a million's",
+            "at most 12",
+        ),
+        ("a million times, half censored", f"{censored:.3f} s", f"{censored / ours:.1f} of complete data's time", ""),
+        (
+            "20,000 samples of 50, three criteria",
+            f"{batch:.3f} s",
+            f"{batch / (20 * looped):.2f} of a NumPy loop's, on one",
+            "",
+        ),
+    ]
+    print(Table(("job", "measured", "ratio", "target"), rows, "NPI"))
+
+
+if __name__ == "__main__":
+    main()
