@@ -1,0 +1,143 @@
+"""Whether a user's formula is a lifetime law. This samples every scale and each kink; it is evidence, not a proof."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+from sympy import Expr
+
+from symrep.errors import PrecisionError
+from symrep.lifetimes.custom_laws import NEARLY_ONE, CustomLaw, DensityLaw
+from symrep.numerics.digit_roots import value_in_digits
+from symrep.numerics.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.evaluate import compiled, evaluate
+from symrep.numerics.limits import limit_of
+from symrep.numerics.quantity import Quantity
+from symrep.numerics.tracked import Tracked
+from symrep.symbolic.symbols import x
+
+_AGES = np.exp2(np.r_[-1000:-100:10, -100:-40:0.5, -40:50:0.03125, 50:100:0.5, 100:1001:10] + 1 / 67)
+_OFFSETS = np.exp2(-np.arange(1.0, 44))
+_SUGGESTION = "; if the formula holds only up to some age, give that age as upper"
+
+
+class NotALaw(Exception):
+    """Why a formula is refused; the caller adds its name and text."""
+
+
+class _Samples:
+    """A law at one set of parameters, on ages of every size."""
+
+    def __init__(self, law: CustomLaw, entry: Sequence[Quantity]) -> None:
+        self.law, self.entry = law, entry
+        self.values = dict(zip(law.symbols, entry, strict=True))
+        self.end = evaluate(law.end, self.values)
+        if not self.end > 0:
+            raise NotALaw(f"it ends at age {self.end:.6g}; the end must be positive")
+        marks = landmarks(self.program(law.formula), *(float(quantity.doubles) for quantity in entry))
+        self.kinks = [mark.point for mark in marks if mark.kink and mark.point < self.end * (1 - 1e-9)]
+        near = np.outer([self.end, *(mark.point for mark in marks)], np.r_[1 - _OFFSETS, 1 + _OFFSETS])
+        ages = np.union1d(_AGES, near)
+        self.ages = ages[ages < self.end]
+
+    def program(self, formula: Expr) -> Any:
+        return compiled((formula,), (x, *self.law.symbols))
+
+    def of(self, formula: Expr, ages: Any = None) -> Tracked:
+        ages = self.ages if ages is None else np.asarray(ages)
+        (result,) = TRACKED.bind(self.program(formula))(Tracked.rounded(ages), *(q.tracked() for q in self.entry))
+        return Tracked(*np.broadcast_arrays(result.value, result.error, ages)[:2])
+
+    def refuse(self, where: Any, fault: str) -> NoReturn:
+        """Name the faulty age of the most ordinary size."""
+        ages = self.ages[where]
+        starts_well = not where[0]
+        age = ages[0] * 1.0001 if starts_well and ages[0] > 1e-12 else ages[np.argmin(abs(np.log(ages)))]
+        raise NotALaw(f"{fault} near age {age:.3g}{_SUGGESTION if starts_well and where[-1] else ''}")
+
+
+def check_law(law: CustomLaw, entry: Sequence[Quantity]) -> float:
+    """Raise `NotALaw`, or return an age near the median."""
+    with np.errstate(all="ignore"):
+        samples = _Samples(law, entry)
+        _check_values(samples)
+        if isinstance(law, DensityLaw):
+            _check_total(law, samples)
+        else:
+            _check_start(samples)
+            _check_jumps(samples)
+            _check_end(samples)
+        (failed,) = DOUBLES.bind(samples.program(law.cdf))(samples.ages, *(q.doubles for q in entry))
+        return float(samples.ages[np.argmax(failed >= 0.5)]) if np.any(failed >= 0.5) else min(1.0, samples.end / 2)
+
+
+def _check_values(samples: _Samples) -> None:
+    law = samples.law
+    values = samples.of(law.formula)
+    if (negative := values.sign() < 0).any():
+        samples.refuse(negative, "it is negative")
+    # A NaN may be mere overflow, which mpmath does not suffer; try each stretch of them at its ends.
+    missing = np.isnan(values.value)
+    borders = np.flatnonzero(missing & ~(np.r_[False, missing[:-1]] & np.r_[missing[1:], False]))
+    for i in sorted(borders, key=lambda i: abs(math.log(samples.ages[i])))[:4]:
+        inner = i + 8 if missing[i : i + 9].sum() == 9 else i - 8 if missing[max(i - 8, 0) : i + 1].sum() == 9 else None
+        if inner is None or not 1e-60 < samples.ages[inner] < 1e60:
+            continue
+        try:
+            value_in_digits(samples.program(law.formula), samples.entry, samples.ages[inner])
+        except PrecisionError:
+            samples.refuse(missing & (samples.ages >= samples.ages[min(i, inner)]), "it has no real value")
+    if missing.all():
+        raise NotALaw("it has no real value")
+    if law.kind == "survival" and (rising := samples.of(law.pdf).sign() < 0).any():
+        samples.refuse(rising, "it rises")
+
+
+def _check_total(law: DensityLaw, samples: _Samples) -> None:
+    try:
+        total = evaluate(law.total, samples.values)
+    except PrecisionError:
+        raise NotALaw("its integral does not converge; a density must integrate to 1") from None
+    if not abs(total - 1) < NEARLY_ONE:
+        raise NotALaw(f"it integrates to {total:.12g}; a density must integrate to 1")
+
+
+def _check_start(samples: _Samples) -> None:
+    law = samples.law
+    accrued = samples.of(law.cumulative_hazard)
+    known = np.flatnonzero(np.isfinite(accrued.value))
+    if law.kind == "hazard":
+        if not known.size or (accrued.sign()[known[0]] < 0):
+            raise NotALaw("its integral from age 0 is infinite, so no unit would survive any time")
+    elif not (known.size and abs(accrued.value[known[0]]) < 1e-14):
+        try:
+            start = limit_of(law.sf, x, 0, samples.values, None)
+        except PrecisionError:
+            start = math.nan
+        if not abs(start - 1) < 1e-14:
+            raise NotALaw(f"it starts at {start:.12g}; a survival function must start at 1")
+
+
+def _check_jumps(samples: _Samples) -> None:
+    for kink in samples.kinks if samples.law.kind == "survival" else ():
+        far_left, left, right, far_right = samples.of(
+            samples.law.sf, kink * (1 + np.r_[-100, -1, 1, 100] * 1e-13)
+        ).value
+        if abs(left - right) > max(0.9 * abs(far_left - far_right), 1e-11):
+            raise NotALaw(f"it jumps by {abs(left - right):.3g} at age {kink:.6g}; the law must have a density")
+
+
+def _check_end(samples: _Samples) -> None:
+    """The cumulative hazard must grow without bound: over stretches that double, its gains must not die away."""
+    law, end = samples.law, samples.end
+    everywhere = samples.of(law.cumulative_hazard)
+    if np.any(everywhere.value > 700):
+        return
+    last = math.log2(samples.ages[np.isfinite(everywhere.value)].max(initial=2.0))
+    ages = np.exp2(last * np.r_[0.25, 0.5, 1]) if end == math.inf else end * (1 - np.exp2(-np.r_[10.0, 20, 40]))
+    first, second, third = samples.of(law.cumulative_hazard, ages).value
+    if not third - second > max(0.9 * (second - first), 1e-9):
+        left = f"a share {math.exp(-third):.6g} of the units" if third == third else "some units"
+        fate = "would never fail" if end == math.inf else f"would outlive age {end:.6g}, where the law ends"
+        raise NotALaw(f"{left} {fate}; the survival must fall to 0")

@@ -1,0 +1,145 @@
+"""Integrals in age that have a closed form: by a few rules, or by SymPy where quadrature confirms its answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from sympy import Add, Expr, Integral, Mul, Piecewise, Rational, S, exp, log, oo
+from sympy import lowergamma as lower
+from sympy import uppergamma as upper
+
+from symrep.errors import SymrepError
+from symrep.numerics.evaluate import evaluate, plain_function
+from symrep.symbolic.pieces import Piece, attempt, limit_of, pieces
+from symrep.symbolic.symbols import x
+
+_SECONDS = 1.5
+_MOST_OPERATIONS = 60
+
+
+class _Term(NamedTuple):
+    """coefficient * x**power * exp(rate * x**order)."""
+
+    coefficient: Expr
+    power: Expr
+    rate: Expr
+    order: Expr
+
+
+def _monomial(expression: Expr) -> tuple[Expr, Expr] | None:
+    """c and p of c * x**p."""
+    coefficient, rest = sympy.expand_power_base(expression).as_independent(x, as_Add=False)
+    powers = [factor.as_base_exp() for factor in Mul.make_args(rest) if factor != 1]
+    if any(base != x or power.has(x) for base, power in powers):
+        return None
+    return coefficient, Add(*(power for _, power in powers))
+
+
+def _term(term: Expr) -> _Term | None:
+    exponents = [factor.args[0] for factor in Mul.make_args(term) if isinstance(factor, exp)]
+    rest = Mul(*(factor for factor in Mul.make_args(term) if not isinstance(factor, exp)))
+    constant, exponent = Add(*exponents).expand(deep=False).as_independent(x, as_Add=True)
+    outside, inside = _monomial(rest), _monomial(sympy.factor_terms(exponent))
+    return None if outside is None or inside is None else _Term(outside[0] * exp(constant), outside[1], *inside)
+
+
+def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
+    """The integral of one term from zero to x, or from x to infinity."""
+    if (parts := _term(term)) is None:
+        return _of_shifted_power(term, from_zero)
+    coefficient, power, rate, order = parts
+    if from_zero and (power + 1).is_nonpositive:
+        return None
+    if rate == 0:
+        if from_zero or (power + 1).is_negative:
+            return (1 if from_zero else -1) * term * x / (power + 1)
+        return None
+    if order.is_positive and sympy.expand(power + 1 - order) == 0 and (from_zero or rate.is_negative):
+        return coefficient * (exp(rate * x**order) - int(from_zero)) / (rate * order) * (1 if from_zero else -1)
+    if order.is_positive and rate.is_negative:
+        a = sympy.cancel((power + 1) / order)
+        incomplete = (lower if from_zero else upper)(a, -rate * x**order, evaluate=not from_zero and a in (1, 2, 3))
+        return coefficient * incomplete / (order * (-rate) ** a)
+    return None
+
+
+def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:
+    """c (a + b x)**p."""
+    coefficient, rest = term.as_independent(x, as_Add=False)
+    base, power = rest.as_base_exp()
+    slope, start = base.diff(x), base.xreplace({x: S.Zero})
+    if power.has(x) or slope.has(x) or slope == 0 or not start.is_positive:
+        return None
+    if not from_zero:
+        falls = slope.is_positive and (power + 1).is_negative
+        return -coefficient * base ** (power + 1) / (slope * (power + 1)) if falls else None
+    if power == -1:
+        return coefficient * log(1 + slope * x / start) / slope
+    return (
+        coefficient * (base ** (power + 1) - start ** (power + 1)) / (slope * (power + 1))
+        if (power + 1).is_nonzero
+        else None
+    )
+
+
+def by_rules(formula: Expr, *, from_zero: bool = True) -> Expr | None:
+    """The integral of a smooth formula from zero to x, or else from x to infinity, if every term has a rule."""
+    forms = [formula]
+    if sympy.count_ops(formula) < _MOST_OPERATIONS:
+        forms.append(sympy.expand_mul(formula, deep=False))
+    for form in forms:
+        terms = [_by_rule(term, from_zero) for term in Add.make_args(form)]
+        if all(term is not None for term in terms):
+            return Add(*terms)
+    return None
+
+
+def antiderivative(formula: Expr, end: Expr) -> Expr | None:
+    """The integral from zero to x, for x below `end`; None if no closed form is found in a moment."""
+    total, branches = S.Zero, []
+    for piece in pieces(formula, end):
+        if (part := _from_start(piece)) is None:
+            return None
+        branches.append((total + part, True if piece.high == end else x < piece.high))
+        if piece.high != end:
+            if (whole := limit_of(part, piece.high, "-")) is None or whole.is_infinite:
+                return None
+            total += whole
+    return Piecewise(*branches) if branches else None
+
+
+def _from_start(piece: Piece) -> Expr | None:
+    formula, low, _ = piece
+    if (known := by_rules(formula)) is not None:
+        at_start = known.xreplace({x: low}) if low else S.Zero
+        if at_start.is_real is not False and not at_start.has(sympy.zoo, sympy.nan):
+            return known - at_start
+    if sympy.count_ops(formula) > _MOST_OPERATIONS:
+        return None
+    found = attempt(lambda: sympy.integrate(formula, x, meijerg=False, heurisch=None), _SECONDS)
+    if found is None or found.has(Integral, Piecewise, sympy.I, sympy.exp_polar, sympy.RootSum):
+        return None
+    at_start = limit_of(found, low, "+")
+    if at_start is None or at_start.is_infinite:
+        return None
+    return found - at_start if _agrees_with_quadrature(found - at_start, piece) else None
+
+
+def _agrees_with_quadrature(closed: Expr, piece: Piece) -> bool:
+    """SymPy's antiderivatives may jump, or leave the real line; with parameters, this is tried at two sets of them."""
+    formula, low, high = piece
+    symbols = list(sympy.ordered((formula.free_symbols | high.free_symbols) - {x}))
+    t = sympy.Dummy(positive=True)
+    by_quadrature = Integral(formula.xreplace({x: low + t}), (t, 0, x - low))
+    for base in (Rational(7, 5), Rational(5, 7))[: 2 if symbols else 1]:
+        trial = {symbol: float(base ** (i + 1)) for i, symbol in enumerate(symbols)}
+        try:
+            width = np.exp2(np.arange(-40.0, 41, 2.5)) if high is oo else evaluate(high - low, trial) * np.r_[1:16] / 16
+            values = plain_function([closed, by_quadrature], [x, *symbols])(float(low) + width, *trial.values())
+        except SymrepError:
+            return False
+        mine, theirs = (value[np.isfinite(values[1])] for value in values)
+        # The closed form may cancel near the start, so errors are measured against its size in the middle.
+        if mine.size < 5 or not np.all(abs(mine - theirs) <= 1e-8 * (abs(theirs) + np.median(abs(theirs)))):
+            return False
+    return True
