@@ -199,5 +199,5 @@ def cyclic(printed: Any) -> Finding:
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for 0 < p < 1 and alpha > 0."""
-    outcome = cyclic_beats_partial(printed, survival=p**T, given=CYCLIC.given)
+    outcome = cyclic_beats_partial(printed, survival=p**T, given=CYCLIC.given).outcome
     return proved(outcome).noting(notation.edge_cases(printed, {"alpha = 0": {alpha: 0}, "p = 0": {p: 0}}))

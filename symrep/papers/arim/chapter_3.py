@@ -148,7 +148,7 @@ def cyclic(printed: Any) -> Finding:
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for alpha > 0."""
-    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC.given)
+    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC.given).outcome
     return proved(outcome).noting(edge_cases(printed, {"alpha = 0": {alpha: 0}}))
 
 
@@ -206,5 +206,5 @@ def cyclic_partial(printed: Any) -> Finding:
 )
 def cyclic_partial_against_partial(printed: Any) -> Finding:
     """Strict for beta > 0."""
-    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC_PARTIAL.given)
+    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC_PARTIAL.given).outcome
     return proved(outcome).noting(edge_cases(printed, {"beta = 0": {beta: 0}}))

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import cyclic_beats_partial, total_beats_cyclic
+from symrep.papers.arim.inequalities import by_lemma, cyclic_beats_partial, total_beats_cyclic
 from symrep.papers.arim.notation import (
     CESARO,
     CYCLIC,
@@ -23,7 +23,7 @@ from symrep.papers.arim.notation import (
 )
 from symrep.papers.findings import Finding, combined, proved, reproduced
 from symrep.policies.control.model import C0, C1, C2, N, alpha, n, r, rate
-from symrep.symbolic.proofs import Proof, gt, implies, lt
+from symrep.symbolic.proofs import Proof, eq, gt, implies, lt
 from symrep.symbolic.symbols import T
 from symrep.tables import Table
 
@@ -79,24 +79,34 @@ def cyclic_cost(printed: Any) -> Finding:
     return reconstructed(CYCLIC.agrees(printed, CYCLIC.model.cost_rate), "the formula", "(4.1.2)")
 
 
-def _by_sign_of_k(first: Expr, second: Expr) -> list[Any]:
-    return [implies(lt(K, 0), lt(first, second)), implies(gt(K, 0), lt(second, first))]
+_SAMPLE_OF_A_GROUP = {n: N / r}
 
 
-def _order_found(outcome: Any, printed: Any) -> Finding:
-    """The thesis's "otherwise" is read as its proofs read it, as K > 0."""
-    edges = {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}}
-    return proved(outcome).noting(f'"Otherwise" is read as K > 0. {edge_cases(printed[0].args[-1], edges)}')
+def _by_sign_of_k(first: Expr, second: Expr, k: Expr = K) -> list[Any]:
+    return [implies(lt(k, 0), lt(first, second)), implies(gt(k, 0), lt(second, first))]
+
+
+def _ordered(printed: Any, proof: Proof, first: Expr, second: Expr) -> Finding:
+    """Order two cost rates, where the last step of `proof` shows that the first control replaces more at a visit."""
+    more = proof.outcome.statement
+    a, b, k, d = sp.symbols("a b k d", real=True)
+    at = {a: first, b: second, k: K, d: (more.lhs - more.rhs) / T}
+    proof.step(eq(first, second + K * at[d]), "The costs differ by K times that difference, over T.")
+    by_lemma(proof, at, _by_sign_of_k(a, b, k), where=[gt(d, 0), eq(a, b + k * d)], reason="So K's sign decides.")
+    edges = edge_cases(printed[0].args[-1], {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}})
+    return proved(proof.step(printed)).noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
 
 
 @paper.claim(
     "theorem-4.2",
     "Cyclic control costs less than partial control if K = C1 - C2/lambda is negative, and otherwise more.",
-    printed=lambda: _by_sign_of_k(CYCLIC.model.cost_rate, PARTIAL.model.cost_rate.xreplace({n: N / r})),
+    printed=lambda: _by_sign_of_k(CYCLIC.model.cost_rate, PARTIAL.model.cost_rate.xreplace(_SAMPLE_OF_A_GROUP)),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """For every r >= 2."""
-    return _order_found(cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC.given), printed)
+    more = gt(CYCLIC.model.replaced, PARTIAL.model.replaced.xreplace(_SAMPLE_OF_A_GROUP))
+    proof = cyclic_beats_partial(more, survival=DECAY, given=CYCLIC.given)
+    return _ordered(printed, proof, CYCLIC.model.cost_rate, PARTIAL.model.cost_rate.xreplace(_SAMPLE_OF_A_GROUP))
 
 
 @paper.claim(
@@ -108,7 +118,7 @@ def total_against_partial(printed: Any) -> Finding:
     """For every sample smaller than the fleet."""
     proof = Proof(TOTAL.given, lt(n, N))
     proof.step(gt(TOTAL.model.replaced, PARTIAL.model.replaced), "Total control replaces more at each visit.")
-    return _order_found(proof.step(printed, "The costs differ by K times that difference, over T."), printed)
+    return _ordered(printed, proof, TOTAL.model.cost_rate, PARTIAL.model.cost_rate)
 
 
 @paper.claim(
@@ -118,7 +128,8 @@ def total_against_partial(printed: Any) -> Finding:
 )
 def total_against_cyclic(printed: Any) -> Finding:
     """For every r >= 2."""
-    return _order_found(total_beats_cyclic(printed, survival=DECAY, given=CYCLIC.given), printed)
+    proof = total_beats_cyclic(gt(TOTAL.model.replaced, CYCLIC.model.replaced), survival=DECAY, given=CYCLIC.given)
+    return _ordered(printed, proof, TOTAL.model.cost_rate, CYCLIC.model.cost_rate)
 
 
 @paper.claim(

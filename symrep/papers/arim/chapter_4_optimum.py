@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symrep.papers.arim import paper
+from symrep.papers.arim.inequalities import by_lemma
 from symrep.papers.arim.notation import CYCLIC, DECAY, PARTIAL, TOTAL, resting_on
 from symrep.papers.findings import Finding, combined, derived, proved, reproduced
 from symrep.policies.control import TotalControl
@@ -21,13 +22,16 @@ _MODELS = {"total": TOTAL.model, "partial": PARTIAL.model, "cyclic": CYCLIC.mode
 
 def _scaled_slope(model: Model) -> Expr:
     """T**2 C'(T), which has the sign of the cost rate's slope."""
-    cost = model.cycle_cost - model.idle_cost * T
-    return T * cost.diff(T) - cost
+    return model.net_saving * (model.replaced - T * model.replaced.diff(T)) - model.visit_cost
 
 
 @cache
 def _at_infinity(expression: Expr) -> Expr:
-    return sp.Add(*(sp.limit(term, T, sp.oo) for term in sp.Add.make_args(expression)))
+    """Term by term and factor by factor: SymPy is slow on the whole, and asks for signs that do not matter."""
+    if expression.is_Add:
+        return sp.Add(*map(_at_infinity, expression.args))
+    constant, varying = expression.as_independent(T, as_Add=False)
+    return constant * (_at_infinity(varying) if varying.is_Add else sp.limit(varying, T, sp.oo))
 
 
 @cache
@@ -41,17 +45,29 @@ def _existence(model: Model, condition: Any) -> Outcome:
     crosses = proof.step(iff(condition, gt(far, 0)), "T^2 C'(T) has this limit at infinity.")
     if not crosses.proved:
         return crosses
-    replaced = model.replaced
-    proof.step([gt(replaced, 0), lt(replaced, alpha * model.inspected)], "A visit replaces fewer than its limit.")
-    proof.step(lt(replaced.diff(T, 2), 0), "The number replaced at a visit is concave in T.")
+    chance, spared = sp.Symbol("a", positive=True), model.survival(model.period)
+    share = (1 - spared) / (1 - (1 - chance) * spared)
+    shape = [gt(share, 0), lt(share, 1), lt(share.diff(T, 2), 0)]
+    why = "The share of its limit that a visit replaces is concave in T, whatever the effective probability a."
+    by_lemma(proof, {chance: model.effective_probability}, shape, where=le(chance, 1), reason=why)
+
+    def outcomes(far: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
+        return [implies(gt(far, 0), gt(rise, 0)), implies(le(far, 0), gt(cost, level))]
+
+    limit, rise, cost, level, u, bend = plain = sp.symbols("L s c c_0 u w", real=True)
+    shares = (part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2)))
+    formulas = (far, slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate), *shares)
+    forms = [eq(rise, -(limit + C0) * T * bend), eq(cost, level + (C0 * (1 - u) - limit * u) / T)]
+    by_lemma(
+        proof,
+        dict(zip(plain, formulas, strict=True)),
+        outcomes(limit, rise, cost, level),
+        where=[gt(u, 0), lt(u, 1), lt(bend, 0), *forms],
+        reason="The slope s of T^2 C'(T) and the cost rate c, in that limit L, the share u and its curvature w.",
+    )
+    starts = [eq(slope, T**2 * model.cost_rate.diff(T)), lt(slope.subs(T, 0), 0), crosses.statement]
     return proof.step(
-        [
-            eq(slope, T**2 * model.cost_rate.diff(T)),
-            lt(slope.subs(T, 0), 0),
-            iff(condition, gt(far, 0)),
-            implies(condition, gt(slope.diff(T), 0)),
-            implies(le(far, 0), gt(model.cost_rate, _at_infinity(model.cost_rate.expand(deep=False)))),
-        ],
+        [*starts, *outcomes(*formulas[:4])],
         "T^2 C'(T) starts below zero and rises through it once; or else C(T) stays above its limit.",
     )
 
@@ -93,8 +109,14 @@ def _lambert_solves(residual: Expr) -> Outcome:
         return proof.step(eq(lambert, _W)) if in_range.proved else in_range
     proof.cite("There, the lower branch W of Lambert's function is below -1.", lt(_W, -1))
     proof.cite("W exp(W) is the argument of Lambert's function.", eq(_W * sp.exp(_W), argument))
-    at_root = residual.subs(T, interval)
-    proof.step(eq(at_root, -sp.E * (_W * sp.exp(_W) - argument)), "The residual of (4.1.8) at T = -(1 + W)/lambda.")
+    at_root, miss, scale = residual.subs(T, interval), *sp.symbols("a b", real=True)
+    by_lemma(
+        proof,
+        {miss: at_root, scale: _W * sp.exp(_W) - argument},
+        eq(miss, 0),
+        where=[eq(scale, 0), eq(miss, -sp.E * scale)],
+        reason="The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation.",
+    )
     return proof.step([gt(interval, 0), eq(at_root, 0)])
 
 

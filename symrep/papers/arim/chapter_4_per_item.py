@@ -6,63 +6,187 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symrep.papers.arim.notation import DECAY
+from symrep.numerics.evaluate import evaluate
+from symrep.papers.arim import paper
+from symrep.papers.arim.inequalities import by_lemma
+from symrep.papers.arim.notation import DECAY, reconstructed
+from symrep.papers.findings import Finding, combined, derived, proved
+from symrep.policies.control.closed_forms import crossover_interval
 from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, rate
-from symrep.symbolic.proofs import Outcome, Proof, eq, gt, implies, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, decreasing, eq, ge, gt, implies, le, lt
 from symrep.symbolic.symbols import T
 
-_TOTAL, _PARTIAL = (Model(sampled=sampled, per_item=True).cost_rate for sampled in (False, True))
+_TOTAL, _PARTIAL = (Model(sampled=sampled, per_item=True) for sampled in (False, True))
+_EXTRA = _TOTAL.cycle_cost - _PARTIAL.cycle_cost
+"""What total control costs more than partial control in one interval."""
+
 _D = C2 / rate - C1
 _GIVEN = (le(alpha, 1), lt(n, N), gt(C0, 0), gt(_D, 0))
 _CROSSOVER = sp.Symbol("T_c", positive=True)
 x, root, gamma, g = sp.symbols("x x_c gamma g", positive=True)
 _INTERMEDIATE = "The intermediate value theorem."
 
+_FLEET = {C1: 0, C2: 1, alpha: 1, N: 50, n: 10}
+_SLOW_FAILURES = _FLEET | {C0: 2, rate: sp.Rational(1, 10)}
+_FAST_FAILURES = _FLEET | {C0: sp.Rational(1, 2), rate: 10}
 
-def _gap(survival: Expr, share: Expr) -> Expr:
+
+def _gap(survival: Expr, share: Expr = n / N) -> Expr:
     """How many more total control replaces at a visit, as a share of the most that this can be."""
     return (1 - survival) ** 2 / ((1 - (1 - alpha) * survival) * (1 - (1 - alpha * share) * survival))
 
 
-def _always(condition: Any) -> Any:
-    return implies(condition, lt(_PARTIAL, _TOTAL))
+def _factored() -> Proof:
+    proof = Proof(_GIVEN)
+    proof.step(eq(_EXTRA, (N - n) * (C0 - alpha * _D * _gap(DECAY))), "Total control's extra cost in one interval.")
+    return proof
+
+
+def _always(condition: Any, total: Expr = _TOTAL.cost_rate, partial: Expr = _PARTIAL.cost_rate) -> Any:
+    return implies(condition, lt(partial, total))
 
 
 @cache
 def _partial_always(statement: Any) -> Outcome:
-    proof, gap = Proof(_GIVEN), _gap(DECAY, n / N)
-    proof.step(eq(_TOTAL - _PARTIAL, (N - n) * (C0 - alpha * _D * gap) / T), "The difference of the costs, factored.")
-    proof.step(lt(gap, 1), "Each factor of the denominator exceeds 1 - exp(-lambda T).")
-    proof.step(lt(alpha * _D * gap, alpha * _D))
-    example = {C0: 2, C1: 0, C2: 1, rate: sp.Rational(1, 10), alpha: 1, N: 50, n: 10, T: 20}
-    return proof.step(statement, example=example)
-
-
-def _crossing(condition: Any) -> dict[str, Any]:
-    return {
-        "condition": condition,
-        "later": implies(gt(T, _CROSSOVER), lt(_TOTAL, _PARTIAL)),
-        "earlier": implies(lt(T, _CROSSOVER), lt(_PARTIAL, _TOTAL)),
-    }
+    proof = _factored()
+    proof.step(lt(_gap(DECAY), 1), "The last factor, the gap, is below 1.")
+    total, partial, gap, most = sp.symbols("a b c d", real=True)
+    by_lemma(
+        proof,
+        {total: _TOTAL.cost_rate, partial: _PARTIAL.cost_rate, gap: _gap(DECAY), most: alpha * _D},
+        _always(ge(C0, most), total, partial),
+        where=[lt(gap, 1), gt(most, 0), eq(total, partial + (N - n) * (C0 - most * gap) / T)],
+        reason="So the extra cost is positive if C0 is at least alpha D.",
+    )
+    return proof.step(statement, example=_SLOW_FAILURES | {T: 20})
 
 
 @cache
 def _crossing_exists(condition: Any) -> Outcome:
-    """T times the difference of the costs is positive at 0 and negative in the limit."""
-    proof, extra = Proof(_GIVEN), ((_TOTAL - _PARTIAL) * T).expand(deep=False)
-    extra = _TOTAL * T - _PARTIAL * T
+    proof = _factored()
     proof.cite(_INTERMEDIATE)
-    proof.step(gt(extra.subs(DECAY, 1).expand(), 0), "T times the extra cost of total control, as T tends to 0.")
-    example = {C0: sp.Rational(1, 2), C1: 0, C2: 1, rate: 10, alpha: 1, N: 50, n: 10}
-    return proof.step(implies(condition, lt(extra.subs(DECAY, 0).expand(), 0)), "And to infinity.", example=example)
+    proof.step(gt(_EXTRA.subs(DECAY, 1).expand(), 0), "It is positive as T tends to 0.")
+    negative = implies(condition, lt(_EXTRA.subs(DECAY, 0).expand(), 0))
+    return proof.step(negative, "And negative as T tends to infinity.", example=_FAST_FAILURES)
+
+
+def _sides(total: Expr = _TOTAL.cost_rate, partial: Expr = _PARTIAL.cost_rate) -> dict[str, Any]:
+    return {
+        "later": implies(gt(T, _CROSSOVER), lt(total, partial)),
+        "earlier": implies(lt(T, _CROSSOVER), lt(partial, total)),
+    }
 
 
 @cache
-def _sides(statement: Any) -> Outcome:
-    gap, at_crossover = _gap(DECAY, n / N), _gap(DECAY, n / N).subs(T, _CROSSOVER)
-    proof = Proof(_GIVEN)
-    proof.step(eq(_TOTAL - _PARTIAL, (N - n) * (C0 - alpha * _D * gap) / T), "The difference of the costs, factored.")
-    proof.cite("T_c is a T at which the costs are equal.", eq(C0, alpha * _D * at_crossover))
-    proof.step(implies(gt(T, _CROSSOVER), gt(gap, at_crossover)), "The subtracted part rises with T.")
-    proof.step(implies(lt(T, _CROSSOVER), lt(gap, at_crossover)))
-    return proof.step(statement)
+def _on_one_side(side: str, statement: Any) -> Outcome:
+    """T_c is any T at which the costs are equal."""
+    at_crossover = DECAY.xreplace({T: _CROSSOVER})
+    order, survivals = (gt, (DECAY, at_crossover)) if side == "later" else (lt, (at_crossover, DECAY))
+    tie = eq(C0, alpha * _D * _gap(at_crossover))
+    proof = Proof(*(part for part in _GIVEN if not part.has(C0)), statement.args[1], tie)
+    falls = decreasing(_gap(x), x, strictly=True, where=lt(x, 1))
+    proof.step(falls, "The gap falls as the chance x of surviving an interval grows.")
+    proof.use(falls, *survivals, reason="At T and at the crossover.")
+    total, partial, excess, weight = sp.symbols("a b c d", real=True)
+    formulas = (_TOTAL.cost_rate, _PARTIAL.cost_rate, _gap(DECAY) - _gap(at_crossover), (N - n) * alpha * _D / T)
+    by_lemma(
+        proof,
+        dict(zip((total, partial, excess, weight), formulas, strict=True)),
+        order(partial, total),
+        where=[order(excess, 0), gt(weight, 0), eq(total, partial - weight * excess)],
+        reason="The costs differ by a multiple of the difference c of the two gaps.",
+    )
+    return proof.step(statement.args[2])
+
+
+def _restated(dear: Any, cheap: Any) -> dict[str, Any]:
+    return {"always": _always(dear), "crossover": cheap}
+
+
+def _theorem() -> dict[str, Any]:
+    return _restated(ge(C0, alpha * _D), lt(C0, alpha * _D))
+
+
+def _two_cases(printed: Any) -> dict[str, Finding]:
+    true = _theorem()
+    return {
+        "Partial control is always better": proved(
+            _partial_always(printed["always"]), corrected=_partial_always(true["always"])
+        ),
+        "There is a crossover": proved(
+            _crossing_exists(printed["crossover"]), corrected=_crossing_exists(true["crossover"])
+        ),
+    }
+
+
+@paper.claim(
+    "theorem-4.6",
+    "With C0 paid for each item and D = C2/lambda - C1 > 0: if C0 >= alpha D, partial control is better than total "
+    "control; if not, it is better below some T and worse above it.",
+    printed=lambda: _theorem() | _sides(),
+)
+def per_item(printed: Any) -> Finding:
+    """For C0 > 0."""
+    sides = {f"{side.capitalize()} than it": proved(_on_one_side(side, printed[side])) for side in _sides()}
+    finding = reconstructed(combined(_two_cases(printed) | sides), "both conditions", "the proof's g and gamma")
+    return finding.noting("At C0 = 0, left out of the domain, the extra cost starts at zero and nothing crosses.")
+
+
+@paper.claim(
+    "conclusion-inspection-cost",
+    "The Conclusion gives Theorem 4.6 with C0 compared to C2 - C1 lambda.",
+    printed=lambda: _restated(gt(C0, C2 - C1 * rate), lt(C0, C2 - C1 * rate)),
+    corrected=_theorem,
+)
+def conclusion(printed: Any) -> Finding:
+    """Each of its two cases."""
+    crossover = evaluate(crossover_interval(False), _SLOW_FAILURES)
+    return combined(_two_cases(printed)).explaining(
+        "The threshold must be alpha (C2/lambda - C1), a cost; the printed one is a cost per unit of time. With "
+        f"C0 = 2, C1 = 0, C2 = 1, lambda = 0.1, alpha = 1, N = 50 and n = 10, total control wins from T = {crossover:.4g}."
+    )
+
+
+_F = g - (1 - x) / (1 - (1 - alpha) * x) + gamma * (1 - x) / (1 - (1 - alpha * gamma) * x)
+_PHI_SLOPE = (-2 + alpha * gamma + alpha) * g + 2 * (1 - gamma)
+_SHARES = (le(alpha, 1), lt(gamma, 1))
+
+
+def _cells() -> dict[str, Any]:
+    start, falling, rising = _F.subs(x, 0), lt(_PHI_SLOPE, 0), gt(_PHI_SLOPE, 0)
+    crossing = [lt(start, 0), rising, lt(root, 1), eq(g, g - _F.subs(x, root))]
+    return {
+        "f(0) > 0, phi'(0) < 0": implies([gt(start, 0), falling], gt(_F, 0)),
+        "f(0) > 0, phi'(0) > 0": implies([gt(start, 0), rising], gt(_F, 0)),
+        "f(0) < 0 excludes phi'(0) < 0": implies(lt(start, 0), ge(_PHI_SLOPE, 0)),
+        "f(0) < 0, below the root": implies([*crossing, lt(x, root)], lt(_F, 0)),
+        "f(0) < 0, above the root": implies([*crossing, gt(x, root)], gt(_F, 0)),
+    }
+
+
+@cache
+def _cell(statement: Any) -> Outcome:
+    _, conditions, conclusion = statement.args
+    proof = Proof(_SHARES, lt(x, 1), conditions)
+    if conclusion.has(x):
+        proof.step(eq(_F, g - (1 - gamma) * _gap(x, gamma)), "f, in terms of the gap of Theorem 4.6.")
+    if conditions.has(root):
+        proof.cite(_INTERMEDIATE)
+        proof.step(gt(_F.subs(x, 1), 0), "f(1) is positive, so there is a root x_c.")
+    return proof.step(conclusion)
+
+
+@paper.claim(
+    "table-4.3",
+    "The sign of f, the scaled extra cost of total control, by the signs of f(0) and of its numerator's slope at 0.",
+    printed=lambda: {"f": _F, "phi'(0)": _PHI_SLOPE} | _cells(),
+)
+def signs(printed: Any) -> Finding:
+    """Each cell, and that f and phi are the model's."""
+    letters = {C0: g * alpha * _D / (1 - gamma), n: gamma * N}
+    ours = (_EXTRA / (alpha * N * _D)).subs(DECAY, x).xreplace(letters)
+    numerator = _F * (1 - (1 - alpha) * x) * (1 - (1 - alpha * gamma) * x)
+    given = (*_SHARES, lt(x, 1), gt(_D, 0))
+    forms = {"f": ours, "phi'(0)": numerator.diff(x).subs(x, 0)}
+    parts = {name: derived(printed[name], form, given=given) for name, form in forms.items()}
+    return combined(parts | {name: proved(_cell(printed[name])) for name in _cells()})

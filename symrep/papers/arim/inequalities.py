@@ -1,9 +1,10 @@
 """The inequalities in x, the chance of surviving one interval, on which the comparisons of controls rest."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symrep.policies.control.model import alpha, r
 from symrep.symbolic.proofs import Outcome, Proof, eq, for_all, ge, gt, lt
@@ -12,16 +13,23 @@ x = sp.Symbol("x", positive=True)
 _G = 1 - r * x ** (r - 1) + (r - 1) * x**r
 
 
-def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Outcome:
+def by_lemma(proof: Proof, at: Mapping[Symbol, Expr], conclusion: Any, *, where: Any, reason: str) -> Outcome:
+    """Prove a statement in plain symbols, and apply it to the formulas `at`, which would swamp the prover."""
+    lemma = proof.step(for_all(list(at), conclusion, where=where), reason)
+    return proof.use(lemma, *at.values(), reason="The last step, applied.")
+
+
+def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Proof:
     """Prove a comparison whose two sides differ by a multiple of the thesis's g(x), for symbolic r."""
     proof = Proof(given, ge(r, 2))
     proof.step(eq(_G.diff(x), r * (r - 1) * x ** (r - 2) * (x - 1)), "The slope of g, which is negative below 1.")
     positive = proof.step(for_all(x, gt(_G, 0), where=lt(x, 1)), "g falls to g(1) = 0.")
     proof.use(positive, survival, reason="At the chance of surviving one interval.")
-    return proof.step(goal, "The two sides differ by g times factors of known sign.")
+    proof.step(goal, "The two sides differ by g times factors of known sign.")
+    return proof
 
 
-def total_beats_cyclic(goal: Any, *, survival: Expr, given: Any) -> Outcome:
+def total_beats_cyclic(goal: Any, *, survival: Expr, given: Any) -> Proof:
     """Prove a comparison that comes down to the thesis's (4.1.3), for symbolic r."""
     proof = Proof(given, ge(r, 2))
     parts = [lt(x**r, x), lt(1 - x**r, r * (1 - x))]
@@ -31,4 +39,5 @@ def total_beats_cyclic(goal: Any, *, survival: Expr, given: Any) -> Outcome:
     positive = proof.step(for_all(x, gt(split, 0), where=lt(x, 1)), "A positive term, and one that is not negative.")
     proof.step(eq(gap, split), "That sum is (4.1.3), cleared of its denominators.")
     proof.use(positive, survival, reason="At the chance of surviving one interval.")
-    return proof.step(goal, "The two sides differ by that sum times factors of known sign.")
+    proof.step(goal, "The two sides differ by that sum times factors of known sign.")
+    return proof

@@ -16,6 +16,8 @@ class TotalControl(Control):
     `replacement_cost` is paid for each unit replaced, and `downtime_cost` for each failed unit per unit of time.
     """
 
+    _label = "total control"
+
     def __init__(
         self,
         *,
@@ -42,6 +44,8 @@ class TotalControl(Control):
 
 class PartialControl(Control):
     """Every T, inspect a random sample of `sample_size` units. The other arguments are those of `TotalControl`."""
+
+    _label = "partial control"
 
     def __init__(
         self,
@@ -72,6 +76,8 @@ class PartialControl(Control):
 class CyclicControl(Control):
     """Every T, inspect the next of `groups` equal groups. The other arguments are those of `TotalControl`."""
 
+    _label = "cyclic control"
+
     def __init__(
         self,
         *,
@@ -100,6 +106,8 @@ class CyclicControl(Control):
 
 class CyclicPartialControl(Control):
     """Every T, inspect a random sample of `sample_size` units from the next of `groups` equal groups."""
+
+    _label = "cyclic partial control"
 
     def __init__(
         self,

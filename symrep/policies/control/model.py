@@ -69,6 +69,12 @@ class Model:
     per_item: bool = False
 
     @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        """The symbols that the formulas use beside T, in the order of the arguments."""
+        unused = {r: not self.grouped, n: not self.sampled, rate: self.discrete, q: not self.discrete}
+        return tuple(symbol for symbol in SYMBOLS.values() if not unused.get(symbol))
+
+    @property
     def groups(self) -> Expr:
         """The number of groups."""
         return r if self.grouped else S.One
