@@ -18,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _FULL_WIDTH = re.compile(r"[\uff10-\uff19][\uff0e\uff10-\uff19]*")  # Digits as East Asian keyboards type them.
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x1a]")
+_PADDING = re.compile(r'(?<=[^\0\n])\0+(?=[,;\t|"\n])')  # Fixed-width exports fill a cell with NULs.
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
@@ -72,7 +74,9 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[s
         text = text.replace(invisible, "")
     if not text.isascii():
         text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4000])) > 20:
+    if "\0" in text and not _CONTROLS.search(text[:4000]):
+        text = _PADDING.sub("", text)
+    if "\0" in text or len(_CONTROLS.findall(text[:4000])) > 20:
         raise InputError(f"{file}: it is not text; save it as CSV or xlsx, or name its encoding with --encoding")
     if re.match(r'\s*(<[?!a-zA-Z][^\n]*>|\{\s*"|\[\s*[{\[\d])', text[:4000]):
         raise InputError(f"{file}: it looks like HTML, XML or JSON; save it as CSV or xlsx")

@@ -58,6 +58,7 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
     check_size(grid.file, columns=max(map(len, grid.rows[:-1]), default=0))  # The last may be a list of times.
     at = _find_header(grid, wanted) if header_row is None else _stated_header(grid, header_row)
     header: Row = ()
+    top = [] if at is None else [grid.numbers[at]]
     if at is not None:
         header = grid.rows[at]
         _drop_top(grid, at, "above the header")
@@ -68,6 +69,7 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
             header = tuple(re.findall(r"\S+(?: [(\[][^)\]]{0,50}[)\]])?", " ".join(header)))
         header = tuple(" ".join(cell.removeprefix("# ").split()) for cell in header)
         if grid.rows and _holds_units(grid.rows[0]):
+            top = grid.numbers[:1]
             _drop_top(grid, 1, "as a row of units")
     elif header_row is None:
         _drop_top(grid, next((i for i, row in enumerate(grid.rows) if _has_number(row)), 0), "as a title")
@@ -78,7 +80,7 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
         _turn_list(grid)
     width = _width(grid, header)
     if width == 1:
-        _note_gaps(grid)
+        _note_gaps(grid, top)
     check_size(grid.file, columns=width, cells=width * len(grid.rows))
     header += ("",) * (width - len(header))
     columns = [Column(i + 1, header[i], [row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
@@ -140,9 +142,9 @@ def _holds_units(row: Row) -> bool:
     )
 
 
-def _note_gaps(grid: Grid) -> None:
-    """In a single column, a blank row may be a missing value."""
-    if gaps := [before + 1 for before, after in pairwise(grid.numbers) if after > before + 1]:
+def _note_gaps(grid: Grid, top: list[int]) -> None:
+    """In a single column, a blank row may be a missing value, also just under the header, whose row is in `top`."""
+    if gaps := [before + 1 for before, after in pairwise(top + grid.numbers) if after > before + 1]:
         grid.notes.append(f"The column has a gap at {row_list(gaps)}.")
 
 

@@ -19,9 +19,14 @@ _SURVIVED = _set(
 )
 
 
+def _word(text: str) -> str:
+    """A cell without its letter case, full-width letters and closing full stop."""
+    return unicodedata.normalize("NFKC", text).strip().casefold().removesuffix(".")
+
+
 def truth_of(text: str) -> bool | None:
     """The answer that a cell such as `1`, `0.0`, `TRUE` or `no` gives to its column's name."""
-    word = text.strip().casefold()
+    word = _word(text)
     if number := re.fullmatch(r"\+?0*([01])(?:[.,]0*)?(?:e[-+]?0+)?", word):
         return number[1] == "1"
     return True if word in _YES else False if word in _NO else None
@@ -29,7 +34,7 @@ def truth_of(text: str) -> bool | None:
 
 def outcome_of(text: str) -> bool | None:
     """True for a word such as `failed`, false for one such as `suspended`, whatever the column is called."""
-    word = " ".join(re.split(r"[-_\s]+", text.strip().casefold()))
+    word = " ".join(re.split(r"[-_\s]+", _word(text)))
     return True if word in _FAILED else False if word in _SURVIVED else None
 
 

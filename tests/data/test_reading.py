@@ -61,6 +61,9 @@ FORMS = {
     "quotes": '"time","status"\n"17.88","1"\n"1028.5","0"\n"33","1"\n',
     "single quotes": "'time','status'\n'17.88','1'\n'1028.5','0'\n'33','1'\n",
     "padding": ' time , status \n 17.88 ,\t1\n "1028.5" , "0" \n\xa033\xa0, 1\n',
+    "NUL padding": "time,site,status\n17.88,Gent\0\0,1\n1028.5\0,Lyon,0\0\n33,Leeds\0,1\n",
+    "full stops": "time,status\n17.88,Failed.\n1028.5,Suspended.\n33,failed\n",
+    "full-width words": "time,status\n17.88,\uff26\n1028.5,\uff33\n33,F\n",
     "blank rows": "\n\ntime,status\n\n17.88,1\n,\n1028.5,0\n  \n33,1\n\n\n",
     "trailing delimiters": CLEAN.replace("\n", ",,\n"),
     "leading blank column": "".join(f",{line}\n" for line in CLEAN.split()),
@@ -258,6 +261,8 @@ def test_the_description_says_all_that_was_assumed(read):
     assert data.time_name == "Age (h)"
     assert pickle.loads(pickle.dumps(data)).describe() == data.describe()
     assert "read with a decimal point" in read("1.234\n2.345\n").describe()
+    assert "gap at row 2" in read('time\n""\n5\n7\n').describe()
+    assert "gap" not in read("time\n[h]\n5\n7\n").describe()
     assert "gap at row 3" in read("time\n5\n\n7\n").describe()
     assert "\x1b" not in read("time \x1b[31m\n5\n").describe()
 
