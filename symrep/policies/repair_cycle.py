@@ -1,0 +1,183 @@
+"""One cycle of age replacement with minimal repair: its marginal cost, its limits and what is proved of its course."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from sympy import Add, Basic, Expr, Integral, Piecewise, S, Symbol, nan, oo, true
+
+from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
+from symrep.lifetimes import family_laws as laws
+from symrep.lifetimes.generic import CumulativeHazard, Hazard
+from symrep.lifetimes.law import GENERIC, Law, slope
+from symrep.numerics.problem import Case, Course, Problem
+from symrep.policies.far_limits import far_limit
+from symrep.policies.lemma import Affine, Ratio, cases_for
+from symrep.policies.repair_cost import earlier
+from symrep.policies.repair_integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
+from symrep.symbolic.symbols import T, x
+
+_FAMILIES = (laws.ExponentialLaw, laws.WeibullLaw, laws.GammaLaw, laws.LognormalLaw, laws.LogLogisticLaw)
+"""In these, with repair alone, the gain grows without bound if the hazard rises, and falls without bound if it falls."""
+
+
+@dataclass(frozen=True)
+class RepairCycle(Ratio):
+    """The cycle's cost is that of the replacement which ends it, and that of the repairs on the way."""
+
+    probability: Expr
+    """Of a replacement at a failure: 0, 1, or the symbol p, which then stands for a positive number."""
+    mean_repair: Expr
+    """The mean cost of a repair, in the age x and the mean number of `earlier` repairs."""
+    heavy_tail: bool
+    """Whether the hazard dies out, if no failure is replaced; else whether an unplanned cycle has infinite mean."""
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.mean_repair.has(x, earlier))
+
+    @cached_property
+    def _per_failure(self) -> Expr:
+        return repairs_per_failure(self.mean_repair, self.probability)
+
+    @cached_property
+    def _replacements(self) -> Expr:
+        return self.cycle_cost - over_failures(self._per_failure, self.probability)
+
+    @cached_property
+    def _replacing(self) -> Expr:
+        """What a failure adds to the mean cost of the replacement."""
+        return (slope(self._replacements, T) / self.length_slope / Hazard(T)).expand().factor()
+
+    @cached_property
+    def marginal(self) -> Affine:
+        at_failure = self._replacing + self._per_failure.xreplace({x: T})
+        return Affine(S.Zero, S.One, at_failure * Hazard(T)) if self.varies else Affine(S.Zero, at_failure, Hazard(T))
+
+    @cached_property
+    def accrued(self) -> Expr:
+        failures = over_failures(S.One, self.probability)
+        return (
+            self._replacing * failures + over_failures(self._per_failure, self.probability) if self.varies else failures
+        )
+
+    @cached_property
+    def direction(self) -> Shape | None:
+        """Whether the mean cost of a repair is proved never to fall, or never to rise, with age and with number."""
+        cost, shapes = self.mean_repair, set()
+        for formula in (cost, cost.xreplace({x: level, earlier: x})):
+            known = shapes_of(formula, oo) if formula.has(x) else ((true, Shape.CONSTANT),)
+            shapes.add(known[0][1] if known and known[0][0] is true else None)
+        shapes.discard(Shape.CONSTANT)
+        return next((shape for shape in (Shape.RISING, Shape.FALLING) if shapes <= {shape}), None)
+
+    @cached_property
+    def _last_repair(self) -> Expr | None:
+        """The limit of the mean cost of a repair. Two limits may be taken in turn only of a monotone formula."""
+        cost = self.mean_repair
+        if cost.has(x) and cost.has(earlier) and self.direction is None:
+            return None
+        by_age = far_limit(cost, x)
+        return None if by_age is None else far_limit(by_age, earlier)
+
+    def _whole_cost(self, law: Law) -> Expr:
+        """The mean cost of a cycle that no plan ends."""
+        ended = {unreplaced(self.probability, T): S.Zero} if self.probability != 0 else {}
+        return self._replacements.xreplace(ended) + law.specialised(
+            over_failures(self._per_failure, self.probability, oo)
+        )
+
+    def never(self, law: Law = GENERIC) -> Expr | None:
+        if self.probability != 0:
+            return (
+                None
+                if self.varies and self.heavy_tail
+                else self._whole_cost(law) / mean_length(law, self.probability, oo)
+            )
+        last, hazard = self._last_repair, law.limiting_hazard
+        if not self.varies:
+            endless = oo if law.end is not oo else None if hazard is None else self.mean_repair * hazard
+            free = self.fixed_cost / law.end
+            return (
+                endless
+                if endless is None or law.is_generic
+                else Piecewise((endless, self.mean_repair > 0), (free, True))
+            )
+        if law.end is not oo:
+            return self._whole_cost(law) / law.end
+        if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
+            return S.Zero
+        if last is oo:
+            return None if self.heavy_tail else oo
+        return last * hazard if last is not None and last.is_positive and hazard is not None else None
+
+    def limit(self, law: Law = GENERIC) -> Expr | None:
+        hazard, last = law.limiting_hazard if law.end is oo else oo, self._last_repair
+        if self.varies and (law.end is not oo or self.direction is not Shape.RISING or last is None):
+            return None
+        if self.varies and last is oo:
+            return None if self.heavy_tail else Piecewise((oo, self.probability < 1), (nan, True))
+        if self.probability == 0:
+            return oo if hazard is oo else None if self.varies else _limit_by_repair_alone(law)
+        if hazard is None:
+            return None
+        length = mean_length(law, self.probability, oo)
+        if not self.varies:
+            return oo if hazard is oo else hazard * length - 1 / self.probability
+        marginal = (self._replacing + (1 - self.probability) * last) * hazard
+        return marginal * length - (self._whole_cost(law) - self.fixed_cost)
+
+    def cases(self, law: Law) -> tuple[Case, ...]:
+        """What the shapes of the hazard and of the repair cost prove. While D is negative, the cost rate only falls."""
+        shapes = hazard_shapes(law)
+        if not self.varies:
+            free = "A failure costs nothing more than the plan would" if self.probability != 0 else "A repair is free"
+            cases = (Case(self.marginal.factor <= 0, Course.BELOW, free), *cases_for(shapes, "The hazard"))
+        else:
+            cases = cases_for((), "The marginal cost of waiting")
+            if (shape := self.direction) is not None:
+                course, verb = (Course.ONCE, "falls") if shape is Shape.RISING else (Course.BELOW, "rises")
+                words = f"Neither the hazard nor the mean cost of a repair ever {verb}"
+                cases = (Case(when_shaped(shapes, shape, Shape.CONSTANT), course, words), *cases)
+        return cases[: 1 + next(i for i, case in enumerate(cases) if case.when is true)]
+
+    def problem(self, symbols: Iterable[Symbol], cases: Iterable[Case], law: Law = GENERIC) -> Problem:
+        problem = super().problem(symbols, cases, law)
+        if self.probability == 0:
+            closed = {part: by_power_rule(part) for part in problem.cost.atoms(Integral)}
+        else:
+            closed = {law.specialised(self.cycle_length): mean_length(law, self.probability, T)}
+        return _joined(lambda formula: formula.xreplace(closed), problem)
+
+
+def repairs_per_failure(mean_repair: Expr, probability: Expr) -> Expr:
+    """The mean cost of repair that a failure at age x brings. In a unit not yet replaced, the repairs are Poisson."""
+    repaired = 1 - probability
+    return repaired * mean_repair.xreplace({earlier: repaired * CumulativeHazard(x)}) if repaired != 0 else S.Zero
+
+
+def _limit_by_repair_alone(law: Law) -> Expr | None:
+    if type(law) in _FAMILIES:
+        shapes = hazard_shapes(law)
+        rising, steady = (when_shaped(shapes, shape) for shape in (Shape.RISING, Shape.CONSTANT))
+        return Piecewise((oo, rising), (S.Zero, steady), (-oo, True))
+    return None if law.symbols or law.is_generic else far_limit(Add(x * law.hazard, -law.cumulative_hazard), x)
+
+
+def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
+    """The first problem, with each formula made by `join` from that formula of all of them."""
+
+    def field(formulas: Iterable[Expr | None]) -> Expr | None:
+        given = list(formulas)
+        return None if any(formula is None for formula in given) else join(*given)
+
+    equations = [problem.equation for problem in problems]
+    sides = {name: field(getattr(each, name) for each in equations) for name in ("gain", "gain_slope")}
+    equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),))
+    rest = {name: field(getattr(each, name) for each in problems) for name in ("weight", "never", "limit")}
+    return replace(problems[0], equation=equation, **rest)
+
+
+def with_repair_alone(some: Problem, none: Problem) -> Problem:
+    """One problem for an array of probabilities, from those for positive p and for p = 0."""
+    return _joined(lambda positive, zero: Piecewise((positive, p > 0), (zero, True)), some, none)

@@ -1,0 +1,82 @@
+"""The integrals over a cycle in which each failure ends in a replacement with some probability, closed if possible."""
+
+from sympy import Add, And, Expr, Integral, Piecewise, S, Symbol, exp, gamma, hyper, lowergamma, oo
+
+from symrep.lifetimes import family_laws as laws
+from symrep.lifetimes.generic import CumulativeHazard, Hazard, Sf
+from symrep.lifetimes.law import Law
+from symrep.symbolic.symbols import T, x
+
+p = Symbol("p", nonnegative=True)
+"""The probability that a failure ends in a replacement."""
+
+level = Symbol("u", positive=True)
+"""The cumulative hazard, as a variable."""
+
+_SAME_FAMILY: dict[type[Law], dict[Symbol, Expr]] = {
+    laws.ExponentialLaw: {laws.rate: p * laws.rate},
+    laws.WeibullLaw: {laws.theta: laws.theta * p ** (-1 / laws.k)},
+    laws.GompertzLaw: {laws.k: p * laws.k},
+}
+"""The parameters that multiply the hazard by p."""
+
+
+def unreplaced(probability: Expr, age: Expr) -> Expr:
+    """The probability that no failure up to `age` has ended in a replacement."""
+    return exp(-probability * CumulativeHazard(age))
+
+
+def mean_length(law: Law, probability: Expr, time: Expr) -> Expr:
+    """The integral of `unreplaced` up to `time`, which is T or infinity; `probability` is p or 1."""
+    if probability == 1:
+        return law.specialised(Integral(Sf(x), (x, 0, time)))
+    k, theta, whole = laws.k, laws.theta, time is oo
+    if type(law) is laws.WeibullLaw and not whole:  # Substitution would nest the powers.
+        return theta * lowergamma(1 / k, p * (T / theta) ** k) / (k * p ** (1 / k))
+    if type(law) in _SAME_FAMILY:
+        return mean_length(law, S.One, time).xreplace(_SAME_FAMILY[type(law)])
+    if type(law) is laws.UniformLaw:
+        return laws.b * (1 if whole else 1 - exp(-(1 + p) * law.cumulative_hazard.xreplace({x: T}))) / (1 + p)
+    if type(law) is laws.LogLogisticLaw:
+        if whole:
+            return Piecewise((theta * gamma(1 + 1 / k) * gamma(p - 1 / k) / gamma(p), p * k > 1), (oo, True))
+        return T * hyper((p, 1 / k), (1 + 1 / k,), -((T / theta) ** k))
+    return law.specialised(Integral(unreplaced(p, x), (x, 0, time)))
+
+
+def over_failures(amount: Expr, probability: Expr, time: Expr = T) -> Expr:
+    """The mean sum of `amount`, a formula in the age x that is never negative, over a cycle's failures by `time`."""
+    by_level = amount.xreplace({CumulativeHazard(x): level})
+    if by_level.has(x):
+        return Integral(amount * Hazard(x) * unreplaced(probability, x), (x, 0, time))
+    # With the cumulative hazard as the variable, each term is a power times an exponential.
+    terms, reached = [], CumulativeHazard(time)
+    for term in Add.make_args((by_level * exp(-probability * level)).expand(power_exp=False, log=False)):
+        constant, varying = term.as_independent(level, as_Add=False)
+        power, growth = varying.as_independent(exp, as_Add=False)
+        terms.append((constant, power.as_coeff_exponent(level)[1] + 1, -(growth.diff(level) / growth).expand()))
+    if time is not oo:
+        return Add(*(constant * _gamma_integral(order, rate, reached) for constant, order, rate in terms))
+    converges = And(*(rate > 0 for constant, _, rate in terms if constant != 0 and rate != p))
+    total = Add(*(constant * gamma(order) / rate**order for constant, order, rate in terms if rate != 0))
+    return Piecewise((total, converges), (oo, True))
+
+
+def _gamma_integral(order: Expr, rate: Expr, upper: Expr) -> Expr:
+    if rate == 0:
+        return upper**order / order
+    if rate.has(p) and not rate.xreplace({p: S.Zero}).is_nonnegative:  # The closed form has a pole at some p.
+        return Integral(level ** (order - 1) * exp(-rate * level), (level, 0, upper))
+    return lowergamma(order, rate * upper) / rate**order
+
+
+def by_power_rule(integral: Expr) -> Expr:
+    """An integral from zero, worked out if its integrand is a sum of powers of x."""
+    total = S.Zero
+    for term in Add.make_args(integral.function.expand(power_exp=False, log=False)):
+        constant, varying = term.as_independent(x, as_Add=False)
+        base, power = (x, S.Zero) if varying == 1 else varying.powsimp().as_base_exp()
+        if base != x or power.has(x) or not (power + 1).is_positive:
+            return integral
+        total += constant * integral.limits[0][2] ** (power + 1) / (power + 1)
+    return total
