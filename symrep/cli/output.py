@@ -34,6 +34,12 @@ def say(*paragraphs: str) -> None:
         print(textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False))
 
 
+def print_text(text: str) -> None:
+    """Print lines as they are, with an escape for any character that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding))
+
+
 def print_table(table: Table) -> None:
     """Print a table; a cell that does not fit is folded, never cut."""
     from rich import box

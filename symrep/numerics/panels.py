@@ -90,7 +90,7 @@ class PanelTable:
 
     def _is_power_law(self, edge: float, inward: float) -> bool:
         _, near, far = self._decay(edge, inward)
-        return bool(abs(near - far) < 1e-12 * abs(near) and not 1e-30 < edge < 1e30)
+        return bool(abs(near - far) < 1e-12 * max(abs(near), 1.0) and not 1e-30 < edge < 1e30)
 
     def _remainder(self, edge: float, inward: float) -> tuple[float, float]:
         """The integral beyond the last edge, as a power law, with its error."""

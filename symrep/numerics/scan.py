@@ -11,6 +11,7 @@ from symrep.errors import PrecisionError
 from symrep.numerics.crossing import Equation
 from symrep.numerics.digit_roots import value_in_digits
 from symrep.numerics.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.problem import Problem
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.tracked import Tracked
 
@@ -21,7 +22,7 @@ _ABOUT_THE_START = np.exp2(np.arange(-24, 24, 0.25) + 1 / 19)
 _OFFSETS = np.exp2(-np.r_[4:12:0.5, 12:46:2])
 _ABOUT_A_LANDMARK = np.r_[1 - _OFFSETS, 1 + _OFFSETS, np.exp2(np.arange(-3, 3, 0.125) + 1 / 23)]
 _IN_THE_TAIL = np.exp2([0.05, 0.125, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512])
-_ROUNDS, _MOST_POINTS = 14, 200_000
+_ROUNDS, _MOST_PER_ROUND, _MOST_PER_ROUND_IF_FLAT = 14, 4000, 48
 
 
 class Scan(NamedTuple):
@@ -31,18 +32,22 @@ class Scan(NamedTuple):
     gains: Any
 
 
-def scan(equation: Equation, entry: Sequence[Quantity], lowest: float, highest: float) -> Scan:
+def scan(problem: Problem, entry: Sequence[Quantity], lowest: float, highest: float) -> Scan:
     """The gain wherever doubles can compute it, finely enough for thresholds from `lowest` to `highest`."""
-    values = [quantity.doubles for quantity in entry]
+    equation, values = problem.equation, [quantity.doubles for quantity in entry]
     start, end, _ = DOUBLES.bind(equation.frame)(*values)
     marks = [end, *(mark.point for mark in landmarks(equation.step, *map(float, values)))]
     points = np.unique(np.r_[_EVERY_SCALE, start * _ABOUT_THE_START, np.outer(marks, _ABOUT_A_LANDMARK).ravel()])
     table = _sampled(equation, entry, points[(points > 0) & (points < end) & (points <= FARTHEST)], lowest)
+    # An oscillating gain is rough without end, but once the cost is flat only its first crossings can matter.
+    (costs,) = DOUBLES.bind(problem.cost_program)(table[0], *values)
+    known = np.isfinite(costs)
+    moving = table[0, known][abs(costs[known] - costs[known][-1:]) > 1e-13 * abs(costs[known])]
     for _ in range(_ROUNDS):
-        points = table[0]
-        rough = _rough_cells(table, lowest, highest)
-        middles = np.sqrt(points[:-1][rough]) * np.sqrt(points[1:][rough])
-        if not middles.size or points.size > _MOST_POINTS:
+        rough = np.flatnonzero(_rough_cells(table, lowest, highest))
+        middles = np.sqrt(table[0, rough]) * np.sqrt(table[0, rough + 1])
+        middles = middles[: np.searchsorted(middles, moving.max(initial=0)) + _MOST_PER_ROUND_IF_FLAT][:_MOST_PER_ROUND]
+        if not middles.size:
             break
         table = np.hstack([table, _sampled(equation, entry, middles, lowest)])
         table = table[:, np.argsort(table[0])]
@@ -74,6 +79,8 @@ def _rough_cells(table: Any, lowest: float, highest: float) -> Any:
 
 def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan) -> Scan:
     """`seen`, continued in mpmath beyond the point where doubles underflow."""
+    if any(part.function.has(Integral) for part in equation.gain.atoms(Integral)):
+        return seen  # Nested quadrature in mpmath would take minutes.
     end = DOUBLES.bind(equation.frame)(*(quantity.doubles for quantity in entry))[1]
     factors = _IN_THE_TAIL[1:15:2] if equation.gain.has(Integral) else _IN_THE_TAIL
     points, gains = list(seen.points), list(seen.gains)

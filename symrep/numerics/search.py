@@ -15,6 +15,8 @@ from symrep.numerics.problem import Minima, Outcome, Problem
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.scan import Scan, scan, with_tail
 
+_MOST_TIES = 4
+
 
 class _Candidates(NamedTuple):
     """Local minima, in order of entry and then of time."""
@@ -37,7 +39,7 @@ def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minim
         some = [quantity[group] for quantity in quantities]
         thresholds = np.broadcast_to(DOUBLES.bind(equation.frame)(*(q.doubles for q in some))[2], group.shape)
         first = [quantity[group[0]] for quantity in quantities]
-        seen = scan(equation, first, thresholds.min(), thresholds.max())
+        seen = scan(problem, first, thresholds.min(), thresholds.max())
         _choose(problem, quantities, group, thresholds, seen, minima)
 
         # What lies beyond the scan matters only if the cost may yet fall below the best so far.
@@ -84,11 +86,18 @@ def _candidates(problem: Problem, quantities: Sequence[Quantity], group: Any, le
     return _Candidates(entries, low, near, high, sound, costs)
 
 
+def _may_be_cheaper(problem: Problem, quantities: Sequence[Quantity], found: _Candidates) -> Any:
+    """Where the cost varies enough across a candidate's cell that its exact place matters."""
+    run, values = DOUBLES.bind(problem.cost_program), [quantity[found.entries].doubles for quantity in quantities]
+    spread = sum(abs(run(end, *values)[0] - found.costs) for end in (found.low, found.high))
+    return spread > TIE * abs(found.costs)
+
+
 def _choose(problem: Problem, quantities: Sequence[Quantity], group: Any, levels: Any, seen: Scan, out: Minima) -> None:
     found = _candidates(problem, quantities, group, levels, seen)
     if not found.entries.size:
         return
-    for j in np.flatnonzero(~found.sound & (found.high > 1.001 * found.low)):  # Its cost may be far from the least.
+    for j in np.flatnonzero(~found.sound & _may_be_cheaper(problem, quantities, found)):
         entry = [quantity[found.entries[j]] for quantity in quantities]
         point, cost = refined(problem.equation, entry, found.bracket(j), DOUBLE_DIGITS)
         found.near[j], found.costs[j] = float(point), float(cost)
@@ -98,7 +107,7 @@ def _choose(problem: Problem, quantities: Sequence[Quantity], group: Any, levels
     winners = np.minimum.reduceat(np.where(tied, np.arange(tied.size), tied.size - 1), starts)
     for k in np.flatnonzero(np.add.reduceat(tied, starts) > 1):
         entry = [quantity[entries[k]] for quantity in quantities]
-        for j in starts[k] + np.flatnonzero(tied[starts[k] : starts[k] + counts[k]])[1:]:
+        for j in starts[k] + np.flatnonzero(tied[starts[k] : starts[k] + counts[k]])[1:_MOST_TIES]:
             if not earlier_is_cheaper(problem, entry, found.bracket(winners[k]), found.bracket(j)):
                 winners[k] = j
 

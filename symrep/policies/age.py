@@ -81,7 +81,7 @@ class AgeReplacement(RenewalRewardPolicy):
                 ),
                 Step(
                     (
-                        "Each cycle shrinks the worth of the rest by ",
+                        "Each cycle shrinks the worth of the rest by the factor ",
                         1 - delta * L,
                         ". Sum them for the present value.",
                     ),

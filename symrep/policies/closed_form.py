@@ -16,25 +16,35 @@ from symrep.policies.reasons import reasons
 from symrep.symbolic.bounded import Refusal, time_limit
 from symrep.symbolic.rendering import plain_text
 
-_LEVEL = Dummy("level", positive=True)
+_LEVEL, _SCALED = Dummy("level", positive=True), Dummy("scaled", positive=True)
 _UNSOLVABLE = (Integral, Placeholder, sympy.Piecewise, sympy.lowergamma, sympy.uppergamma, sympy.erfc, sympy.hyper)
 
 
 @lru_cache(maxsize=128)
-def root_formula(problem: Problem) -> Expr | None:
-    """The root of the first-order condition, in the problem's symbols; None if SymPy does not find it soon."""
+def _solution(problem: Problem) -> tuple[Expr, Expr] | None:
+    """The root of the first-order condition and the cost there; None if SymPy does not find it soon."""
     equation = problem.equation
     if equation.gain.has(*_UNSOLVABLE):
         return None
+    scale = equation.start if equation.start.is_Symbol else S.One  # It then stands in front, as in a paper.
     try:
         with time_limit(3):
-            roots = sympy.solve(equation.gain - _LEVEL, equation.variable, check=False)
+            scaled = equation.gain.xreplace({equation.variable: scale * _SCALED})
+            roots = [scale * root for root in sympy.solve(scaled - _LEVEL, _SCALED, check=False)]
     except (Refusal, NotImplementedError):
         return None
     # Tell the root from those that the algebra brought in, at one point.
     trial = {_LEVEL: Rational(1, 3)} | {s: Rational(13 + 2 * i, 7) for i, s in enumerate(problem.symbols)}
     valid = [root for root in roots if _is_root(problem, root, trial)]
-    return valid[0].xreplace({_LEVEL: equation.threshold}) if len(valid) == 1 else None
+    if len(valid) != 1:
+        return None
+    root, cost = valid[0], problem.cost.xreplace({equation.variable: valid[0]})
+    return root.xreplace({_LEVEL: equation.threshold}), cost.xreplace({_LEVEL: equation.threshold})
+
+
+def root_formula(problem: Problem) -> Expr | None:
+    """The root of the first-order condition, in the problem's symbols, if it has a closed form."""
+    return (_solution(problem) or (None,))[0]
 
 
 def _is_root(problem: Problem, root: Expr, trial: dict[Symbol, Expr]) -> bool:
@@ -58,15 +68,14 @@ def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_
         if when is false or case.course is Course.BELOW:
             assumed.append(~when)
             continue
-        root = root_formula(problem) if case.course is Course.ONCE else None
-        if root is None:
+        solution = _solution(problem) if case.course is Course.ONCE else None
+        if solution is None:
             break
         if problem.limit is not None and (limit := substitute(problem.limit, values)) is not oo:
             assumed.append(limit > substitute(problem.equation.threshold, values))
         if (condition := And(when, *assumed)) is false and never is not None:
             return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
-        time = substitute(root, values)
-        cost = substitute(problem.cost, {**values, problem.equation.variable: time})
+        time, cost = (substitute(formula, values) for formula in solution)
         proviso = "" if condition is true else f" This holds where {plain_text(condition)}."
         saving = None if never is None else S.One if never is oo else 1 - cost / never
         return Optimum(time, cost, saving, sentences[i, Outcome.FOUND] + proviso)

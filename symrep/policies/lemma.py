@@ -25,7 +25,7 @@ _LAST_HAZARD = Dummy("last_hazard", positive=True)
 _COURSES = {
     Shape.CONSTANT: (Course.BELOW, "is constant"),
     Shape.FALLING: (Course.BELOW, "never rises"),
-    Shape.RISING: (Course.ONCE, "is monotone and rises"),
+    Shape.RISING: (Course.ONCE, "keeps rising"),
     Shape.BATHTUB: (Course.ONCE, "falls and then rises"),
     Shape.HUMP: (Course.HUMP, "rises and then falls"),
 }

@@ -1,5 +1,6 @@
 """A policy for one unit with a known lifetime: its arguments, and the end of its derivation."""
 
+import math
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
@@ -65,15 +66,12 @@ class LifetimePolicy(FormulaPolicy):
             steps.append(Step("They give this cost rate and first-order condition.", *formulas))
             if (root := root_formula(self._problem)) is not None:
                 steps.append(Step("The condition solves in closed form.", equation(T, root)))
-        if settings:
-            listed = [part for setting in settings for part in (setting, ", ")]
-            steps.append(Step(("With ", *listed, "the condition is"), self.condition))
-        if not self._is_symbolic() and not any(quantity.shape for quantity in self._values.values()):
-            steps.append(self._conclusion())
+        opening = ("With ", *(part for setting in settings for part in (setting, ", "))) if settings else ("So ",)
+        if not self._is_symbolic() and len(given) == len(self._values):
+            best = self.optimum()
+            time = oo if best.time == math.inf else Float(best.time, 6)
+            results = equation(T, time), equation(COST_RATE, Float(best.cost_rate, 6))
+            steps.append(Step((*opening, f"the optimum is as follows. {best.reason}"), *results))
+        elif settings:
+            steps.append(Step((*opening, "the condition is"), self.condition))
         return Derivation(title, tuple(steps))
-
-    def _conclusion(self) -> Step:
-        best = self.optimum()
-        time = oo if best.time == float("inf") else Float(best.time, 6)
-        cost = Float(best.cost_rate, 6)
-        return Step(best.reason, equation(T, time), equation(COST_RATE, cost))

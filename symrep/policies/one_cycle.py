@@ -43,7 +43,7 @@ def _problem(law: Law) -> Problem:
     symbols = (c_p, c_f, *law.symbols)
     condition = Equation(T, symbols, gain, slope(gain, T), -constant / factor, law.typical, law.end, (cost,))
     limit = Limit(varying, T, oo) if law.is_generic else law.tail_index
-    cases = (FAILURE_IS_CHEAP, *cases_for(age_times_hazard_shapes(law), "Age times hazard"))
+    cases = (FAILURE_IS_CHEAP, *cases_for(age_times_hazard_shapes(law), "The product of age and hazard"))
     return Problem(condition, factor * law.specialised(_WEIGHT), at_infinity(_COST, law), limit, cases)
 
 
