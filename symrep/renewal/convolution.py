@@ -1,5 +1,6 @@
 """Convolutions of curves. Every term is positive, so even a tiny result keeps its relative accuracy."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,7 +99,7 @@ def convolved(density: Curve, other: Curve, last: float) -> Curve:
         return Curve(np.zeros_like, np.array([last / 2, last]), np.empty(0), unit)
     kinks = kink_sums(density.kinks, other.kinks)
     peaks = np.unique(np.add.outer(density.peaks, other.peaks))
-    seeds = np.r_[kinks, peaks[np.diff(peaks, prepend=0) > 1e-3 * peaks]]
+    seeds = np.r_[kinks, density.peaks[:1], peaks[np.diff(peaks, prepend=0) > 1e-3 * peaks]]
     edges, logs = bisected(distinct(np.r_[first, seeds[(seeds > first) & (seeds < last)], last]), examine, 2.0**-30)
     held = np.flatnonzero(logs.max(axis=1) > np.log(2 * FLOOR))
     held = held if held.size else np.zeros(1, int)
@@ -110,10 +111,11 @@ def convolved(density: Curve, other: Curve, last: float) -> Curve:
 
     def smooth(low: Any, high: Any) -> tuple[Any, Any]:
         times = inner_nodes(low, high)
-        return is_smooth(rows(times) * times / (high[:, None] if unit else 1), low, high, 1e10 * FLOOR), low
+        return is_smooth(rows(times) * (times / high[:, None] if unit else times), low, high, 1e10 * FLOOR), low
 
     curve = Curve(rows, bisected(edges, smooth, 2.0**-30)[0], kinks, unit)
-    expected = density.total * other.total
-    if last == density.edges[-1] + other.edges[-1] and not abs(curve.total - expected) <= 2e-10 * expected:
-        raise PrecisionError(f"a convolution lost {abs(curve.total / expected - 1):.1e} of its probability")
-    return curve
+    if last < density.edges[-1] + other.edges[-1] or (expected := density.total * other.total) < 1e20 * FLOOR:
+        return curve
+    if not abs((share := curve.total / expected) - 1) <= 2e-10:
+        raise PrecisionError(f"a convolution lost {abs(share - 1):.1e} of its probability")
+    return replace(curve, rows=lambda times: rows(times) / share)  # Else each power would double the loss.

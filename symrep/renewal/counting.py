@@ -2,24 +2,35 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from sympy import symbols
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
+from symrep.numerics.evaluate import evaluate, plain_function
 from symrep.renewal.cells import cell_of
 from symrep.renewal.convolution import convolve, convolved
 from symrep.renewal.curves import Curve, LawCurves
 from symrep.renewal.marching import TOLERANCE, RenewalSolver
+from symrep.renewal.moments import for_law, variance_asymptote, variance_from
+from symrep.renewal.symbols import t
+from symrep.renewal.targets import binomial_weights
 
 Unit = tuple[Law, tuple[float, ...]]
 """A law, and a number for each of its parameters."""
 
 _STRIDE = 8
-_MOST_TERMS = 3000
-_LEAST_ERROR = 2e-14
+_MOST_TERMS, _MOST_COUNTED = 400, 20_000
+_LEAST_ERROR, _DELAYED_ERROR = 2e-14, 2e-12
+
+
+@lru_cache(maxsize=1)
+def _variance() -> Callable[..., Any]:
+    first, second = symbols("B_1:3")
+    return plain_function([variance_from(first, second)], (first, second))
 
 
 @lru_cache(maxsize=64)
@@ -35,7 +46,7 @@ def counting_for(units: tuple[Unit, ...]) -> "Counting":
 
 
 class Counting:
-    """A subscript n counts from zero: `laws[n]` is the law of the unit that starts at the n-th failure."""
+    """`laws[n]` is the law of the unit that starts at the n-th failure."""
 
     def __init__(self, units: tuple[Unit, ...]) -> None:
         self.solver = solver_for(units[-1])
@@ -118,36 +129,62 @@ class Counting:
         """The mean of N(t) choose `order`. With like laws, it is the convolution power of the renewal function."""
         if order < 2:
             return self.function(times) if order else np.ones(times.shape)
-        if self._delay > 1:
-            return self._mean_of(lambda n: float(math.comb(n, order)), times, max(order, 1))
-        horizon = self._horizon(times) if order > 2 or self._delay else times.max()
-        density = self.solver.density(self.solver.table(horizon))
-        if self._delay:
-            density = self.laws[0].pdf + convolved(self.laws[0].pdf, density, horizon)
-        return convolve(density, self._plain._binomial(order - 1, horizon), times)
+        if not self._delay:
+            horizon = self._horizon(times)
+            density = self.solver.density(self.solver.table(horizon if order > 2 else times.max()))
+            return convolve(density, self._binomial(order - 1, horizon), times)
+        early, later = binomial_weights(order, self._delay)
+        start, horizon = self._arrival(self._delay), self._horizon(times)
+        return sum(weight * self.at_least(n, times) for n, weight in early.items()) + sum(
+            weight * convolve(start, self._plain._binomial(m, horizon), times) for m, weight in later.items()
+        )
 
-    def variance_by_counts(self, time: float, mean: float) -> float:
-        """The variance as a sum of positive terms: slow, but it does not cancel."""
-        return float(self._mean_of(lambda n: (n - mean) ** 2, np.array([time]), round(mean))[0])
-
-    def moment_error(self, times: Any) -> Any:
-        """An estimate of the relative error of the first two binomial moments."""
+    def variance(self, times: Any) -> Any:
+        """Var N(t): from the binomial moments, unless their errors would show in the difference."""
+        mean, pairs = self.function(times), self.binomial_moment(2, times)
+        variances = _variance()(mean, pairs)[0]
         table = self.solver.table(times.max())
-        return table.defects[cell_of(table.edges, times)] + (2e-12 if self._delay else _LEAST_ERROR)
+        error = table.defects[cell_of(table.edges, times)] + (_DELAYED_ERROR if self._delay else _LEAST_ERROR)
+        doubtful = ~(4 * error * (pairs + mean**2) <= TOLERANCE * variances) & (mean > 0.5)
+        for i in np.flatnonzero(doubtful):
+            if self._has_settled(times[i]):
+                variances[i], doubtful[i] = self._variance_asymptote(times[i]), False
+        for centre in np.unique(np.rint(mean[doubtful])):
+            chosen = doubtful & (np.rint(mean) == centre)
+            variances[chosen] = self._variance_by_counts(times[chosen], int(centre))
+        return variances
 
-    def _mean_of(self, weight: Callable[[int], float], times: Any, start: int) -> Any:
-        """The mean of weight(N(t)), summed both ways from the count `start`."""
-        total, seen = np.zeros(times.shape), np.zeros(times.shape)
-        for counts in (range(start - 1, -1, -1), range(start, start + _MOST_TERMS)):
-            for i, n in enumerate(counts):
-                chance = self.pmf(n, times)
-                total, seen = total + weight(n) * chance, seen + chance
-                is_small = i > 1 and np.all(max(weight(n), 1) * chance <= 1e-4 * TOLERANCE * total)
-                if (is_small and (counts.step < 0 or np.all(seen > 1 - TOLERANCE))) or i == _MOST_TERMS - 1:
+    def _has_settled(self, time: float) -> bool:
+        """Whether the density has stopped oscillating, and lives this long add nothing to the moments."""
+        law = self.laws[-1]
+        if self._delay or not self._moments[-1] < math.inf:
+            return False
+        times = time * np.geomspace(0.5, 1, 7)
+        rates = self.solver.density(self.solver.table(time))(times) * self._moments[0]
+        tail = times[0] ** 2 * law.plain("sf", times[:1])[0] / (self._moments[1] - self._moments[0] ** 2)
+        return bool(np.all(abs(rates - 1) < 1e-11) and tail < 1e-12)
+
+    @cached_property
+    def _moments(self) -> list[float]:
+        law = self.laws[-1]
+        return [evaluate(law.law.moment(r), law.values) for r in (1, 2, 3)]
+
+    def _variance_asymptote(self, time: float) -> float:
+        law = self.laws[-1]
+        return float(evaluate(for_law(variance_asymptote(), law.law), {t: time, **law.values}))
+
+    def _variance_by_counts(self, times: Any, centre: int) -> Any:
+        """A sum over the counts on both sides of `centre`: slow, but it does not cancel."""
+        sums = np.zeros((3, times.size))
+        for way, start in ((-1, centre - 1), (1, centre)):
+            for n in range(start, max(start + way * _MOST_TERMS, -1), way) if centre < _MOST_COUNTED else ():
+                terms = self.pmf(n, times) * float(n - centre) ** np.arange(3)[:, None]
+                sums += terms
+                if abs(n - centre) > 1 and np.all(terms[2] <= 1e-4 * TOLERANCE * sums[2]):
                     break
-        if np.any(abs(seen - 1) > TOLERANCE):
-            raise PrecisionError(f"the number of failures is spread over more than {_MOST_TERMS} values")
-        return total
+        if not np.all(abs(sums[0] - 1) < TOLERANCE / 4):
+            raise PrecisionError(f"after {centre:.3g} failures, their variance is lost in the rounding of their mean")
+        return sums[2] / sums[0] - (sums[1] / sums[0]) ** 2
 
     def _starts(self, horizon: float) -> list[tuple[Curve, LawCurves]]:
         """For the units after the first: the density of their starting times, and their law."""

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
-from sympy import Add, Dummy, Expr, Poly, S, Symbol, factorial
+from sympy import Add, Expr, S, Symbol, factorial
 
+from symrep.lifetimes.law import Law
 from symrep.renewal.symbols import s, t
+from symrep.renewal.targets import renewal_transform
 
 MOMENTS = tuple(Symbol(f"mu_{r}", positive=True) for r in (1, 2, 3))
 """The first three moments of the lifetime."""
@@ -16,7 +19,7 @@ def from_binomial_moments(order: int, binomial_moments: Sequence[Expr]) -> Expr:
     column, terms = [S(n) ** order for n in range(order + 1)], []
     for moment in binomial_moments:
         terms.append(column[0] * moment)
-        column = [after - before for before, after in zip(column, column[1:], strict=False)]
+        column = [after - before for before, after in pairwise(column)]
     return Add(*terms)
 
 
@@ -25,22 +28,22 @@ def variance_from(first: Expr, second: Expr) -> Expr:
     return from_binomial_moments(2, (S.One, first, second)) - first**2
 
 
-def renewal_transform(density: Expr) -> Expr:
-    """The transform of the renewal density, given that of the lifetime's: the solution of m = f + f m."""
-    unknown = Dummy("m")
-    slope, constant = Poly(density + density * unknown - unknown, unknown).all_coeffs()
-    return -constant / slope
-
-
 @lru_cache(maxsize=2)
 def binomial_asymptote(order: int) -> Expr:
-    """The polynomial in t that a binomial moment approaches: the poles at s = 0 of its transform, inverted."""
+    """The polynomial in t that the first or second binomial moment approaches: its transform's pole at 0, inverted."""
     density = 1 + Add(*(moment * (-s) ** r / factorial(r) for r, moment in enumerate(MOMENTS, 1)))
     regular = (s * renewal_transform(density)).cancel() ** order
-    terms = (regular.diff(s, j).subs(s, 0) / factorial(j) * t ** (order - j) / factorial(order - j) for j in range(order + 1))
-    return Add(*terms).expand()
+    taylor = [regular.diff(s, j).subs(s, 0) / factorial(j) for j in range(order + 1)]
+    return Add(*(term * t**power / factorial(power) for power, term in enumerate(reversed(taylor)))).expand()
 
 
+@lru_cache(maxsize=1)
 def variance_asymptote() -> Expr:
     """The line that the variance approaches, if the third moment is finite."""
-    return variance_from(binomial_asymptote(1), binomial_asymptote(2)).expand()
+    return variance_from(binomial_asymptote(1), binomial_asymptote(2)).expand().collect(t)
+
+
+@lru_cache(maxsize=256)
+def for_law(formula: Expr, law: Law) -> Expr:
+    """`formula` with the moments of this law."""
+    return formula.xreplace({moment: law.moment(r) for r, moment in enumerate(MOMENTS, 1) if formula.has(moment)})

@@ -2,63 +2,331 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sympy import Dummy, Expr, S
+from sympy import Expr, Integral, S, exp, oo, symbols
 
 from symrep.errors import InputError, PrecisionError, shown
+from symrep.lifetimes.generic import Pdf
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
-from symrep.numerics.domains import NONNEGATIVE, Domain
-from symrep.numerics.evaluate import plain_function
-from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.digits import Digits, check_digits, confirmed
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
+from symrep.numerics.evaluate import compiled, evaluate, for_each_entry, plain_function, substitute
+from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
 from symrep.renewal import moments
+from symrep.renewal.closed_forms import closed_form, density_transform
 from symrep.renewal.counting import Counting
+from symrep.renewal.curves import formula_of
 from symrep.renewal.entries import groups, processes
 from symrep.renewal.equilibrium import Equilibrium
-from symrep.renewal.marching import TOLERANCE
+from symrep.renewal.precise import Precise
+from symrep.renewal.symbols import RenewalFunction, s, t
+from symrep.renewal.targets import DENSITY, FUNCTION, Target, slope_transform
+from symrep.symbolic.symbols import x
 
-_TIME = Domain("zero or more", low=0, includes_low=True, includes_high=True)
+if TYPE_CHECKING:
+    from symrep.renewal.bounds import Bounds
+
+TIME = Domain("zero or more", low=0, includes_low=True, includes_high=True)
+_HIGHEST_ORDER, _HIGHEST_COUNT = 20, 100_000
+_SECOND = Target("binomial", 2)
+_PARTS = symbols(f"B_0:{_HIGHEST_ORDER + 1}", real=True)
+
+
+def whole(value: Value, name: str, highest: int, lowest: int = 0) -> Quantity:
+    """`value` as whole numbers."""
+    rule = f"a whole number from {lowest} to {highest}"
+    quantity = Domain(rule, lowest, highest, includes_low=True, includes_high=True).read(value, name)
+    if quantity.doubles is None or np.any(quantity.doubles != np.rint(quantity.doubles)):
+        raise InputError(f"{name} is {shown(value)}; it must be {rule}")
+    return quantity
 
 
 class RenewalProcess:
-    """N(t), the number of failures up to time t."""
+    """N(t), the number of failures up to time t. With a list of lifetimes, the units follow them in turn, and the
+    last one repeats for ever.
+
+    Arguments broadcast. Doubles are good to 1e-9 relative, or `PrecisionError` is raised; a probability below 1e-100
+    is good only to that size. A symbol in gives an expression out: a closed form where the Laplace transform is
+    rational, and otherwise one in the renewal function M and its density m.
+
+    >>> from symrep import Gamma, T, Weibull
+    >>> round(RenewalProcess(Weibull(shape=0.5, scale=1)).function(6), 10)
+    4.4698760376
+    >>> RenewalProcess(Gamma(shape=2, scale=1)).function(T)
+    T/2 - 1/4 + exp(-2*T)/4
+    """
 
     def __init__(self, life: Lifetime | Sequence[Lifetime]) -> None:
-        self.lives = tuple(life) if isinstance(life, list | tuple) else (as_lifetime(life),)
+        if isinstance(life, list | tuple) and life:
+            self.lives = tuple(as_lifetime(each, f"life[{i}]") for i, each in enumerate(life))
+        else:
+            self.lives = (as_lifetime(life),)
         self.life = self.lives[-1]
+        several = len(self.lives) > 1
+        self._parameters = {
+            f"{name} of life[{i}]" if several else name: quantity
+            for i, each in enumerate(self.lives)
+            for name, quantity in zip(each.names, each.values.values(), strict=True)
+        }
+        common_shape(list(self._parameters.values()), self._parameters)
 
-    def _doubles(self, compute, times, start, *keys, per_time=False):
-        quantities = [times, *keys, *(q for life in self.lives for q in life.values.values())]
-        shape = common_shape(quantities, ["time"] * len(quantities))
-        flat = [np.broadcast_to(q.doubles, shape).ravel() for q in (times, *keys)]
-        results = np.array(np.broadcast_to(start, shape), float).ravel()
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RenewalProcess, (list(self.lives),)
+
+    def __repr__(self) -> str:
+        return f"RenewalProcess({list(self.lives) if len(self.lives) > 1 else self.life!r})"
+
+    def function(self, time: Value, *, digits: int | None = None) -> Any:
+        """M(t), the mean number of failures up to `time`."""
+        return self._quantity(lambda _: ([FUNCTION], _PARTS[0]), lambda c, _, at: c.function(at), time, digits)
+
+    def density(self, time: Value, *, digits: int | None = None) -> Any:
+        """m(t), the slope of the renewal function: the rate of failures at `time`."""
+        return self._quantity(lambda _: ([DENSITY], _PARTS[0]), lambda c, _, at: c.density(at), time, digits)
+
+    def variance(self, time: Value, *, digits: int | None = None) -> Any:
+        """The variance of the number of failures up to `time`."""
+        formula = [FUNCTION, _SECOND], moments.variance_from(*_PARTS[:2])
+        return self._quantity(lambda _: formula, lambda c, _, at: c.variance(at), time, digits)
+
+    def pmf(self, n: Value, time: Value, *, digits: int | None = None) -> Any:
+        """The probability of exactly `n` failures up to `time`."""
+        counts = {"n": whole(n, "n", _HIGHEST_COUNT)}
+        return self._quantity(lambda n: ([Target("pmf", n)], _PARTS[0]), Counting.pmf, time, digits, counts)
+
+    def at_least(self, n: Value, time: Value, *, digits: int | None = None) -> Any:
+        """The probability of `n` or more failures up to `time`: the n-fold convolution of the lifetime."""
+        counts = {"n": whole(n, "n", _HIGHEST_COUNT)}
+        return self._quantity(lambda n: ([Target("at_least", n)], _PARTS[0]), Counting.at_least, time, digits, counts)
+
+    def binomial_moment(self, order: Value, time: Value, *, digits: int | None = None) -> Any:
+        """The mean of N(t) choose `order`."""
+        orders = {"order": whole(order, "order", _HIGHEST_ORDER)}
+        compute = Counting.binomial_moment
+        return self._quantity(lambda m: ([Target("binomial", m)], _PARTS[0]), compute, time, digits, orders)
+
+    def moment(self, order: Value, time: Value, *, digits: int | None = None) -> Any:
+        """The mean of N(t) to the power `order`."""
+
+        def formula(n: int) -> tuple[list[Target], Expr]:
+            return [Target("binomial", m) for m in range(n + 1)], moments.from_binomial_moments(n, _PARTS[: n + 1])
+
+        def compute(counting: Counting, n: int, times: Any) -> Any:
+            parts = [counting.binomial_moment(m, times) for m in range(n + 1)]
+            return plain_function([formula(n)[1]], _PARTS[: n + 1])(*parts)[0]
+
+        return self._quantity(formula, compute, time, digits, {"order": whole(order, "order", _HIGHEST_ORDER)})
+
+    def error_estimate(self, time: Value) -> Any:
+        """The solver's estimate of the relative error of `function(time)`, from an identity that it does not use."""
+        arguments = {"time": NONNEGATIVE.read(time, "time")}
+        return self._doubles(lambda c, units, at: c.error(at / units), arguments, "an error estimate")
+
+    def age_cdf(self, age: Value, time: Value) -> Any:
+        """The probability that the unit in use at `time` is no older than `age`. An infinite time gives the limit."""
+
+        def compute(counting: Counting, units: Any, times: Any, ages: Any) -> Any:
+            return _by_key(counting.age_cdf, ages / units, times / units)
+
+        return self._unit_in_use(compute, "age", age, time, lambda _: 1.0, Lifetime.cdf)
+
+    def excess_sf(self, wait: Value, time: Value) -> Any:
+        """The probability that the unit in use at `time` lasts more than `wait` longer."""
+
+        def compute(counting: Counting, units: Any, times: Any, waits: Any) -> Any:
+            return _by_key(counting.excess_sf, times / units, waits / units)
+
+        return self._unit_in_use(compute, "wait", wait, time, self.lives[0].sf, Lifetime.sf)
+
+    def equilibrium(self) -> Lifetime:
+        """The law that both the age and the excess life of the unit in use approach."""
+        self._need_moment(1, "an equilibrium")
+        return Equilibrium(self.life)
+
+    def stationary(self) -> "RenewalProcess":
+        """The process seen from a time long after its start: the first unit has the equilibrium law."""
+        return RenewalProcess([self.equilibrium(), self.life])
+
+    def asymptote(self, time: Value, *, digits: int | None = None) -> Any:
+        """The line that the renewal function approaches. The lifetime needs a finite variance."""
+        return self._line(moments.binomial_asymptote(1), 2, time, digits)
+
+    def variance_asymptote(self, time: Value, *, digits: int | None = None) -> Any:
+        """The line that the variance approaches. The lifetime needs a finite third moment."""
+        return self._line(moments.variance_asymptote(), 3, time, digits)
+
+    def transform(self, rate: Value, *, digits: int | None = None) -> Any:
+        """The Laplace transform of the renewal density: the mean number of failures, discounted at `rate`."""
+        rates, densities = POSITIVE.read(rate, "rate"), []
+        common_shape([rates, *self._parameters.values()], ("rate", *self._parameters))
+        if any(quantity.shape for quantity in self._parameters.values()):
+            raise InputError("a transform needs single numbers or symbols as parameters, but one of them is an array")
+        for life in self.lives:
+            integral = substitute(life.law.specialised(Integral(exp(-s * x) * Pdf(x), (x, 0, oo))), life.values)
+            densities.append(density_transform(_survival(life)) or integral)
+        formula = slope_transform(FUNCTION, densities)
+        formula = formula if formula.has(Integral) else formula.factor()
+        return substitute(formula, {s: rates}) if self._is_symbolic else evaluate(formula, {s: rates}, digits)
+
+    def bounds(self, time: Value, *, of: str = "function", order: int = 2) -> "Bounds":
+        """The bounds of Barlow and Proschan whose hypotheses are proved for this lifetime, by name.
+
+        `of` is "function", "variance", "binomial_moment" or "moment". `order` is that of a moment; for the function,
+        it is the number of equal blocks that two of the bounds cut the time into.
+        """
+        from symrep.renewal.bounds import bounds_for  # The provers of ageing classes load slowly.
+
+        if (orders := whole(order, "order", _HIGHEST_ORDER if of != "function" else _HIGHEST_COUNT, 1)).shape:
+            raise InputError(f"order is {shown(order)}; it must be one number")
+        return bounds_for(self.lives, self.function, POSITIVE.read(time, "time"), of, int(orders.doubles))
+
+    @property
+    def _is_symbolic(self) -> bool:
+        return any(life.is_symbolic for life in self.lives)
+
+    def _need_moment(self, order: int, purpose: str) -> None:
+        moment, life = self.life.law.moment(order), self.life
+        if (
+            substitute(moment, life.values) is oo
+            if life.is_symbolic
+            else np.any(evaluate(moment, life.values) == math.inf)
+        ):
+            which = ("mean", "variance", "third moment")[order - 1]
+            raise InputError(f"{purpose} needs a finite {which}, which {shown(life)} does not have")
+
+    def _line(self, formula: Expr, order: int, time: Value, digits: int | None) -> Any:
+        if len(self.lives) > 1:
+            raise InputError("an asymptote needs one lifetime for all units, but this process has several")
+        self._need_moment(order, "this asymptote")
+        times = NONNEGATIVE.read(time, "time")
+        common_shape([times, *self._parameters.values()], ("time", *self._parameters))
+        if self.life.law.is_generic:
+            return substitute(formula, {t: times})
+        return evaluate(moments.for_law(formula, self.life.law), {t: times, **self.life.values}, digits)
+
+    def _quantity(
+        self,
+        formula: Callable[[int], tuple[list[Target], Expr]],
+        compute: Callable[[Counting, int, Any], Any],
+        time: Value,
+        digits: int | None,
+        counts: dict[str, Quantity] | None = None,
+    ) -> Any:
+        """`formula(n)` gives the targets, and the quantity in terms of them; `compute` gives its doubles."""
+        arguments = {"time": TIME.read(time, "time"), **(counts or {"n": Quantity.of(1)})}
+        (times, numbers), is_rate = arguments.values(), formula(1)[0] == [DENSITY]
+        digits = None if digits is None else check_digits(digits)
+        if self._is_symbolic or times.doubles is None:
+            return self._expression(*formula(int(numbers.expression())), times)
+        if digits is not None:
+            return for_each_entry(partial(self._digits, formula, digits), arguments | self._parameters)
+
+        def scaled(counting: Counting, units: Any, at: Any, ns: Any) -> Any:
+            found = _by_key(lambda n, some: compute(counting, int(n), some), ns, at / units)
+            return found / units if is_rate else found
+
+        def edge(time: float) -> Any:
+            if is_rate:
+                return np.divide(1, self.life.mean()) if time else self.lives[0].pdf(0)
+            return np.vectorize(lambda n: _edge(formula(int(n))[0][-1], time), otypes=[float])(numbers.doubles)
+
+        return self._doubles(scaled, arguments, "this", edge)
+
+    def _expression(self, targets: list[Target], formula: Expr, times: Quantity) -> Expr:
+        survivals, parts = tuple(map(_survival, self.lives)), []
+        general = {
+            Target("binomial", 0): S.One,
+            FUNCTION: RenewalFunction(t),
+            DENSITY: RenewalFunction(t).diff(t),
+            _SECOND: Integral(RenewalFunction(t - x) * RenewalFunction(x).diff(x), (x, 0, t)),
+        }
+        for target in targets:
+            part = closed_form(target, survivals)
+            parts.append(general.get(target) if part is None and len(survivals) == 1 else part)
+        if any(part is None for part in parts):
+            raise InputError("this has no closed form for this lifetime, so the time and parameters must be numbers")
+        result = formula.xreplace(dict(zip(_PARTS, parts, strict=False)))
+        return substitute(result.expand() if len(parts) > 1 else result, {t: times})
+
+    def _digits(self, formula: Callable[[int], tuple[list[Target], Expr]], digits: int, entry: list[Quantity]) -> Any:
+        time, n, *parameters = entry
+        (targets, combination), laws = formula(int(n.doubles)), [life.law for life in self.lives]
+        if time.doubles in (0, math.inf):
+            if targets != [DENSITY]:
+                return evaluate(S(_edge(targets[-1], time.doubles)), {}, digits)
+            life = self.life if time.doubles else self.lives[0]
+            own = parameters[len(parameters) - len(life.values) :] if time.doubles else parameters
+            life = life.with_parameters(**dict(zip(life.names, (q.plain() for q in own), strict=False)))
+            return evaluate(1 / life.law.moment(1), life.values, digits) if time.doubles else life.pdf(0, digits=digits)
+        precise, program = Precise(laws, parameters), compiled((combination,), _PARTS[: len(targets)])
+
+        def compute(arithmetic: Digits) -> Sequence[Any]:
+            parts = [precise.value(target, time.in_digits(arithmetic), arithmetic) for target in targets]
+            return arithmetic.bind(program)(*parts)
+
+        return confirmed(compute, digits, input_bits=input_bits(entry))[0]
+
+    def _doubles(
+        self,
+        compute: Callable[..., Any],
+        arguments: dict[str, Quantity],
+        purpose: str,
+        edge: Callable[[float], Any] = lambda _: 0.0,
+    ) -> Any:
+        """`compute(counting, units, *arguments)` where the first argument, a time, is positive and finite."""
+        quantities = arguments | self._parameters
+        if self._is_symbolic or any(quantity.doubles is None for quantity in arguments.values()):
+            raise InputError(f"{purpose} needs a number for every argument and parameter, but one of them has symbols")
+        shape = common_shape(list(quantities.values()), quantities)
+        columns = [np.broadcast_to(quantity.doubles, shape).ravel() for quantity in arguments.values()]
+        results, inside = np.empty(columns[0].size), (columns[0] > 0) & (columns[0] < math.inf)
         with np.errstate(all="ignore"):
-            for counting, places, units in processes(self.lives, shape):
-                inside = flat[0][places] > 0
-                places, units = places[inside], units[inside]
-                for key, some in groups([column[places] for column in flat[1:]], places.size):
-                    if some.size:
-                        found = compute(counting(), *map(int, key), flat[0][places[some]] / units[some])
-                        results[places[some]] = found / units[some] if per_time else found
+            for time in (0.0, math.inf):
+                if (there := columns[0] == time).any():
+                    results[there] = np.broadcast_to(edge(time), shape).ravel()[there]
+            for counting, places, units in processes(self.lives, shape) if inside.any() else ():
+                if (places := places[(kept := inside[places])]).size:
+                    results[places] = compute(counting(), units[kept], *(column[places] for column in columns))
+        if np.isnan(results).any():
+            raise PrecisionError("the renewal equation has no solution in doubles at this time")
         return results.reshape(shape) if shape else float(results[0])
 
-    def function(self, time):
-        return self._doubles(Counting.function, NONNEGATIVE.read(time, "time"), 0)
+    def _unit_in_use(
+        self,
+        compute: Callable[..., Any],
+        name: str,
+        span: Value,
+        time: Value,
+        at_start: Callable[[Any], Any],
+        in_limit: Callable[[Lifetime, Any], Any],
+    ) -> Any:
+        spans = NONNEGATIVE.read(span, name)
+        return self._doubles(
+            compute,
+            {"time": TIME.read(time, "time"), name: spans},
+            "the law of the unit in use",
+            lambda time: in_limit(self.equilibrium(), spans) if time else at_start(spans),
+        )
 
-    def density(self, time):
-        return self._doubles(Counting.density, NONNEGATIVE.read(time, "time"), self.lives[0].pdf(0), per_time=True)
 
-    def pmf(self, n, time):
-        return self._doubles(Counting.pmf, NONNEGATIVE.read(time, "time"), np.equal(n, 0), Quantity.of(n))
+def _survival(life: Lifetime) -> Expr:
+    survival: Expr = substitute(formula_of(life.law, "sf"), life.values)
+    return survival
 
-    def at_least(self, n, time):
-        return self._doubles(Counting.at_least, NONNEGATIVE.read(time, "time"), np.equal(n, 0), Quantity.of(n))
 
-    def binomial_moment(self, order, time):
-        return self._doubles(Counting.binomial_moment, NONNEGATIVE.read(time, "time"), np.equal(order, 0), Quantity.of(order))
+def _edge(target: Target, time: float) -> float:
+    """A mean or a probability at time zero or infinity."""
+    if time == 0 or (target.n == 0 and target.kind != "pmf"):
+        return float(target.n == 0)
+    return {"binomial": math.inf, "at_least": 1.0, "pmf": 0.0}[target.kind]
 
-    def variance(self, time):
-        first = self.function(time)
-        return 2 * self.binomial_moment(2, time) + first - first**2
+
+def _by_key(compute: Callable[[float, Any], Any], keys: Any, values: Any) -> Any:
+    """`compute(key, values)` once for each distinct key."""
+    results = np.empty(values.size)
+    for (key,), places in groups([keys[0] if np.all(keys == keys[0]) else keys], values.size):
+        results[places] = compute(key, values[places])
+    return results

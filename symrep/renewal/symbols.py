@@ -1,10 +1,8 @@
 """The renewal function and density of an unspecified lifetime, and the equation that defines them."""
 
-from typing import ClassVar
+from sympy import Expr, Function, Integral, Symbol, oo
 
-from sympy import Expr, Integral, S, Symbol
-
-from symrep.lifetimes.generic import Cdf, Pdf, Placeholder
+from symrep.lifetimes.generic import Cdf, Pdf, Placeholder, Sf
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import x
 
@@ -15,19 +13,33 @@ s = Symbol("s", positive=True)
 """The argument of a Laplace transform."""
 
 
-class RenewalDensity(Placeholder):
+class _OfTime(Function):  # type: ignore[misc]
+    """Prints as a lifetime's placeholder does, but no law has a formula to put in its place."""
+
+    nargs = 1
+    is_number = False
+    is_nonnegative = True
+    _sympystr, _latex, _pretty = Placeholder._sympystr, Placeholder._latex, Placeholder._pretty
+
+
+class RenewalDensity(_OfTime):
     """The rate of failures at a time, if each unit is replaced only when it fails."""
 
-    letter, formula = "m", "renewal_density"
-    is_nonnegative = True
+    letter = "m"
+
+    @classmethod
+    def eval(cls, time: Expr) -> Expr | None:
+        return 1 / Integral(Sf(x), (x, 0, oo)) if time is oo else None
 
 
-class RenewalFunction(Placeholder):
+class RenewalFunction(_OfTime):
     """The mean number of failures up to a time, if each unit is replaced only when it fails."""
 
-    letter, formula = "M", "renewal_function"
-    known: ClassVar[dict[Expr, Expr]] = {S.Zero: S.Zero, S.Infinity: S.Infinity}
-    is_nonnegative = True
+    letter = "M"
+
+    @classmethod
+    def eval(cls, time: Expr) -> Expr | None:
+        return time if time in (0, oo) else None
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return RenewalDensity(self.args[0])

@@ -1,0 +1,241 @@
+"""The bounds of Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from sympy import Basic, Dummy, Expr, Integral, Max, Min, Piecewise, S, Symbol, factorial, oo
+
+from symrep.ageing.classes import classify
+from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
+from symrep.errors import InputError, shown
+from symrep.lifetimes.generic import Cdf, Sf
+from symrep.lifetimes.law import Law
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.evaluate import evaluate, substitute
+from symrep.numerics.quantity import Quantity
+from symrep.renewal.counting import solver_for
+from symrep.renewal.moments import from_binomial_moments
+from symrep.renewal.symbols import RenewalFunction, t
+from symrep.symbolic.rendering import plain_text
+from symrep.symbolic.symbols import x
+from symrep.tables import Table
+
+Side = Literal["lower", "upper"]
+
+MEAN = Symbol("mu_1", positive=True)
+LEAST_HAZARD, GREATEST_HAZARD = Symbol("alpha", positive=True), Symbol("beta", positive=True)
+RESTRICTED_MEAN = Integral(Sf(x), (x, 0, t))
+_CALL = Dummy("renewals", real=True)
+_QUANTITIES = ("function", "variance", "binomial_moment", "moment")
+_ANY = "any lifetime"
+_DUAL = {"IFR": "DFR", "NBUE": "NWUE"}
+
+
+class Inequality(NamedTuple):
+    """A bound for an unspecified lifetime."""
+
+    name: str
+    side: Side
+    formula: Expr
+    hypothesis: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`formula` is the bound for any lifetime that meets `hypothesis`, and `expression` for this one, both in t."""
+
+    name: str
+    side: Side
+    hypothesis: str
+    source: str
+    formula: Expr
+    expression: Expr
+    value: Any
+
+
+class Bounds(Mapping[str, Bound]):
+    """The bounds whose hypotheses are proved, by name. `lower` and `upper` are the best of their numbers."""
+
+    def __init__(self, bounds: Sequence[Bound]) -> None:
+        self._bounds = {bound.name: bound for bound in bounds}
+
+    def __getitem__(self, name: str) -> Bound:
+        return self._bounds[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._bounds)
+
+    def __len__(self) -> int:
+        return len(self._bounds)
+
+    def _best(self, side: Side, pick: Callable[[Any, Any], Any], best: Any) -> Any:
+        values = [bound.value for bound in self.values() if bound.side == side]
+        if any(isinstance(value, Basic) for value in values):
+            return (Max if side == "lower" else Min)(*values, evaluate=False)
+        for value in values:
+            best = pick(best, value)
+        return float(best) if isinstance(best, float | int) else best
+
+    @property
+    def lower(self) -> Any:
+        return self._best("lower", np.maximum, 0.0)
+
+    @property
+    def upper(self) -> Any:
+        return self._best("upper", np.minimum, math.inf)
+
+    def table(self) -> Table:
+        """A row for each bound."""
+        rows = [(b.name, b.side, plain_text(b.formula), b.hypothesis, _shown(b.value)) for b in self.values()]
+        return Table(("name", "side", "bound", "holds for", "value"), rows)
+
+    def __repr__(self) -> str:
+        return str(self.table())
+
+    def _repr_markdown_(self) -> str:
+        return self.table().markdown()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Basic):
+        return plain_text(value)
+    return np.array2string(value.astype(float), precision=6, threshold=6) if np.ndim(value) else f"{float(value):.6g}"
+
+
+def _with_dual(name: str, side: Side, formula: Expr, hypothesis: str, source: str) -> list[Inequality]:
+    other: Side = "lower" if side == "upper" else "upper"
+    return [
+        Inequality(f"{name}_{side}", side, formula, hypothesis, source),
+        Inequality(f"{name}_{other}", other, formula, _DUAL[hypothesis], source),
+    ]
+
+
+def inequalities(of: str, order: int) -> list[Inequality]:
+    """The bounds on a quantity. For the renewal function, `order` is the number of blocks that time is cut into."""
+    poisson = [(t / MEAN) ** m / factorial(m) for m in range(order + 1)]
+    if of == "variance":
+        return _with_dual("mean", "upper", RenewalFunction(t), "IFR", "Theorem 4.2")
+    if of == "binomial_moment":
+        return _with_dual("poisson", "upper", poisson[-1], "NBUE", "Theorem 4.1 (ii)")
+    if of == "moment":
+        return _with_dual("poisson", "upper", from_binomial_moments(order, poisson), "NBUE", "Theorem 4.1 (iii)")
+    blocks = order * RenewalFunction(t / order)
+    return [
+        Inequality("elementary", "lower", t / MEAN - 1, _ANY, "Corollary 2.2 (iii)"),
+        Inequality("age_removals", "lower", t / RESTRICTED_MEAN - 1, _ANY, "Theorem 2.4 (i)"),
+        Inequality("smith", "upper", 1 / Sf(t), _ANY, "Smith (1961), after Theorem 2.4"),
+        Inequality("block_removals", "upper", blocks + order, _ANY, "Corollary 2.2 (ii)"),
+        *_with_dual("block_failures", "lower", blocks, "IFR", "Corollary 2.1 (ii)"),
+        *_with_dual("age_failures", "upper", t * Cdf(t) / RESTRICTED_MEAN, "IFR", "Theorem 2.4 (ii)"),
+        *_with_dual("poisson", "upper", t / MEAN, "NBUE", "Theorem 4.1 (ii)"),
+        Inequality("least_hazard", "upper", (t + 1 / LEAST_HAZARD) / MEAN - 1, "hazard >= alpha", "Theorem 5.2 (i)"),
+        Inequality(
+            "greatest_hazard", "lower", (t + 1 / GREATEST_HAZARD) / MEAN - 1, "hazard <= beta", "Theorem 5.2 (ii)"
+        ),
+    ]
+
+
+def for_unlike_laws() -> list[Inequality]:
+    """The bounds on the renewal function of units with different laws of one mean."""
+    return _with_dual("poisson", "upper", t / MEAN, "IFR", "Theorem 5.1")
+
+
+def holds(hypothesis: str, life: Lifetime) -> bool:
+    """Whether the hypothesis is proved for this lifetime. One on the hazard is left to `hazard_range`."""
+    if hypothesis not in (*_DUAL, *_DUAL.values()):
+        return True
+    return not life.law.is_generic and classify(life)[hypothesis].holds is True
+
+
+def hazard_range(life: Lifetime) -> dict[Symbol, Expr]:
+    """A positive lower and a finite upper bound on the hazard, where its proved shape shows one."""
+    if life.law.is_generic:
+        return {}
+    shapes = hazard_shapes(life.law)
+    shape = next((shape for shape in Shape if substitute(when_shaped(shapes, shape), life.values) is S.true), None)
+    if shape is None or (life.is_symbolic and (len(shape.value) > 1 or life.law.limiting_hazard is None)):
+        return {}
+    first, last = _end_hazard(life, life.law.initial_hazard, 0), _end_hazard(life, life.law.limiting_hazard, math.inf)
+    if shape is Shape.HUMP:
+        least, greatest = Min(first, last), _turn(life, 1)
+    elif shape is Shape.BATHTUB:
+        least, greatest = _turn(life, -1), Max(first, last)
+    else:
+        least, greatest = (last, first) if shape is Shape.FALLING else (first, last)
+    ends = {LEAST_HAZARD: least, GREATEST_HAZARD: greatest}
+    return {symbol: end for symbol, end in ends.items() if end.is_positive and not end.has(oo)}
+
+
+def _end_hazard(life: Lifetime, formula: Expr | None, age: float) -> Expr:
+    if formula is not None:
+        return substitute(formula, life.values)
+    return S.NaN if life.is_symbolic else Quantity.of(life.hazard(age)).expression()
+
+
+def _turn(life: Lifetime, sign: int) -> Expr:
+    """The top (1) or bottom (-1) of a hazard that turns once, moved outward by more than its error."""
+    with np.errstate(all="ignore"):
+        ages = solver_for((life.law, tuple(float(q.doubles) for q in life.values.values()))).curves.pdf.edges[:-1]
+    for step in range(10):
+        best = int(np.argmax(heights := sign * life.hazard(ages)))
+        if step == 0 and best in (0, ages.size - 1):
+            return S.NaN
+        ages = np.geomspace(ages[max(best - 1, 0)], ages[min(best + 1, ages.size - 1)], 65)
+    return Quantity.of(float(f"{sign * heights[best] * (1 + sign * 1e-9):.11g}")).expression()
+
+
+@lru_cache(maxsize=256)
+def specialised(formula: Expr, law: Law) -> Expr:
+    """`formula` for this law, at every positive time; Smith's bound is infinite once a unit cannot survive."""
+    mean = law.specialised(Integral(Sf(x), (x, 0, oo)))
+    inside = law.specialised(formula).xreplace({MEAN: mean})
+    beyond = formula.xreplace({RESTRICTED_MEAN: mean, MEAN: mean, 1 / Sf(t): oo, Cdf(t): S.One})
+    return inside if law.end is oo or inside == beyond else Piecewise((inside, t < law.end), (beyond, True))
+
+
+def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times: Quantity) -> Any:
+    """The numbers of a bound that has been specialised; `function` is the renewal function."""
+    values: dict[Symbol, Any] = {t: times, **life.values}
+    for call in formula.atoms(RenewalFunction):
+        values[_CALL] = function(evaluate(call.args[0], {t: times}))
+        formula = formula.xreplace({call: _CALL})
+    return substitute(formula, values) if life.law.is_generic else evaluate(formula, values)
+
+
+def bounds_for(
+    lives: Sequence[Lifetime], function: Callable[[Any], Any], times: Quantity, of: str, order: int
+) -> Bounds:
+    """The bounds on a quantity of the process with these lifetimes and this renewal function."""
+    if not isinstance(of, str) or of not in _QUANTITIES:
+        raise InputError(f"of is {shown(of)}; it must be one of {', '.join(map(repr, _QUANTITIES))}")
+    if any(quantity.shape for life in lives for quantity in life.values.values()):
+        raise InputError("bounds need single numbers or symbols as parameters: their hypotheses differ entry by entry")
+    life, known = lives[-1], {}
+    if len(lives) == 1:
+        candidates = inequalities(of, order)
+        known = hazard_range(life) if of == "function" else {}
+    else:
+        candidates = for_unlike_laws() if of == "function" and _share_a_mean(lives) else []
+    bounds = []
+    for name, side, formula, hypothesis, source in candidates:
+        needed = formula.free_symbols & {LEAST_HAZARD, GREATEST_HAZARD}
+        if needed <= known.keys() and all(holds(hypothesis, each) for each in lives):
+            own = specialised(formula.xreplace({symbol: known[symbol] for symbol in needed}), life.law)
+            expression = substitute(own, life.values).replace(RenewalFunction, lambda time: function(time))
+            bounds.append(
+                Bound(name, side, hypothesis, source, formula, expression, _value(own, life, function, times))
+            )
+    return Bounds(bounds)
+
+
+def _share_a_mean(lives: Sequence[Lifetime]) -> bool:
+    """Whether the means are the same: exactly if they have symbols, and otherwise within rounding."""
+    first, *others = (life.mean() for life in lives)
+    if any(life.is_symbolic for life in lives):
+        return all(S(mean - first).cancel() == 0 for mean in others)
+    return all(math.isclose(mean, first, rel_tol=1e-13) for mean in others)
