@@ -21,9 +21,11 @@ _HOMES = {
     "policies.age": ["AgeReplacement"],
     "policies.block": ["BlockReplacement"],
     "policies.control": ["CyclicControl", "CyclicPartialControl", "PartialControl", "TotalControl"],
+    "policies.control.ranking": ["compare_controls"],
     "policies.minimal_repair": ["MinimalRepair"],
     "policies.one_cycle": ["OneCycleAgeReplacement"],
     "renewal.process": ["RenewalProcess"],
+    "simulation.control": ["simulate_control"],
     "symbolic.symbols": ["T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

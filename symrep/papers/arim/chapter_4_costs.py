@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import by_lemma, cyclic_beats_partial, total_beats_cyclic
+from symrep.papers.arim.inequalities import cyclic_beats_partial, lemma, total_beats_cyclic
 from symrep.papers.arim.notation import (
     CESARO,
     CYCLIC,
@@ -90,9 +90,10 @@ def _ordered(printed: Any, proof: Proof, first: Expr, second: Expr) -> Finding:
     """Order two cost rates, where the last step of `proof` shows that the first control replaces more at a visit."""
     more = proof.outcome.statement
     a, b, k, d = sp.symbols("a b k d", real=True)
-    at = {a: first, b: second, k: K, d: (more.lhs - more.rhs) / T}
-    proof.step(eq(first, second + K * at[d]), "The costs differ by K times that difference, over T.")
-    by_lemma(proof, at, _by_sign_of_k(a, b, k), where=[gt(d, 0), eq(a, b + k * d)], reason="So K's sign decides.")
+    decide = lemma(proof, (a, b, k, d), _by_sign_of_k(a, b, k), where=[gt(d, 0), eq(a, b + k * d)], reason="A lemma.")
+    excess = (more.lhs - more.rhs) / T
+    proof.step(eq(first, second + K * excess), "The costs differ by K times the difference in replacements, over T.")
+    decide(first, second, K, excess)
     edges = edge_cases(printed[0].args[-1], {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}})
     return proved(proof.step(printed)).noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
 

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import by_lemma
+from symrep.papers.arim.inequalities import lemma
 from symrep.papers.arim.notation import CYCLIC, DECAY, PARTIAL, TOTAL, resting_on
 from symrep.papers.findings import Finding, combined, derived, proved, reproduced
 from symrep.policies.control import TotalControl
@@ -34,6 +34,10 @@ def _at_infinity(expression: Expr) -> Expr:
     return constant * (_at_infinity(varying) if varying.is_Add else sp.limit(varying, T, sp.oo))
 
 
+def _outcomes(limit: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
+    return [implies(gt(limit, 0), gt(rise, 0)), implies(le(limit, 0), gt(cost, level))]
+
+
 @cache
 def _existence(model: Model, condition: Any) -> Outcome:
     """Under `condition` the slope changes sign once, from below; without it, no interval beats never inspecting."""
@@ -42,32 +46,23 @@ def _existence(model: Model, condition: Any) -> Outcome:
     proof.cite("The intermediate value theorem.")
     proof.cite("A function falls where its slope is negative, and rises where it is positive.")
     proof.cite("Limits at infinity, as SymPy takes them.")
+    limit, rise, cost, level, u, bend = plain = sp.symbols("L s c c_0 u w", real=True)
+    forms = [eq(rise, -(limit + C0) * T * bend), eq(cost, level + (C0 * (1 - u) - limit * u) / T)]
+    why = "A lemma for the limit L and the slope s of T^2 C'(T), the cost rate c, a share u and its curvature w."
+    decide = lemma(proof, plain, _outcomes(*plain[:4]), where=[gt(u, 0), lt(u, 1), lt(bend, 0), *forms], reason=why)
     crosses = proof.step(iff(condition, gt(far, 0)), "T^2 C'(T) has this limit at infinity.")
     if not crosses.proved:
         return crosses
     chance, spared = sp.Symbol("a", positive=True), model.survival(model.period)
     share = (1 - spared) / (1 - (1 - chance) * spared)
     shape = [gt(share, 0), lt(share, 1), lt(share.diff(T, 2), 0)]
-    why = "The share of its limit that a visit replaces is concave in T, whatever the effective probability a."
-    by_lemma(proof, {chance: model.effective_probability}, shape, where=le(chance, 1), reason=why)
-
-    def outcomes(far: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
-        return [implies(gt(far, 0), gt(rise, 0)), implies(le(far, 0), gt(cost, level))]
-
-    limit, rise, cost, level, u, bend = plain = sp.symbols("L s c c_0 u w", real=True)
-    shares = (part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2)))
-    formulas = (far, slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate), *shares)
-    forms = [eq(rise, -(limit + C0) * T * bend), eq(cost, level + (C0 * (1 - u) - limit * u) / T)]
-    by_lemma(
-        proof,
-        dict(zip(plain, formulas, strict=True)),
-        outcomes(limit, rise, cost, level),
-        where=[gt(u, 0), lt(u, 1), lt(bend, 0), *forms],
-        reason="The slope s of T^2 C'(T) and the cost rate c, in that limit L, the share u and its curvature w.",
-    )
+    why = "The share u of its limit that a visit replaces is concave in T, whatever the effective probability a."
+    lemma(proof, [chance], shape, where=le(chance, 1), reason=why)(model.effective_probability)
+    formulas = (far, slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate))
+    decide(*formulas, *(part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2))))
     starts = [eq(slope, T**2 * model.cost_rate.diff(T)), lt(slope.subs(T, 0), 0), crosses.statement]
     return proof.step(
-        [*starts, *outcomes(*formulas[:4])],
+        [*starts, *_outcomes(*formulas)],
         "T^2 C'(T) starts below zero and rises through it once; or else C(T) stays above its limit.",
     )
 
@@ -110,13 +105,9 @@ def _lambert_solves(residual: Expr) -> Outcome:
     proof.cite("There, the lower branch W of Lambert's function is below -1.", lt(_W, -1))
     proof.cite("W exp(W) is the argument of Lambert's function.", eq(_W * sp.exp(_W), argument))
     at_root, miss, scale = residual.subs(T, interval), *sp.symbols("a b", real=True)
-    by_lemma(
-        proof,
-        {miss: at_root, scale: _W * sp.exp(_W) - argument},
-        eq(miss, 0),
-        where=[eq(scale, 0), eq(miss, -sp.E * scale)],
-        reason="The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation.",
-    )
+    why = "The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation."
+    vanishes = lemma(proof, (miss, scale), eq(miss, 0), where=[eq(scale, 0), eq(miss, -sp.E * scale)], reason=why)
+    vanishes(at_root, _W * sp.exp(_W) - argument)
     return proof.step([gt(interval, 0), eq(at_root, 0)])
 
 

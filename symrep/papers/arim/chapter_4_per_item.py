@@ -8,12 +8,12 @@ from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import by_lemma
+from symrep.papers.arim.inequalities import lemma
 from symrep.papers.arim.notation import DECAY, reconstructed
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.control.closed_forms import crossover_interval
 from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, rate
-from symrep.symbolic.proofs import Outcome, Proof, decreasing, eq, ge, gt, implies, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, eq, ge, gt, implies, le, lt
 from symrep.symbolic.symbols import T
 
 _TOTAL, _PARTIAL = (Model(sampled=sampled, per_item=True) for sampled in (False, True))
@@ -36,10 +36,8 @@ def _gap(survival: Expr, share: Expr = n / N) -> Expr:
     return (1 - survival) ** 2 / ((1 - (1 - alpha) * survival) * (1 - (1 - alpha * share) * survival))
 
 
-def _factored() -> Proof:
-    proof = Proof(_GIVEN)
+def _factor(proof: Proof) -> None:
     proof.step(eq(_EXTRA, (N - n) * (C0 - alpha * _D * _gap(DECAY))), "Total control's extra cost in one interval.")
-    return proof
 
 
 def _always(condition: Any, total: Expr = _TOTAL.cost_rate, partial: Expr = _PARTIAL.cost_rate) -> Any:
@@ -48,22 +46,20 @@ def _always(condition: Any, total: Expr = _TOTAL.cost_rate, partial: Expr = _PAR
 
 @cache
 def _partial_always(statement: Any) -> Outcome:
-    proof = _factored()
+    proof = Proof(_GIVEN)
+    a, b, c, d, w = plain = sp.symbols("a b c d w", real=True)
+    where = [gt(w, 0), lt(c, d), eq(a, b + w * (C0 - c))]
+    decide = lemma(proof, plain, _always(ge(C0, d), a, b), where=where, reason="A lemma.")
+    _factor(proof)
     proof.step(lt(_gap(DECAY), 1), "The last factor, the gap, is below 1.")
-    total, partial, gap, most = sp.symbols("a b c d", real=True)
-    by_lemma(
-        proof,
-        {total: _TOTAL.cost_rate, partial: _PARTIAL.cost_rate, gap: _gap(DECAY), most: alpha * _D},
-        _always(ge(C0, most), total, partial),
-        where=[lt(gap, 1), gt(most, 0), eq(total, partial + (N - n) * (C0 - most * gap) / T)],
-        reason="So the extra cost is positive if C0 is at least alpha D.",
-    )
+    decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, alpha * _D * _gap(DECAY), alpha * _D, (N - n) / T)
     return proof.step(statement, example=_SLOW_FAILURES | {T: 20})
 
 
 @cache
 def _crossing_exists(condition: Any) -> Outcome:
-    proof = _factored()
+    proof = Proof(_GIVEN)
+    _factor(proof)
     proof.cite(_INTERMEDIATE)
     proof.step(gt(_EXTRA.subs(DECAY, 1).expand(), 0), "It is positive as T tends to 0.")
     negative = implies(condition, lt(_EXTRA.subs(DECAY, 0).expand(), 0))
@@ -81,21 +77,13 @@ def _sides(total: Expr = _TOTAL.cost_rate, partial: Expr = _PARTIAL.cost_rate) -
 def _on_one_side(side: str, statement: Any) -> Outcome:
     """T_c is any T at which the costs are equal."""
     at_crossover = DECAY.xreplace({T: _CROSSOVER})
-    order, survivals = (gt, (DECAY, at_crossover)) if side == "later" else (lt, (at_crossover, DECAY))
-    tie = eq(C0, alpha * _D * _gap(at_crossover))
+    order, tie = gt if side == "later" else lt, eq(C0, alpha * _D * _gap(at_crossover))
     proof = Proof(*(part for part in _GIVEN if not part.has(C0)), statement.args[1], tie)
-    falls = decreasing(_gap(x), x, strictly=True, where=lt(x, 1))
-    proof.step(falls, "The gap falls as the chance x of surviving an interval grows.")
-    proof.use(falls, *survivals, reason="At T and at the crossover.")
-    total, partial, excess, weight = sp.symbols("a b c d", real=True)
-    formulas = (_TOTAL.cost_rate, _PARTIAL.cost_rate, _gap(DECAY) - _gap(at_crossover), (N - n) * alpha * _D / T)
-    by_lemma(
-        proof,
-        dict(zip((total, partial, excess, weight), formulas, strict=True)),
-        order(partial, total),
-        where=[order(excess, 0), gt(weight, 0), eq(total, partial - weight * excess)],
-        reason="The costs differ by a multiple of the difference c of the two gaps.",
-    )
+    a, b, c, w = plain = sp.symbols("a b c w", real=True)
+    decide = lemma(proof, plain, order(b, a), where=[order(c, 0), gt(w, 0), eq(a, b - w * c)], reason="A lemma.")
+    excess = _gap(DECAY) - _gap(at_crossover)
+    proof.step(order(excess, 0), "The gap grows with T, and the costs differ by a multiple of this.")
+    decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, excess, (N - n) * alpha * _D / T)
     return proof.step(statement.args[2])
 
 
@@ -143,7 +131,8 @@ def conclusion(printed: Any) -> Finding:
     crossover = evaluate(crossover_interval(False), _SLOW_FAILURES)
     return combined(_two_cases(printed)).explaining(
         "The threshold must be alpha (C2/lambda - C1), a cost; the printed one is a cost per unit of time. With "
-        f"C0 = 2, C1 = 0, C2 = 1, lambda = 0.1, alpha = 1, N = 50 and n = 10, total control wins from T = {crossover:.4g}."
+        "C0 = 2, C1 = 0, C2 = 1, lambda = 0.1, alpha = 1, N = 50 and n = 10, total control is better for every T above "
+        f"{crossover:.4g}."
     )
 
 

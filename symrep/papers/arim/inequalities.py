@@ -1,6 +1,7 @@
 """The inequalities in x, the chance of surviving one interval, on which the comparisons of controls rest."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -13,10 +14,16 @@ x = sp.Symbol("x", positive=True)
 _G = 1 - r * x ** (r - 1) + (r - 1) * x**r
 
 
-def by_lemma(proof: Proof, at: Mapping[Symbol, Expr], conclusion: Any, *, where: Any, reason: str) -> Outcome:
-    """Prove a statement in plain symbols, and apply it to the formulas `at`, which would swamp the prover."""
-    lemma = proof.step(for_all(list(at), conclusion, where=where), reason)
-    return proof.use(lemma, *at.values(), reason="The last step, applied.")
+def lemma(
+    proof: Proof, symbols: Sequence[Symbol], conclusion: Any, *, where: Any, reason: str
+) -> Callable[..., Outcome]:
+    """Prove a statement in plain symbols; the result applies it to formulas, which would swamp the prover.
+
+    It is proved soonest as an early step, while the proof holds few facts.
+    """
+    return partial(
+        proof.use, proof.step(for_all(symbols, conclusion, where=where), reason), reason="The lemma, applied."
+    )
 
 
 def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Proof:

@@ -20,7 +20,9 @@ from symrep.policies.control.interval import NO_WAIT_CASE, problem_for, visits
 from symrep.policies.control.steps import general_steps
 from symrep.policies.formula_policy import FormulaPolicy
 from symrep.policies.lemma import COST_RATE
+from symrep.policies.near_optimal import TimeRange
 from symrep.policies.reasons import reasons
+from symrep.policies.sensitivity import Sensitivities
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.rendering import plain_text
 from symrep.symbolic.symbols import T
@@ -92,10 +94,8 @@ class Control(Fleet, FormulaPolicy):
             return self._symbolic_optimum()
         guarded = digits and min(digits + whole_steps.GUARD_DIGITS * self.model.discrete, MOST_DIGITS)
         best = super().optimum(digits=guarded)
-        no_wait = (
-            np.asarray(best.reason, object)
-            == reasons(self._problem.cases, self._never_words)[NO_WAIT_CASE, Outcome.FALLS]
-        )
+        sentence = reasons(self._problem.cases, self._never_words)[NO_WAIT_CASE, Outcome.FALLS]
+        no_wait = np.asarray(best.reason, object) == sentence
         if self.model.discrete:
             return whole_steps.optimum(self.model, self._values, best, no_wait, digits)
         if np.any(no_wait):
@@ -112,6 +112,20 @@ class Control(Fleet, FormulaPolicy):
         cost = self._formula(problem.cost).xreplace({T: time})
         proviso = "" if self.existence is true else f" This holds where {plain_text(self.existence)}."
         return Optimum(time, cost, 1 - cost / never, sentences[-1, Outcome.FOUND] + proviso)
+
+    def _require_real_interval(self, job: str) -> None:
+        if self.model.discrete:
+            raise InputError(f"{job} needs a failure_rate: with failure_probability, the best interval moves in jumps")
+        if not self._is_symbolic() and np.any(self.arguments["inspection_cost"].doubles == 0):
+            self.optimum()  # Refuses free inspections, unless even they do not pay.
+
+    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
+        self._require_real_interval("sensitivities()")
+        return super().sensitivities(digits=digits)
+
+    def near_optimal(self, within: Value = 0.05) -> TimeRange:
+        self._require_real_interval("near_optimal()")
+        return super().near_optimal(within)
 
     def certify(self, *, digits: int = 30) -> Certificate:
         self._numbers("a certificate")

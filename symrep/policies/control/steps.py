@@ -22,7 +22,7 @@ def general_steps(model: Model) -> list[Step]:
             (
                 "Since ",
                 _U,
-                " is concave, the best T is the least at which one more step would not lower the cost rate.",
+                " is concave, the best T is the least at which one more step would not pay.",
             ),
             Ge(_U - T * (_U.subs(T, T + 1) - _U), cycle.threshold, evaluate=False),
         )
@@ -55,9 +55,9 @@ def general_steps(model: Model) -> list[Step]:
         ),
         Step(
             (
-                "A visit that found every unit failed would save ",
+                "A visit would save ",
                 _BREAK_EVEN,
-                ". It does save a share ",
+                " if every unit were failed. It saves a share ",
                 _U,
                 " of that.",
             ),
