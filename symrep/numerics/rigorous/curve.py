@@ -1,9 +1,8 @@
 """A function to be minimised, bounded on boxes and on tails."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -13,8 +12,11 @@ from symrep.errors import PrecisionError
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
-from symrep.numerics.rigorous.intervals import INF, NOUGHT, WHOLE, Interval
+from symrep.numerics.rigorous.intervals import INF, WHOLE, Interval
+from symrep.numerics.rigorous.quotients import Form, forms_with_means
 from symrep.numerics.rigorous.tails import Tail
+
+_WIDE = 1.01
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,13 @@ def _switches(node: Basic, variable: Symbol) -> Iterator[Basic]:
         yield from _switches(argument, variable)
 
 
+@lru_cache(maxsize=256)
+def _on_branches(expression: Expr, truths: tuple[tuple[Basic, bool], ...]) -> Expr:
+    """Without the branches that are not taken, more of an expression cancels."""
+    chosen = expression.xreplace({switch: sympy.true if truth else sympy.false for switch, truth in truths})
+    return expression if chosen.has(sympy.nan, sympy.zoo) else chosen
+
+
 class Bounds:
     """A curve with numbers for its symbols. Points are exact `flint.arb` values; what cannot be bounded is `WHOLE`."""
 
@@ -71,24 +80,40 @@ class Bounds:
         except PrecisionError:
             return WHOLE
 
-    def tails(self, expression: Expr, point: Any, *, far: bool) -> Iterator[Tail]:
-        """Bounds that each hold beyond `point`, or else between zero and it."""
-        with suppress(PrecisionError):
-            yield self._balls.on_tail(compiled((expression,), self._arguments), point, self._values, far=far)[0]
+    def _tail(self, expression: Expr, low: Any, high: Any) -> Tail:
+        """A bound in powers of the variable, which cancel where plain intervals would not."""
+        far = not low.is_zero()
+        program = compiled((expression,), self._arguments)
+        try:
+            return self._balls.on_tail(program, low if far else high, self._values, far=far)[0]
+        except PrecisionError:
+            return Tail(WHOLE)
 
     def ranges(self, expression: Expr, low: Any, high: Any) -> Iterator[Interval]:
         """Ever tighter bounds from `low`, which may be zero, to `high`, which may be infinite."""
-        yield (known := self.at(expression, low, high))
-        if low == NOUGHT or high == INF:
-            for tail in self.tails(expression, low if high == INF else high, far=high == INF):
-                yield (known := known & tail.range())
-        elif high > 1.01 * low:  # On a wide box, powers of the variable must cancel as they do on a tail.
-            for tail in self.tails(expression, low, far=True):
-                yield (known := known & tail.within(Interval.of(high / low)))
+        yield (plain := self.at(expression, low, high))
+        if low.is_zero() or high == INF:
+            yield plain & self._tail(expression, low, high).range()
+        elif high > _WIDE * low:
+            yield plain & self._tail(expression, low, high).within(Interval.of(high / low))
 
     def sign(self, expression: Expr, low: Any, high: Any) -> int:
         """1 or -1 if the expression is proved to have that sign throughout, else 0."""
-        return next(filter(None, map(Interval.sign, self.ranges(expression, low, high))), 0)
+        sign = next(filter(None, map(Interval.sign, self.ranges(expression, low, high))), 0)
+        return self._tail(expression, low, high).sign() if not sign and (low.is_zero() or high == INF) else sign
+
+    def trend_sign(self, low: Any, high: Any) -> int:
+        """1 or -1 if the curve is proved to rise, or to fall, throughout; else 0."""
+        if sign := self.sign(self.curve.trend, low, high):
+            return sign
+        truths = {switch: self.at(switch, low, high) for switch in self.curve.switches if switch.is_Relational}
+        trend = _on_branches(self.curve.trend, tuple((s, bool(t)) for s, t in truths.items() if t in (0, 1)))
+        forms = (Form(trend, ()),) if truths else ()
+        for form in forms + forms_with_means(trend, self.curve.variable):
+            sign = self.sign(form.expression, low, high)
+            if sign and all(self.sign(part, low, high) > 0 for part in form.positive):
+                return sign
+        return 0
 
     def bend_sign(self, low: Any, high: Any) -> int:
         """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""

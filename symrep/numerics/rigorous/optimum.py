@@ -1,5 +1,6 @@
 """The minimum that the solver found, enclosed; and a proof that it is global, where one can be had."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -8,16 +9,17 @@ from sympy import Add, Basic, Le, false, true
 
 from symrep.errors import PrecisionError
 from symrep.numerics.balls import ball_arithmetic
-from symrep.numerics.digits import result_bits
+from symrep.numerics.digits import DOUBLE_DIGITS, result_bits
 from symrep.numerics.evaluate import substitute
-from symrep.numerics.minimum import minimise_in_digits
-from symrep.numerics.problem import Case, Course, Problem
+from symrep.numerics.minimum import minimise_in_digits, minimise_one
+from symrep.numerics.problem import Case, Course, Outcome, Problem
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.rigorous.curve import Bounds, Curve
 from symrep.numerics.rigorous.intervals import INF, INFINITY, WHOLE, Interval, arb
-from symrep.numerics.rigorous.subdivision import Cover, Unproved, basin
+from symrep.numerics.rigorous.narrowing import basin, upward_crossing
+from symrep.numerics.rigorous.subdivision import Cover, Unproved
 
-_SPARE_DIGITS = (6, 30, 150)
+_SPARE_BITS = (16, 80, 400)
 _COVER_BITS = 96
 
 
@@ -39,18 +41,17 @@ def _curve(problem: Problem) -> Curve:
 
 def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) -> Enclosed:
     """Enclosures whose ends agree to more than `digits` digits. Nothing rests on the solver but where to look."""
-    for spare in _SPARE_DIGITS:
-        guess = minimise_in_digits(problem, entry, digits + spare).point
-        radius_bits = result_bits(digits + spare) - 10
-        bits = radius_bits + 8 * spare + input_bits(entry)
-        with ball_arithmetic(bits) as balls:
+    guess, *_, outcome = minimise_one(problem, entry)
+    if outcome == Outcome.TOO_FAR:
+        guess = minimise_in_digits(problem, entry, DOUBLE_DIGITS).point
+    wanted = result_bits(digits)
+    for spare in _SPARE_BITS:
+        with ball_arithmetic(wanted + 3 * spare + input_bits(entry)) as balls:
             prover = _Prover(problem, entry, Bounds(_curve(problem), entry, balls))
-            found = prover.limit(digits) if guess == float("inf") else prover.local_minimum(arb(guess), radius_bits)
-            if found is not None and found.cost.is_within(result_bits(digits) + 2):
+            found = prover.limit(wanted) if guess == math.inf else prover.local_minimum(arb(guess), wanted + spare)
+            if found is not None and found.cost.is_within(wanted):
                 return prover.judged(found)
-    raise PrecisionError(
-        f"the optimum could not be enclosed to {digits} digits; optimum(digits=...) is still available"
-    )
+    raise PrecisionError(f"the optimum could not be enclosed to {digits} digits; optimum(digits=...) may still work")
 
 
 class _Prover:
@@ -74,15 +75,14 @@ class _Prover:
                 return case
         raise AssertionError("the last case always holds")
 
-    def local_minimum(self, guess: Any, radius_bits: int) -> Enclosed | None:
+    def local_minimum(self, guess: Any, bits: int) -> Enclosed | None:
         """The cost falls at one end of the box and rises at the other, so its least value there is inside."""
-        bounds, radius = self._bounds, guess * arb(2) ** -radius_bits
-        low, high = (guess - radius).lower(), (guess + radius).upper()
-        if high < bounds.end.lower and [bounds.at(bounds.curve.trend, end).sign() for end in (low, high)] == [-1, 1]:
-            return Enclosed(Interval(low, high), bounds.at(bounds.curve.height, low, high))
-        return None
+        bounds = self._bounds
+        if (box := upward_crossing(bounds, guess, bits)) is None:
+            return None
+        return Enclosed(box, bounds.at(bounds.curve.height, box.lower, box.upper))
 
-    def limit(self, digits: int) -> Enclosed:
+    def limit(self, bits: int) -> Enclosed:
         """The cost at the far end: from its formula, or else from bounds on ever farther tails."""
         bounds, cost = self._bounds, WHOLE
         if self._problem.never is not None:
@@ -90,7 +90,7 @@ class _Prover:
         for doublings in range(3, 24 if bounds.end.lower == INF else 0):
             for heights in bounds.ranges(bounds.curve.height, self._start() * arb(2) ** 2**doublings, INF):
                 cost &= heights
-            if cost.is_within(result_bits(digits) + 2):
+            if cost.is_within(bits):
                 break
         return Enclosed(INFINITY, cost)
 

@@ -8,7 +8,7 @@ edge, or is above the candidate, or falls to a limit that is no better.
 from typing import Any
 
 from symrep.numerics.rigorous.curve import Bounds
-from symrep.numerics.rigorous.intervals import INF, NOUGHT, Interval, arb, flint
+from symrep.numerics.rigorous.intervals import INF, NOUGHT, Interval, flint
 
 _MOST_BOXES = 4000
 _MOST_TAIL_STEPS = 40
@@ -43,7 +43,7 @@ class Cover:
         """Clear everything from zero to `point`."""
         stride = 2
         for _ in range(_MOST_TAIL_STEPS):
-            if self._bounds.sign(self._curve.trend, NOUGHT, point) < 0 or self._is_above(NOUGHT, point):
+            if self._bounds.trend_sign(NOUGHT, point) < 0 or self._is_above(NOUGHT, point):
                 return
             following = (point / stride).mid()
             self._between(following, point)
@@ -54,7 +54,7 @@ class Cover:
         """Clear everything from `point` to the end."""
         end, stride = self._bounds.end, 2
         for _ in range(_MOST_TAIL_STEPS):
-            sign = self._bounds.sign(self._curve.trend, point, end.upper)
+            sign = self._bounds.trend_sign(point, end.upper)
             if sign > 0 or (sign < 0 and self._may_fall) or self._is_above(point, end.upper):
                 return
             following = (point * stride if end.lower == INF else end.lower - (end.lower - point) / 8).mid()
@@ -82,20 +82,10 @@ class Cover:
 
     def _is_clear(self, low: Any, high: Any) -> bool:
         bounds, trend = self._bounds, self._curve.trend
-        if bounds.sign(trend, low, high) or self._is_above(low, high):
+        if self._is_above(low, high) or bounds.trend_sign(low, high):
             return True
         bend = bounds.bend_sign(low, high)
         return bend < 0 or (bend > 0 and (bounds.at(trend, low).sign() > 0 or bounds.at(trend, high).sign() < 0))
 
     def _is_above(self, low: Any, high: Any) -> bool:
         return any(height.lower > self._best.upper for height in self._bounds.ranges(self._curve.height, low, high))
-
-
-def basin(bounds: Bounds, root: Interval) -> Interval | None:
-    """A wide box around `root` on which the trend rises, so that it holds no other minimum."""
-    for bits in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48):
-        reach = 1 + arb(2) ** -bits
-        low, high = (root.lower / reach).lower(), (root.upper * reach).upper()
-        if high < bounds.end.lower and bounds.bend_sign(low, high) > 0:
-            return Interval(low, high)
-    return None

@@ -156,12 +156,18 @@ def _gamma_q(a: Tail, z: Tail) -> Tail:
     return _by_range("gamma_q", a, z)
 
 
+def _log_gamma_q(a: Tail, z: Tail) -> Tail:
+    if _is_large(z) and a.range().lower > 0:
+        return _log(_gamma_scaled(a, z)) + a * _log(z) - _by_range("loggamma", a) - z
+    return _by_range("log_gamma_q", a, z)
+
+
 def _erfcx(z: Tail) -> Tail:
     """For positive z it lies between 1/(z + 1/z) and 1/z, over the root of pi."""
     if _is_large(z):
         share = ONE + (real.integer_power(z.range(), 2).inverse() | ZERO)
         return Tail((share * Interval.of(arb.pi().sqrt())).inverse()) / z
-    return _by_range("erfcx", z)
+    return _by_range("erfc", z) * _exp(z * z) if _is_large(-z) else _by_range("erfcx", z)
 
 
 def _erfc(z: Tail) -> Tail:
@@ -189,6 +195,6 @@ TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "gamma_p": _gamma_p,
     "gamma_q": _gamma_q,
     "gamma_scaled": _gamma_scaled,
-    "log_gamma_q": lambda a, z: _log(_gamma_q(a, z)) if _is_large(z) else _by_range("log_gamma_q", a, z),
+    "log_gamma_q": _log_gamma_q,
     "expint": lambda n, z: _gamma_scaled(Tail(ONE) - n, z) * _exp(-z) if _is_large(z) else _by_range("expint", n, z),
 }
