@@ -10,12 +10,12 @@ import numpy as np
 
 from symrep.errors import PrecisionError
 from symrep.npi.assembly import MOST_OBSERVATIONS
-from symrep.npi.calculators import IN_SYMBOLS, Calculator, Precise, Values
+from symrep.npi.calculators import IN_SYMBOLS, Precise, Values
 from symrep.npi.pieces import Criterion
 from symrep.npi.reasons import NEVER
 from symrep.npi.sample import Sample
 from symrep.npi.search import exact_bits
-from symrep.npi.sweep import Candidates, candidates
+from symrep.npi.sweep import exact_candidates
 from symrep.numerics.balls import ball_arithmetic
 from symrep.numerics.enclosure import Enclosure
 from symrep.policies.base import Certificate
@@ -29,7 +29,7 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
     enough = max(wanted, exact_bits(sample.ends, *costs.values()))
     for spare in _SPARE_BITS:
         with ball_arithmetic(enough + spare) as balls:
-            times, rates, tied, never = _candidates(criterion, sample, Precise(balls), costs)
+            times, rates, tied, never = exact_candidates(criterion, sample, Precise(balls), costs)
             if not pays and never[()].is_within(wanted):
                 return Certificate(Enclosure(mpmath.inf, mpmath.inf, digits), never[()].enclosure(digits), True, NEVER)
             intervals = np.flatnonzero(~tied)
@@ -49,13 +49,8 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
     raise PrecisionError(f"the optimum could not be enclosed to {digits} digits")
 
 
-def _candidates(criterion: Criterion, sample: Sample, calculator: Calculator, costs: Values) -> Candidates:
-    with np.errstate(all="ignore"):
-        return candidates(criterion, sample, calculator, {s: calculator.numbers(v[None]) for s, v in costs.items()})
-
-
 def _cost_the_same(criterion: Criterion, sample: Sample, costs: Values, rivals: list[Any]) -> bool:
     """No enclosure can show an equality, but the renewal costs of rational data are rational."""
     if sample.size > MOST_OBSERVATIONS:
         return False
-    return len(set(_candidates(criterion, sample, IN_SYMBOLS, costs).costs[rivals])) == 1
+    return len(set(exact_candidates(criterion, sample, IN_SYMBOLS, costs).costs[rivals])) == 1

@@ -21,8 +21,8 @@ from symrep.npi.pieces import Criterion, renewal_criterion
 from symrep.npi.problem import MOST_RECHECKED, Problem
 from symrep.npi.reasons import reasons
 from symrep.npi.sample import symbolic_times
-from symrep.npi.search import candidates_in_digits, candidates_in_doubles, exact_bits
-from symrep.numerics.digits import Digits, check_digits, confirmed
+from symrep.npi.search import local_optima
+from symrep.numerics.digits import check_digits
 from symrep.numerics.domains import POSITIVE, Domain
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
@@ -133,23 +133,9 @@ class NPIPolicy(Policy):
     def local_optima(self, *, digits: int | None = None) -> Table:
         """The best time in each interval between neighbouring observations, with its cost rate."""
         self._require_numbers("local_optima()", single=True)
-        problem, (preventive, failure) = self._problem(self._criterion), self._costs.values()
-        ends = problem.sample(exact=digits is not None).ends
-        if digits is None:
-            times, costs, tied, _ = candidates_in_doubles(
-                problem.criterion, problem.sample(), preventive.doubles, failure.doubles
-            )
-            best = [times[~tied].tolist(), costs[~tied].tolist()]
-        else:
-
-            def compute(arithmetic: Digits) -> list[Any]:
-                found = candidates_in_digits(
-                    problem.criterion, problem.sample(exact=True), preventive, failure, arithmetic
-                )
-                return [*found.times, *found.costs]
-
-            bits = exact_bits(ends, exactly(preventive), exactly(failure))
-            best = np.array(confirmed(compute, check_digits(digits), input_bits=bits), object).reshape(2, -1).tolist()
+        digits = None if digits is None else check_digits(digits)
+        sample = self._problem(self._criterion).sample(exact=digits is not None)
+        ends, best = sample.ends, local_optima(self._criterion, sample, self._costs[c_p], self._costs[c_f], digits)
         wide = ends[:-1] != ends[1:]
         columns = (ends[:-1][wide].astype(float).tolist(), ends[1:][wide].astype(float).tolist(), *best)
         return Table(("from", "to", "time", "cost rate"), list(zip(*columns, strict=True)))

@@ -1,5 +1,6 @@
 """The least of the candidates, in doubles for many problems at once, or to confirmed digits for one."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from symrep.npi.calculators import IN_DOUBLES, Precise, exactly
 from symrep.npi.pieces import Criterion
 from symrep.npi.sample import Sample
-from symrep.npi.sweep import Candidates, candidates
+from symrep.npi.sweep import Candidates, candidates_by_block, exact_candidates, joined
 from symrep.numerics.digits import Digits, confirmed
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.policies.base import c_f, c_p
@@ -33,36 +34,56 @@ def row_groups(rows: int, size: int) -> list[slice]:
     return [slice(start, start + step) for start in range(0, rows, step)]
 
 
-def candidates_in_doubles(criterion: Criterion, sample: Sample, preventive: Any, failure: Any) -> Candidates:
-    """The candidates, with an infinite cost at each tie. The costs have one entry per row, or are single numbers."""
-    with np.errstate(all="ignore"):
-        # In units of the preventive cost, no unit of money can overflow a product of costs.
-        unit = np.asarray(preventive)[..., None]
-        found = candidates(criterion, sample, IN_DOUBLES, {c_p: np.ones(1), c_f: np.asarray(failure)[..., None] / unit})
-        costs = found.costs
-        costs *= unit
-        costs[found.tied] = np.inf
-        return found._replace(never=found.never * preventive)
+def _parts_in_doubles(criterion: Criterion, sample: Sample, preventive: Any, failure: Any) -> Iterator[Candidates]:
+    # In units of the preventive cost, no unit of money can overflow a product of costs.
+    unit = np.asarray(preventive)[..., None]
+    costs = {c_p: np.ones(1), c_f: np.asarray(failure)[..., None] / unit}
+    for times, rates, tied, never in candidates_by_block(criterion, sample, IN_DOUBLES, costs):
+        yield Candidates(
+            times, unit * (np.where(tied, np.inf, rates) if tied.any() else rates), tied, never * preventive
+        )
+
+
+def _least(times: Any, costs: Any, is_close: Any = False) -> tuple[Any, Any, Any]:
+    best = costs.argmin(axis=-1)[..., None]
+    time, cost = np.take_along_axis(times, best, -1), np.take_along_axis(costs, best, -1)
+    rivals = (costs <= cost * (1 + _TOO_CLOSE)) & ((times != time) | is_close)
+    return time, cost, rivals.any(axis=-1, keepdims=True)
 
 
 def least_in_doubles(criterion: Criterion, sample: Sample, preventive: Any, failure: Any) -> Least:
-    """The best candidate of each row. A cost that is not finite means that doubles overflowed."""
-    times, costs, _, never = candidates_in_doubles(criterion, sample, preventive, failure)
-    best = costs.argmin(axis=-1)[..., None]
-    time, cost = np.take_along_axis(times, best, -1), np.take_along_axis(costs, best, -1)
+    """The best candidate for each row of the sample or entry of the costs. One that is not finite has overflowed."""
+    winners = []
     with np.errstate(all="ignore"):
-        is_close = ((costs <= cost * (1 + _TOO_CLOSE)) & (times != time)).any(axis=-1)
-    return Least(time[..., 0], cost[..., 0], never, is_close)
+        for part in _parts_in_doubles(criterion, sample, preventive, failure):
+            winners.append(_least(part.times, part.costs))
+        time, cost, is_close = _least(*(np.concatenate(column, -1) for column in zip(*winners, strict=True)))
+    return Least(time[..., 0], cost[..., 0], part.never, is_close[..., 0])
 
 
-def candidates_in_digits(
+def local_optima(
+    criterion: Criterion, sample: Sample, preventive: Quantity, failure: Quantity, digits: int | None
+) -> list[list[Any]]:
+    """The best times and their costs, for the intervals that are no ties. With `digits`, the sample is exact."""
+    if digits is None:
+        with np.errstate(all="ignore"):
+            times, costs, tied, _ = joined(_parts_in_doubles(criterion, sample, preventive.doubles, failure.doubles))
+        return [times[~tied].tolist(), costs[~tied].tolist()]
+
+    def compute(arithmetic: Digits) -> list[Any]:
+        found = _candidates_in_digits(criterion, sample, preventive, failure, arithmetic)
+        return [*found.times, *found.costs]
+
+    both = confirmed(compute, digits, input_bits=exact_bits(sample.ends, exactly(preventive), exactly(failure)))
+    return [list(both[: len(both) // 2]), list(both[len(both) // 2 :])]
+
+
+def _candidates_in_digits(
     criterion: Criterion, sample: Sample, preventive: Quantity, failure: Quantity, arithmetic: Digits
 ) -> Candidates:
     """The candidates of an exact sample, without the ties."""
-    calculator = Precise(arithmetic)
-    costs = {c_p: calculator.numbers(exactly(preventive)[None]), c_f: calculator.numbers(exactly(failure)[None])}
-    with np.errstate(all="ignore"):
-        times, rates, tied, never = candidates(criterion, sample, calculator, costs)
+    costs = {c_p: exactly(preventive), c_f: exactly(failure)}
+    times, rates, tied, never = exact_candidates(criterion, sample, Precise(arithmetic), costs)
     for i in np.flatnonzero(~tied):
         times[i] = _not_past_observation(times[i], sample.ends[i : i + 2], arithmetic)
     return Candidates(times[~tied], rates[~tied], tied, never[()])
@@ -90,7 +111,7 @@ def optimum_in_digits(
 
     def compute(arithmetic: Digits) -> tuple[Any, ...]:
         mp = arithmetic.mp
-        times, costs, _, never = candidates_in_digits(criterion, sample, preventive, failure, arithmetic)
+        times, costs, _, never = _candidates_in_digits(criterion, sample, preventive, failure, arithmetic)
         if not pays:
             return mp.inf, never, mp.zero
         as_good = min(costs) * (1 + mp.ldexp(1, -arithmetic.bits - arithmetic.spare // 2))

@@ -14,14 +14,14 @@ _COMPLEMENTS = {predictive.upper_complement: 1 - upper, predictive.lower_complem
 
 
 def _assumption(censored: bool) -> Step:
-    opening = ("Sort the ", n, " observations. Interval ", j, " runs from ", left, " to ", right, "; ")
-    opening += ("the first starts at zero, and the last ends at the upper bound. ",)
+    opening = ("Sort the ", n, " observations. Interval ", j, " runs from ", left, " to ", right)
+    ends = "; the first starts at zero, and the last ends at the upper bound. "
     levels = "the next unit's upper and lower survival on it, and its probability, are"
     if not censored:
         shown = (equation(level, UNCENSORED[level]) for level in (upper, lower, mass))
-        return Step((*opening, f"By Hill's assumption A(n), {levels}"), *shown)
+        return Step((*opening, ends, f"By Hill's assumption A(n), {levels}"), *shown)
     return Step(
-        (*opening, "Let ", is_failure, f" be 1 for a failure and 0 for a survivor. By rc-A(n), {levels}"),
+        (*opening, ends, "Let ", is_failure, f" be 1 for a failure and 0 for a survivor. By rc-A(n), {levels}"),
         equation(upper, Symbol("U_{j-1}") * predictive.STEP),
         equation(lower, predictive.LOWER),
         equation(mass, predictive.MASS),

@@ -1,6 +1,6 @@
 """The generic interval's formulas applied to every interval of a sample, in any kind of number."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,16 +73,32 @@ def _add_levels(
     return {symbol: values[symbol][-1:] for symbol in before}
 
 
-def candidates(criterion: Criterion, sample: Sample, calculator: Calculator, costs: Values) -> Candidates:
-    """The finite list that holds the global optimum. Each of `costs` has a last axis of length one."""
-    columns = []
+def candidates_by_block(
+    criterion: Criterion, sample: Sample, calculator: Calculator, costs: Values
+) -> Iterator[Candidates]:
+    """The finite list that holds the global optimum, in parts; only the last part's `never` is complete.
+
+    Each of `costs` has a last axis of length one.
+    """
     for block in blocks(criterion, sample, calculator):
-        values = block.values | dict(costs)
+        values = {**block.values, **costs}
         times = calculator(block.piece.best, values)
-        columns.append(np.broadcast_arrays(times, calculator(block.piece.cost, values | {T: times}), block.tied))
-    never = calculator(criterion.never, {**costs, running: block.total})
-    times, rates, tied = (np.concatenate(column, axis=-1) for column in zip(*columns, strict=True))
-    return Candidates(times, rates, tied, never[..., 0])
+        rates = calculator(block.piece.cost, values | {T: times})
+        never = calculator(criterion.never, {**costs, running: block.total})
+        yield Candidates(np.broadcast_to(times, rates.shape), rates, block.tied, never[..., 0])
+
+
+def joined(parts: Iterable[Candidates]) -> Candidates:
+    """The parts as one list."""
+    times, rates, tied, never = zip(*parts, strict=True)
+    return Candidates(np.concatenate(times, -1), np.concatenate(rates, -1), np.concatenate(tied, -1), never[-1])
+
+
+def exact_candidates(criterion: Criterion, sample: Sample, calculator: Calculator, costs: Values) -> Candidates:
+    """The whole list for an exact sample and single exact costs."""
+    numbers = {symbol: calculator.numbers(cost[None]) for symbol, cost in costs.items()}
+    with np.errstate(all="ignore"):
+        return joined(candidates_by_block(criterion, sample, calculator, numbers))
 
 
 def at_ages(

@@ -161,7 +161,7 @@ def test_symbolic_observations_give_lemma_1():
     T, log = sr.T, sympy.log
     alpha = -(1 + sympy.LambertW(-2 / (3 * sympy.E), -1)) / a
     inner = cf * ((log(b) - log(a)) / (b - a) + (log(T) - log(b)) / (r - b)) + cp / T * (r - T) / (r - b)
-    assert [branch.cond for branch in cost.args] == [T <= a, T <= b, T <= r, True]
+    assert [branch.cond for branch in cost.args] == [*(sympy.Le(T, end) for end in (a, b, r)), True]
     assert sympy.cancel(cost.args[2].expr - cf * alpha * (1 - sympy.exp(-alpha * a)) - inner / 3) == 0
 
 
