@@ -51,7 +51,7 @@ def in_words(condition: Basic) -> str:
 
 
 def _decimal(value: Any, digits: int) -> str:
-    return str(mpmath.nstr(value, digits)).removesuffix(".0").removeprefix("+")
+    return str(mpmath.nstr(mpmath.mpmathify(value), digits)).removesuffix(".0").removeprefix("+")
 
 
 @dataclass(frozen=True, repr=False)

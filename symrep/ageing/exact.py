@@ -72,8 +72,9 @@ class Exact:
 
     @cached_property
     def initial_hazard(self) -> Expr | None:
-        declared = self.law.initial_hazard
-        return limit_at_start(self.hazard, self.end) if declared is None else self._constant(declared)
+        if (declared := self.law.initial_hazard) is not None:
+            return self._constant(declared)
+        return limit_at_start(self.pdf, self.end)  # The survival starts at 1.
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
@@ -123,9 +124,10 @@ class Exact:
             return False if False in finite else all(finite) or None
         if any(finite):
             return True
-        if (index := limit_at_end(x * self.hazard, oo)) is None:
+        declared = self.law.tail_index
+        if (index := limit_at_end(x * self.hazard, oo) if declared is None else self._constant(declared)) is None:
             return None
-        if (sign := sign_of(index - r)) != 0:
+        if (sign := None if index.is_Piecewise else sign_of(index - r)) != 0:
             return None if sign is None else sign > 0
         return False if sign_of(limit_at_end(x**r * self.of(self.law.sf), oo)) == 1 else None
 

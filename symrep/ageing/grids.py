@@ -42,7 +42,10 @@ def _landmarks(life: Lifetime) -> list[float]:
 
 
 class Grid:
-    """Ages below the `end` that all the lifetimes reach. `spans` are ever wider ranges of them."""
+    """Ages below the `end` that all the lifetimes reach.
+
+    `spans` are ever wider ranges of them. `probes` are a very early, an ordinary and a very late one.
+    """
 
     def __init__(self, *lives: Lifetime) -> None:
         ends = [float(evaluate(life.law.end, life.values)) for life in lives]
@@ -51,7 +54,8 @@ class Grid:
         marked = np.minimum(found[:, : len(_MARKED)], self.end * (1 - 1e-9))
         self.middle = np.sort(marked[:, 3])
         self.spans = [(marked[:, i].min(), marked[:, -1 - i].max()) for i in (2, 1)] + [(0, np.inf)]
-        self._probes = [marked[:, 0].min(), self.middle[0], marked[:, -1].min()]
+        probes = {float(f"{age:.1e}") for age in marked[:, [0, 3, -1]].min(axis=0)}
+        self.probes = sorted(age for age in probes if 0 < age < self.end)
         marks = np.array([mark for life in lives for mark in _landmarks(life)])
         beside = np.outer(marks, np.r_[1 - _BESIDE, 1 + _BESIDE]).ravel()
         by_size = [np.geomspace(first / 4, last * 4, 120) for first, last in self.spans[:2]]
@@ -62,8 +66,3 @@ class Grid:
             extra: self.ages[:: max(1, self.ages.size // _SECOND_AGES)],
             rate: np.geomspace(1e-3 / self.middle[-1], 300 / self.middle[0], 17),
         }
-
-    def probes(self, *, few: bool) -> list[float]:
-        """Ages to try with many digits: one ordinary, and unless `few`, one very early and one very late."""
-        ages = (float(f"{age:.1e}") for age in (self._probes[1:2] if few else self._probes))
-        return sorted({age for age in ages if 0 < age < self.end})

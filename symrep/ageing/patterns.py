@@ -98,14 +98,14 @@ def sign_of(constant: Expr | None) -> int | None:
 
 
 def _sign_by_digits(constant: Expr) -> int | None:
-    """The terms are evaluated apart: a sum that is exactly zero would take long to settle."""
+    """The terms are evaluated apart, since a sum that is exactly zero would take long to settle."""
+    digits, trusted = (None, 8) if constant.has(sympy.Integral) else (_DIGITS, _DIGITS - 5)
     try:
-        terms = [evaluate(term, {}, _DIGITS) for term in sympy.Add.make_args(constant)]
+        terms = [sympy.Float(evaluate(term, {}, digits), _DIGITS) for term in sympy.Add.make_args(constant)]
     except SymrepError:
         return None
-    exact = [sympy.Float(term, _DIGITS) for term in terms]
-    total, size = sum(exact), sum(map(abs, exact))
-    return int(sympy.sign(total)) if size.is_finite and abs(total) > size * 10 ** (5 - _DIGITS) else None
+    total, size = sum(terms), sum(map(abs, terms))
+    return int(sympy.sign(total)) if size.is_finite and abs(total) > size / 10**trusted else None
 
 
 def sign_cases(left: Expr | None, right: Expr | None = sympy.S.Zero) -> SignCases:

@@ -1,4 +1,4 @@
-"""Looks for a point at which an inequality fails: doubles find candidates, and many digits confirm them."""
+"""Looks for a point at which an inequality fails: doubles find candidates, and a second look confirms them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ later = sympy.Dummy("t", positive=True)
 """An age beyond `x`."""
 
 _DIGITS = 40
-_DIGITS_BY_QUADRATURE = 17
+_SAFETY_BY_QUADRATURE = 1000
 _DOUBTFUL_DIGITS = 3
 _SAFETY = 8
 _LARGEST_ERROR = 1e-4
@@ -51,7 +51,7 @@ def exceeding(name: str, left: tuple[str, Expr | None], right: tuple[str, Expr |
     if when is not sympy.true or low is None or high is None or low.free_symbols or high.free_symbols:
         return Finding(when, f"{first} exceeds {second}")
     try:
-        values = [evaluate(side, {}, _DIGITS) for side in (low, high)]
+        values = [evaluate(side, {}, None if side.has(sympy.Integral) else _DIGITS) for side in (low, high)]
     except SymrepError:
         return Finding(when, f"{first} exceeds {second}")
     return Finding(when, "counter-example", Witness(name, (first, second), *values))
@@ -76,7 +76,7 @@ class _Searcher:
         self.variables = [variable for variable in (x, *grid.others) if variable in free or variable == x]
         self.by_quadrature = any(formula.has(sympy.Integral) for formula in self.formulas)
         longer = int(input_bits(values.values()) * 0.6)
-        self.digits = (_DIGITS_BY_QUADRATURE if self.by_quadrature else _DIGITS) + min(longer, 200)
+        self.digits = _DIGITS + min(longer, 200)
         self._known: dict[tuple[Any, ...], Any] = {}
 
     def run(self, hints: Sequence[Point]) -> Search:
@@ -152,15 +152,13 @@ class _Searcher:
             short = {variable: float(f"{value:.{digits - 1}e}") for variable, value in point.items()}
             if max(short.get(later, 0), short[x]) < self.grid.end:
                 left, right = (self._tracked(*place) for place in self._places(short))
-                if left.value - right.value > _SAFETY * (left.error + right.error):
+                if left.value - right.value > _SAFETY_BY_QUADRATURE * (left.error + right.error):
                     return short
         return {variable: float(value) for variable, value in point.items()}
 
     def _probes(self, other: Symbol | None, rows: Any) -> Iterator[Point]:
         """Points for many digits alone: doubles see neither the far tail nor a failure in the twentieth digit."""
-        ages = self.grid.probes(few=self.by_quadrature)
-        if other is not None and self.by_quadrature:
-            return
+        ages = [] if self.by_quadrature else self.grid.probes
         for more in [{}] if other is None else [{other: float(f"{rows[rows.size // 2]:.1e}")}]:
             if self.claim.right is not None:
                 yield from ({x: age} | more for age in ages)
@@ -181,11 +179,17 @@ class _Searcher:
 
     def _confirm(self, point: Point) -> tuple[Witness | None, bool]:
         """The witness at `point` if it is one, and whether both sides could be computed."""
-        left, right = (self._precise(*place) for place in self._places(point))
-        if left is None or right is None:
-            return None, False
-        if not _exceeds(left, right, self.digits - _DOUBTFUL_DIGITS):
-            return None, True
+        if self.by_quadrature:  # Nested integrals take minutes in many digits, so a wide margin serves instead.
+            first, second = (self._tracked(*place) for place in self._places(point))
+            left, right = float(first.value), float(second.value)
+            if not left - right > _SAFETY_BY_QUADRATURE * (first.error + second.error):
+                return None, False
+        else:
+            left, right = (self._precise(*place) for place in self._places(point))
+            if left is None or right is None:
+                return None, False
+            if not _exceeds(left, right, self.digits - _DOUBTFUL_DIGITS):
+                return None, True
         free = {later}.union(*(formula.free_symbols for formula in self.formulas))
         at = {variable.name: value for variable, value in point.items() if variable in free}
         return Witness(self.claim.name, self.claim.sides, left, right, at), True

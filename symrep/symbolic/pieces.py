@@ -16,6 +16,7 @@ from symrep.symbolic.symbols import x
 _KINKED = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
 _OPAQUE = (sympy.floor, sympy.ceiling, sympy.DiracDelta, sympy.Derivative, AppliedUndef)
 _SYMPY_FAILURES = (Refusal, NotImplementedError, ValueError, TypeError, ArithmeticError, RecursionError)
+_ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh)
 _HIGHEST_DEGREE = 2
 _MOST_OPERATIONS = 250
 
@@ -96,8 +97,30 @@ def limit_of(formula: Expr, point: Expr, side: str) -> Expr | None:
         return None
     if any(power.base.has(x) and power.exp.free_symbols for power in formula.atoms(sympy.Pow)):
         return None  # SymPy guesses the sign of a symbolic exponent.
+    if not _is_elementary(formula):  # SymPy gives 0 for the limit of exp(-x)/uppergamma(1/2, x), which is infinite.
+        return _by_lhopital(formula, point, side)
     value = attempt(lambda: sympy.limit(formula, x, point, side))
     return value if value is not None and _is_value(value) else None
+
+
+def _is_elementary(formula: Expr) -> bool:
+    return all(isinstance(node, _ELEMENTARY) for node in formula.atoms(sympy.Function) if node.has(x))
+
+
+def _by_lhopital(formula: Expr, point: Expr, side: str) -> Expr | None:
+    """The limit of something elementary over a function with an elementary slope, as a hazard often is."""
+    above, inverse = sympy.S.One, sympy.S.One
+    for factor in sympy.Mul.make_args(formula):
+        above, inverse = (above * factor, inverse) if _is_elementary(factor) else (above, inverse * factor)
+    below = 1 / inverse
+    if not _is_elementary(slope := below.diff(x)) or slope.has(sympy.sin, sympy.cos, sympy.tan):
+        return None
+    last = attempt(lambda: below.subs(x, point)) if _is_harmless(below, point) else None
+    if last is None or not _is_value(last) or (first := limit_of(above, point, side)) is None:
+        return None
+    if first == 0 and last == 0:
+        return limit_of(sympy.powsimp(sympy.expand_mul(above.diff(x) / slope)), point, side)
+    return first / last if last.is_nonzero and _is_value(first / last) else None
 
 
 def _is_harmless(formula: Expr, point: Expr) -> bool:
