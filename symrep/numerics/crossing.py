@@ -18,6 +18,7 @@ from symrep.numerics.doubles import DOUBLES, TRACKED
 from symrep.numerics.evaluate import TOLERANCE
 from symrep.numerics.program import Program
 from symrep.numerics.tracked import Tracked
+from symrep.numerics.uniform import with_one_bound
 
 SMALLEST, LARGEST = 1e-305, 1e305
 NEAR = 1e-4
@@ -142,6 +143,21 @@ def last_step(equation: Equation, values: Sequence[Tracked], point: Any) -> tupl
     error = (gain.error + threshold.error + size * slope.error * point) / growth
     sound = (growth > 0) & (error <= TOLERANCE) & (size * (1 + elasticity) <= _LAST_STEP) & equation.is_smooth
     return point + point * step, sound, elasticity, also
+
+
+def quick_last_step(equation: Equation, values: Sequence[Any], point: Any) -> tuple[Any, list[Any]] | None:
+    """The roots and `also` after one Newton step, if one bound on the errors shows that all of them are sound."""
+    results = with_one_bound(equation.last_step, [point, *values]) if equation.is_smooth else None
+    if results is None:
+        return None
+    (gain, gain_error), (slope, slope_error), (threshold, threshold_error), *also = results
+    elasticity = slope * point / threshold
+    step = (1 - gain / threshold) / elasticity
+    size, least = abs(step).max(), elasticity.min()
+    error = (gain_error + threshold_error) / least + size * slope_error
+    if not (least > 0 and error <= TOLERANCE and size * (1 + elasticity.max()) <= _LAST_STEP):
+        return None
+    return (point + point * step, [v for v, _ in also]) if all(e <= TOLERANCE for _, e in also) else None
 
 
 def signs(equation: Equation, values: Sequence[Tracked], point: Any) -> Any:

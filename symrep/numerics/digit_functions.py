@@ -1,9 +1,24 @@
 """The functions of a program in mpmath, kept real and guarded against arguments that would never finish."""
 
 from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 _LARGEST_EXPONENT_BITS = 4096
+_BITS_FOR_SERIES = 700
+
+
+@lru_cache(maxsize=64)
+def _gamma_series(a: Fraction, bits: int) -> tuple[int, int]:
+    """A far point z, and the sum of z**n / ((a + 1) ... (a + n)) times 2**(bits + 64)."""
+    far, denominator = int(0.7 * bits + 12 * a) + 64, a.numerator
+    total = term = 1 << (bits + 64)
+    while term.bit_length() > total.bit_length() - bits - 64:
+        denominator += a.denominator
+        term = term * (far * a.denominator) // denominator
+        total += term
+    return far, total
 
 
 class DigitFunctions:
@@ -17,8 +32,8 @@ class DigitFunctions:
         mp = self.mp
         own = ("add", "subtract", "divide", "power", "less", "exp", "log", "expm1", "log1p", "sqrt", "erf", "erfc")
         special = ("erfcx", "erfcinv", "log_half_erfc", "gamma_p", "gamma_q", "log_gamma_q", "gamma_scaled", "expint")
-        moderate = {name: getattr(mp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "gamma", "loggamma")}
-        moderate |= {"floor": mp.floor, "polygamma": mp.psi, "Ei": mp.ei}
+        moderate = {name: getattr(mp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "loggamma")}
+        moderate |= {"gamma": self._gamma, "floor": mp.floor, "polygamma": mp.psi, "Ei": mp.ei}
         return {
             **{name: getattr(self, name) for name in own + special},
             **{name: self._real(function, largest_bits=1100) for name, function in moderate.items()},
@@ -120,6 +135,28 @@ class DigitFunctions:
     def log_half_erfc(self, z: Any) -> Any:
         return self.log1p(-self.erfc(-z) / 2) if z < 0 else self.log(self.erfcx(z) / 2) - z * z
 
+    def _simple_fraction(self, a: Any) -> Fraction | None:
+        """`a` as a short fraction, at a precision where mpmath's gamma would first spend seconds on its tables."""
+        mp = self.mp
+        if mp.prec < _BITS_FOR_SERIES or not 1e-6 < a < 100:
+            return None
+        fraction = Fraction(int(mp.ldexp(a, 256)), 2**256).limit_denominator(10**30)
+        return (
+            fraction if abs(a * fraction.denominator - fraction.numerator) < 64 * mp.eps * fraction.numerator else None
+        )
+
+    def _gamma(self, a: Any) -> Any:
+        """For a short fraction, the lower incomplete function so far out that the rest is below the last bit."""
+        mp = self.mp
+        if (fraction := self._simple_fraction(a)) is None or fraction.denominator <= 2:
+            return mp.gamma(a)
+        bits = -(-mp.prec // 512) * 512
+        far, total = _gamma_series(fraction, bits)
+        with mp.extraprec(32):
+            a = mp.mpf(fraction.numerator) / fraction.denominator
+            value = mp.ldexp(total, -bits - 64) * mp.exp(a * mp.ln(far) - far) / a
+        return +value
+
     def _is_far(self, a: Any, z: Any) -> bool:
         """Whether the asymptotic series of the upper incomplete gamma function reaches full precision."""
         return bool(z > 2 * abs(a) + self.mp.prec)
@@ -128,13 +165,17 @@ class DigitFunctions:
         return self._real(lambda *z: self.mp.gammainc(*z, regularized=True))(a, low, high)
 
     def gamma_p(self, a: Any, z: Any) -> Any:
-        return 1 - self.gamma_q(a, z) if self._is_far(a, z) else self._regularised(a, 0, z)
+        if self._is_far(a, z):
+            return 1 - self.gamma_q(a, z)
+        if z > 0 and self._simple_fraction(a) is not None:
+            return z**a * self.exp(-z) * self.mp.hyp1f1(1, a + 1, z) / (a * self._gamma(a))
+        return self._regularised(a, 0, z)
 
     def gamma_q(self, a: Any, z: Any) -> Any:
         mp = self.mp
         if self._is_far(a, z):
             return mp.zero if mp.isinf(z) else self.gamma_scaled(a, z) * self.exp(-z) * z**a * mp.rgamma(a)
-        if 0 <= z < a and (lower := self.gamma_p(a, z)) < 0.99:
+        if (0 <= z < a or (z > 0 and self._simple_fraction(a))) and (lower := self.gamma_p(a, z)) < 0.99:
             return 1 - lower
         return self._regularised(a, z, mp.inf)
 

@@ -4,6 +4,7 @@ The generated source holds only names that are made here, so no user's text is e
 until an arithmetic converts them, which is what `lambdify` gets wrong under mpmath.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -99,7 +100,7 @@ class Program:
         done: dict[Basic, Basic] = {}
         results = [self._name(stabilise(expression, done)) for expression in self.expressions]
         header = f"def run({', '.join(f'a{i}' for i in range(len(self.arguments)))}):"
-        body = [f"{name} = {code}" for code, name in self._lines.items()]
+        body = _statements(self._lines, results)
         self.source = "\n    ".join([header, *body, f"return ({''.join(f'{name}, ' for name in results)})"])
         self.code = compile(self.source, "<symrep program>", "exec")
 
@@ -229,6 +230,17 @@ class Program:
         parameters = tuple(sympy.ordered(integrand.free_symbols - {variable}))
         names = [self._name(stabilise(item)) for item in (*ends, *parameters)]
         return self._node(Quadrature(Program([integrand], (variable, *parameters))), names)
+
+
+def _statements(lines: Mapping[str, str], results: Sequence[str]) -> list[str]:
+    """The assignments, with each value dropped after its last use, so that arrays reuse memory that is in the cache."""
+    wanted, statements = set(results), []
+    for code, name in reversed(list(lines.items())):
+        if spent := sorted(set(re.findall(r"\bt\d+", code)) - wanted):
+            statements.append(f"del {', '.join(spent)}")
+        wanted.update(spent)
+        statements.append(f"{name} = {code}")
+    return statements[::-1]
 
 
 def exact_fraction(number: Expr) -> Fraction:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symrep.errors import PrecisionError
-from symrep.numerics.crossing import NEAR, Equation, approach, last_step, straddles
+from symrep.numerics.crossing import NEAR, Equation, approach, last_step, quick_last_step, straddles
 from symrep.numerics.digit_roots import bracket_in_digits, refined
 from symrep.numerics.doubles import DOUBLES
 from symrep.numerics.evaluate import TOLERANCE, chunks
@@ -38,7 +38,12 @@ def roots(equation: Equation, quantities: Sequence[Quantity], size: int, *, hump
                 near = approach(equation, values, start, 0.0, end, within=NEAR, hump=hump)
             else:
                 near = table.at(threshold)
-            _finish(equation, some, near, found, part)
+            if size > _NODES and (quick := quick_last_step(equation, values, near)) is not None:
+                found.points[part], found.sound[part] = quick[0], True
+                for row, value in zip(found.also, quick[1], strict=True):
+                    row[part] = value
+            else:
+                _finish(equation, some, near, found, part)
         if (left := np.flatnonzero(~found.sound)).size:
             for part in chunks(left.size):
                 _persist(equation, [quantity[left[part]] for quantity in quantities], found, left[part], hump)
