@@ -104,8 +104,8 @@ def _json(result: _Result, digits: int | None) -> dict[str, Any]:
 
 
 def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> None:
-    say(data.describe(), "", *_advice(results, args.digits), *_warnings(data, results), "")
-    _print_results(results, args.digits)
+    say(data.describe(), "", *_advice(results, data.times.max(), args.digits), *_warnings(data, results), "")
+    _print_results(results, args.digits, is_bounded=args.upper_bound is not None)
     say(
         "",
         "Cost rates are per unit of time, and assume no lifetime law. 'One cycle' is the expected cost rate of the "
@@ -120,20 +120,24 @@ def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespa
             say_certificate(result.certificate)
 
 
-def _advice(results: list[_Result], digits: int | None) -> list[str]:
+def _advice(results: list[_Result], largest: float, digits: int | None) -> list[str]:
     (policy, best, _, _), (_, cautious, _, _), _ = results
     if best.time == math.inf:
         return [f"Plan no replacement. {best.reason}"]
     low, high = policy.survival_bounds(float(best.time) * (1 - 1e-14))
+
+    def when(time: Any) -> str:
+        return f"{'at' if float(time) < largest else 'no earlier than'} age {number_text(time, digits)}"
+
     return [
-        f"Replace the next unit at age {number_text(best.time, digits)}, or at failure if that comes first.",
+        f"Replace the next unit {when(best.time)}, or at failure if that comes first.",
         f"The chance that it fails first is between {_percent(1 - high)} and {_percent(1 - low)}.",
-        f"To keep one age for many units, replace at {number_text(cautious.time, digits)}.",
+        f"To keep one age for many units, replace {when(cautious.time)}.",
     ]
 
 
-def _print_results(results: list[_Result], digits: int | None) -> None:
-    columns = ("criterion", "replace at age", "cost rate", "run to failure", "saving")
+def _print_results(results: list[_Result], digits: int | None, *, is_bounded: bool) -> None:
+    columns = ("criterion", "replace at", "cost rate", "run to failure", "saving" if is_bounded else "saves up to")
     rows = []
     for (policy, best, never, _), lead in zip(results, ("", "", "just before "), strict=True):
         time = "never" if best.time == math.inf else lead + number_text(best.time, digits)
@@ -150,8 +154,9 @@ def _warnings(data: "LifetimeData", results: list[_Result]) -> list[str]:
     warnings = []
     late = [f"'{result.policy.label}'" for result in results if data.times.max() <= float(result.best.time) < math.inf]
     if late:
+        which = "every criterion" if len(late) == len(results) else " and ".join(late)
         warnings.append(
-            f"Warning: for {' and '.join(late)} the optimum is at or beyond the largest observation. The data favour "
+            f"Warning: for {which} the optimum is at or beyond the largest observation. The data favour "
             "no earlier replacement, and cannot tell whether a later one, or none, is better."
         )
     if data.failures < _FEW_FAILURES:

@@ -14,7 +14,7 @@ from symrep.npi.sample import Sample
 from symrep.npi.sweep import Block, blocks
 from symrep.symbolic.symbols import T
 
-MOST_OBSERVATIONS = 1000
+MOST_OBSERVATIONS = 250
 """Each branch holds the running sum so far, so the formula grows with the square of the number of observations."""
 
 

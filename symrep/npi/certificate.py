@@ -9,7 +9,6 @@ import mpmath
 import numpy as np
 
 from symrep.errors import PrecisionError
-from symrep.npi.assembly import MOST_OBSERVATIONS
 from symrep.npi.calculators import IN_SYMBOLS, Precise, Values
 from symrep.npi.pieces import Criterion
 from symrep.npi.reasons import NEVER
@@ -51,6 +50,6 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
 
 def _cost_the_same(criterion: Criterion, sample: Sample, costs: Values, rivals: list[Any]) -> bool:
     """No enclosure can show an equality, but the renewal costs of rational data are rational."""
-    if sample.size > MOST_OBSERVATIONS:
+    if not criterion.later.cost.is_rational_function():
         return False
     return len(set(exact_candidates(criterion, sample, IN_SYMBOLS, costs).costs[rivals])) == 1

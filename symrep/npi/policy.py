@@ -22,7 +22,7 @@ from symrep.npi.problem import MOST_RECHECKED, Problem
 from symrep.npi.reasons import reasons
 from symrep.npi.sample import symbolic_times
 from symrep.npi.search import local_optima
-from symrep.numerics.digits import check_digits
+from symrep.numerics.digits import DOUBLE_DIGITS, check_digits
 from symrep.numerics.domains import POSITIVE, Domain
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
@@ -136,6 +136,9 @@ class NPIPolicy(Policy):
         digits = None if digits is None else check_digits(digits)
         sample = self._problem(self._criterion).sample(exact=digits is not None)
         ends, best = sample.ends, local_optima(self._criterion, sample, self._costs[c_p], self._costs[c_f], digits)
+        if digits is None and not np.isfinite(best).all():  # Doubles overflowed on the way.
+            precise = self.local_optima(digits=DOUBLE_DIGITS)
+            return Table(precise.columns, np.array(precise.rows, float).tolist())
         wide = ends[:-1] != ends[1:]
         columns = (ends[:-1][wide].astype(float).tolist(), ends[1:][wide].astype(float).tolist(), *best)
         return Table(("from", "to", "time", "cost rate"), list(zip(*columns, strict=True)))
@@ -236,6 +239,8 @@ class NPIPolicy(Policy):
         bound = self._upper_bound
         if bound is None:
             return
+        if 0 in bound.shape:
+            raise InputError("upper_bound is an empty array; give at least one value, or None")
         largest = self._data[-1] if isinstance(self._data, tuple) else _largest(self._data)
         for value in exactly(bound).flat:
             if (Quantity.of(value).expression() - largest).is_nonpositive:

@@ -75,6 +75,8 @@ def numerical_sample(data: LifetimeData, upper_bound: Any, *, exact: bool) -> Sa
 
 def symbolic_times(data: Any) -> tuple[Expr, ...] | None:
     """Failure times of which some have free symbols, taken to be in increasing order; None for any other data."""
+    if isinstance(data, np.ndarray) and data.dtype == object and data.ndim == 1:
+        data = list(data)
     if not isinstance(data, list | tuple) or not any(isinstance(t, Expr) and t.free_symbols for t in data):
         return None
     times = tuple(POSITIVE.read(time, f"data[{i}]").expression() for i, time in enumerate(data))

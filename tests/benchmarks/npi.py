@@ -59,10 +59,11 @@ def main():
     small, failed = large[:1_000_000], random.random(1_000_000) < 0.5
     samples = small.reshape(-1, 50)
     gap = max(abs(ours / theirs - 1) for ours, theirs in zip(by_symrep(small), by_hand(small), strict=True))
-    ours, plain, tenfold, censored, batch, looped = seconds(
+    ours, plain, tenfold, plain_tenfold, censored, batch, looped = seconds(
         lambda: by_symrep(small),
         lambda: by_hand(small),
         lambda: by_symrep(large),
+        lambda: by_hand(large),
         lambda: by_symrep(small, failed),
         lambda: solve_samples(samples, **COSTS),
         lambda: [by_hand(sample) for sample in samples[:1000]],
@@ -72,6 +73,7 @@ def main():
         ("one cycle, a million times", f"{ours:.3f} s", f"{ours / plain:.2f} of plain NumPy's time", "at most 2"),
         ("relative difference from plain NumPy", f"{gap:.1e}", "", ""),
         ("ten million times", f"{tenfold:.3f} s", f"{tenfold / ours:.1f} of a million's time", "at most 12"),
+        ("the same in plain NumPy", f"{plain_tenfold:.3f} s", f"{plain_tenfold / plain:.1f} of a million's time", ""),
         (
             "their memory",
             f"{tenfold_memory / 1e6:.0f} MB",

@@ -140,6 +140,13 @@ def test_extreme_units(kind, time_unit, money):
     assert (best.time / time_unit, best.cost_rate * (time_unit / money)) == pytest.approx((plain.time, plain.cost_rate))
 
 
+def test_neighbours_whose_ratio_overflows():
+    policy = ONE([1e-300, 1e300, 2e300], **COSTS)
+    # Nearly all of the cost is the first interval's, so the later rows come to the cost of never replacing.
+    assert [row[-1] for row in policy.local_optima()][1:] == pytest.approx([policy.cost_rate(math.inf)] * 2)
+    assert policy.optimum().time * 1e300 == pytest.approx(ONE([1, 5, 6], **COSTS).optimum().time)
+
+
 @every_kind
 @pytest.mark.parametrize("digits", [None, 20])
 def test_arrays_broadcast(kind, digits):
@@ -258,7 +265,8 @@ def test_plots():
         (lambda: ONE([2 * sr.x, sr.x], **COSTS), "increasing order"),
         (lambda: ONE(PAPER, preventive_cost=1, failure_cost=[2, 3]).certify(), "single numbers"),
         (lambda: ONE(PAPER, preventive_cost=1, failure_cost=[2, 3]).cost_expr, "array"),
-        (lambda: ONE(np.arange(1, 1002), **COSTS).cost_expr, "limited to 1000"),
+        (lambda: ONE(np.arange(1, 252), **COSTS).cost_expr, "limited to 250"),
+        (lambda: ONE(PAPER, **COSTS, upper_bound=[]), "empty"),
     ],
 )
 def test_bad_input_is_named(attempt, cause):

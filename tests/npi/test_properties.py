@@ -31,11 +31,11 @@ def ages_within(times, bound=None):
     return np.unique([*np.linspace(0, bound or max(times), 12)[1:], *times, *(0.99 * np.array(times))])
 
 
-@given(records, ratios)
-def test_one_cycle_cost_is_its_definition(record, ratio):
+@given(records, ratios, bounds)
+def test_one_cycle_cost_is_its_definition(record, ratio, bound):
     ages = ages_within(record[0])
     expected = [oracle.one_cycle_cost(*record, 1, ratio, age) for age in ages]
-    assert build("one_cycle", *record, ratio).cost_rate(ages) == pytest.approx(expected, rel=1e-11)
+    assert build("one_cycle", *record, ratio, bound).cost_rate(ages) == pytest.approx(expected, rel=1e-11)
 
 
 @pytest.mark.parametrize("bound", ["upper", "lower"])
