@@ -15,7 +15,7 @@ S = sp.Function("Fbar", nonnegative=True)
 M, m, f, r = (sp.Function(name, nonnegative=True) for name in "Mmfr")
 t, s, mu, mu_2, sigma = sp.symbols("t s mu_1 mu_2 sigma", positive=True)
 a, b, d = sp.symbols("a b Delta", nonnegative=True)
-n = sp.Symbol("n", integer=True, nonnegative=True)
+n, run = sp.symbols("n run", integer=True, nonnegative=True)
 k = sp.Symbol("k", positive=True)
 
 STARTS_NEW = prove.eq(S(0), 1)

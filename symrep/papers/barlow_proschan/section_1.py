@@ -1,10 +1,12 @@
 """Section 1: three ways to say that the failure rate is monotone."""
 
+from functools import cache
 from typing import Any
 
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.notation import SIGNS, at_most
 from symrep.papers.findings import Finding, combined, proved
 from symrep.symbolic import proofs as prove
@@ -35,21 +37,26 @@ def _concave(sign: int) -> Statement:
     return prove.for_all([a, d, g], at_most(sign, g * L(a) + d * L(a + d + g), (d + g) * L(a + d)))
 
 
-def _from_concavity(sign: int, goal: Statement) -> prove.Outcome:
+def _by_logarithms(sign: int) -> Statement:
+    return at_most(sign, L(a) + L(b + d), L(a + d) + L(b))
+
+
+@cache
+def _from_concavity(sign: int) -> Finding:
     proof, outer, inner = prove.Proof(_concave(sign)), L(a) + L(b + d), L(a + d) + L(b)
     proof.use(_concave(sign), a, d, g, reason="The age a + Delta lies between a and a + g + Delta.")
     proof.use(_concave(sign), a, g, d, reason="So does a + g.")
     proof.step(at_most(sign, (d + g) * outer, (d + g) * inner), "Add the two.")
-    proof.step(at_most(sign, outer, inner))
-    return proof.step(goal)
+    return proved(proof.step(_by_logarithms(sign)))
 
 
-def _to_concavity(sign: int, monotone: Statement) -> prove.Outcome:
-    rule = prove.for_all([a, g, d], monotone)
+@cache
+def _to_concavity(sign: int) -> Finding:
+    rule = prove.for_all([a, g, d], _by_logarithms(sign))
     proof = prove.Proof(rule)
     proof.cite("A monotone function that is concave at midpoints is concave (Jensen, Sierpinski).")
     proof.use(rule, a, d, d, reason="Compare two ages that are Delta apart.")
-    return proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d)))
+    return proved(proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d))))
 
 
 @paper.claim(
@@ -64,8 +71,7 @@ def _to_concavity(sign: int, monotone: Statement) -> prove.Outcome:
 def survival_ratios(printed: Any) -> Finding:
     parts = {}
     for name, sign in SIGNS.items():
-        ratio, residual = printed[name]["ratio"], printed[name]["residual"]
-        parts[f"{name}, to the ratio"] = proved(_from_concavity(sign, ratio))
-        parts[f"{name}, from the ratio"] = proved(_to_concavity(sign, ratio))
-        parts[f"{name}, ratio and residual"] = proved(prove.check(prove.iff(ratio, residual)))
+        parts[f"{name}, from concavity"], parts[f"{name}, to concavity"] = _from_concavity(sign), _to_concavity(sign)
+        for form, inequality in printed[name].items():
+            parts[f"{name}, as a {form}"] = proved(by_algebra(prove.iff(_by_logarithms(sign), inequality)))
     return combined(parts)

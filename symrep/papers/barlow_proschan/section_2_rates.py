@@ -1,13 +1,15 @@
 """Section 2: long-run rates, and the bounds on the renewal function that follow from them."""
 
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.notation import (
     FALLS,
-    MEAN,
     RENEWAL_REWARD,
     SIGNS,
     F,
@@ -73,20 +75,25 @@ def time_between_failures(printed: Any) -> Finding:
     return failure_wait(printed)
 
 
-def _with_removal_rates(*more: Statement) -> prove.Proof:
-    proof = prove.Proof(MEAN, prove.converges(_WHOLE), LASTS, *more)
-    ordered = prove.le(rate("age", "removals"), rate("block", "removals"))
-    proof.cite(f"Corollary 2.2 (i), divided by t, with the rates of Theorem 2.3. {_LIMITS}", ordered)
+@cache
+def _part_of_the_mean() -> Finding:
+    proof = prove.Proof(prove.converges(_WHOLE))
+    proof.step(prove.eq(_WHOLE - area(T), sp.Integral(S(x), (x, T, sp.oo))), "Split the mean at T.")
     proof.step(prove.ge(sp.Integral(S(x), (x, T, sp.oo)), 0), "The survival is not negative.")
-    proof.step(prove.eq(mu - area(T), sp.Integral(S(x), (x, T, sp.oo))), "Split the mean at T.")
-    proof.step(prove.le(area(T), mu))
-    return proof
+    return proved(proof.step(prove.le(area(T), _WHOLE)))
 
 
-def _cite_failure_rates(proof: prove.Proof, sign: int) -> None:
+def _from_removal_rates(goal: Statement, more: Mapping[str, Statement]) -> Finding:
+    ordered = prove.le(rate("age", "removals"), rate("block", "removals"))
+    cited = {f"Corollary 2.2 (i), divided by t, with the rates of Theorem 2.3. {_LIMITS}": ordered, **more}
+    bound = by_algebra(goal, [LASTS, prove.le(area(T), mu)], cited)
+    return combined({"The integral is at most the mean": _part_of_the_mean(), "The bound": proved(bound)})
+
+
+def _failure_rates(sign: int) -> dict[str, Statement]:
     block, age, none = (rate(kind, "failures") for kind in ("block", "age", "run to failure"))
     ordered = [at_most(sign, block, age), at_most(sign, age, none)]
-    proof.cite(f"Corollary 2.1 (i), divided by t, with the rates of Theorem 2.3. {_LIMITS}", ordered)
+    return {f"Corollary 2.1 (i), divided by t, with the rates of Theorem 2.3. {_LIMITS}": ordered}
 
 
 @paper.claim(
@@ -95,7 +102,7 @@ def _cite_failure_rates(proof: prove.Proof, sign: int) -> None:
     printed=lambda: [prove.ge(M(T), T / area(T) - 1), prove.ge(T / area(T) - 1, T / mu - 1)],
 )
 def lower_bound(printed: Any) -> Finding:
-    return proved(_with_removal_rates().step(printed))
+    return _from_removal_rates(printed, {})
 
 
 @paper.claim(
@@ -107,12 +114,7 @@ def lower_bound(printed: Any) -> Finding:
     },
 )
 def monotone_bounds(printed: Any) -> Finding:
-    parts = {}
-    for name, sign in SIGNS.items():
-        proof = prove.Proof(LASTS)
-        _cite_failure_rates(proof, sign)
-        parts[name] = proved(proof.step(printed[name]))
-    return combined(parts)
+    return combined({name: proved(by_algebra(printed[name], LASTS, _failure_rates(i))) for name, i in SIGNS.items()})
 
 
 @paper.claim(
@@ -143,7 +145,4 @@ def smith_bound(printed: Any) -> Finding:
     ],
 )
 def rate_gap(printed: Any) -> Finding:
-    proof = _with_removal_rates()
-    _cite_failure_rates(proof, 1)
-    proof.step(prove.le(1 / mu, 1 / area(T)))
-    return proved(proof.step(printed))
+    return _from_removal_rates(printed, _failure_rates(1))

@@ -1,10 +1,12 @@
 """Section 3: the step on which the proof of Theorem 2.1 rests."""
 
+from functools import cache
 from typing import Any
 
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.notation import SIGNS, STARTS_NEW, F, S, at_most, monotone_rate
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.symbolic import proofs as prove
@@ -13,6 +15,21 @@ from symrep.symbolic.symbols import T
 age, u = sp.symbols("x u", nonnegative=True)
 _UNPLANNED = (F(age + u) - F(age)) / S(age)
 _PLANNED = (F(T) - F(age) + S(T) * F(u - T + age)) / S(age)
+_ALIVE, _PAST = prove.gt(S(age), 0), u - T + age
+_STAGES = {
+    "before": ([_ALIVE], {"new against age x": (0, age, u)}),
+    "after": (
+        [_ALIVE, prove.le(age, T), prove.le(u, T), prove.ge(_PAST, 0)],
+        {"new against age T": (0, T, _PAST), "age x + u - T against age x": (_PAST, age, T - age)},
+    ),
+}
+"""Before and after the planned replacement: what is given, and the two ages and the span at which IFR is used."""
+
+
+@cache
+def _facts(sign: int, stage: str) -> list[prove.Outcome]:
+    (given, uses), rule = _STAGES[stage], monotone_rate(sign)
+    return [prove.Proof(rule, given).use(rule, *point) for point in uses.values()]
 
 
 def _printed() -> dict[str, Any]:
@@ -33,16 +50,12 @@ def _printed() -> dict[str, Any]:
     printed=_printed,
 )
 def first_failure(printed: Any) -> Finding:
-    alive, past = prove.gt(S(age), 0), u - T + age
-    unfailed = S(T) / S(age) * S(past)
-    parts = {"law after the replacement": derived(printed["law"], 1 - unfailed, given=[alive, prove.ge(past, 0)])}
+    unfailed = S(T) / S(age) * S(_PAST)
+    parts = {"law after the replacement": derived(printed["law"], 1 - unfailed, given=_STAGES["after"][0])}
     for name, sign in SIGNS.items():
-        rule = monotone_rate(sign)
-        before = prove.Proof(rule, STARTS_NEW, alive)
-        before.use(rule, 0, age, u, reason="Compare a new unit with one of age x.")
-        parts[f"{name}, before"] = proved(before.step(printed[name]["before"]))
-        after = prove.Proof(rule, STARTS_NEW, alive, prove.le(age, T), prove.le(u, T), prove.ge(past, 0))
-        after.use(rule, 0, T, past, reason="Compare a new unit with one of age T, for the time that is left.")
-        after.use(rule, past, age, T - age, reason="Compare the ages x + u - T and x, for a time T - x.")
-        parts[f"{name}, after"] = proved(after.step(printed[name]["after"]))
+        for stage, (given, uses) in _STAGES.items():
+            facts = _facts(sign, stage)
+            parts |= {f"{name}, {stage}, {reason}": proved(fact) for reason, fact in zip(uses, facts, strict=True)}
+            known = [*given, *(fact.statement for fact in facts), STARTS_NEW]
+            parts[f"{name}, {stage}"] = proved(by_algebra(printed[name][stage], known))
     return combined(parts)

@@ -4,12 +4,12 @@ from typing import Any
 
 import sympy as sp
 
+from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.notation import S, at_most, in_notation, s, t
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.papers.savasci_aydogdu import paper
 from symrep.policies.counts import model
 from symrep.symbolic import proofs as prove
-from symrep.symbolic.proofs.statements import mapped
 from symrep.symbolic.symbols import T, x
 
 T_1, T_2, y, d = sp.symbols("T_1 T_2 y Delta", positive=True)
@@ -74,11 +74,5 @@ def laplace_order_of_waits(printed: Any) -> Finding:
     waiting = in_notation(model.failure_survival_transform(s))
     parts = {"transform": derived(printed["transform"], waiting, given=prove.lt(discount * S(T), 1))}
     parts["split"] = proved(proof.outcome)
-    # The rest is algebra, for which the three integrals need only names.
-    names = dict(zip((new, used, early), sp.symbols("L_0 L_T L_early", real=True), strict=True))
-    split, below_one = (mapped(fact, lambda side: side.xreplace(names)) for fact in facts)
-    for name in ("NBUL", "NWUL"):
-        parts[name] = proved(
-            prove.check(mapped(printed[name], lambda side: side.xreplace(names)), given=[split, below_one])
-        )
+    parts |= {name: proved(by_algebra(printed[name], facts)) for name in ("NBUL", "NWUL")}
     return combined(parts)

@@ -1,0 +1,119 @@
+"""Section 2: the counts under the three policies, compared on instances."""
+
+from typing import Any
+
+from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan import quantities as q
+from symrep.papers.barlow_proschan.instances import EVERY, Grid, chain, checked_on, holds
+from symrep.papers.barlow_proschan.laws import MONOTONE, belongs
+from symrep.papers.barlow_proschan.notation import SIGNS, M, at_most, d, k, mu, n, run, t
+from symrep.papers.findings import Finding, combined
+from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.symbols import T
+
+TIMES: Grid = {t: (0.25, 0.5, 1.2, 2, 3, 6)}
+PLANS: Grid = {**TIMES, T: (0.5, 2, 3)}
+COUNTS: Grid = {**PLANS, n: range(5)}
+ANY_LAW = (*MONOTONE, "NBUL, not NBU")
+_PARTS: Grid = {**TIMES, k: (1, 2, 3, 7)}
+
+
+def ordered_removals() -> dict[str, Any]:
+    """Theorem 2.2, and the order of the removal times by which it is proved."""
+    return {
+        "laws": chain(prove.le, q.P(n, t), q.P_A(n, t, T), q.P_B(n, t, T)),
+        "paths": chain(prove.ge, q.R(n, run, T), q.R_A(n, run, T), q.R_B(n, run, T)),
+    }
+
+
+def mean_removals() -> Statement:
+    """Corollary 2.2 (i)."""
+    return chain(prove.le, M(t), q.E_A(t, T), q.E_B(t, T))
+
+
+@paper.claim(
+    "theorem-2.1",
+    "Under IFR the failures are stochastically most with no plan, fewer under age replacement and fewest under block "
+    "replacement. DFR reverses this, and the exponential law gives equality.",
+    printed=lambda: {
+        name: chain(compare, q.P(n, t), q.P_A_failures(n, t, T), q.P_B_failures(n, t, T))
+        for name, compare in (("IFR", prove.ge), ("DFR", prove.le))
+    },
+)
+def failures(printed: Any) -> Finding:
+    return checked_on(printed, COUNTS)
+
+
+@paper.claim(
+    "corollary-2.1-i",
+    "The mean numbers of failures are in the same order.",
+    printed=lambda: {
+        name: chain(compare, M(t), q.E_A_failures(t, T), q.E_B_failures(t, T))
+        for name, compare in (("IFR", prove.ge), ("DFR", prove.le))
+    },
+)
+def mean_failures(printed: Any) -> Finding:
+    return checked_on(printed, PLANS)
+
+
+@paper.claim(
+    "corollary-2.1-ii",
+    "Under IFR (DFR), M(t) is at least (at most) k M(t/k) for whole k, but not for every fraction k.",
+    printed=lambda: {name: at_most(sign, k * M(t / k), M(t)) for name, sign in SIGNS.items()},
+)
+def equal_parts(printed: Any) -> Finding:
+    peaked = "gamma of shape 32"
+    fails = bool(belongs(peaked, "IFR")) and not holds(printed["IFR"], peaked, {t: (1.7,), k: (1.5,)})
+    return checked_on(printed, _PARTS, more={f"k = 3/2: fails at t = 1.7 for the {peaked}, which is IFR": fails})
+
+
+@paper.claim(
+    "corollary-2.1-iii",
+    "Under IFR (DFR), M(t) is at most (at least) t/mu.",
+    printed=lambda: {name: at_most(sign, M(t), t / mu) for name, sign in SIGNS.items()},
+)
+def below_the_line(printed: Any) -> Finding:
+    return checked_on(printed, TIMES)
+
+
+@paper.claim(
+    "corollary-2.1-iv",
+    "Under IFR (DFR), M is superadditive (subadditive).",
+    printed=lambda: {name: at_most(sign, M(d), M(t + d) - M(t)) for name, sign in SIGNS.items()},
+)
+def superadditive(printed: Any) -> Finding:
+    return checked_on(printed, {**TIMES, d: (0, 0.1, 0.7, 2)})
+
+
+@paper.claim(
+    "theorem-2.2",
+    "For every law, the removals are stochastically fewest with no plan, more under age replacement and most under "
+    "block replacement. On common lifetimes, the n-th removal comes in the opposite order in every run.",
+    printed=ordered_removals,
+)
+def removals(printed: Any) -> Finding:
+    paths: Grid = {n: range(1, 11), run: range(q.RUNS), T: (0.5, 2)}
+    grids = {"laws": COUNTS, "paths": paths}
+    return combined({part: checked_on({EVERY: printed[part]}, grid, ANY_LAW) for part, grid in grids.items()})
+
+
+@paper.claim("corollary-2.2-i", "The mean numbers of removals are in the same order.", printed=mean_removals)
+def removals_on_average(printed: Any) -> Finding:
+    return checked_on({EVERY: printed}, PLANS, ANY_LAW)
+
+
+@paper.claim(
+    "corollary-2.2-ii",
+    "For every law, M(t) is at most k M(t/k) + k.",
+    printed=lambda: prove.le(M(t), k * M(t / k) + k),
+)
+def equal_parts_and_removals(printed: Any) -> Finding:
+    return checked_on({EVERY: printed}, _PARTS, (*ANY_LAW, "gamma of shape 32"))
+
+
+@paper.claim(
+    "corollary-2.2-iii", "For every law, M(t) is at least t/mu - 1.", printed=lambda: prove.ge(M(t), t / mu - 1)
+)
+def above_the_line(printed: Any) -> Finding:
+    return checked_on({EVERY: printed}, TIMES, (*ANY_LAW, "gamma of shape 32"))
