@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import cyclic_beats_partial, lemma, total_beats_cyclic
+from symrep.papers.arim.inequalities import cyclic_beats_partial, lemma, settled, total_beats_cyclic
 from symrep.papers.arim.notation import (
     CESARO,
     CYCLIC,
@@ -23,7 +23,7 @@ from symrep.papers.arim.notation import (
 )
 from symrep.papers.findings import Finding, combined, proved, reproduced
 from symrep.policies.control.model import C0, C1, C2, N, alpha, n, r, rate
-from symrep.symbolic.proofs import Proof, eq, gt, implies, lt
+from symrep.symbolic.proofs import Outcome, Proof, eq, gt, implies, lt
 from symrep.symbolic.symbols import T
 from symrep.tables import Table
 
@@ -79,58 +79,71 @@ def cyclic_cost(printed: Any) -> Finding:
     return reconstructed(CYCLIC.agrees(printed, CYCLIC.model.cost_rate), "the formula", "(4.1.2)")
 
 
-_SAMPLE_OF_A_GROUP = {n: N / r}
-
-
 def _by_sign_of_k(first: Expr, second: Expr, k: Expr = K) -> list[Any]:
     return [implies(lt(k, 0), lt(first, second)), implies(gt(k, 0), lt(second, first))]
 
 
-def _ordered(printed: Any, proof: Proof, first: Expr, second: Expr) -> Finding:
-    """Order two cost rates, where the last step of `proof` shows that the first control replaces more at a visit."""
-    more = proof.outcome.statement
-    a, b, k, d = sp.symbols("a b k d", real=True)
-    decide = lemma(proof, (a, b, k, d), _by_sign_of_k(a, b, k), where=[gt(d, 0), eq(a, b + k * d)], reason="A lemma.")
-    excess = (more.lhs - more.rhs) / T
+def _replaces_more(first: Expr, second: Expr, theorem: str) -> Proof:
+    if theorem == "4.3":
+        proof = Proof(TOTAL.given, lt(n, N))
+        proof.step(gt(first, second), "Total control replaces more at each visit.")
+        return proof
+    compare = cyclic_beats_partial if theorem == "4.2" else total_beats_cyclic
+    return compare(gt(first, second), survival=DECAY, given=CYCLIC.given)
+
+
+def _pair(theorem: str, formula: str) -> list[Expr]:
+    """A formula of the two controls that a theorem compares."""
+    pair = {"4.2": (CYCLIC, PARTIAL), "4.3": (TOTAL, PARTIAL), "4.4": (TOTAL, CYCLIC)}[theorem]
+    same_size = {n: N / r} if theorem == "4.2" else {}
+    return [getattr(setting.model, formula).xreplace(same_size) for setting in pair]
+
+
+@cache
+def _order(theorem: str) -> Outcome:
+    """The first control replaces more at a visit, so K's sign orders the costs."""
+    (first, second), (more, fewer) = _pair(theorem, "cost_rate"), _pair(theorem, "replaced")
+    proof, excess = _replaces_more(more, fewer, theorem), (more - fewer) / T
+    a, b, k, d = plain = sp.symbols("a b k d", real=True)
+    decide = lemma(proof, plain, _by_sign_of_k(a, b, k), where=[gt(d, 0), eq(a, b + k * d)], reason="A lemma.")
     proof.step(eq(first, second + K * excess), "The costs differ by K times the difference in replacements, over T.")
-    decide(first, second, K, excess)
+    return decide(first, second, K, excess)
+
+
+def _ordered(printed: Any, theorem: str) -> Finding:
     edges = edge_cases(printed[0].args[-1], {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}})
-    return proved(proof.step(printed)).noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
+    finding = proved(settled(printed, _order(theorem)))
+    return finding.noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
 
 
 @paper.claim(
     "theorem-4.2",
     "Cyclic control costs less than partial control if K = C1 - C2/lambda is negative, and otherwise more.",
-    printed=lambda: _by_sign_of_k(CYCLIC.model.cost_rate, PARTIAL.model.cost_rate.xreplace(_SAMPLE_OF_A_GROUP)),
+    printed=lambda: _by_sign_of_k(*_pair("4.2", "cost_rate")),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """For every r >= 2."""
-    more = gt(CYCLIC.model.replaced, PARTIAL.model.replaced.xreplace(_SAMPLE_OF_A_GROUP))
-    proof = cyclic_beats_partial(more, survival=DECAY, given=CYCLIC.given)
-    return _ordered(printed, proof, CYCLIC.model.cost_rate, PARTIAL.model.cost_rate.xreplace(_SAMPLE_OF_A_GROUP))
+    return _ordered(printed, "4.2")
 
 
 @paper.claim(
     "theorem-4.3",
     "Total control costs less than partial control if K is negative, and otherwise more.",
-    printed=lambda: _by_sign_of_k(TOTAL.model.cost_rate, PARTIAL.model.cost_rate),
+    printed=lambda: _by_sign_of_k(*_pair("4.3", "cost_rate")),
 )
 def total_against_partial(printed: Any) -> Finding:
     """For every sample smaller than the fleet."""
-    proof = Proof(TOTAL.given, lt(n, N))
-    proof.step(gt(TOTAL.model.replaced, PARTIAL.model.replaced), "Total control replaces more at each visit.")
-    return _ordered(printed, proof, TOTAL.model.cost_rate, PARTIAL.model.cost_rate)
+    return _ordered(printed, "4.3")
 
 
 @paper.claim(
     "theorem-4.4",
     "Total control costs less than cyclic control if K is negative, and otherwise more.",
-    printed=lambda: _by_sign_of_k(TOTAL.model.cost_rate, CYCLIC.model.cost_rate),
+    printed=lambda: _by_sign_of_k(*_pair("4.4", "cost_rate")),
 )
 def total_against_cyclic(printed: Any) -> Finding:
     """For every r >= 2."""
-    proof = total_beats_cyclic(gt(TOTAL.model.replaced, CYCLIC.model.replaced), survival=DECAY, given=CYCLIC.given)
-    return _ordered(printed, proof, TOTAL.model.cost_rate, CYCLIC.model.cost_rate)
+    return _ordered(printed, "4.4")
 
 
 @paper.claim(

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import lemma
-from symrep.papers.arim.notation import CYCLIC, DECAY, PARTIAL, TOTAL, resting_on
+from symrep.papers.arim.notation import CYCLIC, CYCLIC_PARTIAL, DECAY, PARTIAL, TOTAL, resting_on
 from symrep.papers.findings import Finding, combined, derived, proved, reproduced
 from symrep.policies.control import TotalControl
 from symrep.policies.control.closed_forms import lambert_interval
@@ -38,11 +38,18 @@ def _outcomes(limit: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
     return [implies(gt(limit, 0), gt(rise, 0)), implies(le(limit, 0), gt(cost, level))]
 
 
+def _far(model: Model) -> Expr:
+    return _at_infinity(_scaled_slope(model))
+
+
 @cache
-def _existence(model: Model, condition: Any) -> Outcome:
-    """Under `condition` the slope changes sign once, from below; without it, no interval beats never inspecting."""
-    slope, given = _scaled_slope(model), [le(alpha, 1), gt(C0, 0), *([le(n, N)] if model.sampled else [])]
-    proof, far = Proof(given), _at_infinity(slope)
+def _course() -> Outcome:
+    """If T**2 C'(T) ends above zero it changes sign once, from below; if not, no interval beats never inspecting.
+
+    It is proved for cyclic partial control, of which the other three are cases.
+    """
+    model = CYCLIC_PARTIAL.model
+    slope, proof = _scaled_slope(model), Proof(le(model.effective_probability, 1), gt(C0, 0))
     proof.cite("The intermediate value theorem.")
     proof.cite("A function falls where its slope is negative, and rises where it is positive.")
     proof.cite("Limits at infinity, as SymPy takes them.")
@@ -50,21 +57,27 @@ def _existence(model: Model, condition: Any) -> Outcome:
     forms = [eq(rise, -(limit + C0) * T * bend), eq(cost, level + (C0 * (1 - u) - limit * u) / T)]
     why = "A lemma for the limit L and the slope s of T^2 C'(T), the cost rate c, a share u and its curvature w."
     decide = lemma(proof, plain, _outcomes(*plain[:4]), where=[gt(u, 0), lt(u, 1), lt(bend, 0), *forms], reason=why)
-    crosses = proof.step(iff(condition, gt(far, 0)), "T^2 C'(T) has this limit at infinity.")
-    if not crosses.proved:
-        return crosses
     chance, spared = sp.Symbol("a", positive=True), model.survival(model.period)
     share = (1 - spared) / (1 - (1 - chance) * spared)
     shape = [gt(share, 0), lt(share, 1), lt(share.diff(T, 2), 0)]
     why = "The share u of its limit that a visit replaces is concave in T, whatever the effective probability a."
     lemma(proof, [chance], shape, where=le(chance, 1), reason=why)(model.effective_probability)
-    formulas = (far, slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate))
+    formulas = (_far(model), slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate))
     decide(*formulas, *(part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2))))
-    starts = [eq(slope, T**2 * model.cost_rate.diff(T)), lt(slope.subs(T, 0), 0), crosses.statement]
     return proof.step(
-        [*starts, *_outcomes(*formulas)],
+        [eq(slope, T**2 * model.cost_rate.diff(T)), lt(slope.subs(T, 0), 0), *_outcomes(*formulas)],
         "T^2 C'(T) starts below zero and rises through it once; or else C(T) stays above its limit.",
     )
+
+
+@cache
+def _exists_when(name: str, condition: Any) -> Outcome:
+    """The control is a case of cyclic partial control, and `condition` says that its slope ends above zero."""
+    model, general = _MODELS[name], CYCLIC_PARTIAL.model
+    case = {r: model.groups, n: model.inspected}
+    proof = Proof(le(alpha, 1), gt(C0, 0), le(n, N))
+    same = eq(model.cost_rate, general.cost_rate.xreplace(case))
+    return proof.step([same, iff(condition, gt(_far(general).xreplace(case), 0))])
 
 
 def _conditions(factor: Any = 1) -> dict[str, Any]:
@@ -84,7 +97,9 @@ def _conditions(factor: Any = 1) -> dict[str, Any]:
 )
 def existence(printed: Any) -> Finding:
     """For each of the three controls."""
-    finding = combined({name: proved(_existence(_MODELS[name], condition)) for name, condition in printed.items()})
+    finding = combined(
+        {"Any control": proved(_course())} | {name: proved(_exists_when(name, printed[name])) for name in printed}
+    )
     return finding.noting("The thesis's proof restates the condition without alpha; the theorem itself has it.")
 
 

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import lemma
+from symrep.papers.arim.inequalities import lemma, settled
 from symrep.papers.arim.notation import DECAY, reconstructed
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.control.closed_forms import crossover_interval
@@ -45,15 +45,14 @@ def _always(condition: Any, total: Expr = _TOTAL.cost_rate, partial: Expr = _PAR
 
 
 @cache
-def _partial_always(statement: Any) -> Outcome:
+def _partial_always() -> Outcome:
     proof = Proof(_GIVEN)
     a, b, c, d, w = plain = sp.symbols("a b c d w", real=True)
     where = [gt(w, 0), lt(c, d), eq(a, b + w * (C0 - c))]
     decide = lemma(proof, plain, _always(ge(C0, d), a, b), where=where, reason="A lemma.")
     _factor(proof)
     proof.step(lt(_gap(DECAY), 1), "The last factor, the gap, is below 1.")
-    decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, alpha * _D * _gap(DECAY), alpha * _D, (N - n) / T)
-    return proof.step(statement, example=_SLOW_FAILURES | {T: 20})
+    return decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, alpha * _D * _gap(DECAY), alpha * _D, (N - n) / T)
 
 
 @cache
@@ -66,25 +65,28 @@ def _crossing_exists(condition: Any) -> Outcome:
     return proof.step(negative, "And negative as T tends to infinity.", example=_FAST_FAILURES)
 
 
-def _sides(total: Expr = _TOTAL.cost_rate, partial: Expr = _PARTIAL.cost_rate) -> dict[str, Any]:
-    return {
-        "later": implies(gt(T, _CROSSOVER), lt(total, partial)),
-        "earlier": implies(lt(T, _CROSSOVER), lt(partial, total)),
-    }
+def _sides() -> dict[str, Any]:
+    """The order of the costs at a T that is later, or earlier, than the crossover."""
+    return {"later": lt(_TOTAL.cost_rate, _PARTIAL.cost_rate), "earlier": lt(_PARTIAL.cost_rate, _TOTAL.cost_rate)}
 
 
 @cache
-def _on_one_side(side: str, statement: Any) -> Outcome:
+def _on_one_side(side: str) -> Outcome:
     """T_c is any T at which the costs are equal."""
     at_crossover = DECAY.xreplace({T: _CROSSOVER})
     order, tie = gt if side == "later" else lt, eq(C0, alpha * _D * _gap(at_crossover))
-    proof = Proof(*(part for part in _GIVEN if not part.has(C0)), statement.args[1], tie)
+    proof = Proof(*(part for part in _GIVEN if not part.has(C0)), order(T, _CROSSOVER), tie)
     a, b, c, w = plain = sp.symbols("a b c w", real=True)
-    decide = lemma(proof, plain, order(b, a), where=[order(c, 0), gt(w, 0), eq(a, b - w * c)], reason="A lemma.")
+    decide = lemma(
+        proof,
+        plain,
+        lt(a, b) if side == "later" else lt(b, a),
+        where=[order(c, 0), gt(w, 0), eq(a, b - w * c)],
+        reason="A lemma.",
+    )
     excess = _gap(DECAY) - _gap(at_crossover)
     proof.step(order(excess, 0), "The gap grows with T, and the costs differ by a multiple of this.")
-    decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, excess, (N - n) * alpha * _D / T)
-    return proof.step(statement.args[2])
+    return decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, excess, (N - n) * alpha * _D / T)
 
 
 def _restated(dear: Any, cheap: Any) -> dict[str, Any]:
@@ -99,7 +101,7 @@ def _two_cases(printed: Any) -> dict[str, Finding]:
     true = _theorem()
     return {
         "Partial control is always better": proved(
-            _partial_always(printed["always"]), corrected=_partial_always(true["always"])
+            settled(printed["always"], _partial_always(), _SLOW_FAILURES | {T: 20}), corrected=_partial_always()
         ),
         "There is a crossover": proved(
             _crossing_exists(printed["crossover"]), corrected=_crossing_exists(true["crossover"])
@@ -115,7 +117,7 @@ def _two_cases(printed: Any) -> dict[str, Finding]:
 )
 def per_item(printed: Any) -> Finding:
     """For C0 > 0."""
-    sides = {f"{side.capitalize()} than it": proved(_on_one_side(side, printed[side])) for side in _sides()}
+    sides = {f"{side.capitalize()} than it": proved(settled(printed[side], _on_one_side(side))) for side in _sides()}
     finding = reconstructed(combined(_two_cases(printed) | sides), "both conditions", "the proof's g and gamma")
     return finding.noting("At C0 = 0, left out of the domain, the extra cost starts at zero and nothing crosses.")
 
@@ -157,8 +159,6 @@ def _cells() -> dict[str, Any]:
 def _cell(statement: Any) -> Outcome:
     _, conditions, conclusion = statement.args
     proof = Proof(_SHARES, lt(x, 1), conditions)
-    if conclusion.has(x):
-        proof.step(eq(_F, g - (1 - gamma) * _gap(x, gamma)), "f, in terms of the gap of Theorem 4.6.")
     if conditions.has(root):
         proof.cite(_INTERMEDIATE)
         proof.step(gt(_F.subs(x, 1), 0), "f(1) is positive, so there is a root x_c.")

@@ -1,6 +1,6 @@
 """The inequalities in x, the chance of surviving one interval, on which the comparisons of controls rest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,8 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.policies.control.model import alpha, r
-from symrep.symbolic.proofs import Outcome, Proof, eq, for_all, ge, gt, lt
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, ge, gt, lt
+from symrep.symbolic.proofs.statements import statement
 
 x = sp.Symbol("x", positive=True)
 _G = 1 - r * x ** (r - 1) + (r - 1) * x**r
@@ -24,6 +25,13 @@ def lemma(
     return partial(
         proof.use, proof.step(for_all(symbols, conclusion, where=where), reason), reason="The lemma, applied."
     )
+
+
+def settled(printed: Any, ours: Outcome, example: Mapping[Symbol, Any] | None = None) -> Outcome:
+    """`ours`, if it is the outcome for the `printed` statement; else that statement, tried from the same hypotheses."""
+    if statement(printed) == ours.statement:
+        return ours
+    return check(printed, given=ours.hypotheses, example=example)
 
 
 def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Proof:

@@ -17,6 +17,7 @@ from symrep.policies.control.arguments import read_time
 from symrep.policies.control.closed_forms import lambert_interval
 from symrep.policies.control.fleet import Fleet
 from symrep.policies.control.interval import NO_WAIT_CASE, problem_for, visits
+from symrep.policies.control.picture import draw
 from symrep.policies.control.steps import general_steps
 from symrep.policies.formula_policy import FormulaPolicy
 from symrep.policies.lemma import COST_RATE
@@ -40,7 +41,6 @@ class Control(Fleet, FormulaPolicy):
     """What the four controls share. T is the time from one control to the next, and infinite means never."""
 
     _never_words = "not inspecting"
-    _time_label = "time between controls T"
 
     def __init__(self, inspection_cost_per: str, **arguments: Value) -> None:
         super().__init__(inspection_cost_per, **arguments)
@@ -158,19 +158,5 @@ class Control(Fleet, FormulaPolicy):
         return Step(best.reason, equation(T, time), equation(COST_RATE, Float(best.cost_rate, 6)))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        ax = self._plot_whole_steps(ax) if self.model.discrete else super().plot(ax)
-        for line in ax.lines:
-            line.set_label(str(line.get_label()).replace("never replace", "no inspection"))
-        ax.legend(fontsize="small")
-        return ax
-
-    def _plot_whole_steps(self, ax: "Axes | None") -> "Axes":
-        from symrep.plots.cost_curve import draw_cost_curve
-
         self._numbers("a plot")
-        best = self.optimum()
-        right = max(10, self._plot_span() if best.time == math.inf else 4 * best.time)
-        times = np.unique(np.ceil(np.linspace(1, right, 400)))
-        labels: Any = {"label": self._label, "time_label": f"{self._time_label}, in steps"}
-        points = (best.time, best.cost_rate)
-        return draw_cost_curve(ax, times, self.cost_rate(times), best=points, never=self.cost_rate(math.inf), **labels)
+        return draw([self], ax)

@@ -14,6 +14,7 @@ from symrep.policies.control import theorems
 from symrep.policies.control.arguments import read_time, require_single
 from symrep.policies.control.kinds import Basis, CyclicControl, CyclicPartialControl, PartialControl, TotalControl
 from symrep.policies.control.model import N
+from symrep.policies.control.picture import draw
 from symrep.policies.control.policy import Control
 from symrep.policies.control.theorems import Verdict, exactly
 from symrep.symbolic.symbols import T
@@ -80,18 +81,7 @@ class Ranking(Mapping[str, Standing]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Every cost curve with its optimum, and the level of not inspecting. Needs the `plot` extra."""
-        for standing in self.values():
-            ax = standing.control.plot(ax)
-        assert ax is not None
-        *repeated, level = (line for line in ax.lines if str(line.get_label()).startswith("no inspection"))
-        for line in repeated:
-            line.remove()
-        level.set(color="0.35", label=f"no inspection: {standing.control.cost_rate(math.inf):.4g}")
-        if self.crossover is not None and 0 < self.crossover < ax.get_xlim()[1]:
-            time = float(self.crossover)
-            ax.axvline(time, linestyle=":", color="0.35", label=f"total meets partial: T = {time:.4g}")
-        ax.legend(fontsize="small", ncols=2)
-        return ax
+        return draw([standing.control for standing in self.values()], ax, self.crossover)
 
     def __repr__(self) -> str:
         return "\n".join([str(self.table()), *self.reasons])
