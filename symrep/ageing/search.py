@@ -28,6 +28,7 @@ _SAFETY_BY_QUADRATURE = 1000
 _DOUBTFUL_DIGITS = 3
 _SAFETY = 8
 _LARGEST_ERROR = 1e-4
+_SMALLEST_INTEGRAL = 1e-200
 _FEWEST_SAMPLES = 20
 
 Point = dict[Symbol, float]
@@ -101,9 +102,15 @@ class _Searcher:
         return Search(None, 0 if doubt or samples < min(_FEWEST_SAMPLES, usable.size) else samples)
 
     def _tracked(self, formula: Expr, point: Mapping[Symbol, Any]) -> Tracked:
-        program = compiled((formula,), (*point, *self.values))
+        symbols = (*point, *self.values)
+        integrals = (part for part in formula.atoms(sympy.Integral) if part.free_symbols <= set(symbols))
+        program = compiled((formula, *sympy.ordered(integrals)), symbols)
         arguments = [Tracked.rounded(np.asarray(value, float)[()]) for value in point.values()]
-        return TRACKED.bind(program)(*arguments, *(value.tracked() for value in self.values.values()))[0]  # type: ignore[no-any-return]
+        result, *areas = TRACKED.bind(program)(*arguments, *(value.tracked() for value in self.values.values()))
+        error = result.error
+        for area in areas:  # An integrand that underflows leaves no trace in the error estimate.
+            error = np.where(abs(area.value) > _SMALLEST_INTEGRAL, error, np.inf)
+        return Tracked(result.value, error)
 
     def _bounds(self, mesh: Mapping[Symbol, Any], shape: tuple[int, ...]) -> tuple[Any, Any]:
         """Bounds on what must never fall; or on left minus right, as a share of their size."""
@@ -190,8 +197,8 @@ class _Searcher:
                 return None, False
             if not _exceeds(left, right, self.digits - _DOUBTFUL_DIGITS):
                 return None, True
-        free = {later}.union(*(formula.free_symbols for formula in self.formulas))
-        at = {variable.name: value for variable, value in point.items() if variable in free}
+        named = "x" in "".join(self.claim.sides)
+        at = {variable.name: value for variable, value in point.items() if named or variable != x}
         return Witness(self.claim.name, self.claim.sides, left, right, at), True
 
 
