@@ -142,7 +142,7 @@ def _print_results(results: list[_Result], digits: int | None, *, is_bounded: bo
     for (policy, best, never, _), lead in zip(results, ("", "", "just before "), strict=True):
         time = "never" if best.time == math.inf else lead + number_text(best.time, digits)
         costs = (number_text(cost, digits) for cost in (best.cost_rate, never))
-        rows.append((policy.label, time, *costs, _percent(best.saving)))
+        rows.append((policy.label.removesuffix(" bound"), time, *costs, _percent(best.saving)))
     if digits is None:
         print_table(Table(columns, rows))
         return

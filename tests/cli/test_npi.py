@@ -51,7 +51,7 @@ def test_added_outcomes_equal_rows_of_the_file(command, record):
 
 
 def test_thin_data_are_warned_of(command, record):
-    text = " ".join(command("npi", record("time,event\n4,0\n6,0\n"), *COSTS)[1].split())
+    text = " ".join(command("npi", record("time,event\n6,0\n6,0\n"), *COSTS)[1].split())
     assert "replace no earlier than age 6" in text
     assert "fewer than 5 failures" in text
     assert "at or beyond the largest observation" in text
