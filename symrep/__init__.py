@@ -24,8 +24,11 @@ _HOMES = {
     "policies.control.ranking": ["compare_controls"],
     "policies.minimal_repair": ["MinimalRepair"],
     "policies.one_cycle": ["OneCycleAgeReplacement"],
+    "policies.ratio": ["CostRatio"],
+    "policies.repair_process": ["MinimalRepairProcess"],
     "renewal.process": ["RenewalProcess"],
     "simulation.control": ["simulate_control"],
+    "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
     "symbolic.symbols": ["T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

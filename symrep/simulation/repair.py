@@ -1,0 +1,150 @@
+"""Failures under minimal repair, and the cost of a policy. It uses none of the formulas that it serves to check."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sympy import Dummy, Expr
+
+from symrep.errors import InputError, shown
+from symrep.lifetimes.law import Law
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.crossing import Equation
+from symrep.numerics.domains import POSITIVE, Domain
+from symrep.numerics.evaluate import plain_function
+from symrep.numerics.quantity import Quantity, Value
+from symrep.numerics.roots import root_in_digits, roots
+from symrep.policies.base import TIME
+from symrep.policies.minimal_repair import MinimalRepair
+from symrep.policies.repair_cost import n
+from symrep.policies.repair_process import MinimalRepairProcess
+from symrep.symbolic.symbols import x
+
+MOST_FAILURES = 5_000_000
+_LEVEL = Dummy("level", positive=True)
+
+
+@dataclass(frozen=True)
+class SimulatedCost:
+    """The total cost of the cycles over their total length, and the means per cycle."""
+
+    cost_rate: float
+    standard_error: float
+    cycle_length: float
+    repairs: float
+
+
+def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: int = 1, seed: Any = None) -> list[Any]:
+    """The ages at which a unit fails up to `horizon`: one sorted array for each run.
+
+    >>> from symrep import Weibull
+    >>> runs = simulate_failures(MinimalRepairProcess(Weibull(shape=2, scale=10)), horizon=20, runs=2000, seed=1)
+    >>> round(sum(map(len, runs)) / 2000)
+    4
+    """
+    if not isinstance(process, MinimalRepairProcess):
+        raise InputError(f"process is {shown(process)}; it must be a MinimalRepairProcess")
+    life, generator = process.life, _generator(seed)
+    _require_numbers(life.is_symbolic, life.parameters)
+    end = _time(horizon, "horizon", POSITIVE)
+    counts = _poisson_counts(life.cumulative_hazard(end), _count(runs, "runs", 1), generator)
+    _require_few(counts.sum(), "horizon", horizon)
+    ages = np.minimum(_ages(life, life.cumulative_hazard(end) * (1 - generator.random(int(counts.sum())))), end)
+    return [np.sort(run) for run in np.split(ages, np.cumsum(counts[:-1]).astype(int))]
+
+
+def simulate_repair_cost(
+    policy: MinimalRepair, time: Value, *, cycles: int = 100_000, seed: Any = None
+) -> SimulatedCost:
+    """Follow `cycles` units from new to their replacement, which is planned at age `time`."""
+    if not isinstance(policy, MinimalRepair):
+        raise InputError(f"policy is {shown(policy)}; it must be a MinimalRepair")
+    life, given, generator = policy.life, policy.parameters, _generator(seed)
+    _require_numbers(policy._is_symbolic(), {**life.parameters, **given})
+    planned, cycles = _time(time, "time", TIME), _count(cycles, "cycles", 2)
+    chance, last = float(given.get("replace_probability", 0)), life.cumulative_hazard(planned)
+
+    # On the scale of the cumulative hazard, the gaps between failures are unit exponentials.
+    fatal = generator.geometric(chance, cycles).astype(float) if chance else np.full(cycles, np.inf)
+    counts = _poisson_counts(last, cycles, generator)
+    replaced, failures = (fatal <= counts) & (chance > 0), np.minimum(fatal, counts)
+    _require_few(failures.sum(), "time", time)
+    sizes = failures.astype(int)
+    cycle, starts = np.repeat(np.arange(cycles), sizes), np.cumsum(sizes) - sizes
+    numbers = np.arange(cycle.size) - starts[cycle] + 1
+    sums = np.r_[0, np.cumsum(generator.exponential(size=cycle.size))]
+    levels = sums[1:] - sums[starts][cycle]
+    if last < 1e15:  # Given their count, the failures up to the planned time are spread uniformly.
+        whole = sums[starts + sizes] - sums[starts] + generator.gamma(counts - failures + 1)
+        levels *= last / whole[cycle]
+    ages = np.minimum(_ages(life, np.maximum(levels, 1e-300)), planned)
+
+    ends = numbers == fatal[cycle]
+    lengths = np.full(cycles, planned)
+    lengths[cycle[ends]] = ages[ends]
+    costs = np.where(replaced, float(given.get("failure_cost", 0)), float(given["preventive_cost"]))
+    cost = given["repair_cost"]
+    each = (
+        plain_function([cost], (x, n))(ages, numbers)[0] if isinstance(cost, Expr) else np.full(ages.size, float(cost))
+    )
+    costs += np.bincount(cycle[~ends], each[~ends], cycles)
+    with np.errstate(all="ignore"):
+        rate = costs.sum() / lengths.sum()
+        error = np.std(costs - rate * lengths, ddof=1) / lengths.mean() / math.sqrt(cycles)
+    if not math.isfinite(error):
+        raise InputError(f"time is {shown(time)}; by then the cost or the length of a cycle is too large for a double")
+    return SimulatedCost(float(rate), float(error), float(lengths.mean()), np.count_nonzero(~ends) / cycles)
+
+
+@lru_cache(maxsize=64)
+def _inversion(law: Law) -> Equation:
+    return Equation(x, (_LEVEL, *law.symbols), law.cumulative_hazard, law.hazard, _LEVEL, law.typical, law.end)
+
+
+def _ages(life: Lifetime, levels: Any) -> Any:
+    """The ages at which the cumulative hazard reaches `levels`. A quantile would lose them far in the tail."""
+    if not levels.size:
+        return levels
+    equation, values = _inversion(life.law), list(life.values.values())
+    found = roots(equation, [Quantity(levels), *values], levels.size)
+    for i in np.flatnonzero(~found.sound):
+        found.points[i] = float(root_in_digits(equation, [Quantity(levels[i]), *values], 17))
+    return found.points
+
+
+def _poisson_counts(mean: float, size: int, generator: np.random.Generator) -> Any:
+    return generator.poisson(mean, size).astype(float) if mean < 1e15 else np.full(size, np.inf)
+
+
+def _require_few(failures: float, name: str, value: Value) -> None:
+    if failures > MOST_FAILURES:
+        raise InputError(
+            f"{name} is {shown(value)}; that takes {failures:.3g} failures, and the limit is {MOST_FAILURES}"
+        )
+
+
+def _require_numbers(symbolic: bool, parameters: Any) -> None:
+    if symbolic or any(isinstance(value, np.ndarray) for value in parameters.values()):
+        raise InputError("a simulation needs one number for every parameter, not symbols or arrays")
+
+
+def _time(value: Value, name: str, domain: Domain) -> float:
+    quantity = domain.read(value, name)
+    _require_numbers(quantity.doubles is None, {name: quantity.plain()})
+    return float(quantity.doubles)
+
+
+def _count(value: int, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= MOST_FAILURES:
+        raise InputError(f"{name} is {shown(value)}; it must be a whole number from {least} to {MOST_FAILURES}")
+    return int(value)
+
+
+def _generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None
