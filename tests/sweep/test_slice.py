@@ -1,0 +1,27 @@
+"""A quick slice of the sweep, and proof that its judge can fail."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from tests.sweep.judge import judge
+from tests.sweep.problems import solve_and_judge, trial
+
+
+@pytest.mark.parametrize("number", range(120))
+def test_seeded_problem(number):
+    solve_and_judge(number)
+
+
+@pytest.mark.parametrize("fault", ["time", "cost", "never"])
+def test_the_judge_rejects_a_wrong_answer(fault):
+    problem = next(p for p in map(trial, range(50)) if p.policy.optimum().saving > 0.01)
+    best = problem.policy.optimum()
+    wrong = {
+        "time": replace(best, time=best.time * (1 + 1e-7)),
+        "cost": replace(best, cost_rate=best.cost_rate * (1 + 1e-7)),
+        "never": replace(best, time=float("inf"), cost_rate=float(problem.never)),
+    }[fault]
+    with pytest.raises(AssertionError):
+        judge(replace(problem, policy=SimpleNamespace(optimum=lambda: wrong)))
