@@ -20,8 +20,10 @@ _HOMES = {
     "npi.renewal": ["NPIRenewal"],
     "policies.age": ["AgeReplacement"],
     "policies.block": ["BlockReplacement"],
+    "policies.comparison": ["compare_policies"],
     "policies.control": ["CyclicControl", "CyclicPartialControl", "PartialControl", "TotalControl"],
     "policies.control.ranking": ["compare_controls"],
+    "policies.counts.counts": ["ReplacementCounts"],
     "policies.minimal_repair": ["MinimalRepair"],
     "policies.one_cycle": ["OneCycleAgeReplacement"],
     "policies.ratio": ["CostRatio"],
@@ -29,6 +31,7 @@ _HOMES = {
     "renewal.process": ["RenewalProcess"],
     "simulation.control": ["simulate_control"],
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
+    "simulation.paths": ["simulate_paths"],
     "symbolic.symbols": ["T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
