@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Symbol
 
-from symrep.cli.output import number_json, say
+from symrep.cli.lifetime_text import read_lifetime
+from symrep.cli.output import number_json
 from symrep.errors import InputError, shown
 from symrep.fitting.ranking import Candidate
 from symrep.fitting.result import Fit
@@ -32,9 +33,17 @@ def read_laws(args: argparse.Namespace) -> list[Candidate] | None:
 
 
 def _read_law(text: str) -> Candidate:
-    if text.lower() in _FAMILIES:
-        return _FAMILIES[text.lower()]
-    raise InputError(text)
+    """A family's parameters that are left out are the unknowns."""
+    family = _FAMILIES.get(text.partition("(")[0].strip().lower().replace("_", "").replace("-", ""))
+    if family is None:
+        return read_lifetime(text)
+    if "(" not in text:
+        return family
+    call = read_call(text, [family.__name__, "log_logistic"])
+    if call.args or not call.keywords.keys() <= family.domains.keys():
+        raise InputError(f"--law is {shown(text)}; fix a parameter by its name: {', '.join(family.domains)}")
+    own = zip(family.domains, family.template().symbols, strict=True)
+    return family(**{name: Symbol(name, **symbol.assumptions0) for name, symbol in own} | call.keywords)
 
 
 def fit_json(name: str, fitted: Fit, level: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from sympy import And, Basic, Dummy, Expr, Gt, Or, Piecewise, Symbol, false, oo, true, zoo
 
-from symrep.errors import InputError
+from symrep.errors import InputError, shown
 from symrep.numerics.candidates import never_cost
 from symrep.numerics.digits import check_digits
 from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
@@ -16,7 +16,9 @@ from symrep.numerics.minimum import Minimum, minimise, minimise_in_digits, minim
 from symrep.numerics.problem import Course, Problem
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.policies.base import TIME, Certificate, Optimum, Policy
+from symrep.policies.near_optimal import WITHIN, TimeRange, near_optimal
 from symrep.policies.reasons import reasons
+from symrep.policies.sensitivity import Sensitivities, named, sensitivities, sensitivity_formulas
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T
 
@@ -131,6 +133,28 @@ class FormulaPolicy(Policy):
             best = minimise(problem, [quantity.flattened(shape) for quantity in quantities], math.prod(shape))
         why = sentences.take(best.case * sentences.shape[1] + best.outcome)
         return Optimum(*(field.reshape(shape) for field in (best.point, best.cost, best.saving, why)))
+
+    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
+        """The derivatives of the best time and its cost rate in each parameter.
+
+        With symbols among the parameters they are expressions in `T`, which stands for the best time.
+        """
+        problem, digits = self._problem, None if digits is None else check_digits(digits)
+        if self._is_symbolic():
+            formulas = (sensitivity_formulas(problem, symbol) for symbol in problem.symbols)
+            return named(self._names, [[self._formula(formula) for formula in row] for row in formulas])
+        rows = sensitivities(problem, list(self._values.values()), digits)
+        return named(self._names, rows.tolist() if rows.ndim == 2 else rows)
+
+    def near_optimal(self, within: Value = 0.05) -> TimeRange:
+        """The unbroken range of times around the optimum that cost at most the share `within` more than it."""
+        quantities, share = self._numbers("a near-optimal range", single=False), WITHIN.read(within, "within")
+        if share.doubles is None:
+            raise InputError(f"within is {shown(within)}; it must be {WITHIN.rule}")
+        shape = common_shape([*quantities, share], (*self._names, "within"))
+        flat = [quantity.flattened(shape) for quantity in quantities]
+        ends = near_optimal(self._problem, flat, share.flattened(shape), math.prod(shape))
+        return TimeRange(*(end.reshape(shape) if shape else end.item() for end in ends))
 
     def certify(self, *, digits: int = 30) -> Certificate:
         from symrep.policies.certification import certify
