@@ -17,7 +17,7 @@ class Witness:
     """A point `at` which the inequality `left <= right` of the class or order `name` fails."""
 
     name: str
-    sides: tuple[str, str]
+    sides: tuple[str, ...]
     """What `left` and `right` are the values of."""
     left: Any
     right: Any

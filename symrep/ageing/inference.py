@@ -160,7 +160,8 @@ class Answers(Mapping[str, Answer]):
                 condition = min(proof.when, shortest(~found.when), key=sympy.count_ops)
                 return Answer(name, "undecided", reason, condition=self._as_given(condition))
         if samples := self.search(name).samples:
-            return Answer(name, "supported", f"no proof was found, but it holds at {samples:,} points")
+            seen = f"it holds at {samples:,} points" if samples > 1 else "the computed values agree with it"
+            return Answer(name, "supported", f"no proof was found, but {seen}")
         parts = [
             f"{word} if {in_words(self._as_given(found.when))} ({found.reason})"
             for word, found in (("holds", proof), ("fails", disproof))
@@ -174,7 +175,7 @@ class Answers(Mapping[str, Answer]):
 
 def _together(findings: Iterator[Finding]) -> Finding:
     """The findings as one, read no further than is needed."""
-    known, reasons = sympy.false, []
+    known, reasons = sympy.false, list[str]()
     for found in findings:
         if (when := shortest(found.when)) is sympy.true:
             return found._replace(when=when)

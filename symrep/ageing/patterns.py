@@ -104,7 +104,7 @@ def _sign_by_digits(constant: Expr) -> int | None:
         terms = [sympy.Float(evaluate(term, {}, digits), _DIGITS) for term in sympy.Add.make_args(constant)]
     except SymrepError:
         return None
-    total, size = sum(terms), sum(map(abs, terms))
+    total, size = sympy.Add(*terms), sympy.Add(*map(abs, terms))
     return int(sympy.sign(total)) if size.is_finite and abs(total) > size / 10**trusted else None
 
 

@@ -39,7 +39,7 @@ class Claim:
     """`left <= right` at every age `x`; or, without `right`, `left` never falls, or never rises if `sign` is -1."""
 
     name: str
-    sides: tuple[str, str]
+    sides: tuple[str, ...]
     left: Expr
     right: Expr | None = None
     sign: int = 1

@@ -38,6 +38,8 @@ _DECLARED: dict[type[Law], Shapes] = {
     laws.GompertzLaw: _RISING,
     laws.UniformLaw: _RISING,
 }
+CONVEX_IN_LOG_AGE = (laws.ExponentialLaw, laws.WeibullLaw, laws.GompertzLaw, laws.UniformLaw)
+"""Here x h'(x) never falls. Nor does it for a sum of such hazards, which can therefore only turn upward."""
 
 
 @lru_cache(maxsize=256)
@@ -65,7 +67,10 @@ def hazard_shapes(law: Law) -> Shapes:
     parts = [hazard_shapes(part) for part in law.parts]
     # Sums keep either direction; mixing keeps only a falling hazard.
     kept = (Shape.FALLING, Shape.RISING) if isinstance(law, CompetingLaw) else (Shape.FALLING,)
-    return tuple((_in_every_part(law, parts, shape), shape) for shape in kept)
+    shapes = tuple((_in_every_part(law, parts, shape), shape) for shape in kept)
+    if isinstance(law, CompetingLaw) and all(type(part) in CONVEX_IN_LOG_AGE for part in law.parts):
+        return (*shapes, (true, Shape.BATHTUB))
+    return shapes
 
 
 @lru_cache(maxsize=256)

@@ -6,7 +6,7 @@ import sympy as sp
 import symrep as sr
 from symrep.ageing.conditions import shortest
 from symrep.ageing.patterns import when_signed
-from symrep.ageing.shapes import Shape, age_times_hazard_shapes, hazard_shapes, when_shaped
+from symrep.ageing.shapes import CONVEX_IN_LOG_AGE, Shape, age_times_hazard_shapes, hazard_shapes, when_shaped
 from symrep.ageing.signs import log_slope, slope_pattern_of
 from symrep.ageing.slopes import hazard_slope_of
 from symrep.lifetimes.families import FAMILIES
@@ -38,6 +38,12 @@ def test_age_times_hazard_is_proved_to_rise(family):
     assert age_times_hazard_shapes(law) == ((sp.true, Shape.RISING),)
     rising = x * law.hazard if family is sr.Gompertz else sp.expand_mul(-x * log_slope(law.pdf))
     assert shortest(when_signed(slope_pattern_of(rising, law.end), 1)) is sp.true
+
+
+@pytest.mark.parametrize("kind", CONVEX_IN_LOG_AGE)
+def test_the_hazards_that_sum_to_a_bathtub_are_proved_convex_in_log_age(kind):
+    law = kind()
+    assert shortest(when_signed(slope_pattern_of(x * law.hazard.diff(x), law.end), 1)) is sp.true
 
 
 def test_the_solver_and_classify_read_the_same_shape():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class Reference(NamedTuple):
         edges = [age, *(b for b in self.breaks if b > age), self.end]
         parts = (
             integrate.quad(lambda u: weight(u - age) * self.sf(u) / self.sf(age), *pair, epsabs=0, epsrel=1e-8)[0]
-            for pair in zip(edges, edges[1:], strict=False)
+            for pair in pairwise(edges)
         )
         return sum(parts)
 
