@@ -65,10 +65,18 @@ class DigitFunctions:
 
     def add(self, a: Any, b: Any) -> Any:
         """A sum that cancels wholly becomes one rounding error, so that two precisions cannot agree on a false zero."""
-        return a + b or self.mp.ldexp(abs(a), -self.mp.prec)
+        total = a + b
+        return self._widened(total, self.mp.fadd, a, b) if total else self.mp.ldexp(abs(a), -self.mp.prec)
 
     def subtract(self, a: Any, b: Any) -> Any:
-        return a - b or self.mp.ldexp(abs(a), -self.mp.prec)
+        total = a - b
+        return self._widened(total, self.mp.fsub, a, b) if total else self.mp.ldexp(abs(a), -self.mp.prec)
+
+    def _widened(self, total: Any, operation: Callable[..., Any], a: Any, b: Any) -> Any:
+        """A huge sum keeps its fraction: as an exponent, it would lose the same small term at every precision."""
+        _, _, exponent, length = total._mpf_
+        size = exponent + length
+        return operation(a, b, prec=self.mp.prec + size) if 24 < size <= _LARGEST_EXPONENT_BITS else total
 
     def divide(self, a: Any, b: Any) -> Any:
         return a / b if b else a * self.mp.inf

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symrep.errors import PrecisionError
 from symrep.numerics.candidates import TIE, earlier_is_cheaper, ends_above, settle
 from symrep.numerics.crossing import approach, last_step, straddles
 from symrep.numerics.digit_roots import Bracket, bracket_in_digits, refined
@@ -13,7 +14,7 @@ from symrep.numerics.doubles import DOUBLES
 from symrep.numerics.evaluate import checked_doubles
 from symrep.numerics.problem import Minima, Outcome, Problem
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.scan import Scan, scan, with_tail
+from symrep.numerics.scan import FARTHEST, Scan, scan, with_tail
 
 _MOST_TIES = 4
 
@@ -131,7 +132,12 @@ def _beyond(problem: Problem, quantities: Sequence[Quantity], group: Any, last: 
         return
     for i in group[ends_above(problem, [quantity[group] for quantity in quantities], group.size) > 0]:
         entry = [quantity[i] for quantity in quantities]
-        bracket = bracket_in_digits(problem.equation, entry, last, is_root=False)
+        try:
+            bracket = bracket_in_digits(problem.equation, entry, last, is_root=False)
+        except PrecisionError:
+            if last < FARTHEST**0.25:
+                raise
+            bracket = None  # So far out that even mpmath's exponentials underflow.
         if bracket is None:
             if minima.outcomes[i] != Outcome.FOUND:
                 minima.record_none(i, Outcome.TOO_FAR)

@@ -1,7 +1,6 @@
 """A policy whose cost rate is one formula: everything that it offers follows from its `Problem`."""
 
 import math
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -25,7 +24,7 @@ from symrep.symbolic.symbols import T
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NEVER, _TIME = Dummy("never"), Dummy("time", extended_positive=True)
+_NEVER, _TIME = Dummy("never"), Dummy("time", extended_real=True)
 
 
 @lru_cache(maxsize=256)

@@ -19,7 +19,7 @@ def exact(number):
 
 @dataclass
 class Typed:
-    """`worked(t)` integrates the survival up to t, and `inverse(t)` the density over age; `frozen` are SciPy's parts."""
+    """`worked(t)` integrates the survival up to t, and `inverse(t)` the density over age. `frozen` is SciPy's."""
 
     life: sr.Lifetime
     sf: Callable

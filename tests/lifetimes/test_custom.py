@@ -1,0 +1,88 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+import sympy
+from scipy import stats
+
+import symrep as sr
+
+INVERSE_GAUSSIAN = "exp(-(x - 1)**2/(2*x))/sqrt(2*pi*x**3)"
+
+
+def law(kind, formula, upper=None):
+    return getattr(sr.Lifetime, f"from_{kind}")(formula, upper=upper)
+
+
+@pytest.mark.parametrize(
+    ("kind", "formula", "upper", "peer"),
+    [
+        ("hazard", "x/(1 + x)", None, stats.gamma(2)),
+        ("hazard", "2/(1 - x)", 1, stats.beta(1, 2)),
+        ("hazard", 0.1, None, stats.expon(scale=10)),
+        ("hazard", 0.3 * sympy.Symbol("x") ** 2, None, stats.weibull_min(3, scale=10 ** (1 / 3))),
+        ("survival", "(1 + x)*exp(-x)", None, stats.gamma(2)),
+        ("survival", "max(0, 1 - x**2)", None, stats.beta(2, 1)),
+        ("survival", "(1 + x/3)**-3", None, stats.lomax(3, scale=3)),
+        ("survival", "1 if x < 2 else exp(2 - x)", None, stats.expon(2)),
+        ("density", "6*x*(1 - x) if x < 1 else 0", None, stats.beta(2, 2)),
+        ("density", "0.7978845608*exp(-x**2/2)", None, stats.halfnorm()),
+        ("density", "1 if 2 < x < 3 else 0", None, stats.uniform(2)),
+        ("density", "2/pi/(1 + x**2)", None, stats.halfcauchy()),
+        ("density", INVERSE_GAUSSIAN, None, stats.invgauss(1)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_formula_gives_the_whole_law(kind, formula, upper, peer):
+    life, levels = law(kind, formula, upper), np.array([0.01, 0.5, 0.99])
+    ages = peer.ppf(levels)
+    np.testing.assert_allclose(life.sf(ages), peer.sf(ages), rtol=1e-11)
+    np.testing.assert_allclose(life.pdf(ages), peer.pdf(ages), rtol=1e-11)
+    np.testing.assert_allclose(life.hazard(ages), peer.pdf(ages) / peer.sf(ages), rtol=1e-11)
+    np.testing.assert_allclose(life.quantile(levels), ages, rtol=1e-10)
+    assert life.mean() == pytest.approx(peer.mean(), rel=1e-11)
+    assert pickle.loads(pickle.dumps(life)).sf(ages[1]) == life.sf(ages[1])
+
+
+@pytest.mark.parametrize(
+    ("kind", "formula", "upper", "message"),
+    [
+        ("hazard", "x - 1", None, "negative"),
+        ("hazard", "1 - 2*exp(-((x - 700)/0.01)**2)", None, "negative near age 700"),
+        ("hazard", "exp(-x)", None, "0.367879 of the units would never fail"),
+        ("hazard", "1/x", None, "integral from age 0 is infinite"),
+        ("hazard", "1", 3, "would outlive age 3"),
+        ("hazard", "T*x", None, "T is kept for the replacement time"),
+        ("hazard", "__import__('os').getcwd()", None, "hazard"),
+        ("hazard", sympy.Function("g")(sr.x), None, "no numerical value"),
+        ("survival", "1 - x", None, "give that age as upper"),
+        ("survival", "sqrt(1 - x)", None, "no real value"),
+        ("survival", "0.9*exp(-x)", None, "starts at 0.9"),
+        ("survival", "exp(-x)*(1 + sin(5*x)**2)", None, "rises"),
+        ("survival", "exp(-x) if x < 1 else exp(-2*x)", None, "jumps by 0.233 at age 1"),
+        ("density", "exp(-2*x)", None, "integrates to 0.5"),
+        ("density", "1/(1 + x)", None, "integrates to inf"),
+    ],
+)
+def test_what_is_no_law_is_refused(kind, formula, upper, message):
+    with pytest.raises(sr.InputError, match=message):
+        law(kind, formula, upper)
+
+
+def test_free_symbols_are_parameters_and_are_checked_when_given():
+    life = sr.Lifetime.from_hazard("k/theta*(x/theta)**(k - 1)")
+    assert life.with_parameters(k=[2, 3], theta=3).mean() == pytest.approx([3 * math.gamma(1.5), 3 * math.gamma(4 / 3)])
+    with pytest.raises(sr.InputError, match="with a = 2, b = 1, it is negative"):
+        sr.Lifetime.from_hazard("1 - a*exp(-b*x)").with_parameters(a=2, b=1)
+
+
+def test_a_parameter_may_share_its_name_with_a_cost():
+    life = sr.Lifetime.from_hazard("c_p*x").with_parameters(c_p=2)
+    best = sr.AgeReplacement(life, preventive_cost=1, failure_cost=10).optimum()
+    assert best.time == pytest.approx(0.33645119125538827, rel=1e-11)
+
+
+def test_an_antiderivative_that_jumps_is_not_used():
+    life = sr.Lifetime.from_hazard("1/(2 + cos(x))")
+    assert life.cumulative_hazard(4 * math.pi) == pytest.approx(4 * math.pi / math.sqrt(3), rel=1e-11)
