@@ -32,6 +32,7 @@ _HOMES = {
     "simulation.control": ["simulate_control"],
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
     "simulation.paths": ["simulate_paths"],
+    "simulation.study": ["simulate_npi"],
     "symbolic.symbols": ["T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

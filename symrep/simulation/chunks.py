@@ -1,0 +1,67 @@
+"""Running a job in chunks, in this process or on an executor, and showing how far it is."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from itertools import islice
+from typing import TypeVar
+
+Result = TypeVar("Result")
+Progress = Callable[[int, int], object]
+
+MOST_PENDING = 256
+"""How many chunks an executor holds at once: enough to keep a cluster busy, and a bound on unread results."""
+
+
+def completed(
+    job: Callable[[range], Result], chunks: Iterable[range], executor: Executor | None
+) -> Generator[tuple[range, Result], None, None]:
+    """Each chunk with its result, in the order of finishing. Closing the iterator cancels what has not started."""
+    if executor is None:
+        yield from ((chunk, job(chunk)) for chunk in chunks)
+        return
+    waiting = iter(chunks)
+    pending: dict[Future[Result], range] = {}
+    try:
+        while True:
+            for chunk in islice(waiting, MOST_PENDING - len(pending)):
+                pending[executor.submit(job, chunk)] = chunk
+            if not pending:
+                return
+            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                yield pending.pop(future), future.result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+@contextlib.contextmanager
+def reporting(progress: Progress | bool | None, total: int, unit: str) -> Iterator[Progress]:
+    """`progress` if it is a function; else one that writes to stderr if it is True, or is None on a terminal."""
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    if callable(progress):
+        yield progress
+    elif on_terminal and progress is not False:
+        from rich import progress as bars
+        from rich.console import Console
+
+        columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn(unit), bars.TimeRemainingColumn())
+        with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(unit, total=total)
+            yield lambda done, _: bar.update(task, completed=done)
+    else:
+        yield _by_tenths(unit) if progress else lambda done, total: None
+
+
+def _by_tenths(unit: str) -> Progress:
+    """A line for each tenth, for a log or a notebook, where a bar cannot be redrawn."""
+    shown = 0
+
+    def report(done: int, total: int) -> None:
+        nonlocal shown
+        if (tenths := 10 * done // total) > shown:
+            shown = tenths
+            print(f"[{'#' * tenths:<10}] {done}/{total} {unit}", file=sys.stderr, flush=True)
+
+    return report

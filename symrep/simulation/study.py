@@ -1,0 +1,147 @@
+"""How well NPI does on samples from a known lifetime: the study of Coolen-Schrijner and Coolen, for any case."""
+
+import contextlib
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symrep.errors import InputError, PrecisionError, shown
+from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.npi.batch import solve_samples
+from symrep.numerics.domains import POSITIVE
+from symrep.numerics.quantity import Value
+from symrep.policies.age import AgeReplacement
+from symrep.policies.base import Optimum, Policy
+from symrep.policies.one_cycle import OneCycleAgeReplacement
+from symrep.simulation.arguments import one_number, whole_number
+from symrep.simulation.chunks import Progress, completed, reporting
+from symrep.simulation.study_results import CRITERIA, Replications, Study, draw_samples
+
+MOST_REPLICATIONS = 100_000_000
+LARGEST_SAMPLE = 10_000_000
+
+_TIMES_A_CHUNK = 1 << 19
+_MOST_ROWS = 1 << 13
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All that a worker needs. A chunk's result depends on nothing else, so not on where or when it runs."""
+
+    life: Lifetime
+    sample_size: int
+    seed: int
+    settings: dict[str, Any]
+    truth: dict[str, tuple[Policy, float]]
+    """For each criterion that has one, the policy that knows the lifetime and its least cost rate."""
+
+    def __call__(self, chunk: range) -> Any:
+        samples = draw_samples(self.life, self.sample_size, self.seed, chunk)
+        self._check(samples, chunk)
+        optima = solve_samples(samples, **self.settings)
+        return np.array([(*optima[name], self._loss(name, optima[name].time)) for name in CRITERIA])
+
+    def _check(self, samples: Any, chunk: range) -> None:
+        largest, bound = samples.max(axis=1), self.settings["upper_bound"]
+        if not (samples.min() > 0 and np.isfinite(largest).all()):
+            raise PrecisionError("this lifetime gives failure times beyond the range of doubles")
+        if bound is not None and (beyond := np.flatnonzero(largest >= bound)).size:
+            raise InputError(
+                f"upper_bound is {bound:g}, but replication {chunk[beyond[0]]} drew a lifetime of "
+                f"{largest[beyond[0]]:g}; give a bound that no unit outlasts, or none"
+            )
+
+    def _loss(self, name: str, times: Any) -> Any:
+        if name not in self.truth:
+            return np.zeros(len(times))
+        policy, least = self.truth[name]
+        rates = policy.cost_rate(times)
+        with np.errstate(all="ignore"):  # The least cost rate is zero if the mean life is infinite.
+            return np.where(rates > least, rates / least - 1, 0)
+
+
+def simulate_npi(
+    life: Lifetime,
+    *,
+    sample_size: int,
+    preventive_cost: Value,
+    failure_cost: Value,
+    upper_bound: Value = None,
+    replications: int = 1000,
+    seed: int | np.random.Generator | None = None,
+    executor: Executor | None = None,
+    progress: Progress | bool | None = None,
+) -> Study:
+    """Draw many samples from `life`, solve each by NPI's three criteria, and price the answers under `life`.
+
+    The work goes in chunks to `executor`, if one is given; one `seed` gives the same numbers wherever they run.
+    `progress` is True, False or a function of (done, total); by default a bar shows on a terminal.
+
+    >>> from symrep import Weibull
+    >>> life = Weibull(shape=2, scale=1)
+    >>> study = simulate_npi(life, sample_size=10, preventive_cost=1, failure_cost=10, seed=1)
+    >>> bool((study["one_cycle"].time < study["renewal_upper"].time).all())
+    True
+    """
+    if as_lifetime(life).is_symbolic or any(quantity.shape for quantity in life.values.values()):
+        raise InputError(f"life is {shown(life)}; a study needs one number for each of its parameters")
+    size = whole_number(sample_size, "sample_size", 1, LARGEST_SAMPLE)
+    total = whole_number(replications, "replications", 1, MOST_REPLICATIONS)
+    costs = {
+        "preventive_cost": one_number(preventive_cost, "preventive_cost", POSITIVE),
+        "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
+    }
+    bound = None if upper_bound is None else one_number(upper_bound, "upper_bound", POSITIVE)
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is {shown(executor)}; it must be a concurrent.futures.Executor "
+            "(for a Dask client, pass client.get_executor())"
+        )
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(f"progress is {shown(progress)}; it must be True, False or a function of (done, total)")
+
+    policies = _knowing_the_lifetime(life, costs)
+    best: dict[str, Optimum] = {name: policy.optimum() for name, policy in policies.items()}
+    truth = {name: (policy, best[name].cost_rate) for name, policy in policies.items()}
+    job = _Job(life, size, _fixed(seed), {**costs, "upper_bound": bound}, truth)
+    table = _run(job, total, executor, progress)
+    results = {
+        name: Replications(time, rate, loss if name in best else None, best.get(name))
+        for name, (time, rate, loss) in zip(CRITERIA, table, strict=True)
+    }
+    return Study(life, size, job.seed, results)
+
+
+def _knowing_the_lifetime(life: Lifetime, costs: dict[str, float]) -> dict[str, Policy]:
+    policies: dict[str, Policy] = dict.fromkeys(CRITERIA[1:], AgeReplacement(life, **costs))
+    with contextlib.suppress(InputError):  # E(1/X) is infinite, and with it the true one-cycle cost at every age.
+        policies["one_cycle"] = OneCycleAgeReplacement(life, **costs)
+    return policies
+
+
+def _fixed(seed: int | np.random.Generator | None) -> int:
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**63))
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator")
+    return int(seed)
+
+
+def _run(job: _Job, total: int, executor: Executor | None, progress: Progress | bool | None) -> Any:
+    try:
+        table = np.empty((len(CRITERIA), 3, total))
+    except MemoryError:
+        raise InputError(f"replications is {total}; there is no memory for its 72 bytes each") from None
+    rows, done = min(_MOST_ROWS, max(1, _TIMES_A_CHUNK // job.sample_size)), 0
+    chunks = (range(start, min(start + rows, total)) for start in range(0, total, rows))
+    with (
+        reporting(progress, total, "replications") as report,
+        contextlib.closing(completed(job, chunks, executor)) as results,
+    ):
+        for chunk, result in results:
+            table[..., chunk.start : chunk.stop] = result
+            done += len(chunk)
+            report(done, total)
+    return table
