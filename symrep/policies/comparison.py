@@ -11,6 +11,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value, common_shape
+from symrep.plots.canvas import axes
 from symrep.policies.age import AgeReplacement
 from symrep.policies.base import Policy
 from symrep.policies.block import BlockReplacement
@@ -70,13 +71,19 @@ class Comparison(Mapping[str, Performance]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Both cost curves with their optima, and the level of running to failure. Needs the `plot` extra."""
+        ax, curves, levels = axes(ax), [], []
         for policy in self.policies.values():
-            ax = policy.plot(ax)
-        assert ax is not None
-        *repeated, level = [line for line in ax.lines if str(line.get_label()).startswith("never")][-2:] or [None]
-        for line in repeated:
-            line.remove()  # type: ignore[union-attr]
-        if level is not None:
+            drawn = len(ax.lines)
+            curve, *marks = policy.plot(ax).lines[drawn:]
+            curves.append(curve)
+            levels += [line for line in marks if line.get_linestyle() == "--"]
+        # Each policy chose its own span, and drew the level that they share.
+        times = np.union1d(*(curve.get_xdata() for curve in curves))
+        for curve, policy in zip(curves, self.policies.values(), strict=True):
+            curve.set_data(times, policy.cost_rate(times))
+        for level in levels[:-1]:
+            level.remove()
+        for level in levels[-1:]:
             level.set(color="0.35", label=f"run to failure: {self['run to failure'].cost_rate:.4g}")
         ax.set(xlabel="age limit or block interval T", title=f"cheapest: {self.best}")
         ax.legend(fontsize="small")

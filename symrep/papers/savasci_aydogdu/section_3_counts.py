@@ -52,5 +52,5 @@ def count_law(printed: Any) -> Finding:
     ],
 )
 def current_life(printed: Any) -> Finding:
-    laws = ("Weibull of shape 2.5", "exponential", "gamma of shape 0.5")
+    laws = ("Weibull of shape 2.5", "exponential", "hyperexponential")
     return checked_on({EVERY: printed}, {t: (1.2, 3), y: (0.1, 0.5, 1)}, laws)

@@ -139,7 +139,7 @@ def one_more(printed: Any) -> Finding:
     story = (
         f"False as printed. Take the NBUL survival {SEPARATING['NBUL, not NBU']}, planned times 6, 6.005, 6.01, ... "
         "and t_0 = 3. At n = 1 and s = 1/200 the added replacement raises the transform, in interval arithmetic: "
-        f"{inequality.witness}. Corrected (checked): t_0 must come after every other planned time, which is all that "
+        f"with policy 1 on the left, {inequality.witness}. Corrected (checked): t_0 must come after every other planned time, which is all that "
         f"Theorem 4.8 needs. {last.evidence}"
     )
     return replace(finding, evidence=story)

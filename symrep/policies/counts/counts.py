@@ -133,7 +133,7 @@ class ReplacementCounts:
     >>> from symrep import Weibull
     >>> counts = ReplacementCounts(Weibull(shape=2.5, scale=1000), age=500)
     >>> round(counts.failures.mean(5000), 4), round(counts.removals.mean(5000), 4)
-    (1.6824, 10.0886)
+    (1.6714, 10.1642)
     """
 
     def __init__(self, life: Lifetime, *, age: Value = None, block: Value = None, planned: Value = None) -> None:

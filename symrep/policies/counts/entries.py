@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from sympy import Dummy, Expr, Piecewise, oo
+from sympy import And, Dummy, Expr, Piecewise
 
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import evaluate, substitute
@@ -13,8 +13,8 @@ from symrep.policies.counts.plans import NO_PLAN, Kind, Plan, require_numbers
 from symrep.renewal.entries import groups
 from symrep.symbolic.symbols import T
 
-# The formulas take T to be finite, so it is compared with the end of life under another name.
-_INTERVAL = Dummy("interval", extended_positive=True)
+_ENDLESS = Dummy("endless", real=True)
+"""One where the interval is infinite, which T cannot be; otherwise zero."""
 
 
 def for_this_law(formula: Callable[[Kind], Expr], life: Lifetime, plan: Plan, digits: int | None) -> Any:
@@ -23,11 +23,9 @@ def for_this_law(formula: Callable[[Kind], Expr], life: Lifetime, plan: Plan, di
     expression = law.specialised(formula(plan.kind))
     if plan.kind != "run to failure":
         finite, endless = plan.made_finite()
-        values |= {T: finite, _INTERVAL: plan.value}
-        if law.end is not oo or endless.any():
-            expression = Piecewise(
-                (expression, law.end > _INTERVAL), (law.specialised(formula("run to failure")), True)
-            )
+        values |= {T: finite, _ENDLESS: Quantity.of(1.0 * endless)}
+        met = And(law.end > T, _ENDLESS < 1 if endless.any() else True)
+        expression = Piecewise((expression, met), (law.specialised(formula("run to failure")), True))
     return substitute(expression, values) if law.is_generic else evaluate(expression, values, digits)
 
 

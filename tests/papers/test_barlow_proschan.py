@@ -1,0 +1,46 @@
+import pytest
+import sympy as sp
+
+from symrep.papers.barlow_proschan import quantities as q
+from symrep.papers.barlow_proschan.algebra import by_algebra
+from symrep.papers.barlow_proschan.instances import checked_on, holds
+from symrep.papers.barlow_proschan.notation import M, S, area, mu, n, t
+from symrep.symbolic import proofs as prove
+from symrep.symbolic.symbols import T
+from tests.papers.harness import assert_claim, assert_complete
+
+BY_VERDICT = {
+    "derived": "asymptote theorem-2.3 eq-2.4 lemma-4.1 variance-formula variance-limit",
+    "proved": "eq-1.1 theorem-2.4-i theorem-2.4-ii smith-bound rate-gap eq-3.2 eq-5.3",
+    "checked": "theorem-2.1 corollary-2.1-i corollary-2.1-ii corollary-2.1-iii corollary-2.1-iv theorem-2.2 "
+    "corollary-2.2-i corollary-2.2-ii corollary-2.2-iii theorem-4.1-i theorem-4.1-ii theorem-4.1-iii theorem-4.2 "
+    "theorem-5.1 theorem-5.2-i theorem-5.2-ii",
+    "misprint": "moment-formula",
+}
+EXPECTED = {name: verdict for verdict, names in BY_VERDICT.items() for name in names.split()}
+
+
+def test_complete():
+    assert_complete("barlow-proschan", EXPECTED)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_claim(name):
+    assert_claim("barlow-proschan", name, EXPECTED[name])
+
+
+def test_a_grid_notices_a_small_error_at_one_point():
+    grid = {t: (1, 2)}
+    assert holds(prove.eq(M(t), t / mu), "exponential", grid)
+    assert not holds(prove.le(M(t), t / mu - (t - 1) / 10**6), "exponential", grid)
+    assert not holds(prove.lt(M(t), t / mu), "exponential", grid)
+
+
+def test_a_statement_that_needs_no_hypothesis_does_not_pass_as_one_that_does():
+    grid = {t: (1,), T: (0.5,), n: (2,)}
+    assert checked_on({"IFR": prove.le(q.P(n, t), q.P_A(n, t, T))}, grid).verdict == "undecided"
+
+
+def test_free_values_are_no_counter_example():
+    assert by_algebra(prove.ge(area(T), 0)).status == "undecided"
+    assert by_algebra(prove.le(S(T) ** 2, 1), [prove.ge(S(T), 0), prove.le(S(T), sp.S.One)]).proved
