@@ -229,7 +229,11 @@ def _as_a_sum(piece: Piece) -> Cases:
         return ()
     if (polynomial := _as_polynomial(piece)) is not None:
         return always(_by_sturm(*polynomial))
-    return _by_descartes(found[1])
+    cases = _by_descartes(found[1])
+    # Descartes' rule speaks of the whole axis, and the change of sign may lie beyond a piece that ends.
+    if piece.high is not sympy.oo and any(len(pattern) > 1 for _, pattern in cases) and (sign := _by_kit(piece)):
+        return always(_KIT_SIGNS[sign])
+    return cases
 
 
 def _by_descartes(terms: dict[Expr, Expr]) -> Cases:
