@@ -85,7 +85,8 @@ def _newton(
     values = [quantity.in_digits(arithmetic) for quantity in entry]
     low, point, high = mp.mpf(bracket.low), mp.mpf(guess), mp.mpf(bracket.high)
     goal = mp.ldexp(1, -arithmetic.bits - arithmetic.spare // 2)
-    short, before = mp.sqrt(goal) if equation.is_smooth else goal, mp.inf
+    small, before = mp.sqrt(goal), mp.inf
+    short = small if equation.is_smooth else goal
     for _ in range(3 * mp.prec + 500):
         gain, slope, threshold, *also = run(point, *values)
         if mp.isnan(gain):
@@ -94,11 +95,12 @@ def _newton(
         step, miss = mp.inf, (threshold - gain) / threshold
         if gain > 0 and slope > 0 and mp.isfinite(gain):
             step = (miss * threshold if abs(miss) < 1e-6 else mp.ln(threshold / gain) * gain) / (slope * point)
-        if abs(step) <= goal or max(abs(step), abs(miss)) <= short:
+        # A short step alone shows nothing: far in a tail, the slope may be all rounding error.
+        if abs(step) <= short and abs(miss) <= small:
             return [point + point * step, *also]
         if high - low <= goal * low:
             return [point, *also]
         moved = point + point * step if abs(step) < 1e-6 else point * arithmetic.functions["exp"](step)
-        guided = low < moved < high and abs(step) <= before / 2
-        point, before = (moved, abs(step)) if guided else (mp.sqrt(low * high), mp.inf)
+        guided = low < moved < high and abs(miss) <= before / 2
+        point, before = (moved, abs(miss)) if guided else (mp.sqrt(low * high), mp.inf)
     return [mp.nan] * (len(program.expressions) - 2)

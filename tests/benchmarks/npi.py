@@ -1,14 +1,12 @@
 """NPI on a million times beside plain NumPy, and how its time and memory grow: python -m tests.benchmarks.npi"""
 
-import time
-import tracemalloc
-
 import numpy as np
 from scipy.optimize import brentq
 
 import symrep as sr
 from symrep.npi.batch import solve_samples
 from symrep.tables import Table
+from tests.benchmarks.timing import peak_bytes, seconds
 
 COSTS = {"preventive_cost": 1, "failure_cost": 10}
 
@@ -33,24 +31,6 @@ def by_hand(times, c_p=1, c_f=10):
 def by_symrep(times, failed=None):
     best = sr.NPIOneCycle(sr.LifetimeData(times, failed), **COSTS).optimum()
     return best.time, best.cost_rate
-
-
-def seconds(*jobs, repeats=7):
-    """The least processor time of each job; they take turns, so that a busy machine slows them alike."""
-    taken = np.empty((repeats, len(jobs)))
-    for repeat, which in np.ndindex(taken.shape):
-        start = time.process_time()
-        jobs[which]()
-        taken[repeat, which] = time.process_time() - start
-    return taken.min(axis=0)
-
-
-def peak_bytes(job):
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def main():

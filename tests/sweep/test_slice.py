@@ -3,8 +3,10 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from tests.sweep import age
 from tests.sweep.judge import judge
 from tests.sweep.problems import solve_and_judge, trial
 
@@ -12,6 +14,12 @@ from tests.sweep.problems import solve_and_judge, trial
 @pytest.mark.parametrize("number", range(120))
 def test_seeded_problem(number):
     solve_and_judge(number)
+
+
+@pytest.mark.parametrize("number", [1220, 3280, 3303, 3452, 4595])
+def test_a_mixtures_optimum_far_in_the_tail(number):
+    kind = age.renewal_criterion if number % 5 < 3 else age.one_cycle_criterion
+    judge(kind(np.random.default_rng([2026, number])))
 
 
 @pytest.mark.parametrize("fault", ["time", "cost", "never"])
