@@ -27,6 +27,7 @@ FORMULAS = [
     z**a * exp(-z) / sp.gamma(a),
     exp(-(log(z) ** 2)) / sp.erfc(log(z)),
     log(sp.erfc(z - 2) / 2),
+    exp(-(log(z) ** 2)) / sp.erfc(log(z)) / z**2 + log(sp.erfc(log(z)) / 2),
     sp.erfc(log(z)) * z,
     sp.hyper((1, 1 / a), (1 + 1 / a,), -z),
     sp.hyper((a, 2), (4,), 1 / (2 + z)),

@@ -72,6 +72,7 @@ def test_intervals_and_tails_hold_the_value_at_each_of_their_points(formula):
                 run(low | balls.number("inf"), order)[0],
                 run(high | balls.number(0), order)[0],
             ]
+            outer.append(balls.on_tail(program, low.lower, [order], far=True)[0].within(high / low))
             for start, far in ((low.lower, True), (high.upper, False)):
                 (tail,) = balls.on_tail(program, start, [order], far=far)
                 logarithm = abs(balls.functions["log"](middle / Interval.of(start)))
@@ -106,6 +107,14 @@ def test_integrals(integral, exact):
     value = enclosed(integral, bits=100, a=A)
     assert holds(value, sp.N(exact, 65))
     assert value.is_within(64)
+
+
+@pytest.mark.parametrize("point", [20, 350, 401, 600])
+def test_an_incomplete_gamma_function_of_large_order(point):
+    value = enclosed(sp.lowergamma(a, z) / sp.gamma(a), a=400.5, z=point)
+    with mpmath.workdps(70):
+        assert holds(value, mpmath.gammainc(400.5, 0, point, regularized=True))
+    assert value.is_within(100)
 
 
 def test_an_integral_over_an_interval_of_limits():

@@ -13,7 +13,7 @@ from symrep.numerics.evaluate import compiled
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INF, WHOLE, Interval
-from symrep.numerics.rigorous.quotients import Form, forms_with_means
+from symrep.numerics.rigorous.quotients import Form, forms_with_means, forms_with_pivots
 from symrep.numerics.rigorous.tails import Tail
 
 _WIDE = 1.01
@@ -111,9 +111,21 @@ class Bounds:
         forms = (Form(trend, ()),) if truths else ()
         for form in forms + forms_with_means(trend, self.curve.variable):
             sign = self.sign(form.expression, low, high)
-            if sign and all(self.sign(part, low, high) > 0 for part in form.positive):
+            if sign and self._is_valid(form, low, high):
                 return sign
         return 0
+
+    def is_at_least(self, level: Any, low: Any, high: Any) -> bool:
+        """Whether the curve is proved to be nowhere below `level`."""
+        height = self.curve.height
+        return any(
+            any(values.lower >= level for values in self.ranges(form.expression, low, high))
+            and self._is_valid(form, low, high)
+            for form in (Form(height, ()), *(forms_with_pivots(height, self.curve.variable) if high == INF else ()))
+        )
+
+    def _is_valid(self, form: Form, low: Any, high: Any) -> bool:
+        return all(self.sign(part, low, high) > 0 for part in form.positive)
 
     def bend_sign(self, low: Any, high: Any) -> int:
         """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""

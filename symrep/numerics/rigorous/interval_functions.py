@@ -24,6 +24,7 @@ from symrep.numerics.rigorous.intervals import (
 
 _NEGATIVE, _SIGNED_UNIT = -POSITIVE, UNIT | -UNIT
 _LARGEST_EXPONENT = arb(2**100)
+_LARGE_ORDER, _MOST_TERMS = 50, 100_000
 
 
 def _sharp(function: Callable[..., Any], *points: Any) -> Any:
@@ -135,11 +136,21 @@ def _gamma_scaled(a: Any, z: Any) -> Any:
 def _log_gamma_q(a: Any, z: Any) -> Any:
     if _is_far(a, z):
         return _gamma_scaled(a, z).log() + a * z.log() - z - a.lgamma()
-    return (-z.gamma_lower(a, regularized=1)).log1p() if z < a else z.gamma_upper(a, regularized=1).log()
+    return (-_gamma_p(a, z)).log1p() if z < a else z.gamma_upper(a, regularized=1).log()
 
 
 def _gamma_p(a: Any, z: Any) -> Any:
-    return 1 - _log_gamma_q(a, z).exp() if _is_far(a, z) else z.gamma_lower(a, regularized=1)
+    """Arb's own function loses every digit for a large order; this series has only positive terms."""
+    if not z < a:
+        return 1 - _log_gamma_q(a, z).exp()
+    if a < _LARGE_ORDER:
+        return z.gamma_lower(a, regularized=1)
+    total, term, order = arb(1), arb(1), a + 1
+    while term > arb(2) ** -flint.ctx.prec and order < a + _MOST_TERMS:
+        term, order = term * z / order, order + 1
+        total += term
+    rest = (term * z / (order - z)).union(NOUGHT)  # At most a geometric series.
+    return (total + rest) * (a * z.log() - z - (a + 1).lgamma()).exp()
 
 
 def _erfcx(z: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from sympy import Add, Basic, Le, false, true
@@ -122,14 +122,15 @@ class _Prover:
     def _cover(self, found: Enclosed) -> None:
         """Far from the minimum few bits will do. All are needed beside a kink, or to tell close costs apart."""
         may_fall = found.point is INFINITY or self._beats_limit(found)
+        cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=self._case.course is Course.HUMP)
         start = self._start()
         with ball_arithmetic(_COVER_BITS) as balls:
             coarse = Bounds(self._bounds.curve, self._entry, balls)
             inner = Interval(start, start) if found.point is INFINITY else basin(coarse, found.point)
             if inner is not None:
                 try:
-                    return Cover(coarse, found.cost, may_fall=may_fall).around(inner)
+                    return cover(coarse).around(inner)
                 except Unproved as obstacle:
                     if not obstacle.needs_bits:
                         raise
-        return Cover(self._bounds, found.cost, may_fall=may_fall).around(inner or found.point)
+        return cover(self._bounds).around(inner or found.point)

@@ -1,6 +1,6 @@
-"""A quotient of two sums, rewritten as a weighted mean of the quotients of their terms.
+"""Other forms of quotients and logarithms of sums, such as the hazard of a mixture.
 
-Far out both sums vanish, so intervals say nothing of their quotient. In the mean, each exponential has cancelled.
+Far out every term vanishes, so intervals say nothing of the whole. In these forms the exponentials have cancelled.
 """
 
 from collections.abc import Iterator
@@ -24,17 +24,35 @@ class Form(NamedTuple):
 
 @lru_cache(maxsize=256)
 def forms_with_means(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
-    """Two forms for each such quotient. The second also keeps the mean between the least and the greatest term."""
+    """A quotient of sums as a weighted mean of the quotients of their terms; and that, kept between its extremes."""
     forms = []
     for product in ordered(expression.atoms(Mul)):
         for rest, ratios, terms in _quotients(product, variable):
             mean = Add(*(ratio * _share(term, terms, variable) for ratio, term in zip(ratios, terms, strict=True)))
             least, greatest = Min(*ratios, evaluate=False), Max(*ratios, evaluate=False)
             clamped = Max(least, Min(greatest, mean, evaluate=False), evaluate=False)
-            varying = tuple(factor for term in terms for factor in Mul.make_args(term) if factor.has(variable))
+            varying = _varying(terms, variable)
             forms.append(Form(expression.xreplace({product: rest * mean}), varying))
             forms.append(Form(expression.xreplace({product: rest * clamped}), (*varying, *terms)))
     return tuple(forms)
+
+
+@lru_cache(maxsize=256)
+def forms_with_pivots(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
+    """For each logarithm of a sum and each of its terms, the form with that term taken out."""
+    forms = []
+    for node in ordered(expression.atoms(log)):
+        terms = Add.make_args(node.args[0])
+        if 1 < len(terms) <= _MOST_TERMS and all(term.has(variable) for term in terms) and not node.has(Piecewise):
+            for term in terms:
+                scale, size = _split(term, variable)
+                pivoted = log(scale) + size + log(1 / _share(term, terms, variable))
+                forms.append(Form(expression.xreplace({node: pivoted}), (scale, *_varying(terms, variable))))
+    return tuple(forms)
+
+
+def _varying(terms: tuple[Expr, ...], variable: Symbol) -> tuple[Expr, ...]:
+    return tuple(factor for term in terms for factor in Mul.make_args(term) if factor.has(variable))
 
 
 def _quotients(product: Expr, variable: Symbol) -> Iterator[tuple[Expr, list[Expr], tuple[Expr, ...]]]:
@@ -67,13 +85,14 @@ def _logarithm(factor: Expr) -> Expr:
     return factor.args[0] if isinstance(factor, exp) else log(factor)
 
 
+def _split(term: Expr, variable: Symbol) -> tuple[Expr, Expr]:
+    """Its constant factor, and the logarithm of the rest."""
+    constant, varying = term.as_independent(variable, as_Add=False)
+    return constant, Add(*map(_logarithm, Mul.make_args(varying)))
+
+
 def _share(term: Expr, terms: tuple[Expr, ...], variable: Symbol) -> Expr:
     """`term` over the sum of `terms`, by way of differences of logarithms."""
-
-    def split(product: Expr) -> tuple[Expr, Expr]:
-        constant, varying = product.as_independent(variable, as_Add=False)
-        return constant, Add(*map(_logarithm, Mul.make_args(varying)))
-
-    scale, size = split(term)
-    others = (split(other) for other in terms if other != term)
+    scale, size = _split(term, variable)
+    others = (_split(other, variable) for other in terms if other != term)
     return 1 / (1 + Add(*(constant / scale * exp(logarithm - size) for constant, logarithm in others)))

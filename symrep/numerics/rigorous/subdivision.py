@@ -28,11 +28,14 @@ def _shown(point: Any) -> str:
 
 
 class Cover:
-    """`best` encloses the height of the candidate. With `may_fall`, the far limit is known to be no better."""
+    """`best` encloses the height of the candidate.
 
-    def __init__(self, bounds: Bounds, best: Interval, *, may_fall: bool) -> None:
+    With `may_fall`, the far limit is known to be no better. With `is_hump`, a trend that falls never rises again.
+    """
+
+    def __init__(self, bounds: Bounds, best: Interval, *, may_fall: bool, is_hump: bool) -> None:
         self._bounds, self._curve, self._best, self._may_fall = bounds, bounds.curve, best, may_fall
-        self._boxes = 0
+        self._is_hump, self._boxes = is_hump, 0
 
     def around(self, inner: Interval) -> None:
         """Clear everything outside `inner`, or raise `Unproved`."""
@@ -54,7 +57,7 @@ class Cover:
         """Clear everything from `point` to the end."""
         end, stride = self._bounds.end, 2
         for _ in range(_MOST_TAIL_STEPS):
-            sign = self._bounds.trend_sign(point, end.upper)
+            sign = -1 if self._is_past_the_hump(point) else self._bounds.trend_sign(point, end.upper)
             if sign > 0 or (sign < 0 and self._may_fall) or self._is_above(point, end.upper):
                 return
             following = (point * stride if end.lower == INF else end.lower - (end.lower - point) / 8).mid()
@@ -63,6 +66,10 @@ class Cover:
             self._between(point, following)
             point, stride = following, min(stride**2, _LONGEST_STRIDE)
         raise Unproved(f"no bound was found for times beyond {_shown(point)}")
+
+    def _is_past_the_hump(self, point: Any) -> bool:
+        bounds = self._bounds
+        return self._is_hump and bounds.at(self._curve.trend, point).sign() < 0 and bounds.bend_sign(point, point) < 0
 
     def _between(self, low: Any, high: Any) -> None:
         """Clear a bounded stretch, by halving it."""
@@ -88,4 +95,4 @@ class Cover:
         return bend < 0 or (bend > 0 and (bounds.at(trend, low).sign() > 0 or bounds.at(trend, high).sign() < 0))
 
     def _is_above(self, low: Any, high: Any) -> bool:
-        return any(height.lower > self._best.upper for height in self._bounds.ranges(self._curve.height, low, high))
+        return self._bounds.is_at_least(self._best.upper, low, high)

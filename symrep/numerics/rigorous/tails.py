@@ -174,6 +174,10 @@ def _erfc(z: Tail) -> Tail:
     return _erfcx(z) * _exp(-(z * z)) if _is_large(z) else _by_range("erfc", z)
 
 
+def _log_half_erfc(z: Tail) -> Tail:
+    return _log(_erfcx(z) * Tail(Interval.of(0.5))) - z * z if _is_large(z) else _by_range("log_half_erfc", z)
+
+
 TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: partial(_by_range, name) for name in real.INTERVAL_FUNCTIONS},
     "add": operator.add,
@@ -192,6 +196,7 @@ TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "log1p": _log1p,
     "erfc": _erfc,
     "erfcx": _erfcx,
+    "log_half_erfc": _log_half_erfc,
     "gamma_p": _gamma_p,
     "gamma_q": _gamma_q,
     "gamma_scaled": _gamma_scaled,
