@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symrep.errors import PrecisionError
-from symrep.renewal.cells import TO_COEFFICIENTS, bisected, cell_of, gauss_rule, polynomial_at, rounding, truncation
+from symrep.renewal.cells import TO_COEFFICIENTS, bisected, cell_of, gauss_rule, log_ratio, polynomial_at, rounding, truncation
 from symrep.renewal.curves import FLOOR, Curve, distinct, inner_nodes, is_smooth, kink_sums
 
 _GRADING = np.exp2([-np.inf, -44, -20, -10, -5, -2, np.inf])
@@ -90,6 +90,8 @@ def convolved(density: Curve, other: Curve, last: float) -> Curve:
         values = pure(convolve(density, other, times), times) + FLOOR
         logs = np.log(values)
         allowed = 4e-12 + 20 * rounding(logs, low, high) + 1e10 * FLOOR / values.max(axis=1)
+        if kinks.size:  # Beside a kink, rounding a time changes the integral itself.
+            allowed += 1e-14 / log_ratio(high, low)
         return truncation(logs) <= allowed, logs
 
     first, last = density.edges[0] + other.edges[0], min(density.edges[-1] + other.edges[-1], last)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.program import Program
 from symrep.numerics.tracked import Tracked
 from symrep.renewal.cells import NODES, bisected, cell_of, gauss_rule, rounding, spread, truncation
+from symrep.renewal.tails import TailTable, tail_table
 from symrep.symbolic.symbols import x
 
 FLOOR = 1e-120
@@ -22,7 +23,7 @@ FLOOR = 1e-120
 
 _SMOOTH = 1e-11  # At degree 20; the Gauss rule is exact to degree 31, where the coefficients are far smaller.
 _INSIDE = NODES * (1 - 1e-13)
-_FLAT = 2.0**-27
+_FLAT = 2.0**-32
 _MOST_KINKS = 400
 
 
@@ -112,6 +113,16 @@ class LawCurves:
         self._seeds = np.unique(np.r_[first, self.kinks, self.last])
         if abs(self._seeds / self.typical - 1).min() > 1e-3:
             self._seeds = np.union1d(self._seeds, [self.typical])
+        self.poles = np.empty((0, 2))
+        """The cells in which `pdf` has been given its mean."""
+        self._tails: dict[str, list[TailTable]] = {}
+        inward = min(self.typical, *self.kinks / 2, np.inf) * np.exp2(-np.arange(0, 100.0))
+        outward = max(self.typical, *self.kinks * 1.1, 0) * np.exp2(np.r_[0:8:0.25, 8:100])
+        for name, ages in (("pdf", inward), ("cdf", inward), ("pdf", outward), ("sf", outward)):
+            if ages[0] < end:
+                ages = np.append(ages, first if ages is inward else self.last)
+                table = tail_table(ages, *self._with_error(name, ages), partial(self.checked, name), name == "pdf")
+                self._tails.setdefault(name, []).extend([] if table is None else [table])
         if not self.plain("cdf", np.array([first]))[0] < 1e-11:
             raise PrecisionError(f"the lifetime has too much of its probability below age {first:.0e} for doubles")
 
@@ -121,7 +132,10 @@ class LawCurves:
     def plain(self, name: str, ages: Any) -> Any:
         """Unchecked doubles. Overflow far in a tail gives zero; the check of each cell's probability guards that."""
         values = DOUBLES.bind(self._program(name))(ages, *self._parameters)[0]
-        return np.where(np.isfinite(values), values, np.zeros(ages.shape))
+        values = np.where(np.isfinite(values), values, np.zeros(ages.shape))
+        for table in self._tails.get(name, ()):
+            table.mend(ages, values)
+        return values
 
     def checked(self, name: str, ages: Any) -> Any:
         """Doubles to full relative accuracy, at positive ages."""
@@ -130,8 +144,10 @@ class LawCurves:
     def _with_error(self, name: str, ages: Any) -> tuple[Any, Any]:
         parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
         result = TRACKED.bind(self._program(name))(Tracked(ages, np.zeros(ages.shape)), *parameters)[0]
-        error = np.where(np.isfinite(result.error), result.error, np.zeros(ages.shape))
-        return np.where(np.isfinite(result.value), result.value, np.zeros(ages.shape)), error
+        values, errors = (np.where(np.isfinite(part), part, np.zeros(ages.shape)) for part in TRACKED.split(result))
+        for table in self._tails.get(name, ()):
+            table.mend(ages, values, errors)
+        return values, errors
 
     def _examine_density(self, low: Any, high: Any) -> tuple[Any, Any]:
         """A cell must be smooth, and hold the probability that the distribution function gives it."""
@@ -149,7 +165,10 @@ class LawCurves:
         masses, probabilities = found.T
         # Doubles cannot approach a pole away from zero, so the cell beside one gets its mean density.
         flat = (np.diff(edges) <= _FLAT * edges[1:]) & (abs(masses - probabilities) > 1e-15)
-        means = probabilities / np.diff(edges)
+        means = np.zeros(flat.size)
+        if flat.any():
+            self.poles = np.stack([edges[:-1][flat], edges[1:][flat]], axis=1)
+            means[flat] = -np.diff(self.checked("sf", self.poles))[:, 0] / np.diff(self.poles)[:, 0]
 
         def flattened(ages: Any) -> Any:
             cell = cell_of(edges, ages[:, ages.shape[1] // 2])
@@ -163,6 +182,11 @@ class LawCurves:
             raise PrecisionError(f"the density integrates to {total:.12g} in doubles, not to 1")
         # A rounding error that all values share would add up over many renewals.
         return curve if abs(total - 1) < 2e-15 else replace(curve, rows=lambda ages: rows(ages) / total)
+
+    def failed(self, age: float) -> float:
+        """The integral of `pdf` up to `age`."""
+        cell = next((cell for cell in self.poles if cell[0] < age < cell[1]), np.array([age]))
+        return float(np.interp(age, cell, self.plain("cdf", cell)))
 
     def _probability(self, name: str) -> Curve:
         def examine(low: Any, high: Any) -> tuple[Any, Any]:

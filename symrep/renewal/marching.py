@@ -119,12 +119,15 @@ class RenewalSolver:
         times = spread(np.array([start]), np.array([end]), NODES)[0]
         values = self._collocated(times)
         least = np.min(abs(values) + times * self.curves.pdf(times))
-        excess = truncation(values) / (_LOCAL * least + rounding(values, start, end) + 1e6 * FLOOR)
+        allowed = _LOCAL * least + rounding(values, start, end) + 1e6 * FLOOR
+        if self.curves.poles.size:  # Beside a pole, rounding a time changes the integrals themselves.
+            allowed += (_LOCAL + 1e-14 / width) * abs(values).max()
+        excess = truncation(values) / allowed
         factor = float(np.clip(0.85 * np.nan_to_num(excess, nan=np.inf) ** (-1 / 14), 0.2, 2.5))
         if excess <= 1 or width < 2 * NARROWEST:
-            failed = self.curves.plain("cdf", times[-1:])[0]
+            failed = self.curves.failed(end)
             found = convolve(self.curves.sf, self.density(table.extended(end, values)), times[-1:])[0]
-            defect = (found - failed) / (failed + 1e-4)
+            defect = (found - failed) / (failed + 1e-2)
             # A jump in the defect is a peak that fell between the nodes.
             if abs(defect) - abs(self._defect) <= 3e-11 or width < 2 * NARROWEST:
                 self._table, self._defect = table.extended(end, values, np.nan_to_num(abs(defect), nan=1)), defect

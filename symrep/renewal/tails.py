@@ -1,0 +1,55 @@
+"""A formula that cancels in a tail, such as 1 - (1 - exp(-x))**3, is replaced there by a table of its logarithm."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symrep.renewal.cells import NODES, TO_COEFFICIENTS, bisected, polynomial_at, spread, truncation
+
+_LOST, _ACCURATE = 1e-6, 2e-13
+_SMALLEST = 1e-135
+
+
+class TailTable(NamedTuple):
+    """Holds the values beyond `start`, in the direction `way`: -1 towards zero, 1 towards infinity."""
+
+    start: float
+    way: int
+    edges: Any
+    coefficients: Any
+
+    def mend(self, ages: Any, values: Any, errors: Any = None) -> None:
+        """Overwrite the `values` at the `ages` in the tail, and clear their `errors`."""
+        inside = self.way * (ages - self.start) > 0
+        some = ages[inside]
+        found = np.exp(polynomial_at(self.edges, self.coefficients, some[:, None])[:, 0])
+        values[inside] = np.where((some < self.edges[0]) | (some > self.edges[-1]), 0, found)
+        if errors is not None:
+            errors[inside] = 0
+
+
+def tail_table(
+    ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any], is_density: bool
+) -> TailTable | None:
+    """A table if one is needed, given doubles and their errors at `ages` that run outward from the middle."""
+    weights = ages if is_density else 1.0
+    lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * weights > 1e15 * _SMALLEST))
+    if not lost.size:
+        return None
+    way = 1 if ages[-1] > ages[0] else -1
+    start = ages[np.r_[0, np.flatnonzero((errors <= _ACCURATE * values)[: lost[0]])][-1]]
+    edges, logs, step = [start], [np.log(exact(start))], 0.25
+    while logs[-1] + is_density * np.log(edges[-1]) > np.log(_SMALLEST) and edges[-1] != ages[-1]:
+        edges.append(np.clip(edges[-1] * np.exp(way * step), ages.min(), ages.max()))
+        logs.append(np.log(exact(edges[-1])))
+        step *= min(2, 40 / abs(logs[-1] - logs[-2]))
+    if len(edges) < 2 or not np.all(np.isfinite(logs)):
+        return None
+
+    def examine(low: Any, high: Any) -> tuple[Any, Any]:
+        logs = np.log(exact(spread(low, high, NODES)))
+        return truncation(logs) <= 1e-12, logs
+
+    cells, found = bisected(np.sort(edges), examine, 2.0**-6)
+    return TailTable(start, way, cells, found @ TO_COEFFICIENTS.T)
