@@ -47,6 +47,10 @@ def by_reliability():
     return optimal_replacement_time(cost_PM=1, cost_CM=5, weibull_alpha=40, weibull_beta=2.5, **silent).ORT
 
 
+def typed_condition(law, level):
+    return lambda t: law.hazard(t) * law.worked(t) - law.cdf(t) - level
+
+
 def errors(typed, shape, scale, failure_cost, *answers):
     """The relative errors of each answer at up to 50 entries, against a typed condition solved to 60 digits."""
     columns = [np.ravel(column) for column in np.broadcast_arrays(shape, scale, failure_cost, *answers)]
@@ -54,10 +58,7 @@ def errors(typed, shape, scale, failure_cost, *answers):
     for k, s, cost, *times in zip(*(column[:: max(1, column.size // 50)] for column in columns), strict=True):
         law, level = typed(float(k), float(s)), 1 / (laws.exact(cost) - 1)
 
-        def condition(t, law=law, level=level):
-            return law.hazard(t) * law.worked(t) - law.cdf(t) - level
-
-        root = laws.mp.findroot(condition, (times[0], times[0] * (1 + 1e-9)))
+        root = laws.mp.findroot(typed_condition(law, level), (times[0], times[0] * (1 + 1e-9)))
         found.append([float(abs(time / root - 1)) if np.isfinite(time) else np.inf for time in times])
     return np.array(found).T
 
