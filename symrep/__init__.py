@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `symrep --help` does not wait for SymPy.
 _HOMES = {
+    "advice.advise": ["advise"],
     "ageing.classes": ["classify"],
     "ageing.orders": ["compare_lifetimes"],
     "data.observations": ["LifetimeData"],

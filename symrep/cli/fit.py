@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if len(ranking.fits) > 1:
         print_table(_comparison(ranking))
-        say("", "The lowest AIC is the best fit; a law within about 2 of it fits as well.", "")
+        say("", "The lowest AIC is the best fit; a law whose gap is under 2 fits about as well.", "")
     print_table(best.table(level=level))
     notes = [f"{key}: {note}" for key, fit in ranking.fits.items() for note in fit.notes]
     notes += [f"Not fitted: {reason}." for reason in dict.fromkeys(ranking.refused.values())]
@@ -67,4 +67,4 @@ def _comparison(ranking: Ranking) -> Table:
             f"{key} {value:.5g} ({fit.standard_errors[key]:.2g})" for key, value in fit.estimates.items()
         )
         rows.append((name, f"{fit.aic:.2f}", f"{fit.aic - least:.2f}", listed))
-    return Table(("law", "AIC", "above best", "estimates (standard errors)"), rows)
+    return Table(("law", "AIC", "gap", "estimates (standard errors)"), rows)

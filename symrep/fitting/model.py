@@ -1,6 +1,6 @@
 """What is to be fitted: a law, the unknowns in its parameters, and the parameters that are given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -55,6 +55,13 @@ class Model:
     def moved(self, point: Floats, step: Floats) -> Floats:
         """`point` after a step in the working coordinates."""
         return np.where(self.positive, point * np.exp(step), point + step)
+
+    def chained(self, slopes: Mapping[str, float], point: Floats) -> Floats:
+        """The gradient in the working coordinates, from the `slopes` in the lifetime's parameters."""
+        values = dict(zip(self.unknowns, point.tolist(), strict=True))
+        filled = [(name, slot) for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None]
+        gradient = [sum(slopes[name] * evaluate(slot.diff(u), values) for name, slot in filled) for u in self.unknowns]
+        return np.array(gradient) * np.where(self.positive, point, 1.0)
 
     def role(self, unknown: Symbol) -> str | None:
         """The parameter of a named family that `unknown` stands for, such as "scale", if it stands for one."""

@@ -13,6 +13,8 @@ from symrep.fitting.levels import read_level, standard_errors_for
 from symrep.fitting.model import Model
 from symrep.fitting.optimum_interval import OptimumInterval, optimum_interval
 from symrep.fitting.pictures import draw_fits
+from symrep.fitting.region import Region
+from symrep.fitting.surface import Surface
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Value
 from symrep.policies.base import Policy
@@ -71,11 +73,13 @@ class Fit:
     def optimum_interval(
         self, policy: Callable[..., Policy], *, level: Value = 0.95, **arguments: Value
     ) -> OptimumInterval:
-        """The best time of `policy(self.lifetime, **arguments)`, with a confidence interval for it.
+        """The best time of `policy(self.lifetime, **arguments)`, with its profile-likelihood interval.
 
         The interval allows for the size of the sample, not for the choice of the wrong law.
         """
-        return optimum_interval(self._model, self.data, self._point, self._spread, policy, arguments, level)
+        with np.errstate(all="ignore"):
+            region = Region(Surface(self._model, self.data), self._point, self._spread, standard_errors_for(level))
+            return optimum_interval(self._model, region, policy, arguments, read_level(level))
 
     def derivation(self) -> Derivation:
         """The terms of the log-likelihood and of its score."""

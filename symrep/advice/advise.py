@@ -1,0 +1,83 @@
+"""Fits the laws, solves each one and NPI, and weighs the answers."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symrep.advice.cautions import cautions
+from symrep.advice.opinions import CLOSE_AIC, LawOpinion, NPIOpinion
+from symrep.advice.result import Advice
+from symrep.data.observations import LifetimeData, as_data
+from symrep.errors import PrecisionError, SymrepError
+from symrep.fitting.levels import one_number, read_level
+from symrep.fitting.ranking import Candidate, Ranking, rank
+from symrep.npi.renewal import NPIRenewal
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE
+from symrep.numerics.quantity import Value
+from symrep.policies.age import AgeReplacement
+from symrep.policies.near_optimal import WITHIN
+
+_LAWS_SHOWN = 3
+_MOST_UNSEEN = 0.1  # The share of units that may outlast the record before NPI's saving means little.
+
+
+def advise(
+    data: Any,
+    *,
+    preventive_cost: Value,
+    failure_cost: Value,
+    discount_rate: Value = 0,
+    laws: Iterable[Candidate] | None = None,
+    level: Value = 0.95,
+    within: Value = 0.05,
+) -> Advice:
+    """The replacement age under the law that fits `data` best, beside those of the next best laws and of NPI.
+
+    `laws` are the candidates, as `fit` takes them; by default every family but the uniform. `level` is the confidence
+    of the intervals. Ages that cost at most the share `within` more than the best count as near-optimal.
+    """
+    observed, level, within = as_data(data), read_level(level), one_number(within, "within", WITHIN)
+    costs = {
+        "preventive_cost": one_number(preventive_cost, "preventive_cost", POSITIVE),
+        "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
+    }
+    rate = one_number(discount_rate, "discount_rate", NONNEGATIVE)
+    ranking = rank(observed, laws)
+    opinions, unsolved = _by_laws(ranking, costs | {"discount_rate": rate}, level, every=laws is not None)
+    npi: tuple[NPIOpinion, ...] = ()
+    notes = [f"No fit, because the likelihood has no maximum: {', '.join(ranking.refused)}."] if ranking.refused else []
+    if observed.is_truncated:
+        notes.append("NPI is left out: it needs units watched from new, and some entered this record late.")
+    elif rate:
+        notes.append("NPI is left out: it does not discount.")
+    else:
+        npi = _by_npi(observed, costs)
+    near = opinions[0].policy.near_optimal(within)
+    warnings = (*unsolved, *cautions(observed, opinions, npi, near, within))
+    return Advice(observed, opinions, npi, near, within, warnings, tuple(notes))
+
+
+def _by_laws(
+    ranking: Ranking, arguments: Mapping[str, float], level: float, *, every: bool
+) -> tuple[tuple[LawOpinion, ...], list[str]]:
+    """The best few laws and all that fit about as well, or `every` law; and why any of them gave no answer."""
+    least, opinions, unsolved = min(fit.aic for fit in ranking.fits.values()), list[LawOpinion](), []
+    for name, fit in ranking.fits.items():
+        if every or len(opinions) < _LAWS_SHOWN or fit.aic - least <= CLOSE_AIC:
+            try:
+                policy = AgeReplacement(fit.lifetime, **arguments)
+                interval = fit.optimum_interval(AgeReplacement, level=level, **arguments)
+                opinions.append(LawOpinion(name, fit, fit.aic - least, policy, policy.optimum(), interval))
+            except SymrepError as error:
+                unsolved.append(f"The {name} law fits, but gave no optimum: {error}.")
+    if not opinions:
+        raise PrecisionError(" ".join(unsolved))
+    return tuple(opinions), unsolved
+
+
+def _by_npi(data: LifetimeData, costs: Mapping[str, float]) -> tuple[NPIOpinion, ...]:
+    opinions = []
+    for bound in ("upper", "lower"):
+        policy = NPIRenewal(data, bound=bound, **costs)
+        best, unseen = policy.optimum(), policy.survival_bounds(data.times.max() * (1 + 1e-15)).upper
+        opinions.append(NPIOpinion(bound, policy, best, best.saving if unseen <= _MOST_UNSEEN else None))
+    return tuple(opinions)

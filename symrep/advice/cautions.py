@@ -1,0 +1,77 @@
+"""The reasons to doubt the advice, in plain words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from symrep.advice.opinions import LawOpinion, NPIOpinion
+from symrep.advice.wording import age_text, percent_text, range_text
+from symrep.data.observations import LifetimeData
+from symrep.fitting.product_limit import at_risk, misfit_warning
+from symrep.policies.near_optimal import TimeRange
+
+_FEW_FAILURES = 10
+_FEW_AT_RISK = 5
+_MUCH_UNSEEN = 0.25
+
+
+def cautions(
+    data: LifetimeData, laws: Sequence[LawOpinion], npi: Sequence[NPIOpinion], near: TimeRange, within: float
+) -> Iterator[str]:
+    """Each doubt about the optimum of the first law."""
+    best, costs = laws[0], laws[0].policy.parameters
+    if costs["failure_cost"] <= costs["preventive_cost"]:
+        yield "A failure costs no more than a planned replacement, so no plan can pay. Are the two costs swapped?"
+        return
+    if warning := misfit_warning(best.name, best.fit.lifetime, data):
+        yield warning
+    yield from _beyond_the_data(data, best)
+    yield from _between_laws(best, laws[1:], within)
+    if npi:
+        yield from _against_npi(data, best, npi[0], near)
+    if best.optimum.time < best.interval.upper == math.inf:
+        yield "The data do not rule out that running to failure is best."
+    elif best.interval.lower < best.optimum.time == math.inf:
+        yield f"The data do not rule out that it pays to replace, at age {age_text(best.interval.lower)} or later."
+    if data.failures < _FEW_FAILURES:
+        count = "is only 1 failure" if data.failures == 1 else f"are only {data.failures} failures"
+        yield f"There {count}: the choice of law and the intervals are rough."
+    yield from best.fit.notes
+
+
+def _beyond_the_data(data: LifetimeData, best: LawOpinion) -> Iterator[str]:
+    time, oldest, first = best.optimum.time, float(data.times.max()), float(data.times[data.failed].min())
+    rests = "so it rests on the form of the law"
+    if oldest < time < math.inf:
+        yield f"The optimum lies beyond the data: no unit was seen past age {age_text(oldest)}, {rests}."
+        return
+    if time < first:
+        yield f"The optimum lies before the first failure on record, at age {age_text(first)}, {rests}."
+    elif time < math.inf and (watched := int(at_risk(data, time))) < _FEW_AT_RISK:
+        yield f"The optimum lies at the edge of the data: the units watched at that age number {watched}, {rests}."
+    if (unseen := best.fit.lifetime.sf(oldest)) > _MUCH_UNSEEN:
+        doubt = "they may yet wear out" if time == math.inf else "the saving is an extrapolation"
+        yield f"By the fit, {percent_text(unseen)} of units outlast the oldest on record, {age_text(oldest)}: {doubt}."
+
+
+def _between_laws(best: LawOpinion, others: Sequence[LawOpinion], within: float) -> Iterator[str]:
+    """Laws disagree if the advice would be costly under one that fits about as well."""
+    rivals = []
+    for law in others:
+        if law.fits_well and (cost := law.policy.cost_rate(best.optimum.time)) > (1 + within) * law.optimum.cost_rate:
+            loss = f"{percent_text(cost / law.optimum.cost_rate - 1)} more" if law.optimum.cost_rate else "far more"
+            rivals.append(f"{law.name} says {age_text(law.optimum.time)}, and that the advice costs {loss}")
+    if rivals:
+        yield f"Laws that fit about as well disagree: {'; '.join(rivals)}."
+
+
+def _against_npi(data: LifetimeData, best: LawOpinion, cautious: NPIOpinion, near: TimeRange) -> Iterator[str]:
+    """NPI disagrees if its age is neither near-optimal under the law nor inside the law's interval."""
+    time, oldest = cautious.optimum.time, float(data.times.max())
+    lower, upper = min(near.lower, best.interval.lower), max(near.upper, best.interval.upper)
+    # NPI cannot look past the record, so an age at its end only says "this, or later".
+    is_last = at_risk(data, min(time, oldest)) < _FEW_AT_RISK or time >= oldest
+    if time > upper or (time < lower and not is_last):
+        yield (
+            f"NPI, which assumes no law, disagrees: it says {age_text(time)}, "
+            f"where the {best.name} law allows {range_text(lower, upper)}."
+        )

@@ -1,0 +1,113 @@
+"""The advice, as text, as a table and as a picture."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from symrep.advice.opinions import LawOpinion, NPIOpinion
+from symrep.advice.wording import age_text, percent_text, range_text, setting_text
+from symrep.data.observations import LifetimeData
+from symrep.errors import printable
+from symrep.fitting.pictures import draw_fits
+from symrep.plots.advice_costs import draw_advice
+from symrep.policies.near_optimal import TimeRange
+from symrep.tables import Table, markdown_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """The result of `advise`. `laws` are in order of AIC, and the advice is that of the first.
+
+    `near_optimal` holds the ages that cost at most the share `within` more, under that law. `warnings` are reasons to
+    doubt the advice; `notes` say what was left out.
+    """
+
+    data: LifetimeData
+    laws: tuple[LawOpinion, ...]
+    npi: tuple[NPIOpinion, ...]
+    near_optimal: TimeRange
+    within: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def time(self) -> float:
+        """The age at which to replace; infinite for running to failure."""
+        return float(self.laws[0].optimum.time)
+
+    @property
+    def saving(self) -> float:
+        """The share of the cost of running to failure that is saved."""
+        return float(self.laws[0].optimum.saving)
+
+    def summary(self) -> list[str]:
+        """The advice in a few sentences."""
+        best, (lower, upper) = self.laws[0], self.near_optimal
+        listed = ", ".join(f"{name} {value:.4g}" for name, value in best.fit.estimates.items())
+        basis = f"The best fit is {best.name} ({listed})."
+        if self.time == math.inf:
+            return ["Run to failure: no planned replacement pays.", f"{basis} {best.optimum.reason}"]
+        ages = f"Any age from {age_text(lower)} {'on' if upper == math.inf else f'to {age_text(upper)}'}"
+        return [
+            f"Replace at age {age_text(self.time)}, or at failure if that comes first.",
+            f"This saves {percent_text(self.saving)} of the cost of running to failure; "
+            f"{percent_text(best.fit.lifetime.cdf(self.time))} of units fail first.",
+            f"{ages} costs at most {setting_text(self.within)} more. {basis}",
+        ]
+
+    def table(self) -> Table:
+        """Each method's optimum."""
+        rows = []
+        for law in self.laws:
+            best, interval = law.optimum, range_text(law.interval.lower, law.interval.upper)
+            numbers = f"{best.cost_rate:.4g}", percent_text(best.saving)
+            rows.append((law.name, f"{law.excess_aic:.1f}", age_text(best.time), interval, *numbers))
+        for npi in self.npi:
+            best, saving = npi.optimum, "" if npi.saving is None else percent_text(npi.saving)
+            rows.append((f"NPI, {npi.bound} cost", "", age_text(best.time), "", f"{best.cost_rate:.4g}", saving))
+        interval = f"{setting_text(self.laws[0].interval.level)} interval"
+        return Table(("method", "AIC gap", "replace at", interval, "cost rate", "saving"), rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each law's cost curve, NPI's bounds, and the advice with its interval. Needs the `plot` extra."""
+        best, oldest = self.laws[0], float(self.data.times.max())
+        finite = self.time < math.inf
+        right = min(max(oldest, 1.5 * self.time), 5 * self.time) if finite else 1.2 * oldest
+        times = np.linspace(0, right, 601)[1:]
+        seen = times[times < oldest]
+        return draw_advice(
+            ax,
+            times,
+            [(law.name, law.policy.cost_rate(times), law.optimum.time, law.optimum.cost_rate) for law in self.laws],
+            band=(seen, *(npi.policy.cost_rate(seen) for npi in self.npi)) if self.npi and seen.size else None,
+            interval=(f"{setting_text(best.interval.level)} interval", best.interval.lower, best.interval.upper),
+            never=best.policy.cost_rate(math.inf),
+            oldest=oldest,
+            time_label=f"replacement age: {self.data.time_name}" if self.data.time_name else "replacement age",
+        )
+
+    def plot_fits(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the laws against the product-limit estimate."""
+        return draw_fits(ax, self.data, [(law.name, law.fit.lifetime) for law in self.laws])
+
+    def remarks(self) -> list[str]:
+        """The warnings, marked as such, and then the notes."""
+        return [*(f"Warning: {warning}" for warning in self.warnings), *self.notes]
+
+    def __repr__(self) -> str:
+        described, summary, remarks = (
+            "\n".join(textwrap.fill(printable(line), 100) for line in lines)
+            for lines in ([self.data.describe()], self.summary(), self.remarks())
+        )
+        return "\n\n".join(filter(None, [described, summary, str(self.table()), remarks]))
+
+    def _repr_markdown_(self) -> str:
+        headline, *rest = map(markdown_text, self.summary())
+        blocks = [markdown_text(self.data.describe()), " ".join([f"**{headline}**", *rest]), self.table().markdown()]
+        return "\n\n".join([*blocks, *map(markdown_text, self.remarks())])
