@@ -87,6 +87,12 @@ def _newton(
     goal = mp.ldexp(1, -arithmetic.bits - arithmetic.spare // 2)
     small, before = mp.sqrt(goal), mp.inf
     short = small if equation.is_smooth else goal
+    is_placed, trusted = high - low < 1e-10 * low, True
+
+    def changes_sign(root: Any) -> bool:
+        excess, offset = arithmetic.bind(equation.excess), mp.ldexp(root, -arithmetic.bits)
+        return bool(excess(root - offset, *values)[0] < 0 < excess(root + offset, *values)[0])
+
     for _ in range(3 * mp.prec + 500):
         gain, slope, threshold, *also = run(point, *values)
         if mp.isnan(gain):
@@ -96,11 +102,14 @@ def _newton(
         if gain > 0 and slope > 0 and mp.isfinite(gain):
             step = (miss * threshold if abs(miss) < 1e-6 else mp.ln(threshold / gain) * gain) / (slope * point)
         # A short step alone shows nothing: far in a tail, the slope may be all rounding error.
-        if abs(step) <= short and abs(miss) <= small:
-            return [point + point * step, *also]
+        if abs(step) <= short and abs(miss) <= small and trusted:
+            root = point + point * step
+            if is_placed or changes_sign(root):
+                return [root, *also]
+            trusted = False
         if high - low <= goal * low:
             return [point, *also]
         moved = point + point * step if abs(step) < 1e-6 else point * arithmetic.functions["exp"](step)
-        guided = low < moved < high and abs(miss) <= before / 2
+        guided = trusted and low < moved < high and abs(miss) <= before / 2
         point, before = (moved, abs(miss)) if guided else (mp.sqrt(low * high), mp.inf)
     return [mp.nan] * (len(program.expressions) - 2)

@@ -136,6 +136,14 @@ def test_digits_reach_beyond_the_range_of_doubles():
         assert abs(age(weibull(1.0001), 2).optimum(digits=25).time / expected - 1) < 1e-24
 
 
+def test_a_root_where_the_slope_is_lost_in_rounding():
+    # For shape 2 the condition is (T - 1 + exp(-T)) / (T + 1) = 1 / (c_f - 1).
+    policy = age(sr.Gamma(shape=2, scale=1), "2.00000000000000000001")
+    assert policy.optimum().time == pytest.approx(2e20, rel=1e-11)
+    with mpmath.workdps(40):
+        assert abs(policy.optimum(digits=30).time - (2 * 10**20 + 1)) < 1e-9
+
+
 def test_a_thousand_digits():
     best = one_cycle(weibull(2.5, 40), 5).optimum(digits=1000)
     with mpmath.workdps(1010):
