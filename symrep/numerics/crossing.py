@@ -141,7 +141,8 @@ def last_step(equation: Equation, values: Sequence[Tracked], point: Any) -> tupl
     step = (threshold.value - gain.value) / growth
     size, elasticity = abs(step), growth / threshold.value
     error = (gain.error + threshold.error + size * slope.error * point) / growth
-    sound = (growth > 0) & (error <= TOLERANCE) & (size * (1 + elasticity) <= _LAST_STEP) & equation.is_smooth
+    rising = slope.value > 10 * slope.error  # A slope that is mere rounding error makes any step look short.
+    sound = rising & (error <= TOLERANCE) & (size * (1 + elasticity) <= _LAST_STEP) & equation.is_smooth
     return point + point * step, sound, elasticity, also
 
 
@@ -155,7 +156,7 @@ def quick_last_step(equation: Equation, values: Sequence[Any], point: Any) -> tu
     step = (1 - gain / threshold) / elasticity
     size, least = abs(step).max(), elasticity.min()
     error = (gain_error + threshold_error) / least + size * slope_error
-    if not (least > 0 and error <= TOLERANCE and size * (1 + elasticity.max()) <= _LAST_STEP):
+    if not (least > 0 and slope_error < 0.1 and error <= TOLERANCE and size * (1 + elasticity.max()) <= _LAST_STEP):
         return None
     return (point + point * step, [v for v, _ in also]) if all(e <= TOLERANCE for _, e in also) else None
 
