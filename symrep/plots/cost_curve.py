@@ -27,7 +27,7 @@ def draw_cost_curve(
     """
     ax = axes(ax)
     drawn_before = bool(ax.lines)
-    top_before, right_before = ax.get_ylim()[1], ax.get_xlim()[1]
+    (bottom_before, top_before), right_before = ax.get_ylim(), ax.get_xlim()[1]
     (curve,) = ax.plot(times, costs, label=label_text(label))
     colour, (time, cost) = curve.get_color(), best
     if time <= np.nanmax(times):
@@ -42,7 +42,12 @@ def draw_cost_curve(
     finite = np.asarray(costs, float)[np.isfinite(costs)]
     level = never if never is not None and 0 < never < np.inf else 0.0
     top = 1.35 * max(1.6 * finite.min(), min(max(level, finite[finite.argmin() :].max()), 20 * finite.min()), level)
-    ax.set_ylim(0, max(top, top_before) if drawn_before else top)
+    top = max(top, top_before) if drawn_before else top
+    if (logarithmic and 0 < 50 * finite.min() < top) or ax.get_yscale() == "log":  # Else the optimum lies on the axis.
+        ax.set_yscale("log")
+        ax.set_ylim(min(finite.min() / 2, bottom_before if drawn_before and bottom_before > 0 else np.inf), 2 * top)
+    else:
+        ax.set_ylim(0, top)
     right = max(np.nanmax(times), right_before) if drawn_before else np.nanmax(times)
     if logarithmic:
         ax.set_xscale("log")
