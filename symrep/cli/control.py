@@ -82,7 +82,9 @@ def _print_json(ranking: "Ranking", args: argparse.Namespace) -> None:
 def _print_text(ranking: "Ranking", args: argparse.Namespace) -> None:
     first, digits = next(iter(ranking.values())), args.digits
     certificate, never = certificate_for(first.control, args), first.control.cost_rate(math.inf, digits=digits)
-    time = str(int(first.time)) if first.control.model.discrete and ranking.best else number_text(first.time, digits)
+    time = number_text(first.time, digits)
+    if first.control.model.discrete and ranking.best:
+        time = "step" if first.time == 1 else f"{int(first.time)} steps"
     if ranking.best is None:
         say("Do not inspect.", "")
     elif args.interval is None:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symrep.numerics.quantity import Quantity
 from symrep.papers.arim import notation, paper
-from symrep.papers.arim.inequalities import cyclic_beats_partial
+from symrep.papers.arim.inequalities import fewer_failed, settled
 from symrep.papers.arim.notation import BINOMIAL, CESARO, HYPERGEOMETRIC, STEPS, M, beta, j, k, m0, p, reconstructed
 from symrep.papers.findings import Estimate, Finding, checked, combined, proved, reproduced
 from symrep.policies.control import TotalControl
@@ -190,14 +190,17 @@ def cyclic(printed: Any) -> Finding:
     return finding.noting("The two limits are not counts of the whole fleet at one time; see Corollary 3.6.")
 
 
+def _averages() -> tuple[Any, Any]:
+    partial = PARTIAL.written(PARTIAL.model.average).xreplace({beta: alpha, n: N / r})
+    return CYCLIC.written(CYCLIC.model.average), partial
+
+
 @paper.claim(
     "theorem-2.3",
     "With groups as large as the sample, cyclic control leaves fewer failed than partial control, for every r >= 2.",
-    printed=lambda: lt(
-        CYCLIC.written(CYCLIC.model.average), PARTIAL.written(PARTIAL.model.average).xreplace({beta: alpha, n: N / r})
-    ),
+    printed=lambda: lt(*_averages()),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for 0 < p < 1 and alpha > 0."""
-    outcome = cyclic_beats_partial(printed, survival=p**T, given=CYCLIC.given).outcome
+    outcome = settled(printed, fewer_failed(*_averages(), p**T, CYCLIC.given))
     return proved(outcome).noting(notation.edge_cases(printed, {"alpha = 0": {alpha: 0}, "p = 0": {p: 0}}))

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import cyclic_beats_partial
+from symrep.papers.arim.inequalities import fewer_failed, settled
 from symrep.papers.arim.notation import (
     BINOMIAL,
     CESARO,
@@ -141,14 +141,18 @@ def cyclic(printed: Any) -> Finding:
     )
 
 
+def _averages() -> tuple[Expr, Expr]:
+    return CYCLIC.model.average, PARTIAL.model.average.xreplace({n: N / r})
+
+
 @paper.claim(
     "section-3.5",
     "In continuous time too, cyclic control leaves fewer failed than partial control, for every r >= 2.",
-    printed=lambda: lt(CYCLIC.model.average, PARTIAL.model.average.xreplace({n: N / r})),
+    printed=lambda: lt(*_averages()),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for alpha > 0."""
-    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC.given).outcome
+    outcome = settled(printed, fewer_failed(*_averages(), DECAY, CYCLIC.given))
     return proved(outcome).noting(edge_cases(printed, {"alpha = 0": {alpha: 0}}))
 
 
@@ -199,12 +203,16 @@ def cyclic_partial(printed: Any) -> Finding:
     return reconstructed(finding, "the exponents", "the proof's substitution")
 
 
+def _sampled_averages() -> tuple[Expr, Expr]:
+    return CYCLIC_PARTIAL.written(CYCLIC_PARTIAL.model.average), CYCLIC_PARTIAL.written(PARTIAL.model.average)
+
+
 @paper.claim(
     "theorem-3.2",
     "With the same sample size, cyclic partial control leaves fewer failed than partial control, for every r >= 2.",
-    printed=lambda: lt(*(CYCLIC_PARTIAL.written(setting.model.average) for setting in (CYCLIC_PARTIAL, PARTIAL))),
+    printed=lambda: lt(*_sampled_averages()),
 )
 def cyclic_partial_against_partial(printed: Any) -> Finding:
     """Strict for beta > 0."""
-    outcome = cyclic_beats_partial(printed, survival=DECAY, given=CYCLIC_PARTIAL.given).outcome
+    outcome = settled(printed, fewer_failed(*_sampled_averages(), DECAY, CYCLIC_PARTIAL.given))
     return proved(outcome).noting(edge_cases(printed, {"beta = 0": {beta: 0}}))

@@ -13,6 +13,7 @@ from symrep.papers.arim.notation import (
     CESARO,
     CYCLIC,
     DECAY,
+    EXAMPLE,
     HYPERGEOMETRIC,
     PARTIAL,
     TOTAL,
@@ -112,7 +113,7 @@ def _order(theorem: str) -> Outcome:
 
 def _ordered(printed: Any, theorem: str) -> Finding:
     edges = edge_cases(printed[0].args[-1], {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}})
-    finding = proved(settled(printed, _order(theorem)))
+    finding = proved(settled(printed, _order(theorem), EXAMPLE, EXAMPLE | {C1: 3}))
     return finding.noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
 
 

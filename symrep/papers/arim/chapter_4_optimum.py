@@ -7,13 +7,13 @@ import sympy as sp
 from sympy import Expr
 
 from symrep.papers.arim import paper
-from symrep.papers.arim.inequalities import lemma
-from symrep.papers.arim.notation import CYCLIC, CYCLIC_PARTIAL, DECAY, PARTIAL, TOTAL, resting_on
+from symrep.papers.arim.inequalities import lemma, settled
+from symrep.papers.arim.notation import CYCLIC, CYCLIC_PARTIAL, DECAY, EXAMPLE, PARTIAL, TOTAL, resting_on
 from symrep.papers.findings import Finding, combined, derived, proved, reproduced
 from symrep.policies.control import TotalControl
 from symrep.policies.control.closed_forms import lambert_interval
 from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, r, rate
-from symrep.symbolic.proofs import Outcome, Proof, eq, gt, iff, implies, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, gt, iff, implies, le, lt
 from symrep.symbolic.symbols import T
 
 _D = C2 / rate - C1
@@ -70,14 +70,23 @@ def _course() -> Outcome:
     )
 
 
-@cache
-def _exists_when(name: str, condition: Any) -> Outcome:
+def _as_a_case(name: str, condition: Any) -> list[Any]:
     """The control is a case of cyclic partial control, and `condition` says that its slope ends above zero."""
     model, general = _MODELS[name], CYCLIC_PARTIAL.model
     case = {r: model.groups, n: model.inspected}
-    proof = Proof(le(alpha, 1), gt(C0, 0), le(n, N))
-    same = eq(model.cost_rate, general.cost_rate.xreplace(case))
-    return proof.step([same, iff(condition, gt(_far(general).xreplace(case), 0))])
+    return [eq(model.cost_rate, general.cost_rate.xreplace(case)), iff(condition, gt(_far(general).xreplace(case), 0))]
+
+
+@cache
+def _case_holds(name: str) -> Outcome:
+    model = _MODELS[name]
+    return check(_as_a_case(name, lt(C0, model.break_even)), given=[le(alpha, 1), gt(C0, 0), le(n, N)])
+
+
+def _exists_when(name: str, condition: Any) -> Outcome:
+    edge = _MODELS[name].break_even.xreplace(EXAMPLE)
+    either_side = (EXAMPLE | {C0: edge * sp.Rational(share, 16)} for share in (15, 17))
+    return settled(_as_a_case(name, condition), _case_holds(name), *either_side)
 
 
 def _conditions(factor: Any = 1) -> dict[str, Any]:

@@ -9,11 +9,11 @@ from sympy import Expr
 from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import lemma, settled
-from symrep.papers.arim.notation import DECAY, reconstructed
+from symrep.papers.arim.notation import DECAY, EXAMPLE, reconstructed
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.control.closed_forms import crossover_interval
 from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, rate
-from symrep.symbolic.proofs import Outcome, Proof, eq, ge, gt, implies, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, ge, gt, implies, le, lt
 from symrep.symbolic.symbols import T
 
 _TOTAL, _PARTIAL = (Model(sampled=sampled, per_item=True) for sampled in (False, True))
@@ -55,14 +55,17 @@ def _partial_always() -> Outcome:
     return decide(_TOTAL.cost_rate, _PARTIAL.cost_rate, alpha * _D * _gap(DECAY), alpha * _D, (N - n) / T)
 
 
+def _ends_negative(condition: Any) -> Any:
+    return implies(condition, lt(_EXTRA.subs(DECAY, 0).expand(), 0))
+
+
 @cache
-def _crossing_exists(condition: Any) -> Outcome:
+def _crossing_exists() -> Outcome:
     proof = Proof(_GIVEN)
     _factor(proof)
     proof.cite(_INTERMEDIATE)
-    proof.step(gt(_EXTRA.subs(DECAY, 1).expand(), 0), "It is positive as T tends to 0.")
-    negative = implies(condition, lt(_EXTRA.subs(DECAY, 0).expand(), 0))
-    return proof.step(negative, "And negative as T tends to infinity.", example=_FAST_FAILURES)
+    start = proof.step(gt(_EXTRA.subs(DECAY, 1).expand(), 0), "Its limit at T = 0; the last line has that at infinity.")
+    return proof.step(_ends_negative(lt(C0, alpha * _D))) if start.proved else start
 
 
 def _sides() -> dict[str, Any]:
@@ -98,14 +101,11 @@ def _theorem() -> dict[str, Any]:
 
 
 def _two_cases(printed: Any) -> dict[str, Finding]:
-    true = _theorem()
+    always = settled(printed["always"], _partial_always(), _SLOW_FAILURES | {T: 20}, EXAMPLE)
+    crossing = settled(_ends_negative(printed["crossover"]), _crossing_exists(), _FAST_FAILURES, EXAMPLE)
     return {
-        "Partial control is always better": proved(
-            settled(printed["always"], _partial_always(), _SLOW_FAILURES | {T: 20}), corrected=_partial_always()
-        ),
-        "There is a crossover": proved(
-            _crossing_exists(printed["crossover"]), corrected=_crossing_exists(true["crossover"])
-        ),
+        "Partial control is always better": proved(always, corrected=_partial_always()),
+        "There is a crossover": proved(crossing, corrected=_crossing_exists()),
     }
 
 
@@ -117,7 +117,12 @@ def _two_cases(printed: Any) -> dict[str, Finding]:
 )
 def per_item(printed: Any) -> Finding:
     """For C0 > 0."""
-    sides = {f"{side.capitalize()} than it": proved(settled(printed[side], _on_one_side(side))) for side in _sides()}
+    sides = {
+        f"{side.capitalize()} than it": proved(
+            settled(printed[side], _on_one_side(side), _FLEET | {rate: 1, _CROSSOVER: 2, T: time})
+        )
+        for side, time in (("later", 3), ("earlier", 1))
+    }
     finding = reconstructed(combined(_two_cases(printed) | sides), "both conditions", "the proof's g and gamma")
     return finding.noting("At C0 = 0, left out of the domain, the extra cost starts at zero and nothing crosses.")
 
@@ -145,24 +150,21 @@ _SHARES = (le(alpha, 1), lt(gamma, 1))
 
 def _cells() -> dict[str, Any]:
     start, falling, rising = _F.subs(x, 0), lt(_PHI_SLOPE, 0), gt(_PHI_SLOPE, 0)
-    crossing = [lt(start, 0), rising, lt(root, 1), eq(g, g - _F.subs(x, root))]
+    crossing = [lt(root, 1), eq(g, g - _F.subs(x, root))]
     return {
         "f(0) > 0, phi'(0) < 0": implies([gt(start, 0), falling], gt(_F, 0)),
         "f(0) > 0, phi'(0) > 0": implies([gt(start, 0), rising], gt(_F, 0)),
         "f(0) < 0 excludes phi'(0) < 0": implies(lt(start, 0), ge(_PHI_SLOPE, 0)),
-        "f(0) < 0, below the root": implies([*crossing, lt(x, root)], lt(_F, 0)),
-        "f(0) < 0, above the root": implies([*crossing, gt(x, root)], gt(_F, 0)),
+        "f(0) < 0 gives a root": implies(lt(start, 0), lt(start * _F.subs(x, 1), 0)),
+        "below a root": implies([*crossing, lt(x, root)], lt(_F, 0)),
+        "above a root": implies([*crossing, gt(x, root)], gt(_F, 0)),
     }
 
 
 @cache
 def _cell(statement: Any) -> Outcome:
     _, conditions, conclusion = statement.args
-    proof = Proof(_SHARES, lt(x, 1), conditions)
-    if conditions.has(root):
-        proof.cite(_INTERMEDIATE)
-        proof.step(gt(_F.subs(x, 1), 0), "f(1) is positive, so there is a root x_c.")
-    return proof.step(conclusion)
+    return check(conclusion, given=[*_SHARES, lt(x, 1), conditions])
 
 
 @paper.claim(
@@ -178,4 +180,4 @@ def signs(printed: Any) -> Finding:
     given = (*_SHARES, lt(x, 1), gt(_D, 0))
     forms = {"f": ours, "phi'(0)": numerator.diff(x).subs(x, 0)}
     parts = {name: derived(printed[name], form, given=given) for name, form in forms.items()}
-    return combined(parts | {name: proved(_cell(printed[name])) for name in _cells()})
+    return combined(parts | {name: proved(_cell(printed[name])) for name in _cells()}).citing(_INTERMEDIATE)

@@ -1,17 +1,18 @@
 """The inequalities in x, the chance of surviving one interval, on which the comparisons of controls rest."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.policies.control.model import alpha, r
-from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, ge, gt, lt
-from symrep.symbolic.proofs.statements import statement
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, ge, gt, lt, witness
+from symrep.symbolic.proofs.statements import exact, statement
 
 x = sp.Symbol("x", positive=True)
+_TRIALS = 20
 _G = 1 - r * x ** (r - 1) + (r - 1) * x**r
 
 
@@ -27,11 +28,18 @@ def lemma(
     )
 
 
-def settled(printed: Any, ours: Outcome, example: Mapping[Symbol, Any] | None = None) -> Outcome:
-    """`ours`, if it is the outcome for the `printed` statement; else that statement, tried from the same hypotheses."""
-    if statement(printed) == ours.statement:
+def settled(printed: Any, ours: Outcome, *examples: Mapping[Symbol, Any]) -> Outcome:
+    """`ours`, if it is the outcome for the `printed` statement; else that statement, tried from the same hypotheses.
+
+    A counter-example is sought first, starting from the `examples`: the prover would search long for a proof.
+    """
+    if (goal := statement(printed)) == ours.statement:
         return ours
-    return check(printed, given=ours.hypotheses, example=example)
+    for example in examples or ({},):
+        hint = {symbol: exact(value) for symbol, value in example.items()}
+        if (found := witness.find(list(ours.hypotheses), goal, hint, _TRIALS)) is not None:
+            return Outcome("refuted", goal, ours.hypotheses, witness=found)
+    return check(goal, given=ours.hypotheses)
 
 
 def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Proof:
@@ -42,6 +50,12 @@ def cyclic_beats_partial(goal: Any, *, survival: Expr, given: Any) -> Proof:
     proof.use(positive, survival, reason="At the chance of surviving one interval.")
     proof.step(goal, "The two sides differ by g times factors of known sign.")
     return proof
+
+
+@cache
+def fewer_failed(cyclic: Expr, sampled: Expr, survival: Expr, given: Any) -> Outcome:
+    """The long-run average number failed is less under a cyclic control than under partial control."""
+    return cyclic_beats_partial(lt(cyclic, sampled), survival=survival, given=given).outcome
 
 
 def total_beats_cyclic(goal: Any, *, survival: Expr, given: Any) -> Proof:

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.papers.findings import Finding, Formula, combined, derived, proved
-from symrep.policies.control.model import Model, N, alpha, n, q, r, rate
+from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, ge, le, lt
 from symrep.symbolic.proofs.outcome import math
 from symrep.symbolic.symbols import T
@@ -23,6 +23,8 @@ STEPS = Symbol("T", integer=True, positive=True)
 """The interval T, where a sum needs it to be whole."""
 
 DECAY = sp.exp(-rate * T)
+EXAMPLE = {N: 20, n: 5, r: 4, alpha: sp.S.Half, rate: 1, T: 1, C0: 1, C1: 1, C2: 2}
+"""A fleet at which to look for a counter-example first."""
 
 GEOMETRIC = "The powers of a number from 0 to below 1 tend to 0."
 CESARO = "The running means of a convergent sequence have its limit (the thesis's Lemma 2.2)."
@@ -48,9 +50,7 @@ class Setting:
 
     def agrees(self, printed: Expr, ours: Expr) -> Finding:
         """Compare a printed formula with the library's. A printed sum or integral is carried out first."""
-        finding = derived(_carried_out(printed), _carried_out(self.written(ours)), given=self.given)
-        as_printed = Formula("Printed", str(printed), math(printed))
-        return replace(finding, formulas=(as_printed, *finding.formulas[1:]))
+        return _agreement(self, printed, ours)
 
     def all_agree(self, printed: Mapping[str, Expr], ours: Mapping[str, Expr]) -> Finding:
         """Compare each named formula."""
@@ -71,6 +71,12 @@ CYCLIC = Setting(Model(grouped=True), (), (le(alpha, 1),))
 CYCLIC_PARTIAL = Setting(
     Model(grouped=True, sampled=True), ((alpha, beta), (n, m), (N, n * r)), (le(beta, 1), le(m, n))
 )
+
+
+@cache
+def _agreement(setting: Setting, printed: Expr, ours: Expr) -> Finding:
+    finding = derived(_carried_out(printed), _carried_out(setting.written(ours)), given=setting.given)
+    return replace(finding, formulas=(Formula("Printed", str(printed), math(printed)), *finding.formulas[1:]))
 
 
 @cache
