@@ -51,7 +51,11 @@ def advise(
         notes.append("NPI is left out: it does not discount.")
     else:
         npi = _by_npi(observed, costs)
+        if npi[0].optimum.time == observed.times.max():
+            notes.append("NPI's age is the end of the record, past which it cannot look: read it as 'this or later'.")
     near = opinions[0].policy.near_optimal(within)
+    if laws is None and len(ranking.fits) == 1:
+        unsolved.append("No law that allows for wear could be fitted, so the record cannot show whether a plan pays.")
     warnings = (*unsolved, *cautions(observed, opinions, npi, near, within))
     return Advice(observed, opinions, npi, near, within, warnings, tuple(notes))
 

@@ -58,10 +58,10 @@ def _between_laws(best: LawOpinion, others: Sequence[LawOpinion], within: float)
     rivals = []
     for law in others:
         if law.fits_well and (cost := law.policy.cost_rate(best.optimum.time)) > (1 + within) * law.optimum.cost_rate:
-            loss = f"{percent_text(cost / law.optimum.cost_rate - 1)} more" if law.optimum.cost_rate else "far more"
-            rivals.append(f"{law.name} says {age_text(law.optimum.time)}, and that the advice costs {loss}")
+            loss = percent_text(cost / law.optimum.cost_rate - 1) if law.optimum.cost_rate else "far"
+            rivals.append(f"{loss} more under {law.name}")
     if rivals:
-        yield f"Laws that fit about as well disagree: {'; '.join(rivals)}."
+        yield f"Laws that fit about as well disagree. Beside their own optima, the advice costs {', '.join(rivals)}."
 
 
 def _against_npi(data: LifetimeData, best: LawOpinion, cautious: NPIOpinion, near: TimeRange) -> Iterator[str]:
@@ -70,7 +70,9 @@ def _against_npi(data: LifetimeData, best: LawOpinion, cautious: NPIOpinion, nea
     lower, upper = min(near.lower, best.interval.lower), max(near.upper, best.interval.upper)
     # NPI cannot look past the record, so an age at its end only says "this, or later".
     is_last = at_risk(data, min(time, oldest)) < _FEW_AT_RISK or time >= oldest
-    if time > upper or (time < lower and not is_last):
+    # It also waits for the next failure on record, however far that is.
+    is_later = bool((data.failed & (data.times > upper) & (data.times < time)).any())
+    if is_later or (time < lower and not is_last):
         yield (
             f"NPI, which assumes no law, disagrees: it says {age_text(time)}, "
             f"where the {best.name} law allows {range_text(lower, upper)}."

@@ -19,6 +19,8 @@ from symrep.tables import Table, markdown_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_NEGLIGIBLE = 0.001
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Advice:
@@ -53,6 +55,9 @@ class Advice:
         basis = f"The best fit is {best.name} ({listed})."
         if self.time == math.inf:
             return ["Run to failure: no planned replacement pays.", f"{basis} {best.optimum.reason}"]
+        if self.saving < _NEGLIGIBLE:
+            saves = f"Its best age, {age_text(self.time)}, saves less than {setting_text(_NEGLIGIBLE)}."
+            return ["Run to failure: no planned replacement saves enough to matter.", f"{basis} {saves}"]
         ages = f"Any age from {age_text(lower)} {'on' if upper == math.inf else f'to {age_text(upper)}'}"
         return [
             f"Replace at age {age_text(self.time)}, or at failure if that comes first.",
@@ -77,7 +82,7 @@ class Advice:
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each law's cost curve, NPI's bounds, and the advice with its interval. Needs the `plot` extra."""
         best, oldest = self.laws[0], float(self.data.times.max())
-        finite = self.time < math.inf
+        finite = self.saving >= _NEGLIGIBLE
         right = min(max(oldest, 1.5 * self.time), 5 * self.time) if finite else 1.2 * oldest
         times = np.linspace(0, right, 601)[1:]
         seen = times[times < oldest]
@@ -89,7 +94,7 @@ class Advice:
             interval=(f"{setting_text(best.interval.level)} interval", best.interval.lower, best.interval.upper),
             never=best.policy.cost_rate(math.inf),
             oldest=oldest,
-            time_label=f"replacement age: {self.data.time_name}" if self.data.time_name else "replacement age",
+            time_label=f"replace at: {self.data.time_name or 'age'}",
         )
 
     def plot_fits(self, ax: "Axes | None" = None) -> "Axes":

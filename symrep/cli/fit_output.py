@@ -1,6 +1,7 @@
 """The flags and the JSON that `fit` and `advise` share."""
 
 import argparse
+import re
 from typing import Any
 
 from sympy import Symbol
@@ -11,6 +12,7 @@ from symrep.errors import InputError, shown
 from symrep.fitting.ranking import Candidate
 from symrep.fitting.result import Fit
 from symrep.lifetimes.families import FAMILIES
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.symbolic.reader import read_call
 
 _FAMILIES = {family.__name__.lower(): family for family in FAMILIES}
@@ -36,7 +38,7 @@ def _read_law(text: str) -> Candidate:
     """A family's parameters that are left out are the unknowns."""
     family = _FAMILIES.get(text.partition("(")[0].strip().lower().replace("_", "").replace("-", ""))
     if family is None:
-        return read_lifetime(text)
+        return _with_own_unknowns(read_lifetime(text), text)
     if "(" not in text:
         return family
     call = read_call(text, [family.__name__, "log_logistic"])
@@ -44,6 +46,17 @@ def _read_law(text: str) -> Candidate:
         raise InputError(f"--law is {shown(text)}; fix a parameter by its name: {', '.join(family.domains)}")
     own = zip(family.domains, family.template().symbols, strict=True)
     return family(**{name: Symbol(name, **symbol.assumptions0) for name, symbol in own} | call.keywords)
+
+
+def _with_own_unknowns(life: Lifetime, text: str) -> Lifetime:
+    """In `competing_risks(weibull, weibull)` each part has unknowns of its own; a name that was typed may be shared."""
+    typed = set(re.findall(r"\w+", text.replace("\u03bb", "lambda")))
+    implied = {
+        name: Symbol(name, **value.assumptions0)
+        for name, value in life.parameters.items()
+        if isinstance(value, Symbol) and value.name not in typed
+    }
+    return life.with_parameters(**implied) if implied else life
 
 
 def fit_json(name: str, fitted: Fit, level: float) -> dict[str, Any]:

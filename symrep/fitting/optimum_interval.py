@@ -20,6 +20,7 @@ from symrep.policies.formula_policy import FormulaPolicy
 
 _MOST_MOVES = 30
 _SMALLEST_GAIN = 1e-5  # In the logarithm of time.
+_NO_SAVING = 1e-9  # A plan that saves less is as good as none, however far out its time.
 _STEP = 1e-3  # In standard errors.
 
 
@@ -28,7 +29,7 @@ class OptimumInterval:
     """The best `time` for the fitted law lies between `lower` and `upper` with confidence `level`.
 
     `upper` is infinite if the data do not rule out that never replacing is best. `standard_error` is the delta
-    method's, and infinite where `time` is.
+    method's, and infinite where no plan pays.
     """
 
     time: float
@@ -50,10 +51,10 @@ class _Search:
 
     def at(self, place: Floats) -> _Probe:
         policy = self._build(self._model.lifetime(self._region.point(place).tolist()))
-        time = policy.optimum().time
-        if not isinstance(time, float):
+        best = policy.optimum()
+        if not isinstance(best.time, float):
             raise InputError("an interval needs one number for each of the policy's arguments, not an array or symbol")
-        return _Probe(time, place, policy)
+        return _Probe(best.time if best.saving > _NO_SAVING else math.inf, place, policy)
 
     def towards(self, direction: Floats) -> _Probe | None:
         """The optimum at the edge; nearer, if the law or the policy has no meaning there."""
@@ -118,4 +119,5 @@ def optimum_interval(
     probes = [probe for probe in map(search.towards, directions) if probe is not None] or [centre]
     probes.sort(key=lambda probe: probe.time)
     lower, upper = search.extreme(probes[0], -1), search.extreme(probes[-1], 1)
-    return OptimumInterval(centre.time, min(lower, centre.time), max(upper, centre.time), level, error)
+    time = centre.policy.optimum().time
+    return OptimumInterval(time, min(lower, time), max(upper, centre.time), level, error)
