@@ -1,4 +1,4 @@
-"""The last step of a proof, where only algebra is left."""
+"""A proof in two stages: lemmas by calculus, and a last step in which only algebra is left."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,8 +7,15 @@ from functools import cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrep.papers.findings import Finding, proved
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.proofs.statements import Statement, mapped, statement
+
+
+def lemma(outcome: prove.Outcome) -> Finding:
+    """The finding for a statement of our own, which the report must not call printed."""
+    finding = proved(outcome)
+    return replace(finding, formulas=(replace(finding.formulas[0], label="Lemma"), *finding.formulas[1:]))
 
 
 def by_algebra(goal: Statement, given: Statement = (), cited: Mapping[str, Statement] | None = None) -> prove.Outcome:

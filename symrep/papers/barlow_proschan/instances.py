@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from sympy.core.function import AppliedUndef
 from symrep.numerics.evaluate import plain_function
 from symrep.papers.barlow_proschan.laws import DUALS, MONOTONE, belongs, law
 from symrep.papers.barlow_proschan.notation import mu
-from symrep.papers.barlow_proschan.quantities import COMPUTED
+from symrep.papers.barlow_proschan.quantities import COMPUTED, MEANINGS
 from symrep.papers.findings import Finding, checked
 from symrep.symbolic.proofs.statements import Iff, Statement, conjuncts
+from symrep.symbolic.proofs.statements import statement as as_statement
 
 Grid = Mapping[sp.Symbol, Sequence[float]]
 _Axes = tuple[tuple[sp.Symbol, tuple[float, ...]], ...]
@@ -29,7 +31,6 @@ _TERMS = 80
 def _values(expression: sp.Expr, name: str, axes: _Axes) -> Any:
     """An array with a dimension for each of `axes`, the first of them last."""
     known = {symbol: np.reshape(points, (-1,) + (1,) * i) for i, (symbol, points) in enumerate(axes)}
-    stand_ins = {}
     for kind in (sp.Sum, AppliedUndef):
         stand_ins = {call: sp.Symbol(str(call), real=True) for call in expression.atoms(kind)}
         known |= {symbol: _computed(call, name, axes) for call, symbol in stand_ins.items()}
@@ -103,15 +104,18 @@ def checked_on(
 
 
 def shown_with(finding: Finding, printed: Mapping[str, Statement]) -> Finding:
-    """With each printed statement among the formulas."""
+    """With each printed statement among the formulas, and the meaning of its functions."""
     formulas = (
         replace(formula, label=f"Printed, {name}")
         for name, statement in printed.items()
-        for formula in checked({}, printed=sp.Tuple(*conjuncts(statement))).formulas
+        for formula in checked({}, printed=as_statement(statement)).formulas
     )
-    return replace(finding, formulas=tuple(formulas))
+    used = {call.func for call in as_statement([*printed.values()]).atoms(AppliedUndef)}
+    legend = "; ".join(f"{function} is {meaning}" for function, meaning in MEANINGS.items() if function in used)
+    finding = replace(finding, formulas=tuple(formulas))
+    return finding.noting(f"Here {legend}.") if legend else finding
 
 
 def chain(compare: Any, *terms: sp.Expr) -> list[Statement]:
     """`compare` of each term and the next."""
-    return [compare(first, second) for first, second in zip(terms, terms[1:], strict=False)]
+    return [compare(first, second) for first, second in pairwise(terms)]

@@ -1,5 +1,6 @@
 """The lifetimes on which the theorems are checked. Their means are near one."""
 
+from collections.abc import Callable
 from functools import cache
 
 import sympy as sp
@@ -21,7 +22,7 @@ SEPARATING = {
 }
 """Survival functions that lie in one class and outside the next smaller. The names are checked, not trusted."""
 
-_FAMILIES = {
+_FAMILIES: dict[str, Callable[[], Lifetime]] = {
     "exponential": lambda: Exponential(rate=1),
     "Weibull of shape 2.5": lambda: Weibull(shape=2.5, scale=1),
     "gamma of shape 0.5": lambda: Gamma(shape=0.5, scale=2),

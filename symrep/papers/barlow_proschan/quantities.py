@@ -20,23 +20,32 @@ COMPUTED: dict[Any, Compute] = {
     notation.M: lambda life, t: RenewalProcess(life).function(t),
     notation.S: lambda life, t: life.sf(t),
 }
+MEANINGS: dict[Any, str] = {}
 RUNS = 500
 _HORIZON = 12
 
 
-def quantity(name: str, compute: Compute) -> Any:
+def quantity(name: str, meaning: str, compute: Compute) -> Any:
     """A new symbolic function, whose values on an instance come from `compute`."""
     function = sp.Function(name, real=True)
-    COMPUTED[function] = compute
+    COMPUTED[function], MEANINGS[function] = compute, meaning
     return function
 
 
 def _tail(name: str, plan: str, counted: str) -> Any:
-    return quantity(name, lambda life, n, t, T: getattr(ReplacementCounts(life, **{plan: T}), counted).at_least(n, t))
+    return quantity(
+        name,
+        f"the chance of n or more {counted} by t under {plan} replacement",
+        lambda life, n, t, T: getattr(ReplacementCounts(life, **{plan: T}), counted).at_least(n, t),
+    )
 
 
 def _mean(name: str, plan: str, counted: str) -> Any:
-    return quantity(name, lambda life, t, T: getattr(ReplacementCounts(life, **{plan: T}), counted).mean(t))
+    return quantity(
+        name,
+        f"the mean number of {counted} by t under {plan} replacement",
+        lambda life, t, T: getattr(ReplacementCounts(life, **{plan: T}), counted).mean(t),
+    )
 
 
 @cache
@@ -49,15 +58,15 @@ def _removal_time(name: str, plan: str) -> Any:
         tables = {T: _paths(life, T)[plan].removal_times for T in np.unique(interval)}
         return sum((interval == T) * table[run.astype(int), n.astype(int) - 1] for T, table in tables.items())
 
-    return quantity(name, compute)
+    return quantity(name, f"the time of the n-th removal in a simulated run ({plan})", compute)
 
 
-# P(n, t, T) is the chance of n or more by time t with interval T, and E(t, T) is the mean number.
-P = quantity("P", lambda life, n, t: RenewalProcess(life).at_least(n, t))
+P = quantity(
+    "P", "the chance of n or more failures by t with no plan", lambda life, n, t: RenewalProcess(life).at_least(n, t)
+)
 P_A, P_B = _tail("P_A", "age", "removals"), _tail("P_B", "block", "removals")
 P_A_failures, P_B_failures = _tail("P_A^*", "age", "failures"), _tail("P_B^*", "block", "failures")
 E_A, E_B = _mean("E_A", "age", "removals"), _mean("E_B", "block", "removals")
 E_A_failures, E_B_failures = _mean("E_A^*", "age", "failures"), _mean("E_B^*", "block", "failures")
 
-# R(n, run, T) is the time of the n-th removal in one simulated run.
 R, R_A, R_B = _removal_time("R", "run to failure"), _removal_time("R_A", "age"), _removal_time("R_B", "block")

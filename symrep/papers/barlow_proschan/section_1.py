@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
-from symrep.papers.barlow_proschan.algebra import by_algebra
+from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
 from symrep.papers.barlow_proschan.notation import SIGNS, at_most
 from symrep.papers.findings import Finding, combined, proved
 from symrep.symbolic import proofs as prove
@@ -47,7 +47,7 @@ def _from_concavity(sign: int) -> Finding:
     proof.use(_concave(sign), a, d, g, reason="The age a + Delta lies between a and a + g + Delta.")
     proof.use(_concave(sign), a, g, d, reason="So does a + g.")
     proof.step(at_most(sign, (d + g) * outer, (d + g) * inner), "Add the two.")
-    return proved(proof.step(_by_logarithms(sign)))
+    return lemma(proof.step(_by_logarithms(sign)))
 
 
 @cache
@@ -56,7 +56,7 @@ def _to_concavity(sign: int) -> Finding:
     proof = prove.Proof(rule)
     proof.cite("A monotone function that is concave at midpoints is concave (Jensen, Sierpinski).")
     proof.use(rule, a, d, d, reason="Compare two ages that are Delta apart.")
-    return proved(proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d))))
+    return lemma(proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d))))
 
 
 @paper.claim(

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
-from symrep.papers.barlow_proschan.algebra import by_algebra
+from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
 from symrep.papers.barlow_proschan.notation import (
     FALLS,
     RENEWAL_REWARD,
@@ -80,7 +80,7 @@ def _part_of_the_mean() -> Finding:
     proof = prove.Proof(prove.converges(_WHOLE))
     proof.step(prove.eq(_WHOLE - area(T), sp.Integral(S(x), (x, T, sp.oo))), "Split the mean at T.")
     proof.step(prove.ge(sp.Integral(S(x), (x, T, sp.oo)), 0), "The survival is not negative.")
-    return proved(proof.step(prove.le(area(T), _WHOLE)))
+    return lemma(proof.step(prove.le(area(T), _WHOLE)))
 
 
 def _from_removal_rates(goal: Statement, more: Mapping[str, Statement]) -> Finding:

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrep.papers.barlow_proschan import paper
-from symrep.papers.barlow_proschan.algebra import by_algebra
+from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
 from symrep.papers.barlow_proschan.notation import SIGNS, STARTS_NEW, F, S, at_most, monotone_rate
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.symbolic import proofs as prove
@@ -55,7 +55,7 @@ def first_failure(printed: Any) -> Finding:
     for name, sign in SIGNS.items():
         for stage, (given, uses) in _STAGES.items():
             facts = _facts(sign, stage)
-            parts |= {f"{name}, {stage}, {reason}": proved(fact) for reason, fact in zip(uses, facts, strict=True)}
+            parts |= {f"{name}, {stage}, {reason}": lemma(fact) for reason, fact in zip(uses, facts, strict=True)}
             known = [*given, *(fact.statement for fact in facts), STARTS_NEW]
             parts[f"{name}, {stage}"] = proved(by_algebra(printed[name][stage], known))
     return combined(parts)

@@ -19,8 +19,9 @@ from symrep.papers.barlow_proschan.notation import (
     t,
     with_remark,
 )
-from symrep.papers.barlow_proschan.transforms import RENEWAL, binomial_moment, for_large_times
+from symrep.papers.barlow_proschan.transforms import RENEWAL, binomial_moment
 from symrep.papers.findings import Finding, combined, derived, proved
+from symrep.renewal.moments import binomial_asymptote, variance_asymptote
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import x
 
@@ -36,7 +37,7 @@ _POLE = "For a law that is not on a lattice, the pole at zero gives the expansio
 )
 def asymptote(printed: Any) -> Finding:
     return (
-        derived(printed, for_large_times(RENEWAL, t))
+        derived(printed, binomial_asymptote(1))
         .citing(_POLE)
         .noting("The paper asks only for a second moment; a law on a lattice must be left out too, as its M has steps.")
     )
@@ -127,7 +128,5 @@ def _spread(printed: Any) -> prove.Outcome:
     printed=lambda: {"limit": sigma**2 / mu**2, "IFR": prove.le(sigma**2 / mu**2, 1)},
 )
 def variance_limit(printed: Any) -> Finding:
-    mean, pairs = (for_large_times(binomial_moment(sp.Integer(i)), t) for i in (1, 2))
-    variance = sp.expand(mean + 2 * pairs - mean**2)
-    limit = sp.limit(variance / mean, t, sp.oo).subs(mu_2, sigma**2 + mu**2)
+    limit = (variance_asymptote().diff(t) / binomial_asymptote(1).diff(t)).subs(mu_2, sigma**2 + mu**2)
     return with_remark(derived(printed["limit"], limit).citing(_POLE), "At most one", proved(_spread(printed["IFR"])))

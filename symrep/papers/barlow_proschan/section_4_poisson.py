@@ -13,10 +13,14 @@ from symrep.papers.barlow_proschan.section_2_counts import TIMES
 from symrep.papers.findings import Finding
 from symrep.renewal.process import RenewalProcess
 
-P_hat = quantity("Phat", lambda life, n, t: RenewalProcess(life).stationary().at_least(n, t))
-B = quantity("B", lambda life, m, t: RenewalProcess(life).binomial_moment(m, t))
-moment = quantity("moment", lambda life, n, t: RenewalProcess(life).moment(n, t))
-variance = quantity("Var", lambda life, t: RenewalProcess(life).variance(t))
+P_hat = quantity(
+    "Phat",
+    "the chance of n or more stationary renewals",
+    lambda life, n, t: RenewalProcess(life).stationary().at_least(n, t),
+)
+B = quantity("B", "the n-th binomial moment of N(t)", lambda life, m, t: RenewalProcess(life).binomial_moment(m, t))
+moment = quantity("moment", "the n-th moment of N(t)", lambda life, n, t: RenewalProcess(life).moment(n, t))
+variance = quantity("Var", "the variance of N(t)", lambda life, t: RenewalProcess(life).variance(t))
 
 _j = sp.Symbol("j", integer=True, nonnegative=True)
 _IN_EXPECTATION = {"NBUE": 1, "NWUE": -1}

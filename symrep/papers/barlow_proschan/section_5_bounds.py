@@ -26,7 +26,11 @@ _SEQUENCES = (
 )
 """The last law of each repeats."""
 _which = sp.Symbol("sequence", integer=True, nonnegative=True)
-M_0 = quantity("M_0", lambda _, t, which: RenewalProcess([*map(law, _SEQUENCES[int(which.item())])]).function(t))
+M_0 = quantity(
+    "M_0",
+    "the mean number of renewals in a sequence",
+    lambda _, t, which: RenewalProcess([*map(law, _SEQUENCES[int(which.item())])]).function(t),
+)
 
 
 @paper.claim(

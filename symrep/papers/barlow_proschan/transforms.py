@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symrep.papers.barlow_proschan.notation import mu, mu_2, phi, s
+from symrep.papers.barlow_proschan.notation import phi
 from symrep.policies.counts.model import geometric_sum
 
 _j, _z = sp.Dummy("j", integer=True, nonnegative=True), sp.Dummy("z", positive=True)
@@ -17,14 +17,3 @@ def binomial_moment(order: sp.Expr) -> sp.Expr:
     if ratio.has(_z):
         raise ValueError(f"{generating} is not the sum of a geometric series in z")
     return ratio**order
-
-
-def for_large_times(transform: sp.Expr, time: sp.Symbol) -> sp.Expr:
-    """The polynomial in `time` that the pole at zero contributes. The remainder of phi is kept, as a symbol."""
-    remainder = sp.Dummy("remainder")
-    near_zero = transform.subs(phi, 1 - mu * s + mu_2 * s**2 / 2 + remainder * s**3)
-    top, bottom = sp.fraction(sp.cancel(near_zero))
-    order = min(power for (power,) in sp.Poly(bottom, s).monoms())
-    regular = top / sp.expand(bottom / s**order)
-    terms = (regular.diff(s, i).subs(s, 0) / sp.factorial(i) for i in range(order + 1))
-    return sp.expand(sum(term * time ** (order - i) / sp.factorial(order - i) for i, term in enumerate(terms)))

@@ -1,5 +1,6 @@
 """Section 2: each ageing class lies strictly inside the next."""
 
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -20,7 +21,7 @@ def _reversed(links: list[tuple[str, str]]) -> dict[str, Any]:
 @paper.claim(
     "class-chain",
     "IFR implies NBU, NBU implies NBUL, and NBUL implies NBUE; likewise for the duals. No implication can be reversed.",
-    printed=lambda: [link for chain in _CHAINS for link in zip(chain, chain[1:], strict=False)],
+    printed=lambda: [link for chain in _CHAINS for link in pairwise(chain)],
     perturbed=_reversed,
 )
 def class_chain(printed: Any) -> Finding:

@@ -20,11 +20,19 @@ def _convolution_power(life: Lifetime, n: Any, times: Any) -> Any:
     return np.where(n > 0, life.with_parameters(shape=np.maximum(n, 1) * life.parameters["shape"]).cdf(times), 1)
 
 
-power = quantity("F^*", _convolution_power)
-exactly = quantity("p", lambda life, n, t: RenewalProcess(life).pmf(n, t))
-age_at_most = quantity("P_C", lambda life, y, t: RenewalProcess(life).age_cdf(y, t))
-excess_at_most = quantity("P_E", lambda life, y, t: 1 - RenewalProcess(life).excess_sf(y, t))
-never_failed = quantity("atom_C", lambda life, t: 1 - RenewalProcess(life).age_cdf(t * (1 - 1e-12), t))
+power = quantity("F^*", "the n-th convolution power of F", _convolution_power)
+exactly = quantity("p", "the chance of just n renewals", lambda life, n, t: RenewalProcess(life).pmf(n, t))
+age_at_most = quantity(
+    "P_C", "the distribution function of the age at a time", lambda life, y, t: RenewalProcess(life).age_cdf(y, t)
+)
+excess_at_most = quantity(
+    "P_E",
+    "the distribution function of the excess life at a time",
+    lambda life, y, t: 1 - RenewalProcess(life).excess_sf(y, t),
+)
+never_failed = quantity(
+    "atom_C", "the chance that the age at t is t", lambda life, t: 1 - RenewalProcess(life).age_cdf(t * (1 - 1e-12), t)
+)
 y, k = sp.Symbol("y", positive=True), sp.Symbol("k", integer=True, positive=True)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from symrep.papers.barlow_proschan.algebra import by_algebra
+from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
 from symrep.papers.barlow_proschan.notation import S, at_most, in_notation, s, t
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.papers.savasci_aydogdu import paper
@@ -73,6 +73,6 @@ def laplace_order_of_waits(printed: Any) -> Finding:
     proof.step(facts)
     waiting = in_notation(model.failure_survival_transform(s))
     parts = {"transform": derived(printed["transform"], waiting, given=prove.lt(discount * S(T), 1))}
-    parts["split"] = proved(proof.outcome)
+    parts["split"] = lemma(proof.outcome)
     parts |= {name: proved(by_algebra(printed[name], facts)) for name in ("NBUL", "NWUL")}
     return combined(parts)

@@ -27,8 +27,12 @@ def _with_one_more(life: Lifetime, n: Any, times: Any, added: Any) -> Any:
     return sum((added == time) * each.failures.at_least(n, times) for time, each in counts.items())
 
 
-P_1 = q.quantity("P_1", lambda life, n, t: ReplacementCounts(life, planned=_LIST).failures.at_least(n, t))
-P_2 = q.quantity("P_2", _with_one_more)
+P_1 = q.quantity(
+    "P_1",
+    "the chance of n or more failures under a list of times",
+    lambda life, n, t: ReplacementCounts(life, planned=_LIST).failures.at_least(n, t),
+)
+P_2 = q.quantity("P_2", "that with t_0 added", _with_one_more)
 
 
 @paper.claim(

@@ -10,11 +10,12 @@ import sympy as sp
 
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import evaluate
+from symrep.papers.barlow_proschan.algebra import lemma
 from symrep.papers.barlow_proschan.instances import EVERY, Grid, checked_on, holds
 from symrep.papers.barlow_proschan.laws import SEPARATING, SMOOTH, law
 from symrep.papers.barlow_proschan.notation import at_most, n, s
 from symrep.papers.barlow_proschan.quantities import quantity
-from symrep.papers.findings import Finding, combined, proved, refuted
+from symrep.papers.findings import Finding, combined, refuted
 from symrep.papers.savasci_aydogdu import paper
 from symrep.papers.savasci_aydogdu.section_4_stochastic import t_0
 from symrep.policies.counts.counts import ReplacementCounts
@@ -32,7 +33,7 @@ _EDGES = np.r_[0:4:0.5, 4:25]
 
 @cache
 def _transforms(life: Lifetime, plan: str, value: Any) -> Any:
-    """The integrals of exp(-s t) P(N(t) >= n), by n and s. The panels end at the planned times, where there are kinks."""
+    """The integrals of exp(-s t) P(N(t) >= n), by n and s. Panels end at the planned times, which are kinks."""
     edges = np.union1d(_EDGES, value if plan == "planned" else np.arange(0, _EDGES[-1], min(value, _EDGES[-1])))
     halves = np.diff(edges)[:, None] / 2
     times, weights = (edges[:-1, None] + halves * (_NODES + 1)).ravel(), (halves * _WEIGHTS).ravel()
@@ -40,7 +41,7 @@ def _transforms(life: Lifetime, plan: str, value: Any) -> Any:
     return tails * weights @ np.exp(-np.outer(times, _RATES))
 
 
-def _transform(name: str, plan: str, value: Callable[..., Any], other: str | None = None) -> Any:
+def _transform(name: str, meaning: str, plan: str, value: Callable[..., Any], other: str | None = None) -> Any:
     def compute(life: Lifetime, *arguments: Any) -> Any:
         def single(count: float, rate: float, *rest: float) -> Any:
             table = _transforms(life if other is None else law(other), plan, value(*rest))
@@ -48,21 +49,22 @@ def _transform(name: str, plan: str, value: Callable[..., Any], other: str | Non
 
         return np.vectorize(single)(*arguments)
 
-    return quantity(name, compute)
+    return quantity(name, f"the transform in t of the chance of n or more failures {meaning}", compute)
 
 
 def _of_survival(life: Lifetime, rate: Any) -> Any:
     return evaluate(sp.Integral(sp.exp(-s * x) * life.law.sf, (x, 0, sp.oo)), {s: rate, **life.values})
 
 
-# Lambda(n, s, ...) is the transform of the chance of n or more failures, and L(s) that of the survival.
-Lambda = _transform("Lambda", "age", lambda: np.inf)
-Lambda_other = _transform("Lambda_other", "age", lambda: np.inf, _OTHER)
-Lambda_A, Lambda_B = _transform("Lambda_A", "age", float), _transform("Lambda_B", "block", float)
-Lambda_1 = _transform("Lambda_1", "planned", lambda: (_EARLIER,))
-Lambda_2 = _transform("Lambda_2", "planned", lambda added: (_EARLIER, added))
-L, L_other = quantity("L", _of_survival), quantity("L_other", lambda _, rate: _of_survival(law(_OTHER), rate))
-_INTERVALS: Grid = {**_GRID, T: (0.5, 3)}
+Lambda = _transform("Lambda", "with no plan", "age", lambda: np.inf)
+Lambda_other = _transform("Lambda_other", "for the other law", "age", lambda: np.inf, _OTHER)
+Lambda_A = _transform("Lambda_A", "under age replacement", "age", float)
+Lambda_B = _transform("Lambda_B", "under block replacement", "block", float)
+Lambda_1 = _transform("Lambda_1", "under a list of times", "planned", lambda: (_EARLIER,))
+Lambda_2 = _transform("Lambda_2", "with t_0 added", "planned", lambda added: (_EARLIER, added))
+L = quantity("L", "the transform of the survival", _of_survival)
+L_other = quantity("L_other", "that of the other law", lambda _, rate: _of_survival(law(_OTHER), rate))
+_INTERVALS: Grid = {**_GRID, T: (0.125, 3)}
 
 
 @paper.claim(
@@ -132,17 +134,18 @@ def one_more(printed: Any) -> Finding:
     if not printed["t_0 may come before other planned times"]:
         return last
     is_nbul, inequality = counter_example()
-    support = combined({"The law of the counter-example is NBUL, with w = exp(-t)": proved(is_nbul), "t_0 last": last})
+    support = combined({"The law of the counter-example is NBUL, with w = exp(-t)": lemma(is_nbul), "t_0 last": last})
     finding = refuted(inequality, correction="t_0 must come after every other planned time.", support=support)
     if finding.verdict != "refuted":
         return finding
     story = (
         f"False as printed. Take the NBUL survival {SEPARATING['NBUL, not NBU']}, planned times 6, 6.005, 6.01, ... "
         "and t_0 = 3. At n = 1 and s = 1/200 the added replacement raises the transform, in interval arithmetic: "
-        f"with policy 1 on the left, {inequality.witness}. Corrected (checked): t_0 must come after every other planned time, which is all that "
-        f"Theorem 4.8 needs. {last.evidence}"
+        f"with policy 1 on the left, {inequality.witness}. Corrected (checked): t_0 must come after every other "
+        f"planned time, which is all that Theorem 4.8 needs. {last.evidence}"
     )
-    return replace(finding, evidence=story)
+    at_the_point = replace(finding.formulas[0], label="The printed inequality, at the counter-example")
+    return replace(finding, evidence=story, formulas=(at_the_point, *finding.formulas[1:]))
 
 
 @paper.claim(

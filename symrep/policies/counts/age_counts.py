@@ -33,7 +33,7 @@ class Mesh:
     def __init__(self, curves: LawCurves, edges: Any) -> None:
         self.edges, interval = edges, edges[-1]
         self.nodes = np.minimum(cells.spread(edges[:-1], edges[1:], cells.NODES).ravel(), interval)
-        self.failed = curves.checked("cdf", self.nodes)
+        self.failed = curves.plain("cdf", self.nodes)
         self.survival = 1 - self.failed[-1]
         density = curves.pdf.cut(interval)
         self.same, self.before = (self._matrix(density, self.nodes + shift) for shift in (0, interval))
@@ -117,7 +117,7 @@ def _first_edges(curves: LawCurves, interval: float) -> Any:
     seeds = distinct(np.r_[start, seeds[(seeds > 1e-12 * interval) & (seeds < interval * (1 - 1e-12))], interval])
 
     def examine(low: Any, high: Any) -> tuple[Any, Any]:
-        values = curves.checked("cdf", cells.spread(low, high, cells.NODES))
+        values = curves.plain("cdf", cells.spread(low, high, cells.NODES))
         return cells.truncation(values) <= _LOCAL / 100 * whole + cells.rounding(values, low, high), low
 
     return cells.bisected(seeds, examine)[0]

@@ -32,7 +32,7 @@ def for_this_law(formula: Callable[[Kind], Expr], life: Lifetime, plan: Plan, di
 def broadcast(
     compute: Callable[..., Any], life: Lifetime, plan: Plan, arguments: Mapping[str, Any], purpose: str
 ) -> Any:
-    """`compute(life, plan, *flat arrays)`, once for each distinct entry of the lifetime's parameters and the interval."""
+    """`compute(life, plan, *flat arrays)`, once for each distinct entry of the parameters and the interval."""
     require_numbers(life, plan, purpose, single=False)
     shape = plan.shape_with(life, {name: Quantity(array) for name, array in arguments.items()})
     flat = [np.broadcast_to(array, shape).ravel() for array in arguments.values()]

@@ -35,7 +35,7 @@ class Plan:
 
     def shape_with(self, life: Lifetime, more: Mapping[str, Quantity] | None = None) -> tuple[int, ...]:
         """The shape to which the interval, the lifetime's parameters and `more` broadcast."""
-        named = {**(more or {}), **({self.kind: self.value} if self.is_periodic else {})}
+        named: dict[str, Quantity] = {**(more or {}), **({self.kind: self.value} if self.is_periodic else {})}
         return common_shape([*named.values(), *life.values.values()], (*named, *life.names))
 
     def made_finite(self) -> tuple[Quantity, Any]:
@@ -79,7 +79,7 @@ NO_PLAN = Plan("run to failure", Quantity(np.empty(0)))
 
 def read_plans(age: Value, block: Value, planned: Value) -> dict[str, Plan]:
     """The plans for the arguments that were given. An infinite interval is no plan."""
-    plans = {}
+    plans: dict[str, Plan] = {}
     intervals: tuple[tuple[Kind, Value], ...] = (("age", age), ("block", block))
     for kind, value in intervals:
         if value is not None:

@@ -5,8 +5,6 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import symrep as sr
@@ -107,9 +105,10 @@ def test_the_rate_is_the_limit_of_the_mean(plan):
         assert count.mean(1e9) / 1e9 == pytest.approx(count.rate(), rel=1e-8)
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
-@given(st.floats(0.4, 6), st.floats(0.2, 2), st.floats(0, 5), st.sampled_from([1e-9, 1e12]))
-def test_age_laws_sum_to_the_means_in_any_unit_of_time(shape, interval, time, unit):
+@pytest.mark.parametrize("seed", range(8))
+def test_age_laws_sum_to_the_means_in_any_unit_of_time(seed):
+    shape, interval, time = np.random.default_rng(seed).uniform([0.4, 0.2, 0], [6, 2, 5])
+    unit = (1e-9, 1e12)[seed % 2]
     plain = sr.ReplacementCounts(sr.Weibull(shape=shape, scale=1), age=interval)
     scaled = sr.ReplacementCounts(sr.Weibull(shape=shape, scale=unit), age=interval * unit)
     for counted in ("failures", "removals"):
