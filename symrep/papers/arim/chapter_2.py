@@ -19,7 +19,7 @@ from symrep.symbolic.proofs import eq, lt
 from symrep.symbolic.symbols import T
 
 TOTAL, PARTIAL, CYCLIC = (setting.in_steps() for setting in (notation.TOTAL, notation.PARTIAL, notation.CYCLIC))
-_NO_COSTS = {"inspection_cost": 0, "replacement_cost": 0, "downtime_cost": 0}
+_NO_COSTS: dict[str, Any] = {"inspection_cost": 0, "replacement_cost": 0, "downtime_cost": 0}
 
 _BEFORE = N * (1 - p**T) / (1 - (1 - alpha) * p**T)
 _AFTER = N * (1 - p**T) * (1 - alpha) / (1 - (1 - alpha) * p**T)

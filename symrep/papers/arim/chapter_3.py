@@ -132,7 +132,7 @@ def cyclic(printed: Any) -> Finding:
     """The same recurrence, with the period rT. The average is also taken of the whole fleet's mean."""
     by_fleet = CYCLIC.agrees(printed["average"], sp.Integral(CYCLIC.model.fleet(t), (t, 0, T)) / T)
     finding = combined({"Group by group": CYCLIC.limits_agree(printed), "Over the fleet": by_fleet}).citing(CESARO)
-    costs = {"inspection_cost": 0, "replacement_cost": 0, "downtime_cost": 0}
+    costs: dict[str, Any] = {"inspection_cost": 0, "replacement_cost": 0, "downtime_cost": 0}
     fleet = CyclicControl(units=50, groups=5, failure_rate=0.2, success_probability=0.8, **costs)
     return reconstructed(finding, "the limit before control", "the proof").noting(
         "The groups reach that limit at different times, so it is not the fleet's count just before a control: with "

@@ -128,7 +128,7 @@ def _lambert_solves(residual: Expr) -> Outcome:
         return proof.step(eq(lambert, _W)) if in_range.proved else in_range
     proof.cite("There, the lower branch W of Lambert's function is below -1.", lt(_W, -1))
     proof.cite("W exp(W) is the argument of Lambert's function.", eq(_W * sp.exp(_W), argument))
-    at_root, miss, scale = residual.subs(T, interval), *sp.symbols("a b", real=True)
+    at_root, (miss, scale) = residual.subs(T, interval), sp.symbols("a b", real=True)
     why = "The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation."
     vanishes = lemma(proof, (miss, scale), eq(miss, 0), where=[eq(scale, 0), eq(miss, -sp.E * scale)], reason=why)
     vanishes(at_root, _W * sp.exp(_W) - argument)
@@ -152,7 +152,7 @@ def perfect_replacement(printed: Any) -> Finding:
 
 def example(downtime_cost: str) -> TotalControl:
     """The fleet of the thesis's example."""
-    costs = {"inspection_cost": 1, "replacement_cost": 0, "downtime_cost": downtime_cost}
+    costs: dict[str, Any] = {"inspection_cost": 1, "replacement_cost": 0, "downtime_cost": downtime_cost}
     return TotalControl(units=100, failure_rate=1, success_probability=1, **costs)
 
 

@@ -53,11 +53,10 @@ class Control(Fleet, FormulaPolicy):
     @property
     def condition(self) -> Basic:
         """The first-order condition. In discrete time it is an inequality, and the least whole T to meet it is best."""
-        if not self.model.discrete:
-            return super().condition
-        cycle = visits(self.model)
-        gain, threshold = (self._formula(side) for side in (cycle.whole_gain, cycle.threshold))
-        return Ge(gain, threshold.xreplace({zoo: oo, nan: oo}), evaluate=False)
+        cycle, discrete = visits(self.model), self.model.discrete
+        gain = self._formula(cycle.whole_gain if discrete else cycle.gain)
+        threshold = self._formula(cycle.threshold).xreplace({zoo: oo, nan: oo})  # Where a visit can save nothing.
+        return Ge(gain, threshold, evaluate=False) if discrete else equation(gain, threshold)
 
     @property
     def existence(self) -> Basic:

@@ -36,7 +36,7 @@ def _inspected(control: Control) -> Expr:
 
 def _replaces_more(first: Control, second: Control) -> str | None:
     """The theorem by which `first` replaces more at a visit than `second`, whatever the interval."""
-    kinds = tuple((_is_grouped(control), _is_sampled(control)) for control in (first, second))
+    kinds = (_is_grouped(first), _is_sampled(first)), (_is_grouped(second), _is_sampled(second))
     total, partial, cyclic, both = (False, False), (False, True), (True, False), (True, True)
     if kinds == (cyclic, partial) and _inspected(first) > _inspected(second):
         return "Theorem 4.2, and a smaller sample replaces fewer still"
