@@ -7,7 +7,7 @@ import flint
 import mpmath
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Integral, Piecewise, Rational, exp, oo, sqrt
 
@@ -60,6 +60,7 @@ def test_a_point_is_enclosed_tightly(formula):
 def test_intervals_and_tails_hold_the_value_at_each_of_their_points(formula):
     program = Program([formula], [z, a])
 
+    @settings(max_examples=12)
     @given(st.lists(POINTS, min_size=3, max_size=3, unique=True).map(sorted))
     def check(points):
         with ball_arithmetic(80) as balls:

@@ -12,11 +12,9 @@ from symrep.errors import PrecisionError
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
-from symrep.numerics.rigorous.intervals import INF, WHOLE, Interval
+from symrep.numerics.rigorous.intervals import INF, WHOLE, ZERO, Interval
 from symrep.numerics.rigorous.quotients import Form, forms_with_means, forms_with_pivots
 from symrep.numerics.rigorous.tails import Tail
-
-_WIDE = 1.01
 
 
 @dataclass(frozen=True)
@@ -94,8 +92,15 @@ class Bounds:
         yield (plain := self.at(expression, low, high))
         if low.is_zero() or high == INF:
             yield plain & self._tail(expression, low, high).range()
-        elif high > _WIDE * low:
-            yield plain & self._tail(expression, low, high).within(Interval.of(high / low))
+        elif high > low:
+            yield plain & self._by_terms(expression, low, high)
+
+    def _by_terms(self, expression: Expr, low: Any, high: Any) -> Interval:
+        """A tail's bound on a sum keeps only its leading power, which on a short box is too little."""
+        if expression.is_Add:
+            return sum((self._by_terms(term, low, high) for term in expression.args), ZERO)
+        bound: Interval = self.at(expression, low, high)
+        return bound & self._tail(expression, low, high).within(Interval.of(high / low))
 
     def sign(self, expression: Expr, low: Any, high: Any) -> int:
         """1 or -1 if the expression is proved to have that sign throughout, else 0."""

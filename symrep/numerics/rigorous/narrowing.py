@@ -13,7 +13,7 @@ def upward_crossing(bounds: Bounds, guess: Any, bits: int) -> Interval | None:
     point = _polished(bounds, guess, bits + 2)
     radius = point * arb(2) ** -(bits + 1)
     low, high = (point - radius).lower(), (point + radius).upper()
-    signs = [bounds.at(bounds.curve.trend, end).sign() for end in (low, high)]
+    signs = [bounds.trend_sign(end, end) for end in (low, high)]
     return Interval(low, high) if high < bounds.end.lower and signs == [-1, 1] else None
 
 
@@ -25,9 +25,10 @@ def _polished(bounds: Bounds, point: Any, bits: int) -> Any:
         point = ((low + high) / 2).mid()
     for _ in range(3 * bits):
         trend = bounds.at(bounds.curve.trend, point)
-        if (trend.is_bounded() and not trend.sign()) or high - low < goal:
+        sign = trend.sign() or bounds.trend_sign(point, point)
+        if (trend.is_bounded() and not sign) or high - low < goal:
             break
-        low, high = (point, high) if trend.sign() < 0 else (low, point)
+        low, high = (point, high) if sign < 0 else (low, point)
         step = trend.ball() / bounds.at(bounds.curve.bend, point).ball()
         moved = (point - step).mid()
         if step.is_finite() and low <= moved <= high and 2 * abs(step) < before:

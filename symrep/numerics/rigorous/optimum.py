@@ -116,18 +116,21 @@ class _Prover:
         return course is Course.BELOW
 
     def _beats_limit(self, found: Enclosed) -> bool:
-        never = self._problem.never
-        return never is not None and bool(found.cost.upper < self._bounds.constant(never).lower)
+        return bool(found.cost.upper < self._never().lower)
+
+    def _never(self) -> Interval:
+        return WHOLE if self._problem.never is None else self._bounds.constant(self._problem.never)
 
     def _cover(self, found: Enclosed) -> None:
         """Far from the minimum few bits will do. All are needed beside a kink, or to tell close costs apart."""
         may_fall = found.point is INFINITY or self._beats_limit(found)
         cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=self._case.course is Course.HUMP)
-        start = self._start()
+        start, never = self._start(), self._never()
+        is_close = found.point is not INFINITY and (found.cost | never).is_within(_COVER_BITS // 2)
         with ball_arithmetic(_COVER_BITS) as balls:
             coarse = Bounds(self._bounds.curve, self._entry, balls)
             inner = Interval(start, start) if found.point is INFINITY else basin(coarse, found.point)
-            if inner is not None:
+            if inner is not None and not is_close:
                 try:
                     return cover(coarse).around(inner)
                 except Unproved as obstacle:

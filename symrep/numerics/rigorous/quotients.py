@@ -31,9 +31,9 @@ def forms_with_means(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
             mean = Add(*(ratio * _share(term, terms, variable) for ratio, term in zip(ratios, terms, strict=True)))
             least, greatest = Min(*ratios, evaluate=False), Max(*ratios, evaluate=False)
             clamped = Max(least, Min(greatest, mean, evaluate=False), evaluate=False)
-            varying = _varying(terms, variable)
+            varying, scales = _varying(terms, variable), (_split(term, variable)[0] for term in terms)
             forms.append(Form(expression.xreplace({product: rest * mean}), varying))
-            forms.append(Form(expression.xreplace({product: rest * clamped}), (*varying, *terms)))
+            forms.append(Form(expression.xreplace({product: rest * clamped}), (*varying, *scales)))
     return tuple(forms)
 
 
@@ -52,7 +52,8 @@ def forms_with_pivots(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
 
 
 def _varying(terms: tuple[Expr, ...], variable: Symbol) -> tuple[Expr, ...]:
-    return tuple(factor for term in terms for factor in Mul.make_args(term) if factor.has(variable))
+    """The factors whose logarithms are taken."""
+    return tuple(f for term in terms for f in Mul.make_args(term) if f.has(variable) and not isinstance(f, exp))
 
 
 def _quotients(product: Expr, variable: Symbol) -> Iterator[tuple[Expr, list[Expr], tuple[Expr, ...]]]:
