@@ -37,6 +37,17 @@ def by_relife(family, shape, scale, failure_cost):
     return AgeReplacementPolicy(law).compute_optimal_ar(cf=failure_cost, cp=1.0)
 
 
+def by_relife_in_blocks(family, *columns):
+    """One unit that diverges makes ReLife raise for all, so unlike units go in blocks, and a failed block is NaN."""
+    times = []
+    for block in zip(*(np.split(column, 50) for column in columns), strict=True):
+        try:
+            times.append(by_relife(family, *block))
+        except (ValueError, RuntimeError):
+            times.append(np.full(block[0].size, np.nan))
+    return np.concatenate(times)
+
+
 def by_repyability():
     law = surpyval.Weibull.from_params([40, 2.5])
     return NonRepairable(law, planned_cost=1, unplanned_cost=5).find_optimal_replacement()
@@ -65,9 +76,11 @@ def errors(typed, shape, scale, failure_cost, *answers):
 
 def fleet_row(job, name, shape, scale, costs, target):
     mine, theirs, typed = FAMILIES[name]
-    jobs = partial(ours, mine, shape, scale, costs), partial(by_relife, theirs, shape, scale, costs)
-    own, peer = errors(typed, shape, scale, costs, *(job() for job in jobs))
-    (time,), (peer_time,) = seconds(jobs[0]), seconds(jobs[1], repeats=2)
+    solve = by_relife_in_blocks if np.ndim(shape) else by_relife
+    jobs = partial(ours, mine, shape, scale, costs), partial(solve, theirs, shape, scale, costs)
+    answers = []
+    (time,), (peer_time,) = seconds(jobs[0]), seconds(lambda: answers.append(jobs[1]()), repeats=2)
+    own, peer = errors(typed, shape, scale, costs, jobs[0](), answers[0])
     converged = peer < 1e-3
     accuracy = f"{own.max():.0e}; ReLife {peer[converged].max(initial=0):.0e} on the {converged.mean():.0%} it solves"
     return job, f"{time:.3f} s", f"{peer_time / time:.0f} times faster than ReLife", target, accuracy
