@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from symrep.advice.opinions import LawOpinion, NPIOpinion
 from symrep.advice.wording import age_text, percent_text, range_text
 from symrep.data.observations import LifetimeData
@@ -10,7 +12,7 @@ from symrep.fitting.product_limit import at_risk, misfit_warning
 from symrep.policies.near_optimal import TimeRange
 
 _FEW_FAILURES = 10
-_FEW_AT_RISK = 5
+_FEW_UNITS = 5
 _MUCH_UNSEEN = 0.25
 
 
@@ -27,7 +29,7 @@ def cautions(
     yield from _beyond_the_data(data, best)
     yield from _between_laws(best, laws[1:], within)
     if npi:
-        yield from _against_npi(data, best, npi[0], near)
+        yield from _against_npi(data, best, npi, near, within)
     if best.optimum.time < best.interval.upper == math.inf:
         yield "The data do not rule out that running to failure is best."
     elif best.interval.lower < best.optimum.time == math.inf:
@@ -46,7 +48,7 @@ def _beyond_the_data(data: LifetimeData, best: LawOpinion) -> Iterator[str]:
         return
     if time < first:
         yield f"The optimum lies before the first failure on record, at age {age_text(first)}, {rests}."
-    elif time < math.inf and (watched := int(at_risk(data, time))) < _FEW_AT_RISK:
+    elif time < math.inf and (watched := int(at_risk(data, time))) < _FEW_UNITS:
         yield f"The optimum lies at the edge of the data: the units watched at that age number {watched}, {rests}."
     if (unseen := best.fit.lifetime.sf(oldest)) > _MUCH_UNSEEN:
         doubt = "they may yet wear out" if time == math.inf else "the saving is an extrapolation"
@@ -64,16 +66,20 @@ def _between_laws(best: LawOpinion, others: Sequence[LawOpinion], within: float)
         yield f"Laws that fit about as well disagree. Beside their own optima, the advice costs {', '.join(rivals)}."
 
 
-def _against_npi(data: LifetimeData, best: LawOpinion, cautious: NPIOpinion, near: TimeRange) -> Iterator[str]:
-    """NPI disagrees if its age is neither near-optimal under the law nor inside the law's interval."""
-    time, oldest = cautious.optimum.time, float(data.times.max())
+def _against_npi(
+    data: LifetimeData, best: LawOpinion, npi: Sequence[NPIOpinion], near: TimeRange, within: float
+) -> Iterator[str]:
+    """NPI disagrees if the law finds NPI's age too costly, or NPI the law's."""
+    cautious, hopeful = npi
+    time, failures = cautious.optimum.time, data.times[data.failed]
     lower, upper = min(near.lower, best.interval.lower), max(near.upper, best.interval.upper)
-    # NPI cannot look past the record, so an age at its end only says "this, or later".
-    is_last = at_risk(data, min(time, oldest)) < _FEW_AT_RISK or time >= oldest
-    # It also waits for the next failure on record, however far that is.
-    is_later = bool((data.failed & (data.times > upper) & (data.times < time)).any())
-    if is_later or (time < lower and not is_last):
-        yield (
-            f"NPI, which assumes no law, disagrees: it says {age_text(time)}, "
-            f"where the {best.name} law allows {range_text(lower, upper)}."
-        )
+    # NPI's ages are those on record: it waits for the next failure however far that is, and cannot look past the last.
+    is_later = bool(((failures > upper) & (failures < time)).any())
+    is_earlier = time < lower and np.count_nonzero(failures > time) >= _FEW_UNITS
+    opening = f"NPI, which assumes no law, disagrees: it says {age_text(time)}"
+    if is_later or is_earlier:
+        yield f"{opening}, where the {best.name} law allows {range_text(lower, upper)}."
+    elif best.optimum.time <= data.times.max():
+        excess = hopeful.policy.cost_rate(best.optimum.time) / cautious.optimum.cost_rate - 1
+        if excess > within + data.failures**-0.5:  # NPI's best age profits from the luck of the sample.
+            yield f"{opening}, and that the advice costs at least {percent_text(excess)} more."

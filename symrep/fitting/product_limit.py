@@ -57,7 +57,8 @@ def product_limit(data: LifetimeData) -> ProductLimit:
 def misfit(life: Lifetime, data: LifetimeData) -> float:
     """The largest gap between the failures seen and those that `life` expects up to any age, over sqrt(failures).
 
-    Under the true law this is distributed about as Kolmogorov's statistic, and under a fitted one it is smaller.
+    Under the true law this is about the largest size of a Brownian motion on [0, 1]. A fitted scale ties that motion
+    down, to Kolmogorov's statistic for the exponential law; more unknowns make it smaller still.
     """
     hazard_up_to = plain_function([life.law.cumulative_hazard], (x, *life.values))
     values = [quantity.doubles for quantity in life.values.values()]

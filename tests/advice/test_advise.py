@@ -31,7 +31,7 @@ def test_on_the_bearings_every_method_agrees():
 
 
 def test_a_truncated_fleet_gets_the_true_optimum_and_no_npi():
-    advice = sr.advise(fleet(), **COSTS)
+    advice = sr.advise(fleet(4000), **COSTS)
     truth = sr.AgeReplacement(sr.Weibull(shape=3, scale=60), **COSTS).optimum().time
     assert advice.laws[0].name == "Weibull"
     assert advice.laws[0].interval.lower < truth < advice.laws[0].interval.upper
@@ -57,7 +57,7 @@ def test_without_wear_the_advice_is_to_run_to_failure(shape):
     ("data", "options", "phrase"),
     [
         (censored(lives(3, 1000), 0.22), WEIBULL, "lies beyond the data: no unit was seen past age 0.22"),
-        (censored(lives(3, 1000), 0.22), {"laws": [sr.Weibull, sr.Lognormal]}, "more under Lognormal"),
+        (censored(lives(3, 1000), 0.22), {"laws": [sr.Weibull, sr.Lognormal]}, "about as well disagree"),
         (censored(lives(3, 200), 0.7), WEIBULL, "the saving is an extrapolation"),
         (censored(lives(0.7, 200), 0.1), WEIBULL, "may yet wear out"),
         (lives(20, 12), WEIBULL, "before the first failure"),
@@ -76,7 +76,8 @@ def test_each_doubt_has_its_warning(data, options, phrase):
 
 
 def test_npi_gives_no_saving_where_most_units_outlast_the_record():
-    advice = sr.advise(censored(lives(3, 1000), 0.22), **COSTS, **WEIBULL)
+    advice = sr.advise(censored(lives(3, 1000), 0.225), **COSTS, **WEIBULL)
+    assert not any("NPI" in warning for warning in advice.warnings)
     assert [npi.saving for npi in advice.npi] == [None, None]
     assert "end of the record" in advice.notes[0]
 

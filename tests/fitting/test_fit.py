@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import symrep as sr
-from symrep.fitting.product_limit import misfit, product_limit
+from symrep.fitting.product_limit import misfit, misfit_warning, product_limit
 from tests.fitting.records import BEARINGS, censored, fleet
 
 # Each family as SciPy has it: the distribution, and its shape and scale from symrep's parameters.
@@ -186,8 +186,11 @@ def test_late_entries_join_the_units_at_risk_and_a_gap_restarts_the_estimate():
 
 
 def test_the_misfit_tells_the_true_law_from_a_wrong_one():
-    data = fleet()
-    assert misfit(sr.Weibull(shape=3, scale=60), data) < 1.358 < misfit(sr.fit(sr.Exponential, data).lifetime, data)
+    fleets = [fleet(seed=seed) for seed in range(200)]
+    alarms = sum(misfit(sr.Weibull(shape=3, scale=60), data) > 2.241 for data in fleets)
+    assert stats.binomtest(alarms, 200, 0.05).pvalue > 0.01  # The 95 % point of the largest |Brownian motion|.
+    assert misfit_warning("Exponential", sr.fit(sr.Exponential, fleets[0]).lifetime, fleets[0])
+    assert not any(misfit_warning("Weibull", sr.fit(sr.Weibull, data).lifetime, data) for data in fleets[:20])
 
 
 def test_the_plot_is_for_a_unit_that_works_when_the_record_begins():

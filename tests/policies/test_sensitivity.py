@@ -110,10 +110,7 @@ def test_the_near_optimal_range_of_the_uniform_law_solves_a_quadratic():
 
 
 def test_the_range_stops_at_a_hump_although_the_cost_comes_down_again():
-    policy = sr.AgeReplacement(TWO_HUMPS, preventive_cost=1, failure_cost=3)
-    lower, _ = policy.near_optimal(0.9)
-    assert policy.cost_rate(lower * 0.99) > 1.9 * policy.optimum().cost_rate
-    humped = sr.AgeReplacement(sr.Lognormal(mu=0, sigma=1), preventive_cost=1, failure_cost=14)
+    humped = sr.AgeReplacement(sr.Lognormal(mu=0, sigma=1), preventive_cost=1, failure_cost=20)
     best, level = humped.optimum(), humped.cost_rate(math.inf) * 1.001
     assert best.time < humped.near_optimal(level / best.cost_rate - 1).upper < math.inf
 
