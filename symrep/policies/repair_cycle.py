@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sympy import Add, Basic, Expr, Integral, Piecewise, S, Symbol, nan, oo, true
+from sympy import Basic, Expr, Integral, Lt, Piecewise, S, Symbol, erfc, nan, oo, piecewise_fold, true, uppergamma
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
 from symrep.lifetimes import family_laws as laws
@@ -17,6 +17,7 @@ from symrep.policies.repair_cost import earlier
 from symrep.policies.repair_integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
 from symrep.symbolic.symbols import T, x
 
+_ENDLESS = S(10) ** 308  # SymPy would take any length to be below infinity.
 _FAMILIES = (laws.ExponentialLaw, laws.WeibullLaw, laws.GammaLaw, laws.LognormalLaw, laws.LogLogisticLaw)
 """In these, with repair alone, the gain grows without bound if the hazard rises, and falls without bound if it falls."""
 
@@ -89,27 +90,33 @@ class RepairCycle(Ratio):
 
     def never(self, law: Law = GENERIC) -> Expr | None:
         if self.probability != 0:
-            return (
-                None
-                if self.varies and self.heavy_tail
-                else self._whole_cost(law) / mean_length(law, self.probability, oo)
-            )
+            length = mean_length(law, self.probability, oo)
+            whole = self._whole_cost(law) / length
+            if not (self.varies and self.heavy_tail):
+                return whole
+            last = self._last_marginal(law)
+            return None if last is None else Piecewise((whole, Lt(length, _ENDLESS, evaluate=False)), (last, True))
+        if law.end is not oo:  # Failures crowd without end before that age, so a repair must cost nothing there.
+            cost = self.mean_repair.xreplace({x: law.end})
+            if self.mean_repair.has(earlier) and not over_failures(repairs_per_failure(cost, S.Zero), S.Zero, oo).has(oo):
+                return self._whole_cost(law) / law.end
+            finite = self._whole_cost(law) if self.mean_repair.has(x) else self.fixed_cost
+            return Piecewise((oo, cost.xreplace({earlier: S.One}) > 0), (finite / law.end, True))
         last, hazard = self._last_repair, law.limiting_hazard
         if not self.varies:
-            endless = oo if law.end is not oo else None if hazard is None else self.mean_repair * hazard
-            free = self.fixed_cost / law.end
-            return (
-                endless
-                if endless is None or law.is_generic
-                else Piecewise((endless, self.mean_repair > 0), (free, True))
-            )
-        if law.end is not oo:
-            return self._whole_cost(law) / law.end
+            return None if hazard is None else last * hazard if law.is_generic else Piecewise((last * hazard, last > 0), (0, True))
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
-        if last is oo:
-            return None if self.heavy_tail else oo
-        return last * hazard if last is not None and last.is_positive and hazard is not None else None
+        if last is oo and not self.heavy_tail:
+            return oo
+        if last is not None and last.is_positive and hazard is not None:
+            return last * hazard
+        return self._last_marginal(law)
+
+    def _last_marginal(self, law: Law) -> Expr | None:
+        """The limit of D, which by L'Hopital's rule is that of the cost rate where the cycle grows without bound."""
+        marginal = law.specialised(self.marginal.expression)
+        return None if law.is_generic or marginal.has(uppergamma, erfc) else far_limit(marginal, T)
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         hazard, last = law.limiting_hazard if law.end is oo else oo, self._last_repair
@@ -118,7 +125,7 @@ class RepairCycle(Ratio):
         if self.varies and last is oo:
             return None if self.heavy_tail else Piecewise((oo, self.probability < 1), (nan, True))
         if self.probability == 0:
-            return oo if hazard is oo else None if self.varies else _limit_by_repair_alone(law)
+            return oo if hazard is oo else self._limit_by_repair_alone(law)
         if hazard is None:
             return None
         length = mean_length(law, self.probability, oo)
@@ -126,6 +133,20 @@ class RepairCycle(Ratio):
             return oo if hazard is oo else hazard * length - 1 / self.probability
         marginal = (self._replacing + (1 - self.probability) * last) * hazard
         return marginal * length - (self._whole_cost(law) - self.fixed_cost)
+
+    def _limit_by_repair_alone(self, law: Law) -> Expr | None:
+        """The gain's limit, where the mean cost of a repair is constant, or rises to a bound."""
+        level_hazard = not law.hazard.has(x)
+        if type(law) not in _FAMILIES and not level_hazard:
+            is_known = not (law.is_generic or self.varies or law.hazard.has(uppergamma, erfc))
+            return far_limit(x * law.hazard - law.cumulative_hazard, x) if is_known else None
+        rate, shapes = law.hazard if level_hazard else law.limiting_hazard, hazard_shapes(law)
+        shortfall = piecewise_fold(self._last_repair - self.mean_repair.xreplace({earlier: rate * x})).factor()
+        steady = rate * Integral(shortfall, (x, 0, oo)) if self.varies else S.Zero
+        if level_hazard:
+            return steady
+        rising, constant = (when_shaped(shapes, shape) for shape in (Shape.RISING, Shape.CONSTANT))
+        return Piecewise((oo, rising), (steady, constant), (nan if self.varies else -oo, True))
 
     def cases(self, law: Law) -> tuple[Case, ...]:
         """What the shapes of the hazard and of the repair cost prove. While D is negative, the cost rate only falls."""
@@ -147,6 +168,7 @@ class RepairCycle(Ratio):
             closed = {part: by_power_rule(part) for part in problem.cost.atoms(Integral)}
         else:
             closed = {law.specialised(self.cycle_length): mean_length(law, self.probability, T)}
+        closed[CumulativeHazard(T)] = law.specialised(CumulativeHazard(T))  # As the limit of an integral.
         return _joined(lambda formula: formula.xreplace(closed), problem)
 
 
@@ -154,14 +176,6 @@ def repairs_per_failure(mean_repair: Expr, probability: Expr) -> Expr:
     """The mean cost of repair that a failure at age x brings. In a unit not yet replaced, the repairs are Poisson."""
     repaired = 1 - probability
     return repaired * mean_repair.xreplace({earlier: repaired * CumulativeHazard(x)}) if repaired != 0 else S.Zero
-
-
-def _limit_by_repair_alone(law: Law) -> Expr | None:
-    if type(law) in _FAMILIES:
-        shapes = hazard_shapes(law)
-        rising, steady = (when_shaped(shapes, shape) for shape in (Shape.RISING, Shape.CONSTANT))
-        return Piecewise((oo, rising), (S.Zero, steady), (-oo, True))
-    return None if law.symbols or law.is_generic else far_limit(Add(x * law.hazard, -law.cumulative_hazard), x)
 
 
 def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:

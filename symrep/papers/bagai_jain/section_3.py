@@ -17,7 +17,7 @@ from symrep.policies.ratio import CostRatio
 from symrep.policies.repair_cost import earlier, mean_cost, n
 from symrep.policies.repair_integrals import unreplaced
 from symrep.policies.repair_process import poisson_pmf
-from symrep.symbolic.proofs import Outcome, decreasing, eq, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, decreasing, eq, for_all, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x
 
@@ -38,6 +38,7 @@ def survival(age: sp.Expr) -> sp.Expr:
 
 
 LENGTH = sp.Integral(survival(x), (x, 0, T))
+_MEAN_LENGTH = sp.Symbol("E(eta)", positive=True)
 
 
 def notation(formula: sp.Expr) -> sp.Expr:
@@ -65,7 +66,9 @@ def lemma(repair_cost: sp.Expr, probability: sp.Expr) -> CostRatio:
 
 @cache
 def _same(printed: sp.Expr, ours: sp.Expr, *given: Statement) -> Finding:
-    return derived(printed, notation(ours), given=given, example=_SQUARE)
+    # A finite positive number in place of the cycle's length spares the prover its quadratures.
+    theirs, ours = (side.xreplace({LENGTH: _MEAN_LENGTH}) for side in (printed, notation(ours)))
+    return derived(theirs, ours, given=given, example=_SQUARE)
 
 
 def _poisson_mean(weight: sp.Expr, mean: sp.Expr) -> sp.Expr:
@@ -93,6 +96,13 @@ def zeta_survival(printed: sp.Expr) -> Finding:
     return combined(parts).explaining("The exponent needs a minus sign, which the scan may have lost.")
 
 
+def _repairs(model: MinimalRepair) -> sp.Expr:
+    """The integrand of the repairs' cost."""
+    (integral,) = model.cycle_cost().atoms(sp.Integral)
+    values = {symbol: own for symbol in integral.free_symbols for own in (p, z) if symbol.name == own.name}
+    return notation(integral.function.xreplace(values))
+
+
 def _general_cost(mean_of_m: sp.Expr) -> Forms:
     repairs = sp.Integral(q * h(x) * r(x) * survival(x), (x, 0, T))
     return {"J": (c_1 * (1 - survival(T)) + c_2 * survival(T) + repairs) / LENGTH, "mean of M": mean_of_m}
@@ -108,12 +118,11 @@ def _general_cost(mean_of_m: sp.Expr) -> Forms:
 def cost_rate(printed: Forms) -> Finding:
     # A cost z**n stands for all costs: its mean is the generating function of the repair's number.
     ours = z * _poisson_mean(q * z, Lambda(x)) / _poisson_mean(q, Lambda(x))
-    by_number = policy(h(x) * z**n, p).cost_expr
-    weighted = policy(h(x), p).cost_expr.xreplace({h(x): h(x) * ours.replace(Lambda, CumulativeHazard)})
+    by_number, by_age = (_repairs(policy(price, p)) for price in (h(x) * z**n, h(x)))
     parts = {
-        "J": _same(printed["J"], policy(h(x), p).cost_expr, gt(LENGTH, 0)),
+        "J": _same(printed["J"], policy(h(x), p).cost_expr),
         "The number of a repair": _same(z * _poisson_mean(z, printed["mean of M"]), ours, lt(p, 1)),
-        "The library's J with that number": _same(notation(weighted), by_number, gt(LENGTH, 0)),
+        "The library's use of that number": _same(by_age * ours, by_number),
     }
     return (
         combined(parts)
@@ -169,6 +178,11 @@ def _weibull_condition() -> Statement:
     return eq(p * k * rate**k * T ** (k - 1) * integral + sp.exp(-p * (rate * T) ** k), c_a / c_b)
 
 
+def _named(formula: sp.Expr) -> sp.Expr:
+    """`formula` with the incomplete gamma function as a symbol, named by its arguments."""
+    return formula.replace(sp.lowergamma, lambda *arguments: sp.Symbol(f"gamma{tuple(map(sp.expand, arguments))}", positive=True))
+
+
 @cache
 def _weibull() -> tuple[sp.Expr, sp.Expr, Finding]:
     """The library's condition, its closed form of the integral, and the proof of that form."""
@@ -187,8 +201,7 @@ def _weibull() -> tuple[sp.Expr, sp.Expr, Finding]:
 def weibull(printed: Statement) -> Finding:
     ours, closed, integral = _weibull()
     theirs = _residual(printed).xreplace({sp.Integral(sp.exp(-p * (rate * x) ** k), (x, 0, T)): closed})
-    opaque = dict.fromkeys(closed.atoms(sp.lowergamma), z)
-    same = _same(theirs.xreplace(opaque) / p, ours.xreplace(opaque), gt(c_b, 0))
+    same = _same(_named(theirs) / p, _named(ours), gt(c_b, 0))
     return combined({"The integral": integral, "The equation": same})
 
 
@@ -334,8 +347,9 @@ def _dearer_repairs(claim: Statement, late: bool) -> Outcome:
     growth, excess = sp.exp(-Lambda(T) * (1 - c_0)), T * r(T) - 1 / (c_0 - 1)
     large = proof.rearrange(ge(growth, 1), "", means, dear, ge(Lambda(a), 0))
     past = proof.rearrange(gt(excess, c_2), "", hazards, dear, bound)
-    product = proof.rearrange(gt(growth * excess, c_2), "", large, past, dear)
-    proof.rearrange(claim, "", product, dear)
+    g, e = sp.symbols("g e", real=True)
+    rule = proof.step(for_all([g, e], gt(c_0 * g * e + c_0 / (c_0 - 1), c_2), where=[ge(g, 1), gt(e, c_2)]), "", dear)
+    proof.rearrange(claim, "This is Gamma.", proof.apply(rule, (growth, excess), large, past, dear), dear)
     return proof.outcome
 
 
