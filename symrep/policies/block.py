@@ -4,20 +4,22 @@ import math
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Derivative, Expr, Function, Gt, S, false, oo, true
+from sympy import Basic, Derivative, Expr, Float, Function, Gt, S, false, oo, true
 
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
-from symrep.errors import InputError
+from symrep.errors import InputError, shown
 from symrep.lifetimes.generic import Cdf
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.digits import DOUBLE_DIGITS, check_digits
+from symrep.numerics.digits import DOUBLE_DIGITS, check_digits, digit_arithmetic, public_number, result_bits
 from symrep.numerics.evaluate import evaluate, plain_function, substitute
 from symrep.numerics.quantity import Value, common_shape
 from symrep.policies.base import TIME, Certificate, Optimum, c_f, c_p
 from symrep.policies.block_model import COST, FAILURES, LAST_GAIN, MEAN, NEVER, RATIO
-from symrep.policies.block_search import LEAST_SAVING, Minima, local_minima, minimum_in_digits
+from symrep.policies.block_search import LEAST_SAVING, Minima, local_minima, minimum_in_digits, within_level
 from symrep.policies.lemma import COST_RATE
 from symrep.policies.lifetime_policy import LifetimePolicy, two_costs
+from symrep.policies.near_optimal import WITHIN, TimeRange
+from symrep.policies.sensitivity import Sensitivities, named
 from symrep.renewal.entries import processes
 from symrep.renewal.moments import MOMENTS, for_law
 from symrep.renewal.process import RenewalProcess
@@ -31,6 +33,7 @@ _FOUND = _SEARCH + "This is the least local minimum that it found, and it costs 
 _BEATEN = _SEARCH + "Never replacing costs no more than each local minimum found."
 _FALLS = _SEARCH + "It found no local minimum: never replacing is best."
 _NEAR_TIE = 1e-10
+_SLOPE_DIGITS = 10
 
 
 class BlockReplacement(LifetimePolicy):
@@ -97,11 +100,11 @@ class BlockReplacement(LifetimePolicy):
             exact = times.doubles if times.exact is None else times.exact
             finite = self.cost_rate(np.where(endless, exact[~endless][0], exact), digits=digits)
             return np.where(endless, self._never(digits), finite)
-        if self._is_symbolic() or times.doubles is None:
-            costs = {symbol: self._values[symbol] for symbol in (c_p, c_f)}
-            return substitute(COST, {T: times, FAILURES: self.renewal.function(times), **costs})
         failures = self.renewal.function(times, digits=digits)
-        return evaluate(COST, {T: times, FAILURES: failures, c_p: self._values[c_p], c_f: self._values[c_f]}, digits)
+        values = {T: times, c_p: self._values[c_p], c_f: self._values[c_f]}
+        if self._is_symbolic() or times.doubles is None:
+            return substitute(COST, values).xreplace({FAILURES: S(failures)})
+        return evaluate(COST, {**values, FAILURES: failures}, digits)
 
     def _theorems(self) -> dict[str, Basic]:
         """Conditions under which planning cannot pay: M(t) > t/mu - 1 always, and M(t) >= t/mu for a falling hazard."""
@@ -168,6 +171,41 @@ class BlockReplacement(LifetimePolicy):
                     found.append(some._replace(owner=places[some.owner], time=some.time * units[some.owner]))
         return reasons, Minima(*map(np.concatenate, zip(*found, strict=True)))
 
+    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
+        """The derivatives of the best time and its cost rate in each parameter, as differences in many digits."""
+        quantities, wanted = self._numbers("a sensitivity"), _SLOPE_DIGITS if digits is None else check_digits(digits)
+        working, given = 2 * wanted + 8, [quantity.expression() for quantity in quantities]
+        mp = digit_arithmetic(result_bits(working), 0).mp
+
+        def solved(values: list[Expr]) -> list[Any]:
+            life = self.life.with_parameters(**dict(zip(self.life.names, values[2:], strict=True)))
+            best = BlockReplacement(life, preventive_cost=values[0], failure_cost=values[1]).optimum(digits=working)
+            return [mp.mpf(best.time), mp.mpf(best.cost_rate)]
+
+        rows, levels = [], solved(given)
+        for i, value in enumerate(given):
+            step = (abs(value) or S.One) / 10 ** (wanted + 3)
+            moved = solved([*given[:i], value + step, *given[i + 1 :]])
+            size, change = (mp.mpf(number.evalf(working)) for number in (value, step))
+            slopes = [mp.zero if a == b else (a - b) / change for a, b in zip(moved, levels, strict=True)]
+            row = slopes + [
+                slope * size / level if level else mp.zero for slope, level in zip(slopes, levels, strict=True)
+            ]
+            rows.append([float(v) if digits is None else public_number(v, result_bits(wanted)) for v in row])
+        return named(self._names, rows)
+
+    def near_optimal(self, within: Value = 0.05) -> TimeRange:
+        self._numbers("a near-optimal range")
+        if (share := WITHIN.read(within, "within")).doubles is None or share.shape:
+            raise InputError(f"within is {shown(within)}; it must be {WITHIN.rule}")
+        best, (planned, failed) = self.optimum(), (self._values[symbol].doubles for symbol in (c_p, c_f))
+        if not (level := best.cost_rate * (1 + share.doubles)):
+            return TimeRange(math.inf, math.inf)
+        with np.errstate(all="ignore"):
+            ((counting, _, (unit,)),) = processes([self.life], ())
+            ends = within_level(counting(), planned, failed, level * unit, best.time / unit)
+        return TimeRange(*(float(end * unit) for end in ends))
+
     def certify(self, *, digits: int = 30) -> Certificate:
         from symrep.policies.block_certificate import certify
 
@@ -208,5 +246,7 @@ class BlockReplacement(LifetimePolicy):
             formulas = equation(COST_RATE, self.cost_expr), self.condition
             steps.append(Step("These are the cost rate and the condition for the given costs.", *formulas))
         if not self._is_symbolic() and not any(quantity.shape for quantity in self._values.values()):
-            steps.append(self._conclusion())
+            best = self.optimum()
+            time = oo if best.time == math.inf else Float(best.time, 6)
+            steps.append(Step(best.reason, equation(T, time), equation(COST_RATE, Float(best.cost_rate, 6))))
         return Derivation(self._label.capitalize(), tuple(steps))

@@ -44,9 +44,7 @@ def certify(
         try:
             reason = f"Proved global. {premise}." if premise else proof.global_minimum(interval, cost)
         except PrecisionError as obstacle:
-            proved = (
-                "Only the cost rate's limit is enclosed" if time == math.inf else "Only a stationary point is proved"
-            )
+            proved = "Only the cost rate's limit is enclosed" if time == math.inf else "Only a local minimum is proved"
             is_global, reason = False, f"{proved}: {obstacle}."
         else:
             is_global = True

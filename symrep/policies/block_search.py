@@ -20,6 +20,7 @@ from symrep.policies.base import c_f, c_p
 from symrep.policies.block_model import COST, FAILURES, GAIN, MEAN, RATE, RATIO, SAVING
 from symrep.renewal.cells import NODES, spread
 from symrep.renewal.counting import Counting
+from symrep.renewal.curves import Curve
 from symrep.renewal.precise import Precise
 from symrep.renewal.targets import DENSITY, FUNCTION
 from symrep.symbolic.symbols import T
@@ -29,7 +30,7 @@ LEAST_SAVING = 1e-12
 
 _LAST_SURVIVAL = 1e-16
 _TIME_TOLERANCE = 5e-9
-_NOISE = 4e-12
+_NOISE = 2e-11
 
 
 class Minima(NamedTuple):
@@ -102,6 +103,33 @@ def _roots(excess: Callable[[Any, Any], Any], low: Any, high: Any) -> Any:
         state = np.where(is_over, [low, below * shrink, middle, value], [middle, value, high, above * shrink])
         (low, below, high, above), last, which = state[:, going], middle[going], which[going]
     return roots
+
+
+def within_level(counting: Counting, planned: float, failed: float, level: float, best: float) -> tuple[float, float]:
+    """The ends of the unbroken range around the time `best` in which the cost rate is at most `level`."""
+    curves, cost_of = counting.solver.curves, plain_function([COST], (T, FAILURES, c_p, c_f))
+    never = failed / evaluate(curves.law.moment(1), curves.values)
+    # Look further until the cost passes the level, or has stayed under it for longer than a unit lasts.
+    horizon = 2 * max(planned / level, curves.typical, 0 if best == np.inf else best)
+    while True:
+        table = counting.solver.table(horizon)
+        function = counting.solver.function(table)
+
+        def excess(times: Any, _: Any = None, function: Curve = function) -> Any:
+            return cost_of(times, function(times), planned, failed)[0] - level
+
+        edges = np.r_[planned / level / 2, function.edges[function.edges > planned / level]]
+        times = np.union1d(spread(edges[:-1], edges[1:], NODES[1:-1]), [] if best == np.inf else [best])
+        is_over = excess(times) > 0
+        is_last = times > times[-1] / 2
+        if np.any(is_over & (times > best)) or (
+            never < level and not is_over[is_last].any() and curves.plain("sf", times[-1:] / 2)[0] < 1e-6
+        ):
+            break
+        horizon *= 4
+    before, after = np.flatnonzero(is_over & (times < best))[-1:], np.flatnonzero(is_over & (times > best))[:1]
+    lower = _roots(lambda at, _: -excess(at), times[before], times[before + 1])
+    return lower[0], np.append(_roots(excess, times[after - 1], times[after]), np.inf)[0]
 
 
 def minimum_in_digits(law: Law, entry: Sequence[Quantity], guess: float, digits: int) -> tuple[Any, ...]:

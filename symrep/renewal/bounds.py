@@ -21,7 +21,7 @@ from symrep.renewal.counting import solver_for
 from symrep.renewal.moments import from_binomial_moments
 from symrep.renewal.symbols import RenewalFunction, t
 from symrep.symbolic.rendering import plain_text
-from symrep.symbolic.symbols import x
+from symrep.symbolic.symbols import T, x
 from symrep.tables import Table
 
 Side = Literal["lower", "upper"]
@@ -191,20 +191,22 @@ def _turn(life: Lifetime, sign: int) -> Expr:
 
 @lru_cache(maxsize=256)
 def specialised(formula: Expr, law: Law) -> Expr:
-    """`formula` for this law, at every positive time; Smith's bound is infinite once a unit cannot survive."""
+    """`formula` for this law at every positive time, in T, since the law's own integrals may run over t."""
     mean = law.specialised(Integral(Sf(x), (x, 0, oo)))
-    inside = law.specialised(formula).xreplace({MEAN: mean})
-    beyond = formula.xreplace({RESTRICTED_MEAN: mean, MEAN: mean, 1 / Sf(t): oo, Cdf(t): S.One})
-    return inside if law.end is oo or inside == beyond else Piecewise((inside, t < law.end), (beyond, True))
+    inside = law.specialised(formula.xreplace({t: T})).xreplace({MEAN: mean})
+    beyond = formula.xreplace({RESTRICTED_MEAN: mean, MEAN: mean, 1 / Sf(t): oo, Cdf(t): S.One, t: T})
+    return inside if law.end is oo or inside == beyond else Piecewise((inside, law.end > T), (beyond, True))
 
 
 def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times: Quantity) -> Any:
-    """The numbers of a bound that has been specialised; `function` is the renewal function."""
-    values: dict[Symbol, Any] = {t: times, **life.values}
+    """A specialised bound at `times`; `function` is the renewal function."""
+    values: dict[Symbol, Any] = {T: times, **life.values}
+    if life.is_symbolic or times.doubles is None:
+        return substitute(formula, values).replace(RenewalFunction, lambda time: S(function(time)))
     for call in formula.atoms(RenewalFunction):
-        values[_CALL] = function(evaluate(call.args[0], {t: times}))
+        values[_CALL] = function(evaluate(call.args[0], {T: times}))
         formula = formula.xreplace({call: _CALL})
-    return substitute(formula, values) if life.law.is_generic else evaluate(formula, values)
+    return evaluate(formula, values)
 
 
 def bounds_for(
@@ -226,7 +228,7 @@ def bounds_for(
         needed = formula.free_symbols & {LEAST_HAZARD, GREATEST_HAZARD}
         if needed <= known.keys() and all(holds(hypothesis, each) for each in lives):
             own = specialised(formula.xreplace({symbol: known[symbol] for symbol in needed}), life.law)
-            expression = substitute(own, life.values).replace(RenewalFunction, lambda time: function(time))
+            expression = _value(own, life, function, Quantity.of(t))
             bounds.append(
                 Bound(name, side, hypothesis, source, formula, expression, _value(own, life, function, times))
             )

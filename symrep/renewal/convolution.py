@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symrep.errors import PrecisionError
-from symrep.renewal.cells import TO_COEFFICIENTS, bisected, cell_of, gauss_rule, log_ratio, polynomial_at, rounding, truncation
+from symrep.renewal.cells import (
+    TO_COEFFICIENTS,
+    bisected,
+    cell_of,
+    gauss_rule,
+    log_ratio,
+    polynomial_at,
+    rounding,
+    truncation,
+)
 from symrep.renewal.curves import FLOOR, Curve, distinct, inner_nodes, is_smooth, kink_sums
 
 _GRADING = np.exp2([-np.inf, -44, -20, -10, -5, -2, np.inf])

@@ -11,7 +11,6 @@ from sympy import symbols
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import evaluate, plain_function
-from symrep.renewal.cells import cell_of
 from symrep.renewal.convolution import convolve, convolved
 from symrep.renewal.curves import Curve, LawCurves
 from symrep.renewal.marching import TOLERANCE, RenewalSolver
@@ -113,7 +112,7 @@ class Counting:
     def error(self, times: Any) -> Any:
         """An estimate of the relative error of `function`."""
         table = self.solver.table(times.max())
-        return 2 * table.defects[cell_of(table.edges, times)] + (1e-11 if self._delay else 1e-13)
+        return 2 * table.defect(times) + (1e-11 if self._delay else 1e-13)
 
     def _horizon(self, times: Any) -> float:
         """A round time beyond `times`, so that tables can be used again."""
@@ -144,7 +143,7 @@ class Counting:
         mean, pairs = self.function(times), self.binomial_moment(2, times)
         variances = _variance()(mean, pairs)[0]
         table = self.solver.table(times.max())
-        error = table.defects[cell_of(table.edges, times)] + (_DELAYED_ERROR if self._delay else _LEAST_ERROR)
+        error = table.defect(times) + (_DELAYED_ERROR if self._delay else _LEAST_ERROR)
         doubtful = ~(4 * error * (pairs + mean**2) <= TOLERANCE * variances) & (mean > 0.5)
         for i in np.flatnonzero(doubtful):
             if self._has_settled(times[i]):

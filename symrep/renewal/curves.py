@@ -56,10 +56,15 @@ class Curve:
         return Curve(lambda times: np.where(times <= end, self.rows(times), 0), edges, kinks, self.unit)
 
     @cached_property
+    def masses(self) -> Any:
+        """The integral over each cell."""
+        times, weights = gauss_rule(self.edges[:-1], self.edges[1:])
+        return np.sum(self.rows(times) * weights, axis=1)
+
+    @property
     def total(self) -> float:
         """The integral over all time."""
-        times, weights = gauss_rule(self.edges[:-1], self.edges[1:])
-        return float(np.sum(self.rows(times) * weights))
+        return float(self.masses.sum())
 
     @cached_property
     def peaks(self) -> Any:
@@ -113,18 +118,21 @@ class LawCurves:
         self._seeds = np.unique(np.r_[first, self.kinks, self.last])
         if abs(self._seeds / self.typical - 1).min() > 1e-3:
             self._seeds = np.union1d(self._seeds, [self.typical])
-        self.poles = np.empty((0, 2))
-        """The cells in which `pdf` has been given its mean."""
-        self._tails: dict[str, list[TailTable]] = {}
-        inward = min(self.typical, *self.kinks / 2, np.inf) * np.exp2(-np.arange(0, 100.0))
-        outward = max(self.typical, *self.kinks * 1.1, 0) * np.exp2(np.r_[0:8:0.25, 8:100])
-        for name, ages in (("pdf", inward), ("cdf", inward), ("pdf", outward), ("sf", outward)):
-            if ages[0] < end:
-                ages = np.append(ages, first if ages is inward else self.last)
-                table = tail_table(ages, *self._with_error(name, ages), partial(self.checked, name), name == "pdf")
-                self._tails.setdefault(name, []).extend([] if table is None else [table])
+        self.has_pole = False
+        self._tails: dict[str, list[TailTable]] = {"pdf": [], "cdf": [], "sf": []}
+        self._mend_tails(first, end)
         if not self.plain("cdf", np.array([first]))[0] < 1e-11:
             raise PrecisionError(f"the lifetime has too much of its probability below age {first:.0e} for doubles")
+
+    def _mend_tails(self, first: float, end: float) -> None:
+        """The density is mended from many digits, and then the probabilities from its integral."""
+        inward = np.append(np.append(self.kinks / 2, self.typical).min() * np.exp2(-np.arange(100.0)), first)
+        outward = np.append(self.kinks * 1.1, self.typical).max() * np.exp2(np.r_[0:8:0.25, 8:100])
+        outward = np.append(outward[outward < self.last], self.last)
+        for name, ages in (("pdf", inward), ("pdf", outward), ("cdf", inward), ("sf", outward)):
+            exact = partial(self.checked if name == "pdf" else self._integrated, name)
+            if ages[0] < end and (table := tail_table(ages, *self._with_error(name, ages), exact, name == "pdf")):
+                self._tails[name].append(table)
 
     def _program(self, name: str) -> Program:
         return compiled((formula_of(self.law, name),), (x, *self.law.symbols))
@@ -133,7 +141,7 @@ class LawCurves:
         """Unchecked doubles. Overflow far in a tail gives zero; the check of each cell's probability guards that."""
         values = DOUBLES.bind(self._program(name))(ages, *self._parameters)[0]
         values = np.where(np.isfinite(values), values, np.zeros(ages.shape))
-        for table in self._tails.get(name, ()):
+        for table in self._tails[name]:
             table.mend(ages, values)
         return values
 
@@ -145,7 +153,7 @@ class LawCurves:
         parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
         result = TRACKED.bind(self._program(name))(Tracked(ages, np.zeros(ages.shape)), *parameters)[0]
         values, errors = (np.where(np.isfinite(part), part, np.zeros(ages.shape)) for part in TRACKED.split(result))
-        for table in self._tails.get(name, ()):
+        for table in self._tails[name]:
             table.mend(ages, values, errors)
         return values, errors
 
@@ -167,8 +175,8 @@ class LawCurves:
         flat = (np.diff(edges) <= _FLAT * edges[1:]) & (abs(masses - probabilities) > 1e-15)
         means = np.zeros(flat.size)
         if flat.any():
-            self.poles = np.stack([edges[:-1][flat], edges[1:][flat]], axis=1)
-            means[flat] = -np.diff(self.checked("sf", self.poles))[:, 0] / np.diff(self.poles)[:, 0]
+            self.has_pole, cells = True, np.stack([edges[:-1][flat], edges[1:][flat]], axis=1)
+            means[flat] = -np.diff(self.checked("sf", cells))[:, 0] / np.diff(cells)[:, 0]
 
         def flattened(ages: Any) -> Any:
             cell = cell_of(edges, ages[:, ages.shape[1] // 2])
@@ -183,10 +191,16 @@ class LawCurves:
         # A rounding error that all values share would add up over many renewals.
         return curve if abs(total - 1) < 2e-15 else replace(curve, rows=lambda ages: rows(ages) / total)
 
-    def failed(self, age: float) -> float:
-        """The integral of `pdf` up to `age`."""
-        cell = next((cell for cell in self.poles if cell[0] < age < cell[1]), np.array([age]))
-        return float(np.interp(age, cell, self.plain("cdf", cell)))
+    def _integrated(self, name: str, ages: Any) -> Any:
+        """The "cdf" or "sf" as an integral of `pdf`, with which the law's own formula disagrees beside a pole."""
+        edges = self.pdf.edges
+        flat = np.clip(ages.ravel(), edges[0], edges[-1])
+        cell = cell_of(edges, flat)
+        if name == "cdf":
+            whole, part = np.r_[0, np.cumsum(self.pdf.masses)][cell], gauss_rule(edges[cell], flat)
+        else:
+            whole, part = np.r_[np.cumsum(self.pdf.masses[::-1])[::-1], 0][cell + 1], gauss_rule(flat, edges[cell + 1])
+        return (whole + np.sum(self.pdf.rows(part[0]) * part[1], axis=1)).reshape(ages.shape)
 
     def _probability(self, name: str) -> Curve:
         def examine(low: Any, high: Any) -> tuple[Any, Any]:
@@ -199,7 +213,7 @@ class LawCurves:
         start = max(self.pdf.edges[0] * 1e-20, self._seeds[0])
         edges, tops = bisected(np.unique(np.r_[start, self.pdf.edges, self.last]), examine, _FLAT)
         edges = edges[: np.flatnonzero(tops > FLOOR)[-1] + 2]
-        return Curve(lambda ages: self.plain(name, ages), edges, self.kinks, self.typical)
+        return Curve(partial(self._integrated if self.has_pole else self.plain, name), edges, self.kinks, self.typical)
 
     @cached_property
     def sf(self) -> Curve:

@@ -30,14 +30,15 @@ from symrep.renewal.curves import FLOOR, Curve, LawCurves, kink_sums
 TOLERANCE = 1e-9
 """The promised relative accuracy."""
 
-_LOCAL = 4e-12
+_LOCAL, _ORDER = 2e-11, 28
+_JUMP, _SMALL_CHANCE, _CHECKED_AT_ONCE = 3e-11, 1e-2, 24
 _MOST_STEPS = 12_000
 _MANY_RENEWALS = 200
 _INTEGRAL = chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1)
 
 
 class Table(NamedTuple):
-    """The solution so far: t r(t) on each cell, the integral of r up to each edge, and the largest defect so far."""
+    """The solution so far: t r(t) on each cell, the integral of r up to each edge, and the defect at each end."""
 
     edges: Any
     coefficients: Any
@@ -55,16 +56,33 @@ class Table(NamedTuple):
         series[:, 0] += self.integrals[:-1]
         return np.where(times > self.edges[1], np.maximum(polynomial_at(self.edges, series, times), 0), 0)
 
-    def extended(self, end: float, values: Any, defect: float = 0.0) -> "Table":
-        """With one more cell, given t r(t) at its nodes."""
+    def extended(self, end: float, values: Any) -> "Table":
+        """With one more cell, given t r(t) at its nodes. Its defect is yet to be measured."""
         series = TO_COEFFICIENTS @ values
         gain = np.sum(_INTEGRAL @ series) * log_ratio(end, self.edges[-1]) / 2
         return Table(
             np.append(self.edges, end),
             np.vstack([self.coefficients, series]),
             np.append(self.integrals, self.integrals[-1] + gain),
-            np.append(self.defects, max(self.defects[-1], defect)),
+            self.defects,
         )
+
+    def first(self, cells: int) -> "Table":
+        """Only the first cells."""
+        edges, coefficients, integrals, defects = self
+        return Table(edges[: cells + 1], coefficients[:cells], integrals[: cells + 1], defects[:cells])
+
+    def defect(self, times: Any) -> Any:
+        """The largest relative defect up to each time."""
+        return np.maximum.accumulate(self.defects)[cell_of(self.edges, times)]
+
+
+class _Pace(NamedTuple):
+    """The next step in log time, the step that would just have passed last time, and the steps tried so far."""
+
+    step: float
+    ideal: float
+    tries: int
 
 
 class RenewalSolver:
@@ -76,7 +94,8 @@ class RenewalSolver:
         # While a failure is this unlikely, a second one is beyond the precision of the first.
         start = edges[max(np.searchsorted(np.maximum.accumulate(curves.plain("cdf", edges)), 1e-15) - 1, 0)]
         self._table = Table(np.array([start / 2, start]), np.zeros((1, DEGREE + 1)), np.zeros(2), np.zeros(1))
-        self._step, self._steps, self._defect = log_ratio(edges[edges > start][0], start), 0, 0.0
+        step = log_ratio(edges[edges > start][0], start)
+        self._pace = _Pace(step, step, 0)
         self.kinks = curves.kinks
         for _ in range(9):  # Each convolution makes a kink one derivative milder.
             self.kinks = kink_sums(self.kinks, curves.kinks)
@@ -87,16 +106,15 @@ class RenewalSolver:
             raise PrecisionError("the time is more than 1e90 lives away, which is beyond the range of the solver")
         with self._lock:
             while self._table.edges[-1] < horizon and self._table.defects[-1] <= TOLERANCE / 4:
-                if self._steps >= _MOST_STEPS:
+                if self._pace.tries >= _MOST_STEPS:
                     lives = self._table.integrals[-1] + 1
                     raise PrecisionError(f"{_MOST_STEPS} steps reach only {lives:.3g} renewals: the law is too peaked")
-                self._advance()
+                self._advance(horizon)
             table = self._table
-        cells = int(cell_of(table.edges, horizon)) + 1
-        if not (defect := table.defects[cells - 1]) <= TOLERANCE / 4:
+        table = table.first(int(cell_of(table.edges, horizon)) + 1)
+        if (defect := table.defects.max()) > TOLERANCE / 4:
             raise PrecisionError(f"the renewal equation could be solved only to {defect:.0e} on the way to that time")
-        edges, coefficients, integrals, defects = table
-        return Table(edges[: cells + 1], coefficients[:cells], integrals[: cells + 1], defects[:cells])
+        return table
 
     def density(self, table: Table) -> Curve:
         """The renewal density as a curve."""
@@ -110,35 +128,53 @@ class RenewalSolver:
         edges = np.union1d(cdf.edges[cdf.edges < table.edges[-1]], table.edges[1:])
         return Curve(lambda times: cdf.rows(times) + table.integral(times), edges, self.kinks, cdf.unit)
 
-    def _advance(self) -> None:
-        """Try one cell, and choose the next step from its error."""
-        table, start = self._table, self._table.edges[-1]
-        kink = np.append(self.kinks[self.kinks > start * (1 + NARROWEST / 2)], np.inf)[0]
-        end = kink if log_ratio(kink, start) < 1.1 * self._step else start * np.exp(self._step)
-        width, self._steps = log_ratio(end, start), self._steps + 1
-        times = spread(np.array([start]), np.array([end]), NODES)[0]
-        values = self._collocated(times)
-        least = np.min(abs(values) + times * self.curves.pdf(times))
-        allowed = _LOCAL * least + rounding(values, start, end) + 1e6 * FLOOR
-        if self.curves.poles.size:  # Beside a pole, rounding a time changes the integrals themselves.
-            allowed += (_LOCAL + 1e-14 / width) * abs(values).max()
-        excess = truncation(values) / allowed
-        factor = float(np.clip(0.85 * np.nan_to_num(excess, nan=np.inf) ** (-1 / 14), 0.2, 2.5))
-        if excess <= 1 or width < 2 * NARROWEST:
-            failed = self.curves.failed(end)
-            found = convolve(self.curves.sf, self.density(table.extended(end, values)), times[-1:])[0]
-            defect = (found - failed) / (failed + 1e-2)
-            # A jump in the defect is a peak that fell between the nodes.
-            if abs(defect) - abs(self._defect) <= 3e-11 or width < 2 * NARROWEST:
-                self._table, self._defect = table.extended(end, values, np.nan_to_num(abs(defect), nan=1)), defect
-                self._step = max(width * factor, self._step if end == kink else NARROWEST)
-                return
-            factor = 0.4
-        self._step = max(width * factor, NARROWEST)
+    def _advance(self, horizon: float) -> None:
+        """Add some cells, check them together, and keep those before the first that fails."""
+        checked, states = self._table, [self._pace]
+        table = checked
+        while table.edges[-1] < horizon and len(states) <= _CHECKED_AT_ONCE:
+            table, pace = self._next_cell(table, states[-1])
+            states.append(pace)
+            if table.coefficients[-1].sum() < 1e20 * FLOOR:  # Where nothing happens, steps grow and miss the next peak.
+                break
+        first = checked.edges.size
+        ends = table.edges[first:]
+        failed = self.curves.cdf(ends)
+        defects = (convolve(self.curves.sf, self.density(table), ends) - failed) / (failed + _SMALL_CHANCE)
+        sizes = np.r_[checked.defects[-1], np.nan_to_num(abs(defects), nan=1)]
+        widths = log_ratio(ends, table.edges[first - 1 : -1])
+        # A jump in the defect is a peak that fell between the nodes.
+        missed = np.flatnonzero((np.diff(sizes) > _JUMP) & (widths > 2 * NARROWEST))
+        kept = int(missed[0]) if missed.size else ends.size
+        self._table = table._replace(defects=np.r_[checked.defects, sizes[1:]]).first(first - 1 + kept)
+        self._pace = states[kept]._replace(step=0.4 * widths[kept]) if missed.size else states[kept]
+        self._pace = self._pace._replace(tries=self._pace.tries + bool(missed.size))
 
-    def _collocated(self, times: Any) -> Any:
+    def _next_cell(self, table: Table, pace: _Pace) -> tuple[Table, _Pace]:
+        """Shorten the step until the polynomial resolves the solution, and foresee the next step from the trend."""
+        start, (step, ideal_before, tries) = table.edges[-1], pace
+        kink = np.append(self.kinks[self.kinks > start * (1 + NARROWEST / 2)], np.inf)[0]
+        while True:
+            end = kink if log_ratio(kink, start) < 1.1 * step else start * np.exp(max(step, NARROWEST))
+            width, tries = log_ratio(end, start), tries + 1
+            times = spread(np.array([start]), np.array([end]), NODES)[0]
+            values = self._collocated(table, times)
+            least = np.min(abs(values) + times * self.curves.pdf(times))
+            allowed = _LOCAL * least + rounding(values, start, end) + 1e6 * FLOOR
+            if self.curves.has_pole:  # Beside a pole, rounding a time changes the integrals themselves.
+                allowed += 1e-14 / width * abs(values).max()
+            excess = np.nan_to_num(truncation(values) / allowed, nan=np.inf)
+            if excess <= 1 or width < 2 * NARROWEST:
+                break
+            step = width * np.clip(0.85 * excess ** (-1 / 16), 0.2, 1)
+        if end == kink:
+            return table.extended(end, values), _Pace(step, step, tries)
+        ideal = width * (min(excess ** (-1 / _ORDER), 2) if excess > 1e-12 else 3)
+        return table.extended(end, values), _Pace(0.9 * ideal * np.clip(ideal / ideal_before, 0.6, 1.2), ideal, tries)
+
+    def _collocated(self, table: Table, times: Any) -> Any:
         """t r(t) at the nodes of a new cell. It starts where the last cell ended."""
-        table, curves, start, end = self._table, self.curves, times[0], times[-1]
+        curves, start, end = self.curves, times[0], times[-1]
         first = table.coefficients[-1].sum()
         # Across many lives m - f * m cancels, whereas S * m = F becomes the better equation.
         is_long = first * (end / start - 1) > _MANY_RENEWALS
@@ -155,7 +191,7 @@ class RenewalSolver:
         moments = np.einsum("ijk,ij->ik", basis, rule.weights[new] / ages)
         matrix = (rule.owner[new] == np.arange(DEGREE)[:, None]) @ moments @ TO_COEFFICIENTS * times[1:, None]
         if is_long:
-            right = (curves.plain("cdf", times[1:]) - history) * times[1:]
+            right = (curves.cdf(times[1:]) - history) * times[1:]
         else:
             matrix, right = np.eye(DEGREE + 1)[1:] - matrix, history * times[1:]
         try:

@@ -6,10 +6,10 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sympy import Expr, Integral, S, exp, oo, symbols
+from sympy import Dummy, Expr, Integral, S, exp, oo, symbols
 
 from symrep.errors import InputError, PrecisionError, shown
-from symrep.lifetimes.generic import Pdf
+from symrep.lifetimes.generic import Pdf, Sf
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.numerics.digits import Digits, check_digits, confirmed
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 TIME = Domain("zero or more", low=0, includes_low=True, includes_high=True)
 _HIGHEST_ORDER, _HIGHEST_COUNT = 20, 100_000
+_UNMASKED = {Dummy(positive=True): t, Dummy(positive=True): s}
 _SECOND = Target("binomial", 2)
 _PARTS = symbols(f"B_0:{_HIGHEST_ORDER + 1}", real=True)
 
@@ -165,11 +166,13 @@ class RenewalProcess:
         if any(quantity.shape for quantity in self._parameters.values()):
             raise InputError("a transform needs single numbers or symbols as parameters, but one of them is an array")
         for life in self.lives:
-            integral = substitute(life.law.specialised(Integral(exp(-s * x) * Pdf(x), (x, 0, oo))), life.values)
+            integral = _masked(life.law.specialised(Integral(exp(-s * x) * Pdf(x), (x, 0, oo))), life)
             densities.append(density_transform(_survival(life)) or integral)
         formula = slope_transform(FUNCTION, densities)
         formula = formula if formula.has(Integral) else formula.factor()
-        return substitute(formula, {s: rates}) if self._is_symbolic else evaluate(formula, {s: rates}, digits)
+        if self._is_symbolic:
+            return substitute(formula, {s: rates}).xreplace(_UNMASKED)
+        return evaluate(formula, {s: rates}, digits)
 
     def bounds(self, time: Value, *, of: str = "function", order: int = 2) -> "Bounds":
         """The bounds of Barlow and Proschan whose hypotheses are proved for this lifetime, by name.
@@ -236,20 +239,31 @@ class RenewalProcess:
         return self._doubles(scaled, arguments, "this", edge)
 
     def _expression(self, targets: list[Target], formula: Expr, times: Quantity) -> Expr:
-        survivals, parts = tuple(map(_survival, self.lives)), []
-        general = {
-            Target("binomial", 0): S.One,
-            FUNCTION: RenewalFunction(t),
-            DENSITY: RenewalFunction(t).diff(t),
-            _SECOND: Integral(RenewalFunction(t - x) * RenewalFunction(x).diff(x), (x, 0, t)),
-        }
-        for target in targets:
-            part = closed_form(target, survivals)
-            parts.append(general.get(target) if part is None and len(survivals) == 1 else part)
+        if not times.shape and times.doubles in (0, math.inf):
+            if targets != [DENSITY]:
+                return S(_edge(targets[-1], times.doubles))
+            return 1 / S(self.life.mean()) if times.doubles else S(self.lives[0].pdf(0))
+        survivals = tuple(map(_survival, self.lives))
+        parts = [closed_form(target, survivals) or self._in_general(target) for target in targets]
         if any(part is None for part in parts):
             raise InputError("this has no closed form for this lifetime, so the time and parameters must be numbers")
         result = formula.xreplace(dict(zip(_PARTS, parts, strict=False)))
-        return substitute(result.expand() if len(parts) > 1 else result, {t: times})
+        return substitute(result.expand() if len(parts) > 1 else result, {t: times}).xreplace(_UNMASKED)
+
+    def _in_general(self, target: Target) -> Expr | None:
+        """The target without a closed form: in terms of the lifetime or of the renewal function, if it can be."""
+        first, failures = self.lives[0], RenewalFunction(t) if len(self.lives) == 1 else None
+        if target in (Target("pmf", 0), Target("at_least", 1)):
+            return substitute(_masked(formula_of(first.law, "cdf" if target.n else "sf"), first), {x: t})
+        if target.n == 0:
+            return S.One
+        if len(self.lives) == 2 and isinstance(first, Equilibrium) and first.life is self.life and target != _SECOND:
+            failures = t / _masked(self.life.law.specialised(Integral(Sf(x), (x, 0, oo))), self.life)
+        if failures is None or target not in (FUNCTION, DENSITY, _SECOND):
+            return None
+        if target == _SECOND:
+            return Integral(RenewalFunction(t - x) * RenewalFunction(x).diff(x), (x, 0, t))
+        return failures.diff(t, target.derivative)
 
     def _digits(self, formula: Callable[[int], tuple[list[Target], Expr]], digits: int, entry: list[Quantity]) -> Any:
         time, n, *parameters = entry
@@ -313,15 +327,21 @@ class RenewalProcess:
 
 
 def _survival(life: Lifetime) -> Expr:
-    survival: Expr = substitute(formula_of(life.law, "sf"), life.values)
-    return survival
+    return _masked(formula_of(life.law, "sf"), life)
+
+
+def _masked(formula: Expr, life: Lifetime) -> Expr:
+    """`formula` with the parameters put in, where a user's own symbols t and s are kept apart from ours."""
+    masks = {symbol: mask for mask, symbol in _UNMASKED.items()}
+    wanted = {symbol: quantity for symbol, quantity in life.values.items() if formula.has(symbol)}
+    return substitute(formula, {symbol: quantity.expression().xreplace(masks) for symbol, quantity in wanted.items()})
 
 
 def _edge(target: Target, time: float) -> float:
     """A mean or a probability at time zero or infinity."""
     if time == 0 or (target.n == 0 and target.kind != "pmf"):
-        return float(target.n == 0)
-    return {"binomial": math.inf, "at_least": 1.0, "pmf": 0.0}[target.kind]
+        return int(target.n == 0)
+    return {"binomial": math.inf, "at_least": 1, "pmf": 0}[target.kind]
 
 
 def _by_key(compute: Callable[[float, Any], Any], keys: Any, values: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from symrep.renewal.cells import NODES, TO_COEFFICIENTS, bisected, polynomial_at, spread, truncation
 
 _LOST, _ACCURATE = 1e-6, 2e-13
-_SMALLEST = 1e-135
+_SMALLEST = 1e-118
 
 
 class TailTable(NamedTuple):
@@ -29,27 +29,28 @@ class TailTable(NamedTuple):
             errors[inside] = 0
 
 
-def tail_table(
-    ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any], is_density: bool
-) -> TailTable | None:
+def tail_table(ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any], is_density: bool) -> TailTable | None:
     """A table if one is needed, given doubles and their errors at `ages` that run outward from the middle."""
-    weights = ages if is_density else 1.0
-    lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * weights > 1e15 * _SMALLEST))
+    lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * ages**is_density > _SMALLEST))
     if not lost.size:
         return None
+
+    def pure_log(ages: Any) -> Any:
+        return np.log(exact(np.asarray(ages)) * ages**is_density + _SMALLEST / 1e10)
+
     way = 1 if ages[-1] > ages[0] else -1
     start = ages[np.r_[0, np.flatnonzero((errors <= _ACCURATE * values)[: lost[0]])][-1]]
-    edges, logs, step = [start], [np.log(exact(start))], 0.25
-    while logs[-1] + is_density * np.log(edges[-1]) > np.log(_SMALLEST) and edges[-1] != ages[-1]:
+    edges, logs, step = [start], [pure_log(start)], 0.25
+    while len(edges) < 2 or (logs[-1] > np.log(_SMALLEST) and edges[-1] != ages[-1]):
         edges.append(np.clip(edges[-1] * np.exp(way * step), ages.min(), ages.max()))
-        logs.append(np.log(exact(edges[-1])))
+        logs.append(pure_log(edges[-1]))
         step *= min(2, 40 / abs(logs[-1] - logs[-2]))
-    if len(edges) < 2 or not np.all(np.isfinite(logs)):
-        return None
 
     def examine(low: Any, high: Any) -> tuple[Any, Any]:
-        logs = np.log(exact(spread(low, high, NODES)))
-        return truncation(logs) <= 1e-12, logs
+        ages = spread(low, high, NODES)
+        logs = pure_log(ages)
+        passed = truncation(logs) <= 1e-12 + 1e6 * _SMALLEST / np.exp(logs.max(axis=1))
+        return passed, logs - is_density * np.log(ages)
 
     cells, found = bisected(np.sort(edges), examine, 2.0**-6)
     return TailTable(start, way, cells, found @ TO_COEFFICIENTS.T)
