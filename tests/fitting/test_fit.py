@@ -69,6 +69,20 @@ def test_a_truncated_fit_has_the_likelihood_score_and_information_of_scipys_dens
     assert list(fitted.standard_errors.values()) == pytest.approx(np.sqrt(covariance.diagonal()), 1e-3)
 
 
+@pytest.mark.parametrize(
+    ("family", "expected"),
+    [
+        (sr.Weibull, (3.146036, 62.67687)),
+        (sr.Gamma, (6.809702, 8.300461)),
+        (sr.LogLogistic, (4.210579, 53.23002)),
+        (sr.Gompertz, (0.03270161, 18.70943)),
+    ],
+)
+def test_a_truncated_fit_agrees_with_relife(family, expected):
+    """The shape and the inverse of the rate that ReLife 3.0.0 finds; its optimiser stops at about five digits."""
+    assert tuple(sr.fit(family, fleet()).estimates.values()) == pytest.approx(expected, 1e-5)
+
+
 def test_the_exponential_fit_is_failures_over_exposure():
     data = fleet()
     fitted, rate = sr.fit(sr.Exponential, data), data.failures / (data.times - data.entry).sum()
