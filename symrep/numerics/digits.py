@@ -45,13 +45,8 @@ class Digits(Arithmetic):
         return -self.mp.inf if value == "-inf" else +getattr(self.mp, value)
 
     def piecewise(self, node: Branches, *arguments: Any) -> Any:
-        for condition, value in node.pieces:
-            (truth,) = self.bind(condition)(*arguments)
-            if truth == 1:
-                return self.bind(value)(*arguments)[0]
-            if truth != 0:
-                break
-        return self.mp.nan
+        value = self.decided_branch(node, *arguments)
+        return self.mp.nan if value is None else value
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         mp = self.mp

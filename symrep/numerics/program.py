@@ -74,6 +74,16 @@ class Arithmetic(ABC):
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         """The definite integral."""
 
+    def decided_branch(self, node: Branches, *arguments: Any) -> Any:
+        """For single numbers, the value of the branch that is taken; None if no branch surely is."""
+        for condition, value in node.pieces:
+            (truth,) = self.bind(condition)(*arguments)
+            if truth == 1:
+                return self.bind(value)(*arguments)[0]
+            if truth != 0:
+                break
+        return None
+
     def bind(self, program: "Program") -> Callable[..., tuple[Any, ...]]:
         """`program` as a function from this kind of number to a tuple of them."""
         function = self._bound.get(program)

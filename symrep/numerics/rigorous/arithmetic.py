@@ -101,12 +101,8 @@ class _Tails(Arithmetic):
         return Tail(self._real.constant(value))
 
     def piecewise(self, node: Branches, *arguments: Tail) -> Any:
-        for condition, value in node.pieces:
-            (truth,) = self.bind(condition)(*arguments)
-            if truth == 1:
-                return self.bind(value)(*arguments)[0]
-            if truth != 0:
-                break
+        if (value := self.decided_branch(node, *arguments)) is not None:
+            return value
         return Tail(self._real.piecewise(node, *(argument.range() for argument in arguments)))
 
     def integral(self, node: Quadrature, lower: Tail, upper: Tail, *parameters: Tail) -> Tail:
