@@ -1,13 +1,15 @@
-"""The limit of a formula at infinity, where SymPy finds it soon."""
+"""The limit of a formula at infinity, where SymPy finds it soon and can be trusted."""
 
 from functools import lru_cache
 
 import sympy
-from sympy import AccumBounds, Expr, Integral, Limit, Piecewise, Symbol, nan, zoo
+from sympy import AccumBounds, Expr, Integral, Limit, Piecewise, Pow, Symbol, nan, oo, zoo
 from sympy.core.function import AppliedUndef, PoleError
 from sympy.core.relational import Relational
 
 from symrep.symbolic.bounded import Refusal, time_limit
+
+_KINKS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
 
 
 @lru_cache(maxsize=256)
@@ -17,23 +19,46 @@ def far_limit(formula: Expr, variable: Symbol) -> Expr | None:
         return formula
     if formula.has(AppliedUndef) or any(part.has(variable) for part in formula.atoms(Integral)):
         return None
+    last = last_piece(formula, variable)
+    return None if last is None else _smooth_limit(last, variable)
+
+
+def far_integral(formula: Expr, variable: Symbol) -> Expr:
+    """The integral over all positive values, in closed form if that is quick: quadrature cannot show an equality."""
+    integral = Integral(formula, (variable, 0, oo))
+    if formula.free_symbols - {variable}:
+        return integral
+    try:
+        with time_limit(1):
+            value = integral.doit(meijerg=False)
+    except (Refusal, NotImplementedError, TypeError, ValueError):
+        return integral
+    return value if value.is_Rational else integral
+
+
+def last_piece(formula: Expr, variable: Symbol) -> Expr | None:
+    """The formula that holds for all large values. SymPy's own limit may take the wrong branch."""
+    pieces = formula.replace(lambda node: isinstance(node, _KINKS), lambda node: node.rewrite(Piecewise))
+    truths = {}
+    for test in pieces.atoms(Relational):
+        if test.has(variable):
+            gap = _smooth_limit(test.lhs - test.rhs, variable)
+            if gap is None or not (gap.is_extended_positive or gap.is_extended_negative):
+                return None
+            truths[test] = test.func(gap, 0)
+    return pieces.xreplace(truths)
+
+
+def _smooth_limit(formula: Expr, variable: Symbol) -> Expr | None:
+    # SymPy guesses which of two symbolic growth rates is the larger: it takes x**(2*k - 1) + x**(k - 1) to vanish.
+    growing = [part for part in formula.atoms(Pow, sympy.exp) if part.has(variable)]
+    rates = [part for part in growing if part.as_base_exp()[1].free_symbols - {variable}]
+    if formula.has(Piecewise) or len(rates) > 1 or any(part.is_Pow for part in rates):
+        return None
     try:
         with time_limit(3):
-            value = sympy.limit(_last_piece(formula, variable), variable, sympy.oo)
+            value = sympy.limit(formula, variable, oo)
     except (Refusal, NotImplementedError, PoleError, TypeError, ValueError, RecursionError):
         return None
     unclear = value.has(Limit, AccumBounds, nan, zoo, sympy.I, variable)
-    return None if unclear or (value.has(sympy.oo, -sympy.oo) and value.args) else value
-
-
-def _last_piece(formula: Expr, variable: Symbol) -> Expr:
-    """The formula that holds for all large values. SymPy's own limit may take the wrong branch."""
-    kinks = (sympy.Min, sympy.Max, sympy.Abs)
-    pieces = formula.replace(lambda node: isinstance(node, kinks), lambda node: node.rewrite(Piecewise))
-    truths = {}
-    for test in pieces.atoms(Relational):
-        gap = sympy.limit(test.lhs - test.rhs, variable, sympy.oo)
-        if isinstance(gap, AccumBounds) or not (gap.is_extended_positive or gap.is_extended_negative):
-            raise NotImplementedError
-        truths[test] = test.func(gap, 0)
-    return pieces.xreplace(truths)
+    return None if unclear or (value.has(oo, -oo) and value.args) else value

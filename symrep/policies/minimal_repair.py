@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from sympy import Dummy, Expr, Function, Integral, S, Symbol, ordered
+from sympy import Dummy, Expr, Function, Integral, S, Symbol, cos, ordered, sin, tan
 from sympy.core.function import AppliedUndef
 
 from symrep.errors import InputError, shown
@@ -19,7 +19,7 @@ from symrep.numerics.quantity import Quantity, Value
 from symrep.policies.base import c_f, c_p
 from symrep.policies.lifetime_policy import two_costs
 from symrep.policies.renewal_reward import RenewalRewardPolicy
-from symrep.policies.repair_cost import earlier, mean_cost, n, read_cost, require_nonnegative
+from symrep.policies.repair_cost import earlier, mean_cost, n, read_cost, require_payable
 from symrep.policies.repair_cycle import RepairCycle, repairs_per_failure, with_repair_alone
 from symrep.policies.repair_integrals import mean_length, over_failures, p, unreplaced
 from symrep.symbolic.derivation import Derivation, Step, equation
@@ -91,12 +91,11 @@ class MinimalRepair(RenewalRewardPolicy):
         self._values |= {stand_in: Quantity.of(symbol) for symbol, stand_in in own.items()}
         self._names += tuple(symbol.name for symbol in own)
         self._is_generic |= cost.has(AppliedUndef)
+        waves = [part for part in cost.atoms(sin, cos, tan) if part.has(x)]
+        if waves and (self._probability == 0 or self._some_zero) and self.life.law.end.is_infinite:
+            raise InputError(f"repair_cost is {shown(cost)}; with replace_probability 0 it must not oscillate with age")
         if not self.life.is_symbolic:
-            law, values = self.life.law, self.life.values
-            typical, end = (evaluate(age, values) for age in (law.typical, law.end))
-            last = min(1e12 * np.max(typical, initial=0), np.max(end, initial=0) * (1 - 1e-12))
-            if last:
-                require_nonnegative(cost, np.geomspace(1e-12 * np.min(typical), last, 2000))
+            require_payable(cost, self.life)
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -113,7 +112,12 @@ class MinimalRepair(RenewalRewardPolicy):
         mean_repair = S.Zero if probability == 1 else self._mean_repair
         heavy_tail = self._heavy_tails[probability != 0]
         return RepairCycle(
-            _cycle_cost(probability, mean_repair), _cycle_length(probability), probability, mean_repair, heavy_tail
+            _cycle_cost(probability, mean_repair),
+            _cycle_length(probability),
+            probability,
+            mean_repair,
+            heavy_tail,
+            self._tail_numbers,
         )
 
     @cached_property
@@ -132,8 +136,22 @@ class MinimalRepair(RenewalRewardPolicy):
         lengths = evaluate(mean_length(life.law, p, S.Infinity), {p: np.where(chances > 0, chances, 1), **life.values})
         return True, bool(np.any(lengths == np.inf))
 
+    @cached_property
+    def _tail_numbers(self) -> tuple[tuple[Symbol, Expr], ...]:
+        if not (self._heavy_tails[self._probability != 0] or (self._some_zero and self._heavy_tails[0])):
+            return ()
+        shaping = ((s, q) for s, q in self._values.items() if s not in (c_p, c_f))
+        return tuple((symbol, q.expression()) for symbol, q in shaping if not q.shape and q.doubles is not None)
+
     def _variant(self) -> Hashable:
-        return self._probability, self._some_zero, self._mean_repair, tuple(self._values), self._heavy_tails
+        return (
+            self._probability,
+            self._some_zero,
+            self._mean_repair,
+            tuple(self._values),
+            self._heavy_tails,
+            self._tail_numbers,
+        )
 
     @property
     def _ratio(self) -> RepairCycle:

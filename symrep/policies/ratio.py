@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Dummy, Eq, Expr, Function, Integral, Piecewise, S, Symbol, nan, oo, ordered, true, zoo
+from sympy import Basic, Dummy, Expr, Function, Integral, S, Symbol, nan, oo, ordered, true, zoo
 from sympy.core.function import AppliedUndef
 
 from symrep.ageing.shapes import Shape, Shapes, shapes_of
@@ -20,7 +20,7 @@ from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import evaluate, plain_function, substitute
 from symrep.numerics.problem import Problem
 from symrep.numerics.quantity import Quantity, Value
-from symrep.policies.far_limits import far_limit
+from symrep.policies.far_limits import far_limit, last_piece
 from symrep.policies.formula_policy import FormulaPolicy
 from symrep.policies.lemma import COST_RATE, cases_for
 from symrep.symbolic.derivation import Derivation, Step, equation
@@ -75,12 +75,8 @@ class CostRatio(FormulaPolicy):
     def _require_a_cycle(self) -> None:
         """Refuse what samples show to be no cycle."""
         rise, cost = plain_function([slope(self.phi, T), self.psi], [T])(_TIMES)
-        if (
-            np.any(rise < 0)
-            or not np.any(rise > 0)
-            or self.phi.has(Piecewise)
-            and slope(self.phi, T).xreplace({T: S(10) ** 15}) == 0
-        ):
+        last = last_piece(self.phi, T)
+        if np.any(rise < 0) or not np.any(rise > 0) or (last is not None and not last.has(T)):
             raise InputError(f"phi is {shown(self.phi)}; it must rise with T at every time")
         least = np.min(self._values[_R].doubles if self._values[_R].doubles is not None else np.inf, initial=np.inf)
         for time in _TIMES[np.isnan(cost) | (cost + least < 0)][:1]:
@@ -130,10 +126,8 @@ class CostRatio(FormulaPolicy):
             return S.Zero
         if marginal is oo and self._shape in (Shape.RISING, Shape.BATHTUB):
             return oo
-        if marginal is not None and length is not None and accrued is not None:
-            limit = marginal * length - accrued
-            if not limit.has(oo, -oo, nan):
-                return limit
+        if marginal is not None and length is not None and accrued is not None and not {oo, -oo} & {*self._ends}:
+            return marginal * length - accrued
         return None if self._is_generic else far_limit(self.Gamma, T)
 
     @cached_property
@@ -157,6 +151,8 @@ class CostRatio(FormulaPolicy):
             if self._shape is None and ways:
                 return LemmaCase(None, f"the shape of D depends on the parameters; it rises where {ways[0]}")
             return LemmaCase(None, "D is not proved monotone, so the lemma says nothing")
+        if self._values[_R].shape:
+            raise InputError("the case needs a single fixed_cost, but it is an array")
         limit, fixed = self.Gamma_limit, self._values[_R].expression()
         sign = None if limit is None else _sign(limit - fixed if limit is not oo else limit)
         if sign is None:

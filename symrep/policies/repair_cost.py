@@ -10,7 +10,8 @@ from sympy.core.relational import Relational
 from sympy.functions.combinatorial.numbers import stirling
 
 from symrep.errors import InputError, shown
-from symrep.numerics.evaluate import plain_function, substitute
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.evaluate import evaluate, plain_function, substitute
 from symrep.numerics.quantity import Value
 from symrep.policies.repair_process import poisson_pmf
 from symrep.symbolic.reader import read_formula
@@ -39,10 +40,16 @@ def read_cost(cost: Value) -> Value:
     return substitute(formula, {s: own for s in formula.free_symbols for own in (x, n) if s.name == own.name})
 
 
-def require_nonnegative(cost: Expr, ages: Value) -> None:
-    """Refuse a formula that is negative, or has no value, at one of these ages for one of the first repairs."""
-    if cost.free_symbols - {x, n} or cost.has(AppliedUndef):
+def require_payable(cost: Expr, life: Lifetime) -> None:
+    """Refuse a formula that samples show to be negative, to have no value, or to add up to infinity at once."""
+    typical, end = (np.asarray(evaluate(age, life.values)) for age in (life.law.typical, life.law.end))
+    if cost.free_symbols - {x, n} or cost.has(AppliedUndef) or not typical.size:
         return
+    spent = plain_function([cost.xreplace({n: S.One}) * life.law.cumulative_hazard], (x, *life.values))
+    first, later = (spent(share * typical, *(q.doubles for q in life.values.values()))[0] for share in (1e-40, 1e-30))
+    if np.any((first >= later * (1 - 1e-9)) & (later > 0)):
+        raise InputError(f"repair_cost is {shown(cost)}; it grows so fast toward age 0 that every cycle costs infinity")
+    ages = np.geomspace(1e-12 * typical.min(), min(1e12 * typical.max(), end.max() * (1 - 1e-12)), 2000)
     numbers = np.r_[1 : MOST_EXCEPTIONS + 3, 100, 10**4, 10**6][:, None]
     (values,) = plain_function([cost], (x, n))(ages, numbers)
     wrong = values < 0

@@ -10,8 +10,9 @@ from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
 from symrep.lifetimes import family_laws as laws
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import GENERIC, Law, slope
+from symrep.numerics.evaluate import substitute
 from symrep.numerics.problem import Case, Course, Problem
-from symrep.policies.far_limits import far_limit
+from symrep.policies.far_limits import far_integral, far_limit
 from symrep.policies.lemma import Affine, Ratio, cases_for
 from symrep.policies.repair_cost import earlier
 from symrep.policies.repair_integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
@@ -32,6 +33,8 @@ class RepairCycle(Ratio):
     """The mean cost of a repair, in the age x and the mean number of `earlier` repairs."""
     heavy_tail: bool
     """Whether the hazard dies out, if no failure is replaced; else whether an unplanned cycle has infinite mean."""
+    numbers: tuple[tuple[Symbol, Expr], ...] = ()
+    """Values of symbols, for a limit that depends on them in a way that has no formula."""
 
     @property
     def varies(self) -> bool:
@@ -66,7 +69,9 @@ class RepairCycle(Ratio):
     def direction(self) -> Shape | None:
         """Whether the mean cost of a repair is proved never to fall, or never to rise, with age and with number."""
         cost, shapes = self.mean_repair, set()
-        for formula in (cost, cost.xreplace({x: level, earlier: x})):
+        folded = piecewise_fold(cost)
+        branches = [pair.expr for pair in folded.args] if isinstance(folded, Piecewise) else [cost]
+        for formula in (cost, *(branch.xreplace({x: level, earlier: x}) for branch in branches)):
             known = shapes_of(formula, oo) if formula.has(x) else ((true, Shape.CONSTANT),)
             shapes.add(known[0][1] if known and known[0][0] is true else None)
         shapes.discard(Shape.CONSTANT)
@@ -98,13 +103,21 @@ class RepairCycle(Ratio):
             return None if last is None else Piecewise((whole, Lt(length, _ENDLESS, evaluate=False)), (last, True))
         if law.end is not oo:  # Failures crowd without end before that age, so a repair must cost nothing there.
             cost = self.mean_repair.xreplace({x: law.end})
-            if self.mean_repair.has(earlier) and not over_failures(repairs_per_failure(cost, S.Zero), S.Zero, oo).has(oo):
+            if self.mean_repair.has(earlier) and not over_failures(repairs_per_failure(cost, S.Zero), S.Zero, oo).has(
+                oo
+            ):
                 return self._whole_cost(law) / law.end
             finite = self._whole_cost(law) if self.mean_repair.has(x) else self.fixed_cost
             return Piecewise((oo, cost.xreplace({earlier: S.One}) > 0), (finite / law.end, True))
         last, hazard = self._last_repair, law.limiting_hazard
         if not self.varies:
-            return None if hazard is None else last * hazard if law.is_generic else Piecewise((last * hazard, last > 0), (0, True))
+            return (
+                None
+                if hazard is None
+                else last * hazard
+                if law.is_generic
+                else Piecewise((last * hazard, last > 0), (0, True))
+            )
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
         if last is oo and not self.heavy_tail:
@@ -115,7 +128,7 @@ class RepairCycle(Ratio):
 
     def _last_marginal(self, law: Law) -> Expr | None:
         """The limit of D, which by L'Hopital's rule is that of the cost rate where the cycle grows without bound."""
-        marginal = law.specialised(self.marginal.expression)
+        marginal = substitute(law.specialised(self.marginal.expression), dict(self.numbers))
         return None if law.is_generic or marginal.has(uppergamma, erfc) else far_limit(marginal, T)
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
@@ -141,12 +154,18 @@ class RepairCycle(Ratio):
             is_known = not (law.is_generic or self.varies or law.hazard.has(uppergamma, erfc))
             return far_limit(x * law.hazard - law.cumulative_hazard, x) if is_known else None
         rate, shapes = law.hazard if level_hazard else law.limiting_hazard, hazard_shapes(law)
-        shortfall = piecewise_fold(self._last_repair - self.mean_repair.xreplace({earlier: rate * x})).factor()
-        steady = rate * Integral(shortfall, (x, 0, oo)) if self.varies else S.Zero
+        shortfall = piecewise_fold(self._last_repair - self.mean_repair)
+        if shortfall.has(x):
+            steady = rate * far_integral(shortfall.xreplace({earlier: rate * x}).factor(), x)
+        else:
+            steady = over_failures(repairs_per_failure(shortfall, S.Zero), S.Zero, oo)
         if level_hazard:
             return steady
         rising, constant = (when_shaped(shapes, shape) for shape in (Shape.RISING, Shape.CONSTANT))
-        return Piecewise((oo, rising), (steady, constant), (nan if self.varies else -oo, True))
+        if self.varies:
+            return Piecewise((oo, rising), (steady, constant), (nan, True))
+        # Zero stands for minus infinity too: SymPy takes a Piecewise with such a branch to be below everything.
+        return Piecewise((oo, rising), (0, True))
 
     def cases(self, law: Law) -> tuple[Case, ...]:
         """What the shapes of the hazard and of the repair cost prove. While D is negative, the cost rate only falls."""

@@ -46,6 +46,8 @@ def mean_length(law: Law, probability: Expr, time: Expr) -> Expr:
 
 def over_failures(amount: Expr, probability: Expr, time: Expr = T) -> Expr:
     """The mean sum of `amount`, a formula in the age x that is never negative, over a cycle's failures by `time`."""
+    if amount == 0:
+        return S.Zero
     by_level = amount.xreplace({CumulativeHazard(x): level})
     if by_level.has(x):
         return Integral(amount * Hazard(x) * unreplaced(probability, x), (x, 0, time))

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.crossing import Equation
-from symrep.numerics.domains import POSITIVE, Domain
+from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.quantity import Quantity, Value
 from symrep.numerics.roots import root_in_digits, roots
@@ -21,6 +20,7 @@ from symrep.policies.base import TIME
 from symrep.policies.minimal_repair import MinimalRepair
 from symrep.policies.repair_cost import n
 from symrep.policies.repair_process import MinimalRepairProcess
+from symrep.simulation.arguments import one_number, whole_number
 from symrep.symbolic.symbols import x
 
 MOST_FAILURES = 5_000_000
@@ -49,8 +49,8 @@ def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: in
         raise InputError(f"process is {shown(process)}; it must be a MinimalRepairProcess")
     life, generator = process.life, _generator(seed)
     _require_numbers(life.is_symbolic, life.parameters)
-    end = _time(horizon, "horizon", POSITIVE)
-    counts = _poisson_counts(life.cumulative_hazard(end), _count(runs, "runs", 1), generator)
+    end = one_number(horizon, "horizon", POSITIVE)
+    counts = _poisson_counts(life.cumulative_hazard(end), whole_number(runs, "runs", 1, MOST_FAILURES), generator)
     _require_few(counts.sum(), "horizon", horizon)
     ages = np.minimum(_ages(life, life.cumulative_hazard(end) * (1 - generator.random(int(counts.sum())))), end)
     return [np.sort(run) for run in np.split(ages, np.cumsum(counts[:-1]).astype(int))]
@@ -64,7 +64,7 @@ def simulate_repair_cost(
         raise InputError(f"policy is {shown(policy)}; it must be a MinimalRepair")
     life, given, generator = policy.life, policy.parameters, _generator(seed)
     _require_numbers(policy._is_symbolic(), {**life.parameters, **given})
-    planned, cycles = _time(time, "time", TIME), _count(cycles, "cycles", 2)
+    planned, cycles = one_number(time, "time", TIME), whole_number(cycles, "cycles", 2, MOST_FAILURES)
     chance, last = float(given.get("replace_probability", 0)), life.cumulative_hazard(planned)
 
     # On the scale of the cumulative hazard, the gaps between failures are unit exponentials.
@@ -129,18 +129,6 @@ def _require_few(failures: float, name: str, value: Value) -> None:
 def _require_numbers(symbolic: bool, parameters: Any) -> None:
     if symbolic or any(isinstance(value, np.ndarray) for value in parameters.values()):
         raise InputError("a simulation needs one number for every parameter, not symbols or arrays")
-
-
-def _time(value: Value, name: str, domain: Domain) -> float:
-    quantity = domain.read(value, name)
-    _require_numbers(quantity.doubles is None, {name: quantity.plain()})
-    return float(quantity.doubles)
-
-
-def _count(value: int, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= value <= MOST_FAILURES:
-        raise InputError(f"{name} is {shown(value)}; it must be a whole number from {least} to {MOST_FAILURES}")
-    return int(value)
 
 
 def _generator(seed: Any) -> np.random.Generator:

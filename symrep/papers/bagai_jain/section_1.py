@@ -8,6 +8,7 @@ import sympy as sp
 from symrep.ageing.classes import classify
 from symrep.lifetimes.families import Gamma
 from symrep.papers.bagai_jain import paper
+from symrep.papers.bagai_jain.equivalence import equivalent, for_gamma_law, points_for_class
 from symrep.papers.bagai_jain.waits import (
     BY_INTENSITY,
     FIRST,
@@ -25,10 +26,8 @@ from symrep.papers.bagai_jain.waits import (
     y,
 )
 from symrep.papers.findings import Finding, checked, combined, derived, proved, refuted
-from symrep.papers.bagai_jain.equivalence import equivalent, for_gamma_law, points_for_class
 from symrep.policies.repair_process import poisson_pmf
 from symrep.policies.repair_trend import CLASSES
-from symrep.symbolic.proofs import Outcome, check, iff
 from symrep.symbolic.proofs.statements import Statement
 
 _SWAPPED = (("DLR", "ILR"), ("NDVRL", "NIVRL"), ("NWU", "NBU"))
@@ -83,7 +82,10 @@ def definitions(printed: dict[str, Statement]) -> Finding:
 def _next_failure_law() -> dict[str, sp.Expr]:
     spent = Lambda(x + s) - Lambda(s)
     shifted = dict(zip(Wait._fields, (curve(x) for curve in BY_INTENSITY.after(s)), strict=True))
-    return shifted | {"survival by intensity": sp.exp(-spent), "density by intensity": intensity(x + s) * sp.exp(-spent)}
+    return shifted | {
+        "survival by intensity": sp.exp(-spent),
+        "density by intensity": intensity(x + s) * sp.exp(-spent),
+    }
 
 
 def _from_zero(formula: sp.Expr) -> sp.Expr:

@@ -9,6 +9,16 @@ from functools import cache
 import sympy as sp
 
 from symrep.papers.bagai_jain import paper
+from symrep.papers.bagai_jain.argument import Argument
+from symrep.papers.bagai_jain.equivalence import (
+    INTENSITIES,
+    SAME,
+    TWO_REPAIRS,
+    Points,
+    equivalent,
+    for_intensity,
+    points_for_class,
+)
 from symrep.papers.bagai_jain.waits import (
     BY_INTENSITY,
     FIRST,
@@ -16,22 +26,18 @@ from symrep.papers.bagai_jain.waits import (
     ORDERS,
     TRENDS,
     Lambda,
-    Wait,
     above,
     classes,
     intensity,
     rising,
-    s,
     t,
     trend,
     u,
     x,
     y,
 )
-from symrep.papers.bagai_jain.equivalence import INTENSITIES, SAME, TWO_REPAIRS, Points, equivalent, for_intensity, points_for_class
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.findings import Finding, combined, proved, refuted
-from symrep.symbolic.proofs import Outcome, Proof, check, converges, eq, for_all, ge, gt, iff, implies, le
+from symrep.symbolic.proofs import Outcome, converges, eq, for_all, ge, le
 from symrep.symbolic.proofs.statements import Statement
 
 Conditions = dict[str, Statement]
@@ -73,7 +79,10 @@ def _theorem(
             return equivalent(definition, condition, points, MEAN_FUNCTION[: 0 if first is FIRST else 1])
         correct = true_form()[direction]
         rate = INTENSITIES[direction]
-        support = {"Equivalence": decided(direction, correct), f"The intensity {rate} meets it": proved(for_intensity(correct, rate))}
+        support = {
+            "Equivalence": decided(direction, correct),
+            f"The intensity {rate} meets it": proved(for_intensity(correct, rate)),
+        }
         correction = f"the {'rise' if direction == 'improves' else 'fall'} is that of a ratio of two densities."
         return refuted(for_intensity(condition, rate), correction=correction, support=combined(support))
 
@@ -86,7 +95,9 @@ def _theorem(
     def theorem(printed: Conditions) -> Finding:
         finding = combined({direction: decided(direction, form) for direction, form in printed.items()}).citing(_SHIFT)
         if name == "4b":
-            finding = finding.citing("A differentiable function is concave (convex) just if its slope never rises (falls).")
+            finding = finding.citing(
+                "A differentiable function is concave (convex) just if its slope never rises (falls)."
+            )
         return finding.explaining(note) if corrected else finding.noting(f"{_WEAK} {note}".strip())
 
 
@@ -141,7 +152,13 @@ _theorem(
     lambda: above(_increment(t_2 - t_1, t_1), _increment(t_2 - t_1, t_1 + x), t_1, t_2, x, where=le(t_1, t_2)),
     points=Points(lambda start, end, lag: (start, start + lag, end - start), lambda i, j, age: (i, i + age, j - i)),
 )
-_theorem("3e", "MR", "the mean residual life at x + t rises (falls) with t", lambda: rising(_remaining(x + t), t, x), points=Points(lambda age, i, j: (i, j, age), lambda i, j, age: (age, i, j)))
+_theorem(
+    "3e",
+    "MR",
+    "the mean residual life at x + t rises (falls) with t",
+    lambda: rising(_remaining(x + t), t, x),
+    points=Points(lambda age, i, j: (i, j, age), lambda i, j, age: (age, i, j)),
+)
 _theorem("3f", "E", "the mean residual life rises (falls)", lambda: rising(_remaining(t), t))
 
 _theorem(
@@ -158,7 +175,9 @@ _theorem(
     "the intensity falls (rises), that is, the mean function is concave (convex)",
     lambda: above(intensity(x), intensity(x + t), t, x),
 )
-_theorem("4c", "r(0)", "the intensity never passes (falls below) its start", lambda: above(intensity(0), intensity(t), t))
+_theorem(
+    "4c", "r(0)", "the intensity never passes (falls below) its start", lambda: above(intensity(0), intensity(t), t)
+)
 _theorem(
     "4d",
     "ST",
@@ -192,7 +211,10 @@ def _bounded_by_chord(direction: str, shape: Statement, early: bool) -> Outcome:
 def _ordered_by_chord(direction: str) -> Outcome:
     """Compare the survival with the exponential that crosses it at the repair. The chord has slope a."""
     a, larger = sp.Symbol("a", positive=True), ge if direction == "improves" else le
-    before, after = for_all(u, larger(Lambda(u), a * u), where=le(u, y)), for_all(u, larger(a * u, Lambda(u)), where=ge(u, y))
+    before, after = (
+        for_all(u, larger(Lambda(u), a * u), where=le(u, y)),
+        for_all(u, larger(a * u, Lambda(u)), where=ge(u, y)),
+    )
     ends = [eq(Lambda(0), 0), eq(Lambda(y), a * y)]
     proof, level = Argument(before, after, ends), sp.exp(-a * y)
     head, tail, whole = (sp.Integral(sp.exp(-Lambda(u)), (u, *limits)) for limits in ((0, y), (y, sp.oo), (0, sp.oo)))
@@ -202,7 +224,9 @@ def _ordered_by_chord(direction: str) -> Outcome:
     first = proof.step(larger(early, head), "Compare the integrands before the repair.", before)
     second = proof.step(larger(tail, late), "Compare them after it.", after, finite)
     split = proof.step(eq(whole, head + tail), "Split the mean at the repair.")
-    weighed = proof.rearrange(larger(tail * (1 - level), head * level), "The exponential has no memory.", first, second, exact)
+    weighed = proof.rearrange(
+        larger(tail * (1 - level), head * level), "The exponential has no memory.", first, second, exact
+    )
     waits = (BY_INTENSITY.after(y), BY_INTENSITY)
     proof.rearrange(ORDERS["E"](*waits[:: 1 if direction == "improves" else -1]), "", weighed, split, ends)
     return proof.outcome

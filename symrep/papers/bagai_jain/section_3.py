@@ -180,14 +180,18 @@ def _weibull_condition() -> Statement:
 
 def _named(formula: sp.Expr) -> sp.Expr:
     """`formula` with the incomplete gamma function as a symbol, named by its arguments."""
-    return formula.replace(sp.lowergamma, lambda *arguments: sp.Symbol(f"gamma{tuple(map(sp.expand, arguments))}", positive=True))
+    return formula.replace(
+        sp.lowergamma, lambda *arguments: sp.Symbol(f"gamma{tuple(map(sp.expand, arguments))}", positive=True)
+    )
 
 
 @cache
 def _weibull() -> tuple[sp.Expr, sp.Expr, Finding]:
     """The library's condition, its closed form of the integral, and the proof of that form."""
     ours = policy(c_0, p, Weibull(shape=k, scale=1 / rate))
-    closed = (policy(c_0, p).cost_expr * LENGTH.replace(Lambda, CumulativeHazard)).xreplace({CumulativeHazard(T): (rate * T) ** k})
+    closed = (policy(c_0, p).cost_expr * LENGTH.replace(Lambda, CumulativeHazard)).xreplace(
+        {CumulativeHazard(T): (rate * T) ** k}
+    )
     closed = sp.factor(closed / ours.cost_expr)
     parts = [derived(sp.exp(-p * (rate * T) ** k), closed.diff(T)), derived(0, closed.subs(T, 0))]
     return _residual(ours.condition), closed, combined(dict(zip(("slope", "start"), parts, strict=True)))

@@ -11,7 +11,7 @@ from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import u
 from symrep.papers.findings import Finding, combined, proved
-from symrep.symbolic.proofs import Outcome, decreasing, eq, for_all, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, decreasing, eq, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 
 R, a, b = sp.symbols("R a b", positive=True)

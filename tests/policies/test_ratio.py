@@ -1,0 +1,91 @@
+import math
+import pickle
+
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+import symrep as sr
+from symrep.policies.far_limits import far_limit
+
+T, x = sr.T, sr.x
+BOUNDED = "T - 1 + exp(-T)"  # Gamma = 1 - (1 + T) exp(-T).
+
+
+@pytest.mark.parametrize(
+    ("fixed", "psi", "case", "time", "rate"),
+    [
+        (8, "2*T**2", "ii", 2, 8),
+        (1 - 2 / sp.E, BOUNDED, "ii", 1, 1 - 1 / math.e),
+        (1, BOUNDED, "iii", math.inf, 1),
+        (0.5, "T**2/2 if T < 1 else T - 1/2", "iii", math.inf, 1),
+        (2, BOUNDED, "iv", math.inf, 1),
+        (1, "sqrt(T)", "iv", math.inf, 0),
+        (1, "3*T", "iv", math.inf, 3),
+        (4, "T**3 - 3*T**2 + 3*T", None, 2, 3),
+    ],
+)
+def test_each_case(fixed, psi, case, time, rate):
+    policy = sr.CostRatio(fixed, psi=psi, phi="T")
+    best = policy.optimum()
+    assert policy.case.name == case
+    assert (best.time, best.cost_rate) == pytest.approx((time, rate), rel=1e-11)
+
+
+@pytest.mark.parametrize("life", [sr.Weibull(shape=2, scale=10), sr.Gamma(shape=3, scale=2)])
+def test_it_rederives_age_replacement(life):
+    policy = sr.CostRatio(1, psi=4 * life.cdf(T), phi=sp.Integral(life.sf(x), (x, 0, T)))
+    ours, age = policy.optimum(), sr.AgeReplacement(life, preventive_cost=1, failure_cost=5).optimum()
+    assert sp.simplify(policy.D - 4 * life.hazard(T)) == 0
+    assert policy.case.name == "ii"
+    assert (ours.time, ours.cost_rate, ours.saving) == pytest.approx((age.time, age.cost_rate, age.saving), rel=1e-10)
+
+
+@given(st.floats(1e-9, 1e12))
+def test_the_least_cost_is_d_at_any_scale(fixed):
+    policy = sr.CostRatio(fixed, psi=T**3, phi=T)
+    best = policy.optimum()
+    assert best.time == pytest.approx((fixed / 2) ** (1 / 3), rel=1e-11)
+    assert best.cost_rate == pytest.approx(float(policy.D.subs(T, best.time)), rel=1e-11)
+
+
+def test_symbols_give_formulas_and_leave_the_case_open():
+    R, a = sp.symbols("R a", positive=True)
+    assert sr.CostRatio(R, psi=a * T**2, phi=T).optimum().time == sp.sqrt(R / a)
+    assert sr.CostRatio(R, psi=BOUNDED, phi=T).case.name == "i"
+    assert "depends on the parameters" in sr.CostRatio(1, psi=T**a, phi=T).case.reason
+
+
+def test_arrays_digits_pickles_and_pictures():
+    fleet = pickle.loads(pickle.dumps(sr.CostRatio([1, 4], psi="T**2", phi="T")))
+    assert list(fleet.optimum(digits=40).time) == [1, 2]
+    with pytest.raises(sr.InputError, match="single fixed_cost"):
+        _ = fleet.case
+    policy = sr.CostRatio(1e6, psi="T**2", phi="T")
+    assert "case ii" in str(policy.derivation())
+    assert 1000 < policy.plot().get_xlim()[1] < 10_000
+
+
+def test_no_limit_is_guessed_between_symbolic_growth_rates():
+    k = sp.Symbol("k", positive=True)
+    assert far_limit(x ** (k - 1) * (x**k + 1), x) is None
+    assert far_limit(sp.Min(x, 3) + 1 / x, x) == 3
+
+
+@pytest.mark.parametrize(
+    ("fixed", "psi", "phi", "words"),
+    [
+        (0, "T", "T", "fixed_cost is 0"),
+        (1, "T + 1", "T", "zero at T = 0"),
+        (1, "x", "T", "written in T"),
+        (1, "-T", "T", "negative"),
+        (1, "T", "sin(T)", "must rise"),
+        (1, "T", "min(T, 1)", "must rise"),
+        (1, "T", "0", "must rise"),
+        (1, None, "T", "psi is None"),
+    ],
+)
+def test_bad_input(fixed, psi, phi, words):
+    with pytest.raises(sr.InputError, match=words):
+        sr.CostRatio(fixed, psi=psi, phi=phi)
