@@ -35,9 +35,8 @@ def falls_then_rises() -> Outcome:
 
 
 def _turns_at(piece: Piece, point: sp.Expr, weight: sp.Expr, given: Any) -> Outcome:
-    proof = Proof(given)
-    proof.step([gt(point, 0), gt(weight, 0)], "The turning point xi and the weight w are positive.")
-    return proof.step([eq(piece.cost.diff(T), weight * (T - point)), gt(point, 0), gt(weight, 0)], example=_EXAMPLE)
+    statement = [eq(piece.cost.diff(T), weight * (T - point)), gt(weight, 0), gt(point, 0)]
+    return check(statement, given=given, example=_EXAMPLE)
 
 
 def later_turn(point: sp.Expr | None = None) -> Outcome:
