@@ -94,7 +94,7 @@ class Advice:
             interval=(f"{setting_text(best.interval.level)} interval", best.interval.lower, best.interval.upper),
             never=best.policy.cost_rate(math.inf),
             oldest=oldest,
-            time_label=f"replace at: {self.data.time_name or 'age'}",
+            time_label=f"replace at: {self.data.time_name}" if self.data.time_name else "replacement age",
         )
 
     def plot_fits(self, ax: "Axes | None" = None) -> "Axes":

@@ -20,7 +20,7 @@ _PROBE = 0.01  # In standard errors.
 
 @dataclass(frozen=True)
 class Climb:
-    """Where a search ended. If not at a peak, `drift` is the way it was going, and `levelled` that it gained no more."""
+    """Where a search ended. Away from a peak, `drift` is the way it went, and `levelled` that it gained no more."""
 
     point: Floats
     value: float

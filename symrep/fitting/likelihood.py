@@ -36,7 +36,7 @@ def _logarithm(product: Expr) -> Expr:
 
 
 def _within_range(expression: Expr) -> Expr:
-    """Each product with a gamma tail in it as one exponential: for a large shape its factors overflow, and it does not."""
+    """Each product with a gamma tail in it as one exponential: for a large shape its factors would overflow."""
 
     def joined(product: Expr) -> Expr:
         exponent, rest = S.Zero, S.One

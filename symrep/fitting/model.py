@@ -61,7 +61,7 @@ class Model:
         values = dict(zip(self.unknowns, point.tolist(), strict=True))
         filled = [(name, slot) for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None]
         gradient = [sum(slopes[name] * evaluate(slot.diff(u), values) for name, slot in filled) for u in self.unknowns]
-        return np.array(gradient) * np.where(self.positive, point, 1.0)
+        return np.where(self.positive, point * gradient, gradient)
 
     def role(self, unknown: Symbol) -> str | None:
         """The parameter of a named family that `unknown` stands for, such as "scale", if it stands for one."""

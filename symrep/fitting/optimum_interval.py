@@ -69,8 +69,9 @@ class _Search:
     def gradient(self, probe: _Probe) -> Floats:
         """Of the logarithm of the best time."""
         if isinstance(probe.policy, FormulaPolicy):
-            slopes = self._model.chained(probe.policy.sensitivities().time, self._region.point(probe.place))
-            return slopes / probe.time @ self._region.axes
+            slopes = probe.policy.sensitivities().time
+            if slopes.keys() >= set(self._model.template.names):  # A mixture may now leave another weight implied.
+                return self._model.chained(slopes, self._region.point(probe.place)) / probe.time @ self._region.axes
         steps = _STEP * np.eye(len(probe.place))
         ratios = [self.at(probe.place + step).time / self.at(probe.place - step).time for step in steps]
         return np.log(ratios) / (2 * _STEP)

@@ -12,7 +12,6 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import plain_function
 from symrep.symbolic.symbols import x
 
-
 _KOLMOGOROV_95 = 1.358
 
 
@@ -45,7 +44,8 @@ def product_limit(data: LifetimeData) -> ProductLimit:
     start = data.entry.min()
     if (gaps := np.flatnonzero(failures[:-1] == exposed[:-1])).size:
         start = data.entry[data.entry >= ages[gaps[-1]]].min()
-        ages, failures, exposed = (row[gaps[-1] + 1 :] for row in (ages, failures, exposed))
+        after = slice(gaps[-1] + 1, None)
+        ages, failures, exposed = ages[after], failures[after], exposed[after]
     survival = np.cumprod(1 - failures / exposed)
     with np.errstate(all="ignore"):
         error = np.sqrt(np.cumsum(failures / (exposed * (exposed - failures)))) / -np.log(survival)

@@ -34,7 +34,7 @@ def _tallied(ages: Floats, weights: Floats) -> Ages:
 
 def _thinned(data: LifetimeData, most: int) -> tuple[Any, Floats]:
     """At most `most` failures and as many survivors, with the oldest of each, weighted to stand for them all."""
-    rows, weights = [], []
+    rows, weights = list[Any](), list[Floats]()
     for group in (np.flatnonzero(data.failed), np.flatnonzero(~data.failed)):
         if len(group) > most:
             oldest = group[data.times[group].argmax()]

@@ -95,7 +95,7 @@ def sensitivities(problem: Problem, quantities: Sequence[Quantity], digits: int 
     for i in np.flatnonzero(doubtful.any(axis=0)):
         entry, wanted = [quantity[i] for quantity in flat], digits or _FALLBACK_DIGITS
         best = minimise_in_digits(problem, entry, wanted + _GUARD_DIGITS)
-        for place in np.flatnonzero(doubtful[:, i]):
+        for place in np.flatnonzero(doubtful[:, i]).tolist():
             results[place, :, i] = _in_digits(problem, entry, best, place, wanted)
     return results.reshape(len(flat), 4, *shape)
 

@@ -58,6 +58,18 @@ def test_with_only_a_scale_unknown_the_relative_error_is_the_scales(kind):
     assert interval.standard_error / interval.time == pytest.approx(1 / (3 * math.sqrt(23)), 1e-3)
 
 
+def test_a_mixture_has_one_interval_whichever_weight_is_the_unknown():
+    w, early, late = sympy.Symbol("w", positive=True), sr.Weibull(shape=3, scale=10), sr.Weibull(shape=5, scale=60)
+    lives = sr.Mixture([(0.2, early), (0.8, late)]).sample(80, seed=1)
+    one, other = (
+        sr.fit(sr.Mixture([(w, first), (1 - w, second)]), lives).optimum_interval(sr.AgeReplacement, **COSTS)
+        for first, second in ((early, late), (late, early))
+    )
+    assert (one.lower, one.upper, one.standard_error) == pytest.approx(
+        (other.lower, other.upper, other.standard_error), 1e-5
+    )
+
+
 def test_the_interval_reaches_never_where_the_data_allow_a_constant_hazard():
     ages = stats.expon.ppf((np.arange(25) + 0.5) / 25)
     wearing, improving, hopeless = (
