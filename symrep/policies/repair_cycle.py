@@ -20,7 +20,7 @@ from symrep.symbolic.symbols import T, x
 
 _ENDLESS = S(10) ** 308  # SymPy would take any length to be below infinity.
 _FAMILIES = (laws.ExponentialLaw, laws.WeibullLaw, laws.GammaLaw, laws.LognormalLaw, laws.LogLogisticLaw)
-"""In these, with repair alone, the gain grows without bound if the hazard rises, and falls without bound if it falls."""
+"""In these, with repair alone, the gain grows without bound if the hazard rises, and otherwise ends at most at zero."""
 
 
 @dataclass(frozen=True)

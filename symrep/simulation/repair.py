@@ -96,7 +96,7 @@ def simulate_repair_cost(
         error = np.std(costs - rate * lengths, ddof=1) / lengths.mean() / math.sqrt(cycles)
     if not math.isfinite(error):
         raise InputError(f"time is {shown(time)}; by then the cost or the length of a cycle is too large for a double")
-    return SimulatedCost(float(rate), float(error), float(lengths.mean()), np.count_nonzero(~ends) / cycles)
+    return SimulatedCost(float(rate), float(error), float(lengths.mean()), float(np.sum(~ends) / cycles))
 
 
 @lru_cache(maxsize=64)

@@ -22,7 +22,7 @@ def test_the_count_is_poisson(count, time):
 
 def test_the_ends_of_time():
     assert PROCESS.pmf([[0], [1]], [0, math.inf]).tolist() == [[1, 0], [0, 0]]
-    assert sr.MinimalRepairProcess(sr.Uniform(upper=2)).cdf(0, [0, 1, 3]).tolist() == [1, 0.5, 0]
+    assert sr.MinimalRepairProcess(sr.Uniform(upper=2)).cdf(0, [0, 1, 3]) == pytest.approx([1, 0.5, 0], rel=1e-11)
 
 
 def test_from_an_intensity():

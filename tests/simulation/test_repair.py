@@ -41,7 +41,7 @@ def test_a_seed_repeats_and_a_run_may_be_empty():
 )
 def test_the_cost_rate_agrees_with_its_simulation(life, cost, chance, time):
     model = policy(life, cost, chance)
-    seen = sr.simulate_repair_cost(model, time, cycles=40_000, seed=3)
+    seen = sr.simulate_repair_cost(model, time, cycles=100_000, seed=3)
     assert abs(seen.cost_rate - model.cost_rate(time)) < 4 * seen.standard_error < 0.05 * seen.cost_rate
 
 

@@ -1,6 +1,7 @@
 """Proofs that two statements about all ages say the same, and their truth for a given unit."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -52,6 +53,12 @@ def equivalent(definition: Statement, condition: Statement, points: Points, give
     if only_if.verdict != "proved":
         return only_if
     return combined({"only if": only_if, "if": proved(_follows(condition, definition, points.condition, given))})
+
+
+def as_correction(finding: Finding) -> Finding:
+    """The same finding, whose statements are ours and not the paper's."""
+    formulas = (replace(formula, label=formula.label.replace("Printed", "Corrected")) for formula in finding.formulas)
+    return replace(finding, formulas=tuple(formulas))
 
 
 def _for_unit(condition: Statement, functions: Mapping[Any, sp.Expr]) -> Outcome:

@@ -8,7 +8,7 @@ import sympy as sp
 from symrep.ageing.classes import classify
 from symrep.lifetimes.families import Gamma
 from symrep.papers.bagai_jain import paper
-from symrep.papers.bagai_jain.equivalence import equivalent, for_gamma_law, points_for_class
+from symrep.papers.bagai_jain.equivalence import as_correction, equivalent, for_gamma_law, points_for_class
 from symrep.papers.bagai_jain.waits import (
     BY_INTENSITY,
     FIRST,
@@ -49,7 +49,7 @@ def _as_used(name: str, definition: Statement) -> Finding:
         return finding
     met, failed = sorted((for_gamma_law(definition), for_gamma_law(usual)), key=lambda outcome: outcome.refuted)
     support = combined({"Usual form": _as_used(name, usual), "The example meets the other form": proved(met)})
-    return refuted(failed, correction="the opposite inequality.", support=support)
+    return refuted(failed, correction="the opposite inequality.", support=as_correction(support))
 
 
 @cache

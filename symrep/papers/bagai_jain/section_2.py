@@ -15,6 +15,7 @@ from symrep.papers.bagai_jain.equivalence import (
     SAME,
     TWO_REPAIRS,
     Points,
+    as_correction,
     equivalent,
     for_intensity,
     points_for_class,
@@ -50,6 +51,10 @@ _DENSITIES = (
     "The condition asks one density to lie above another everywhere, which makes them equal. The appendix loses a"
     " constant of integration: it is a ratio of two such densities that must be monotone."
 )
+_RATIOS = {
+    "3a": "for every x, lambda(x + y) exp(Lambda(y) - Lambda(x + y)) / lambda(y)",
+    "4a": "for every t, lambda(t + y) exp(Lambda(y) - Lambda(t + y)) / lambda(y)",
+}
 t_1, t_2 = sp.symbols("t_1 t_2", nonnegative=True)
 
 
@@ -83,8 +88,8 @@ def _theorem(
             "Equivalence": decided(direction, correct),
             f"The intensity {rate} meets it": proved(for_intensity(correct, rate)),
         }
-        correction = f"the {'rise' if direction == 'improves' else 'fall'} is that of a ratio of two densities."
-        return refuted(for_intensity(condition, rate), correction=correction, support=combined(support))
+        correction = f"{_RATIOS[name]} must never {'fall' if direction == 'improves' else 'rise'} with y."
+        return refuted(for_intensity(condition, rate), correction=correction, support=as_correction(combined(support)))
 
     @paper.claim(
         f"theorem-{name}",
@@ -234,7 +239,7 @@ def _ordered_by_chord(direction: str) -> Outcome:
 
 @paper.claim(
     "proposition-1",
-    "If the mean function is anti-star-shaped (star-shaped), each later wait has a larger (smaller) mean than the first.",
+    "If the mean function is anti-star-shaped (star-shaped), each later mean wait is above (below) the first.",
     printed=_by_trend(lambda: rising(Lambda(u) / u, u)[::-1]),
 )
 def proposition_1(printed: Conditions) -> Finding:

@@ -17,7 +17,7 @@ from symrep.policies.ratio import CostRatio
 from symrep.policies.repair_cost import earlier, mean_cost, n
 from symrep.policies.repair_integrals import unreplaced
 from symrep.policies.repair_process import poisson_pmf
-from symrep.symbolic.proofs import Outcome, decreasing, eq, for_all, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x
 
@@ -128,8 +128,8 @@ def cost_rate(printed: Forms) -> Finding:
         combined(parts)
         .citing(_RENEWAL_REWARD)
         .explaining(
-            "J is right, but M must count the repairs of a unit that has not been replaced, so its mean needs the factor"
-            " q. This matters only if 0 < p < 1 and the cost depends on the repair's number."
+            "J is right, but M must count the repairs of a unit that has not been replaced, so its mean needs the"
+            " factor q. This matters only if 0 < p < 1 and the cost depends on the repair's number."
         )
     )
 
@@ -366,6 +366,13 @@ def _cheaper_repairs(claim: Statement) -> Outcome:
     return proof.outcome
 
 
+@cache
+def _without_ifr() -> Finding:
+    """The hazard 1 / (2 + 2 T), with c_0 = 2."""
+    spent = sp.log(1 + T) / 2
+    return proved(check(lt(_gamma().xreplace({Lambda(T): spent, r(T): spent.diff(T), c_0: 2}), c_2)))
+
+
 @paper.claim(
     "section-3.2-cases",
     "If c_0 > 1 and the lifetime is IFR, the best age is finite. If c_0 < 1, it is best never to replace, whatever the"
@@ -382,8 +389,9 @@ def cases(printed: Forms) -> Finding:
         _same(limit, sp.limit(left.replace(sp.exp, lambda power: sp.exp(sp.cancel(power))), z, sp.oo), lt(c_0, 1)),
         proved(_cheaper_repairs(vanishes)),
     )
+    parts = dict(zip(printed, findings, strict=True)) | {"Without IFR, Gamma may stay below c_2": _without_ifr()}
     return (
-        combined(dict(zip(printed, findings, strict=True)))
+        combined(parts)
         .citing(_LEMMA, "If D is integrable up to infinity and T D(T) has a limit, that limit is zero.")
         .noting(
             "The limit for c_0 > 1 is read under IFR, without which it can fail. The limit for c_0 < 1 is read where it"
