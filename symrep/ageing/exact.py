@@ -82,6 +82,12 @@ class Exact:
         return limit_at_end(self.hazard, self.end) if declared is None else self._constant(declared)
 
     @cached_property
+    def tail_index(self) -> Expr | None:
+        """The limit of x h(x), for a life without end."""
+        declared = self.law.tail_index
+        return limit_at_end(x * self.hazard, oo) if declared is None else self._constant(declared)
+
+    @cached_property
     def limiting_residual_life(self) -> Expr | None:
         """What both the mean and the standard deviation of the residual life tend to."""
         return inverse(self.limiting_hazard) if self.end is oo else S.Zero
@@ -124,8 +130,7 @@ class Exact:
             return False if False in finite else all(finite) or None
         if any(finite):
             return True
-        declared = self.law.tail_index
-        if (index := limit_at_end(x * self.hazard, oo) if declared is None else self._constant(declared)) is None:
+        if (index := self.tail_index) is None:
             return None
         if (sign := None if index.is_Piecewise else sign_of(index - r)) != 0:
             return None if sign is None else sign > 0

@@ -7,7 +7,7 @@ Each pattern gives the next, as in `curves`. With r = f_b/f_a, q = S_b/S_a and G
 """
 
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -24,7 +24,7 @@ from symrep.ageing.quantities import discounted_life, residual_variance
 from symrep.ageing.search import Claim, exceeding, search
 from symrep.ageing.signs import pattern_of, ratio_pattern_of
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start
+from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start, limit_of, pieces
 from symrep.symbolic.symbols import x
 
 _CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r(0)"), ("VR", "V"))
@@ -116,12 +116,32 @@ class Comparison(Answers):
             yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
         if name == "ST" and a.end is b.end is oo:
             yield exceeding(name, ("the limit of h_b", b.limiting_hazard), ("the limit of h_a", a.limiting_hazard))
+        if name in ("ST", "MR") and a.end is b.end is oo:
+            found = exceeding(name, ("the limit of x h_b", b.tail_index), ("the limit of x h_a", a.tail_index))
+            yield found if name == "ST" else found._replace(when=found.when & when_finite(b.mean))
+        if name == "Laplace" and self._log_ratio_limit(0) is oo:
+            yield Finding(sympy.true, "f_b/f_a grows without bound toward age 0")
+        if name in ("ST", "MR") and a.end is b.end is oo and self._log_ratio_limit(-1) is -oo:
+            yield Finding(sympy.true if name == "ST" else when_finite(b.mean), "f_b/f_a tends to 0")
         if name in ("MR", "VR"):
             letter, moment = ("e", b.mean) if name == "MR" else ("v", b.variance)
             limits = [exact.limiting_residual_life for exact in (a, b)]
             first, second = limits if name == "MR" else map(squared, limits)
             found = exceeding(name, (f"the limit of {letter}_a", first), (f"the limit of {letter}_b", second))
             yield found._replace(when=found.when & when_finite(moment))
+
+    def _log_ratio_limit(self, which: int) -> Expr | None:
+        """The limit of log(f_b/f_a) in the first or the last piece, where two laws may cross too far out for doubles."""
+        parts = [pieces(exact.pdf, exact.end) for exact in (self._a, self._b)]
+        if self._is_symbolic or not all(parts) or any(part[which].formula == 0 for part in parts):
+            return None
+        first, second = (attempt(partial(_logarithm, part[which].formula), 1) for part in parts)
+        if first is None or second is None:
+            return None
+        # Long decimals leave rounded coefficients, whose difference must be judged beside their size.
+        terms = [*sympy.Add.make_args(second), *sympy.Add.make_args(-first)]
+        gap = sympy.Add(*terms, evaluate=not (first.has(sympy.Float) or second.has(sympy.Float)))
+        return limit_of(gap, *((oo, "-") if which else (sympy.S.Zero, "+")))
 
     def _numbers(self, name: str) -> tuple[tuple[str, Expr | None], ...]:
         """The number that must be the smaller, then the other, each with its label."""
@@ -240,6 +260,12 @@ class Comparison(Answers):
             case _:
                 return Search()
         return search(claim, lambda: self._grid, values)
+
+
+def _logarithm(density: Expr) -> Expr:
+    """Factor by factor, with the squares of a lognormal multiplied out."""
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(density) if factor.has(x))
+    return sympy.Add(*(sympy.expand(power * sympy.log(abs(base))) for base, power in powers))
 
 
 @lru_cache(maxsize=256)

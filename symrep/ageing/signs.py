@@ -116,8 +116,18 @@ def _is_positive(formula: Expr) -> bool:
     if isinstance(formula, sympy.erfc | sympy.uppergamma):
         return True
     if formula.is_Add or formula.is_Mul:
-        return all(map(_is_positive, formula.args)) or bool(formula.is_positive)
-    return _is_positive(formula.base) if formula.is_Pow and _is_positive(formula.base) else bool(formula.is_positive)
+        if all(map(_is_positive, formula.args)):
+            return True
+    elif formula.is_Pow and _is_positive(formula.base):
+        return True
+    return not _is_unwieldy(formula) and bool(formula.is_positive)
+
+
+def _is_unwieldy(formula: Expr) -> bool:
+    """Asked for the sign of x - exp(-p/q), SymPy factors a polynomial of degree p."""
+    sums = (total for total in formula.atoms(sympy.Add) if total.has(x))
+    exponents = (node.args[0] for total in sums for node in total.atoms(sympy.exp))
+    return any(exponent.is_Rational and abs(exponent.p) > _MOST_TERMS for exponent in exponents)
 
 
 def _pattern(piece: Piece, depth: int) -> Cases:
@@ -266,7 +276,7 @@ def _as_polynomial(piece: Piece) -> tuple[sympy.Poly, Expr, Expr] | None:
     step = sympy.gcd_list([a - lowest for a in terms]) or sympy.S.One
     if (max(terms) - lowest) / step > _HIGHEST_DEGREE or not (sign := sign_of(unit)):
         return None
-    polynomial = sympy.Poly({(int((a - lowest) / step),): sign * c / unit for a, c in terms.items()}, x, domain="QQ")
+    polynomial = sympy.Poly({(int((a - lowest) / step),): sign * (c / unit) for a, c in terms.items()}, x, domain="QQ")
     low, high = (sympy.exp(step * end) if exponential else end**step for end in (piece.low, piece.high))
     if low.is_finite and low > 1e100:
         return None

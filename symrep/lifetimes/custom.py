@@ -68,6 +68,8 @@ def _parameters(formula: Expr, upper: Expr) -> list[Symbol]:
 
 @lru_cache(maxsize=128)
 def _law(kind: str, formula: Expr, upper: Expr) -> CustomLaw:
+    if kind == "survival" and formula.is_zero:
+        raise NotALaw("it starts at 0; a survival function must start at 1")
     # Private copies, so that a parameter named c_p is not taken for a policy's symbol.
     private = {s: Dummy(s.name, **({"real": True} | s.assumptions0)) for s in _parameters(formula, upper)}
     law = KINDS[kind](formula.xreplace(private), upper.xreplace(private), tuple(private.values()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import numpy as np
-from sympy import Expr
+from sympy import Expr, Integral
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.custom_laws import NEARLY_ONE, CustomLaw, DensityLaw
@@ -36,7 +36,7 @@ class _Samples:
         if not self.end > 0:
             raise NotALaw(f"it ends at age {self.end:.6g}; the end must be positive")
         marks = landmarks(self.program(law.formula), *(float(quantity.doubles) for quantity in entry))
-        self.kinks = [mark.point for mark in marks if mark.kink and mark.point < self.end * (1 - 1e-9)]
+        self.marks = [mark for mark in marks if mark.point < self.end * (1 - 1e-9)]
         near = np.outer([self.end, *(mark.point for mark in marks)], np.r_[1 - _OFFSETS, 1 + _OFFSETS])
         ages = np.union1d(_AGES, near)
         self.ages = ages[ages < self.end]
@@ -65,9 +65,11 @@ def check_law(law: CustomLaw, entry: Sequence[Quantity]) -> float:
         if isinstance(law, DensityLaw):
             _check_total(law, samples)
         else:
+            _check_poles(samples)
             _check_start(samples)
             _check_jumps(samples)
             _check_end(samples)
+            _check_unbounded(samples)
         (failed,) = DOUBLES.bind(samples.program(law.cdf))(samples.ages, *(q.doubles for q in entry))
         return float(samples.ages[np.argmax(failed >= 0.5)]) if np.any(failed >= 0.5) else min(1.0, samples.end / 2)
 
@@ -119,8 +121,17 @@ def _check_start(samples: _Samples) -> None:
             raise NotALaw(f"it starts at {start:.12g}; a survival function must start at 1")
 
 
+def _check_poles(samples: _Samples) -> None:
+    """Near a pole that can be integrated, the hazard times the distance to it dies away."""
+    offsets = np.outer([-1, 1], np.exp2([-20.0, -30, -40]))
+    for mark in samples.marks if samples.law.kind == "hazard" else ():
+        masses = samples.of(samples.law.formula, mark.point * (1 + offsets)).value * abs(offsets)
+        if any(far > 0 and middle > 0.99 * far and near > 0.99 * middle for far, middle, near in masses):
+            raise NotALaw(f"its integral is infinite at age {mark.point:.6g}{_SUGGESTION}")
+
+
 def _check_jumps(samples: _Samples) -> None:
-    for kink in samples.kinks if samples.law.kind == "survival" else ():
+    for kink in (mark.point for mark in samples.marks if mark.kink and samples.law.kind == "survival"):
         far_left, left, right, far_right = samples.of(
             samples.law.sf, kink * (1 + np.r_[-100, -1, 1, 100] * 1e-13)
         ).value
@@ -134,6 +145,8 @@ def _check_end(samples: _Samples) -> None:
     everywhere = samples.of(law.cumulative_hazard)
     if np.any(everywhere.value > 700):
         return
+    if law.kind == "hazard" and np.all(samples.of(law.formula).value[-2:] == math.inf):
+        return  # The hazard overflows, and may do so before quadrature has followed it far.
     last = math.log2(samples.ages[np.isfinite(everywhere.value)].max(initial=2.0))
     ages = np.exp2(last * np.r_[0.25, 0.5, 1]) if end == math.inf else end * (1 - np.exp2(-np.r_[10.0, 20, 40]))
     first, second, third = samples.of(law.cumulative_hazard, ages).value
@@ -141,3 +154,18 @@ def _check_end(samples: _Samples) -> None:
         left = f"a share {math.exp(-third):.6g} of the units" if third == third else "some units"
         fate = "would never fail" if end == math.inf else f"would outlive age {end:.6g}, where the law ends"
         raise NotALaw(f"{left} {fate}; the survival must fall to 0")
+
+
+def _check_unbounded(samples: _Samples) -> None:
+    """A share of survivors that is too small for doubles still makes the mean infinite."""
+    total = samples.law.cumulative_hazard
+    largest = np.nanmax(samples.of(total).value, initial=0)
+    if samples.end < math.inf or largest == math.inf:
+        return
+    if total.has(Integral):
+        far, farther = samples.of(total, np.exp2([500.0, 999])).value
+        bound = farther if far >= farther * (1 - 1e-12) > 0 else math.inf
+    else:
+        (bound,) = DOUBLES.bind(samples.program(total))(np.float64(math.inf), *(q.doubles for q in samples.entry))
+    if largest * (1 - 1e-9) <= bound < math.inf:  # A smaller value at infinity would be no limit.
+        raise NotALaw(f"a share exp(-{bound:.6g}) of the units would never fail; the survival must fall to 0")

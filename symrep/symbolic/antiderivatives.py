@@ -1,10 +1,11 @@
 """Integrals in age that have a closed form: by a few rules, or by SymPy where quadrature confirms its answer."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Add, Expr, Integral, Mul, Piecewise, Rational, S, exp, log, oo
+from sympy import Add, Expr, Integral, Mul, Piecewise, Rational, S, erfc, exp, log, oo, pi, sqrt
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
@@ -15,6 +16,7 @@ from symrep.symbolic.symbols import x
 
 _SECONDS = 1.5
 _MOST_OPERATIONS = 60
+_HIGHEST_DEGREE = 200
 
 
 class _Term(NamedTuple):
@@ -28,6 +30,8 @@ class _Term(NamedTuple):
 
 def _monomial(expression: Expr) -> tuple[Expr, Expr] | None:
     """c and p of c * x**p."""
+    if not expression.has(x):
+        return expression, S.Zero
     coefficient, rest = sympy.expand_power_base(expression).as_independent(x, as_Add=False)
     powers = [factor.as_base_exp() for factor in Mul.make_args(rest) if factor != 1]
     if any(base != x or power.has(x) for base, power in powers):
@@ -46,12 +50,12 @@ def _term(term: Expr) -> _Term | None:
 def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     """The integral of one term from zero to x, or from x to infinity."""
     if (parts := _term(term)) is None:
-        return _of_shifted_power(term, from_zero)
+        return _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
     coefficient, power, rate, order = parts
     if from_zero and (power + 1).is_nonpositive:
         return None
     if rate == 0:
-        if from_zero or (power + 1).is_negative:
+        if (power + 1).is_positive if from_zero else (power + 1).is_negative:
             return (1 if from_zero else -1) * term * x / (power + 1)
         return None
     if order.is_positive and sympy.expand(power + 1 - order) == 0 and (from_zero or rate.is_negative):
@@ -67,6 +71,8 @@ def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:
     """c (a + b x)**p."""
     coefficient, rest = term.as_independent(x, as_Add=False)
     base, power = rest.as_base_exp()
+    if not base.is_polynomial(x):
+        return None
     slope, start = base.diff(x), base.xreplace({x: S.Zero})
     if power.has(x) or slope.has(x) or slope == 0 or not start.is_positive:
         return None
@@ -80,6 +86,23 @@ def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:
         if (power + 1).is_nonzero
         else None
     )
+
+
+def _of_bell(term: Expr, from_zero: bool) -> Expr | None:
+    """c exp(-a (x - m)**2), however the exponent is written."""
+    coefficient, rest = term.as_independent(x, as_Add=False)
+    if not isinstance(rest, exp) or not (exponent := rest.args[0]).is_polynomial(x):
+        return None
+    a = -exponent.diff(x, 2) / 2
+    if a.has(x) or not a.is_positive:
+        return None
+    peak = exponent.diff(x).xreplace({x: S.Zero}) / (2 * a)
+    half = coefficient * exp(exponent.xreplace({x: peak})) * sqrt(pi / a) / 2
+    if not from_zero:
+        return half * erfc(sqrt(a) * (x - peak), evaluate=False)
+    if peak.is_negative:  # Each difference is taken in the tail that it lies in.
+        return half * (erfc(-sqrt(a) * peak, evaluate=False) - erfc(sqrt(a) * (x - peak), evaluate=False))
+    return half * (erfc(sqrt(a) * (peak - x), evaluate=False) - erfc(sqrt(a) * peak, evaluate=False))
 
 
 def by_rules(formula: Expr, *, from_zero: bool = True) -> Expr | None:
@@ -114,7 +137,7 @@ def _from_start(piece: Piece) -> Expr | None:
         at_start = known.xreplace({x: low}) if low else S.Zero
         if at_start.is_real is not False and not at_start.has(sympy.zoo, sympy.nan):
             return known - at_start
-    if sympy.count_ops(formula) > _MOST_OPERATIONS:
+    if sympy.count_ops(formula) > _MOST_OPERATIONS or not _has_low_degree(formula):
         return None
     found = attempt(lambda: sympy.integrate(formula, x, meijerg=False, heurisch=None), _SECONDS)
     if found is None or found.has(Integral, Piecewise, sympy.I, sympy.exp_polar, sympy.RootSum):
@@ -123,6 +146,21 @@ def _from_start(piece: Piece) -> Expr | None:
     if at_start is None or at_start.is_infinite:
         return None
     return found - at_start if _agrees_with_quadrature(found - at_start, piece) else None
+
+
+def _has_low_degree(formula: Expr) -> bool:
+    """SymPy writes x**1.0000001 beside x, or exp(x/1e9) beside exp(x), as a polynomial that fills the memory."""
+    powers = [S.One, *(power.exp for power in formula.atoms(sympy.Pow) if power.base.has(x))]
+    exponents = [term for node in formula.atoms(exp) for term in Add.make_args(sympy.expand_mul(node.args[0]))]
+    alike = sympy.sift(exponents, lambda term: term.as_coeff_Mul()[1])
+    for group in (powers, *alike.values()):
+        numbers = [term.as_coeff_Mul()[0] for term in group]
+        if not all(number.is_Rational for number in numbers):
+            return False
+        unit = Rational(math.gcd(*(number.p for number in numbers)), math.lcm(*(number.q for number in numbers)))
+        if max(map(abs, numbers)) > _HIGHEST_DEGREE * unit:
+            return False
+    return True
 
 
 def _agrees_with_quadrature(closed: Expr, piece: Piece) -> bool:

@@ -1,5 +1,6 @@
 """The smooth pieces of a formula in age, and its exact limits at their ends."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -19,6 +20,7 @@ _SYMPY_FAILURES = (Refusal, NotImplementedError, ValueError, TypeError, Arithmet
 _ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh)
 _HIGHEST_DEGREE = 2
 _MOST_OPERATIONS = 250
+_SURE_DIGITS = 45
 
 
 class Piece(NamedTuple):
@@ -69,6 +71,10 @@ def _as_cases(node: Expr) -> Expr:
 def _roots(switch: Expr) -> list[Expr] | None:
     if switch.free_symbols != {x} or switch.has(sympy.Piecewise):
         return None
+    level, rest = switch.as_independent(x, as_Add=True)
+    factor, power = rest.as_coeff_exponent(x)
+    if not factor.has(x) and power.is_Rational and abs(power.p) + power.q < 40:
+        return [(-level / factor) ** (1 / power)] if (level / factor).is_negative else []
     polynomial = switch.as_poly(x)
     if polynomial is None or polynomial.degree() > _HIGHEST_DEGREE:
         return None
@@ -95,12 +101,35 @@ def limit_of(formula: Expr, point: Expr, side: str) -> Expr | None:
             return value
     if formula.has(sympy.Integral) or sympy.count_ops(formula) > _MOST_OPERATIONS:
         return None
+    if point in (0, sympy.oo) and (value := _by_leading_term(formula, point)) is not None:
+        return value
+    if formula.has(sympy.Float):
+        return None  # SymPy would round an exponent of 2.0000000001 to 2.
     if any(power.base.has(x) and power.exp.free_symbols for power in formula.atoms(sympy.Pow)):
         return None  # SymPy guesses the sign of a symbolic exponent.
     if not _is_elementary(formula):  # SymPy gives 0 for the limit of exp(-x)/uppergamma(1/2, x), which is infinite.
         return _by_lhopital(formula, point, side)
     value = attempt(lambda: sympy.limit(formula, x, point, side))
     return value if value is not None and _is_value(value) else None
+
+
+def _by_leading_term(formula: Expr, point: Expr) -> Expr | None:
+    """The limit at zero or infinity of a sum of terms c x**p log(x)**n, if it is infinite."""
+    by_growth: dict[tuple[Expr, Expr], list[Expr]] = defaultdict(list)
+    direction = sympy.S(1 if point is sympy.oo else -1)
+    for term in sympy.Add.make_args(formula):
+        coefficient, rest = term.as_independent(x, as_Add=False)
+        powers = rest.as_powers_dict()
+        p, n = (sympy.S(powers.get(base, 0)) for base in (x, sympy.log(x)))
+        if set(powers) - {x, sympy.log(x), sympy.S.One} or not (p.is_Number and n.is_Integer):
+            return None
+        power = sympy.Rational(str(p.evalf(_SURE_DIGITS))) if p.is_Float else p
+        by_growth[direction * power, n].append(coefficient * direction**n)
+    leading = max(by_growth)
+    if leading <= (0, 0) or not all(coefficient.is_comparable for coefficient in by_growth[leading]):
+        return None
+    values = [coefficient.evalf(_SURE_DIGITS + 5) for coefficient in by_growth[leading]]
+    return sympy.sign(sum(values)) * sympy.oo if abs(sum(values)) * 10**_SURE_DIGITS > sum(map(abs, values)) else None
 
 
 def _is_elementary(formula: Expr) -> bool:

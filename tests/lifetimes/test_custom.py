@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy
-from scipy import stats
+from scipy import integrate, stats
 
 import symrep as sr
 
@@ -86,3 +86,39 @@ def test_a_parameter_may_share_its_name_with_a_cost():
 def test_an_antiderivative_that_jumps_is_not_used():
     life = sr.Lifetime.from_hazard("1/(2 + cos(x))")
     assert life.cumulative_hazard(4 * math.pi) == pytest.approx(4 * math.pi / math.sqrt(3), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("kind", "formula", "message"),
+    [
+        ("hazard", "1/abs(x - 1)", "infinite at age 1; .* upper"),
+        ("hazard", "1/(x - 3e9)**2", "infinite at age 3e"),
+        ("hazard", "1000*exp(-x)", r"exp\(-1000\) of the units would never fail"),
+        ("hazard", "1/(1 + x)**1.0001", "would never fail"),
+        ("survival", "0", "starts at 0"),
+    ],
+)
+def test_poles_and_tiny_immortal_shares_are_refused(kind, formula, message):
+    with pytest.raises(sr.InputError, match=message):
+        law(kind, formula)
+
+
+@pytest.mark.parametrize(
+    ("formula", "hazard"),
+    [
+        ("x + 2*exp(-((x - 0.7)/0.31)**2)", lambda t: t + 2 * math.exp(-(((t - 0.7) / 0.31) ** 2))),
+        ("1 + exp(-x**2 - 3*x)", lambda t: 1 + math.exp(-t * t - 3 * t)),
+        ("x**1.0000000001/(1 + x)", lambda t: t**1.0000000001 / (1 + t)),
+        ("1/(exp(-x/1e9) + exp(-x))", lambda t: 1 / (math.exp(-t / 1e9) + math.exp(-t))),
+        ("1/sqrt(abs(x - 2))", lambda t: abs(t - 2) ** -0.5),
+        ("exp(x**3 + x)", lambda t: math.exp(t**3 + t)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_awkward_hazards_are_accepted_and_integrated(formula, hazard):
+    expected = integrate.quad(hazard, 0, 1.1, epsabs=0, epsrel=1e-13)[0]
+    assert law("hazard", formula).cumulative_hazard(1.1) == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_survival_capped_at_one_has_a_residual_life():
+    assert law("survival", "min(1, (2/x)**3)").mean_residual_life([1, 5]) == pytest.approx([2, 2.5], rel=1e-11)

@@ -42,15 +42,25 @@ def by_structure(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Si
         if base <= NONNEGATIVE or expr.exp.is_even or (expr.exp.is_Rational and not expr.exp.is_integer):
             return NONNEGATIVE if 0 in base else POSITIVE
         return ANY if 0 in base else NONZERO
-    if isinstance(expr, sp.exp | sp.cosh | sp.erfc | sp.gamma | sp.factorial | sp.uppergamma):
+    if isinstance(expr, sp.exp | sp.cosh | sp.erfc):
         return POSITIVE
+    if isinstance(expr, sp.gamma | sp.factorial | sp.lowergamma | sp.uppergamma):
+        return _gamma_sign(context, expr, depth)
     if isinstance(expr, sp.log):
         return sign(expr.args[0] - 1)
     if isinstance(expr, sp.sinh | sp.tanh | sp.atan | sp.erf | sp.sign | sp.LambertW):
         return sign(expr.args[0])
-    if isinstance(expr, sp.lowergamma):
-        return sign(expr.args[1]) & NONNEGATIVE
     return sg.power(sign(expr.args[0]), 2) if isinstance(expr, sp.Abs) else ANY
+
+
+def _gamma_sign(context: Context, expr: sp.Expr, depth: int) -> Signs:
+    """A hypothesis may use these functions at negative arguments, where they are real and take either sign."""
+    order, *ends = expr.args
+    if not context.shows(order + int(isinstance(expr, sp.factorial)), POSITIVE, 1):
+        return ANY
+    if not all(context.shows(end, NONNEGATIVE, 1) for end in ends):
+        return ANY
+    return context.either(ends[0], depth) if isinstance(expr, sp.lowergamma) else POSITIVE
 
 
 def _term_sign(context: Context, monomial: Monomial, coefficient: Fraction, depth: int) -> Signs:

@@ -21,6 +21,7 @@ Tactic = Callable[["Context", sp.Expr, Signs, int], Signs]
 
 _MOST_INSTANCES = 12
 _DEEPEST_NESTING = 60
+_KINDS = ("is_integer", "is_rational", "is_algebraic", "is_even", "is_odd", "is_prime", "is_composite")
 
 
 @dataclass
@@ -232,8 +233,12 @@ def _places(item: sp.Expr) -> list[sp.Expr]:
 
 def is_kind(value: sp.Expr, symbol: sp.Symbol) -> bool:
     """Whether `value` meets the parts of a symbol's declaration that are not about its sign."""
-    kinds = ("integer", "rational", "even", "odd", "prime", "composite", "irrational", "noninteger", "imaginary")
-    return all(getattr(value, f"is_{kind}") for kind in kinds if getattr(symbol, f"is_{kind}"))
+    declarations = ((kind, getattr(symbol, kind)) for kind in _KINDS)
+    if (symbol.is_zero and not value.is_zero) or (symbol.is_real is False and value.is_real is not False):
+        return False
+    # That a negative number is not prime, say, follows from its sign, which is checked apart.
+    by_sign = ("is_prime", "is_composite") if symbol.is_positive is False else ()
+    return all(getattr(value, kind) is holds for kind, holds in declarations if not (holds is None or kind in by_sign))
 
 
 def instance(rule: Statement, point: Sequence[sp.Expr]) -> tuple[Statement, Statement]:

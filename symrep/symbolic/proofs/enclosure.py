@@ -11,7 +11,7 @@ from symrep.symbolic.proofs import signs
 from symrep.symbolic.proofs.terms import definite, opened
 
 _local = threading.local()
-_MOST_TERMS = 2000
+_MOST_TERMS, _MOST_OUTER_TERMS = 2000, 12
 _LARGEST_EXPONENT = 10**9
 _FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError)
 
@@ -67,7 +67,8 @@ def _value(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
 def _total(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
     body, variable, lower, upper = opened(expr)
     if isinstance(expr, sp.Sum):
-        if not (lower.is_Integer and upper.is_Integer and -1 <= upper - lower < _MOST_TERMS):
+        most = _MOST_OUTER_TERMS if body.has(sp.Sum, sp.Integral) else _MOST_TERMS
+        if not (lower.is_Integer and upper.is_Integer and -1 <= upper - lower < most):
             raise NotImplementedError
         return sum((_value(iv, body.xreplace({variable: k}), bound) for k in sp.Range(lower, upper + 1)), iv.mpf(0))
     if len(bound) > 1:

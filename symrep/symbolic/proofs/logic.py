@@ -1,6 +1,7 @@
 """Deciding whole statements: relations by their sign, and the connectives by the usual rules."""
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symrep.symbolic.proofs import algebra, calculus, intervals
@@ -46,7 +47,10 @@ def holds(context: Context, goal: Statement, depth: int) -> bool:
     if isinstance(goal, st.Iff):
         return all(holds(context, st.implies(*goal.args[::way]), depth) for way in (1, -1))
     if isinstance(goal, st.Converges):
-        return defined(context, prepared(goal.args[0]), depth)
+        total = prepared(goal.args[0])
+        if total.has(AppliedUndef) and total.has(sp.oo, -sp.oo):  # `defined` would take this on trust.
+            return total in context.convergent
+        return defined(context, total, depth)
     if isinstance(goal, st.ForAll):
         if goal in context.rules:
             return True

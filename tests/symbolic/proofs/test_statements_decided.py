@@ -133,3 +133,18 @@ def test_refuted(name):
 def test_never_proved(name):
     statement, given = NEVER_PROVED[name]
     assert not check(statement, given=given).proved
+
+
+@pytest.mark.parametrize("value", [sp.gamma(y), sp.factorial(y), sp.uppergamma(n, y), sp.lowergamma(y, x)], ids=str)
+def test_a_gamma_function_in_a_hypothesis_may_be_negative(value):
+    assert not check(ge(z, 0), given=ge(z, value)).proved
+
+
+def test_a_witness_meets_every_declaration():
+    nothing, whole = sp.Symbol("c", zero=True), sp.Symbol("m", integer=True, positive=True, prime=False)
+    assert not check(le(nothing, 0)).refuted
+    assert not check(sp.Ne(whole, 2, evaluate=False)).refuted
+
+
+def test_convergence_is_not_proved_by_taking_it_on_trust():
+    assert not check(converges(Integral(S(x), (x, 0, oo)))).proved
