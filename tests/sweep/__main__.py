@@ -1,23 +1,67 @@
-"""python -m tests.sweep [FIRST LAST]: solve 10,000 seeded problems, or those from FIRST up to LAST, and judge each."""
+"""python -m tests.sweep [FIRST LAST] [--kind NAME]: solve 10,000 seeded problems, or some of them, and judge each."""
 
+import argparse
+import signal
 import sys
 from collections import Counter
+from contextlib import contextmanager
+from time import process_time
 
-from tests.sweep.problems import KINDS, solve_and_judge, trial
+from tests.sweep.problems import SHARES, kind_of, no_warnings, trial
+
+_SECONDS_TO_SOLVE, _SECONDS_TO_JUDGE = 10, 60
+
+
+class TooSlow(BaseException):
+    """No Exception, so that the code under test cannot catch it."""
+
+
+@contextmanager
+def cpu_limit(seconds, job):
+    def stop(*_):
+        raise TooSlow(f"{job} took over {seconds} s")
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
+def holds(number):
+    problem = None
+    try:
+        with no_warnings(), cpu_limit(_SECONDS_TO_JUDGE, "setting up"):
+            problem = trial(number)
+        with no_warnings(), cpu_limit(_SECONDS_TO_SOLVE, "solving"):
+            best = problem.policy.optimum(digits=problem.digits)
+        with cpu_limit(_SECONDS_TO_JUDGE, "judging"):
+            problem.judge(best)
+    except (Exception, TooSlow) as error:
+        posed = f"{problem.policy}, digits={problem.digits}" if problem else kind_of(number).__name__
+        print(f"{number}: {posed}\n    {type(error).__name__}: {error}", flush=True)
+        return False
+    return True
 
 
 def main():
-    numbers = range(*map(int, sys.argv[1:])) if sys.argv[1:] else range(10_000)
-    wrong = 0
-    for number in numbers:
-        try:
-            solve_and_judge(number)
-        except Exception as error:
-            wrong += 1
-            print(f"{number}: {trial(number).policy}\n    {type(error).__name__}: {error}", flush=True)
-    print(dict(Counter(KINDS[number % len(KINDS)].__name__ for number in numbers)))
-    print(f"{len(numbers) - wrong} of {len(numbers)} hold")
-    return int(wrong > 0)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("first", type=int, nargs="?", default=0)
+    parser.add_argument("last", type=int, nargs="?", default=10_000)
+    parser.add_argument("--kind", action="append", choices=[kind.__name__ for kind in SHARES])
+    arguments = parser.parse_args()
+    posed, held, seconds = Counter(), Counter(), Counter()
+    for number in range(arguments.first, arguments.last):
+        name, start = kind_of(number).__name__, process_time()
+        if not arguments.kind or name in arguments.kind:
+            posed[name] += 1
+            held[name] += holds(number)
+            seconds[name] += process_time() - start
+    for name, size in posed.items():
+        print(f"{name:22}{held[name]:6} of {size:<6}{seconds[name]:6.1f} s")
+    print(f"{held.total()} of {posed.total()} hold, in {seconds.total():.0f} s of CPU time")
+    return int(held != posed)
 
 
 sys.exit(main())

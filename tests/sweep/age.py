@@ -1,53 +1,73 @@
-"""Random problems of age replacement, under both criteria."""
+"""Random problems of age replacement, under both criteria and with discounting."""
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
 import symrep as sr
+from tests.sweep.integrals import Running, rough_integral
 from tests.sweep.judge import Trial
-from tests.sweep.laws import exact, mp, random_costs, random_law
-
-_NODES, _WEIGHTS = leggauss(12)
+from tests.sweep.laws import exact, log_uniform, mp, random_costs, random_law, rounded
 
 
-def rough(law, name, ages):
-    with np.errstate(all="ignore"):
-        return sum(weight * getattr(part, name)(ages) for weight, part in law.frozen)
-
-
-def running(integrand, ages, first):
-    """The integral up to each age, given that up to the first."""
-    width = np.diff(np.log(ages))[:, None]
-    points = ages[:-1, None] * np.exp(width * (_NODES + 1) / 2)
-    return np.cumsum(np.r_[float(first), (np.nan_to_num(integrand(points)) * points * width / 2) @ _WEIGHTS])
-
-
-def renewal_criterion(rng):
+def renewal_criterion(rng, digits=None):
     law, (planned, failure) = random_law(rng), random_costs(rng)
     cp, cf, ages = exact(planned), exact(failure), law.ages()
-    worked = running(lambda t: rough(law, "sf", t), ages, law.worked(mp.mpf(ages[0])))
+    worked = rough_integral(lambda t: law.rough("sf", t), ages, law.worked(mp.mpf(ages[0])))
     return Trial(
         sr.AgeReplacement(law.life, preventive_cost=planned, failure_cost=failure),
         lambda t: (cf * law.cdf(t) + cp * law.sf(t)) / law.worked(t),
         lambda t: (cf - cp) * (law.pdf(t) * law.worked(t) - law.cdf(t) * law.sf(t)) - cp * law.sf(t),
         cf / law.mean,
         ages,
-        (failure * rough(law, "cdf", ages) + planned * rough(law, "sf", ages)) / worked,
+        (failure * law.rough("cdf", ages) + planned * law.rough("sf", ages)) / worked,
         law.end,
+        digits,
     )
 
 
-def one_cycle_criterion(rng):
+def one_cycle_criterion(rng, digits=None):
     while (law := random_law(rng)).inverse is None:
         continue
     planned, failure = random_costs(rng)
     cp, cf, ages = exact(planned), exact(failure), law.ages()
-    inverse = running(lambda t: rough(law, "pdf", t) / t, ages, law.inverse(mp.mpf(ages[0])))
+    inverse = rough_integral(lambda t: law.rough("pdf", t) / t, ages, law.inverse(mp.mpf(ages[0])))
     return Trial(
         sr.OneCycleAgeReplacement(law.life, preventive_cost=planned, failure_cost=failure),
         lambda t: cf * law.inverse(t) + cp * law.sf(t) / t,
         lambda t: (cf - cp) * t * law.pdf(t) - cp * law.sf(t),
         cf * law.inverse(mp.mpf(10) ** 400),
         ages,
-        failure * inverse + planned * rough(law, "sf", ages) / ages,
+        failure * inverse + planned * law.rough("sf", ages) / ages,
+        digits=digits,
+    )
+
+
+def discounted(rng, digits=None):
+    law, (planned, failure) = random_law(rng), random_costs(rng)
+    rate = rounded(log_uniform(rng, 1e-6, 30) / law.frozen[0][1].median())
+    cp, cf, delta, ages = exact(planned), exact(failure), exact(rate), law.ages()
+    marks = [*law.marks(), 1 / delta]
+    failed = Running(lambda t: mp.exp(-delta * t) * law.pdf(t), marks, digits, law.end)
+    # By parts, so that the integrand is elementary: the worth of a life that ends at t.
+    ended = Running(lambda t: -mp.expm1(-delta * t) / delta * law.pdf(t), marks, digits, law.end)
+
+    def length(t):
+        return ended(t) - mp.expm1(-delta * t) / delta * law.sf(t)
+
+    def cost(t):
+        return (cf * failed(t) + cp * mp.exp(-delta * t) * law.sf(t)) / length(t)
+
+    def rough(name):
+        return lambda t: np.exp(-rate * t) * law.rough(name, t)
+
+    lost = rough_integral(rough("pdf"), ages, law.rough("cdf", ages[0]))
+    return Trial(
+        sr.AgeReplacement(law.life, preventive_cost=planned, failure_cost=failure, discount_rate=rate),
+        cost,
+        lambda t: (cf - cp) * law.pdf(t) - (cp * delta + cost(t)) * law.sf(t),
+        cf * failed(mp.inf) / ended(mp.inf),
+        ages,
+        (failure * lost + planned * rough("sf")(ages)) / rough_integral(rough("sf"), ages, ages[0]),
+        law.end,
+        digits,
+        noise=failed.noise,
     )

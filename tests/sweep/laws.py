@@ -19,7 +19,10 @@ def exact(number):
 
 @dataclass
 class Typed:
-    """`worked(t)` integrates the survival up to t, and `inverse(t)` the density over age. `frozen` is SciPy's."""
+    """`worked(t)` integrates the survival up to t, and `inverse(t)` the density over age. `frozen` is SciPy's.
+
+    The hazard ends as c t**j, where `far_hazard` is (j, c).
+    """
 
     life: sr.Lifetime
     sf: Callable
@@ -29,10 +32,26 @@ class Typed:
     inverse: Callable | None
     mean: object
     frozen: list
+    far_hazard: tuple = (mp.inf, mp.inf)
     end: object = mp.inf
 
     def hazard(self, t):
         return self.pdf(t) / self.sf(t)
+
+    def cumulative_hazard(self, t):
+        return -mp.ln(self.sf(t))
+
+    def rough(self, name, ages):
+        """SciPy's method of that name, in doubles."""
+        with np.errstate(all="ignore"):
+            if name.startswith("log"):
+                return np.logaddexp.reduce([np.log(w) + getattr(part, name)(ages) for w, part in self.frozen])
+            return sum(weight * getattr(part, name)(ages) for weight, part in self.frozen)
+
+    def marks(self):
+        """A few ages that frame the bulk of each part, and every kink."""
+        ages = [age for _, law in self.frozen for age in (law.ppf(1e-7), law.median(), law.support()[1])]
+        return sorted(exact(age) for age in ages if age < np.inf)
 
     def ages(self):
         """Ages that cover each part's quantiles, from 1e-14 to 1 - 1e-14."""
@@ -62,6 +81,7 @@ def weibull(shape, scale):
         (lambda t: _lower(1 - 1 / k, (t / s) ** k) / s) if k > 1 else None,
         s * mp.gamma(1 + 1 / k),
         [(1, stats.weibull_min(shape, scale=scale))],
+        (k - 1, k / s**k),
     )
 
 
@@ -70,7 +90,8 @@ def exponential(scale):
     r = exact(rate)
     sf, cdf = (lambda t: _decay(r * t)), (lambda t: -mp.expm1(-min(r * t, 1e9)))
     frozen = [(1, stats.expon(scale=1 / rate))]
-    return Typed(sr.Exponential(rate=rate), sf, cdf, lambda t: r * sf(t), lambda t: cdf(t) / r, None, 1 / r, frozen)
+    life = sr.Exponential(rate=rate)
+    return Typed(life, sf, cdf, lambda t: r * sf(t), lambda t: cdf(t) / r, None, 1 / r, frozen, (0, r))
 
 
 def gamma(shape, scale):
@@ -88,6 +109,7 @@ def gamma(shape, scale):
         (lambda t: _lower(k - 1, t / s) / (s * mp.gamma(k))) if k > 1 else None,
         k * s,
         [(1, stats.gamma(shape, scale=scale))],
+        (0, 1 / s),
     )
 
 
@@ -107,6 +129,7 @@ def lognormal(shape, scale):
         lambda t: mp.exp(s * s / 2 - m) * mp.ncdf(z(t) + s),
         mp.exp(m + s * s / 2),
         [(1, stats.lognorm(sigma, scale=np.exp(mu)))],
+        (-1, mp.inf),
     )
 
 
@@ -128,6 +151,7 @@ def log_logistic(shape, scale):
         (lambda t: beta(1 - 1 / k, 1 + 1 / k, t) / s) if k > 1 else None,
         s * mp.pi / k / mp.sin(mp.pi / k) if k > 1 else mp.inf,
         [(1, stats.fisk(shape, scale=scale))],
+        (-1, k),
     )
 
 
@@ -160,7 +184,7 @@ def uniform(scale):
         None,
         b / 2,
         [(1, stats.uniform(0, scale))],
-        b,
+        end=b,
     )
 
 
@@ -176,6 +200,7 @@ def mixture(weight, first, second):
         *map(mixed, ("sf", "cdf", "pdf", "worked", "inverse")),
         w * first.mean + (1 - w) * second.mean,
         [(weight, first.frozen[0][1]), (other, second.frozen[0][1])],
+        min(first.far_hazard, second.far_hazard),
         max(first.end, second.end),
     )
 

@@ -1,22 +1,47 @@
 """The sweep's problems: each number from zero up names one, whatever the machine."""
 
 import warnings
+from contextlib import contextmanager
 
 import numpy as np
 
-from tests.sweep import age
+from tests.sweep import age, block, control, npi, repair
 from tests.sweep.judge import judge
 
-# Each kind appears as often as its share of the sweep.
-KINDS = [age.renewal_criterion] * 3 + [age.one_cycle_criterion] * 2
+# Of every 100 problems, how many are of each kind. Those that are slow to solve or to judge come seldom.
+SHARES = {
+    age.renewal_criterion: 20,
+    age.one_cycle_criterion: 13,
+    age.discounted: 4,
+    repair.repair_alone: 10,
+    repair.repair_or_replace: 4,
+    repair.changing_repair_cost: 1,
+    block.block_replacement: 4,
+    control.continuous_control: 12,
+    control.discrete_control: 12,
+    npi.npi_one_cycle: 10,
+    npi.npi_renewal: 10,
+}
+KINDS = [kind for turn in range(max(SHARES.values())) for kind, share in SHARES.items() if turn < share]
+_ONE_IN_DIGITS = 23
+
+
+def kind_of(number):
+    return KINDS[number % len(KINDS)]
 
 
 def trial(number):
-    return KINDS[number % len(KINDS)](np.random.default_rng([2026, number]))
+    digits = 30 if number % _ONE_IN_DIGITS == _ONE_IN_DIGITS - 1 else None
+    return kind_of(number)(np.random.default_rng([2026, number]), digits)
+
+
+@contextmanager
+def no_warnings():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        yield
 
 
 def solve_and_judge(number):
-    problem = trial(number)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        judge(problem)
+    with no_warnings():
+        judge(trial(number))

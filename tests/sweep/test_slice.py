@@ -11,7 +11,7 @@ from tests.sweep.judge import judge
 from tests.sweep.problems import solve_and_judge, trial
 
 
-@pytest.mark.parametrize("number", range(120))
+@pytest.mark.parametrize("number", range(100))
 def test_seeded_problem(number):
     solve_and_judge(number)
 
@@ -32,4 +32,4 @@ def test_the_judge_rejects_a_wrong_answer(fault):
         "never": replace(best, time=float("inf"), cost_rate=float(problem.never)),
     }[fault]
     with pytest.raises(AssertionError):
-        judge(replace(problem, policy=SimpleNamespace(optimum=lambda: wrong)))
+        judge(replace(problem, policy=SimpleNamespace(optimum=lambda digits: wrong)))
