@@ -8,6 +8,7 @@ import sympy as sp
 from symrep.npi import pieces
 from symrep.npi.pieces import Piece, alpha, first_failure, running
 from symrep.npi.predictive import j, left, n, right
+from symrep.papers.findings import Finding, derived
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T
 
@@ -45,3 +46,12 @@ def calibrated(time: sp.Expr = first_failure) -> Any:
     """Equation (17) for a first failure at `time`, solved for the exponential, which the prover then replaces."""
     equation, decay = pieces.alpha_equation().xreplace({first_failure: time}), sp.exp(-alpha * time)
     return prove.eq(decay, decay * equation.rhs / equation.lhs)
+
+
+def derived_with_17(printed: sp.Expr, ours: sp.Expr) -> Finding:
+    """Compare a form that mentions the first failure time with one from which (17) has removed it."""
+    # The prover finds no point that satisfies (17). But each alpha and n have an x_1, so a form without it needs none.
+    reduced = sp.cancel(printed.subs(*calibrated().args))
+    if not reduced.has(first_failure) and (finding := derived(reduced, ours)).verdict == "misprint":
+        return finding.noting("The printed form is shown after the use of (17).")
+    return derived(printed, ours, given=calibrated())

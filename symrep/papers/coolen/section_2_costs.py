@@ -77,7 +77,8 @@ def renewal_never(printed: Any) -> Finding:
 )
 def one_cycle_cost(printed: Any) -> Finding:
     finite = prove.converges(Integral(f(x) / x, (x, 0, T)))
-    return derived(printed, in_paper_terms(one_cycle().cost_expr), given=finite, example={f: sp.Lambda(x, x)})
+    example = {F: sp.Lambda(x, 1 - 1 / (1 + x**2)), f: sp.Lambda(x, 2 * x / (1 + x**2) ** 2)}
+    return derived(printed, in_paper_terms(one_cycle().cost_expr), given=finite, example=example)
 
 
 @paper.claim(

@@ -74,10 +74,8 @@ def survival_inside(printed: Any) -> Finding:
     printed=lambda: {"first": alpha**2 * x * exp(-alpha * x), "later": 1 / ((n + 1) * (right - left))},
 )
 def density(printed: Any) -> Finding:
-    parts = {
-        f"The {name} density": derived(printed[name], -piece.survival.diff(T).subs(T, x), given=INTERVAL)
-        for name, piece in (("first", first()), ("later", later()))
-    }
-    each = sp.cancel(sp.integrate(printed["later"], (x, left, right)))
-    total = sp.integrate(printed["first"], (x, 0, first_failure)) + sp.summation(each, (j, 1, n))
+    ours = {name: -piece.survival.diff(T).subs(T, x) for name, piece in (("first", first()), ("later", later()))}
+    parts = {f"The {name} density": derived(printed[name], ours[name], given=INTERVAL) for name in ours}
+    each = sp.cancel(sp.integrate(ours["later"], (x, left, right)))
+    total = sp.integrate(ours["first"], (x, 0, first_failure)) + sp.summation(each, (j, 1, n))
     return combined(parts | {"The whole mass": derived(1, total, given=calibrated())})

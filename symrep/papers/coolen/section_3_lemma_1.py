@@ -8,7 +8,7 @@ from sympy import exp, log
 from symrep.npi.pieces import alpha, first_failure
 from symrep.npi.predictive import left, n, right
 from symrep.papers.coolen import paper
-from symrep.papers.coolen.intervals import ORDERED, calibrated, first, i, later, observed, on_interval
+from symrep.papers.coolen.intervals import ORDERED, calibrated, derived_with_17, first, i, later, observed, on_interval
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.base import c_f, c_p
 from symrep.symbolic import proofs as prove
@@ -17,7 +17,6 @@ from symrep.symbolic.symbols import T
 j = sp.Symbol("j", integer=True, positive=True)
 
 _GIVEN = [ORDERED, prove.le(j, n)]
-_EXAMPLE = {observed: sp.Lambda(i, i), j: 2, n: 3}
 
 
 def _earlier(number: sp.Expr) -> sp.Expr:
@@ -48,24 +47,31 @@ def _cost_at(end: sp.Symbol, number: sp.Expr) -> sp.Expr:
     return on_interval(later().cost.subs(T, end), number)
 
 
+def _misprint(printed: sp.Expr, ours: sp.Expr) -> Finding | None:
+    """A difference on one set of data, which shows at once what a failed search for a proof shows slowly."""
+    finding = derived(*(form.subs({j: 2, n: 3}).replace(observed, lambda k: k).doit() for form in (printed, ours)))
+    return finding.noting("There x(i) = i, j = 2 and n = 3.") if finding.verdict == "misprint" else None
+
+
 @paper.claim("lemma-1a", "The one-cycle cost at the j-th failure time, for any j and n.", printed=_at_observation)
 def at_observation(printed: Any) -> Finding:
-    return combined(
+    return _misprint(printed, _cost_at(left, j)) or combined(
         {
-            "j up to n": derived(printed, _cost_at(left, j), given=_GIVEN, example=_EXAMPLE),
-            "j = n + 1": derived(printed.subs(j, n + 1), _cost_at(right, n), given=ORDERED, example=_EXAMPLE),
+            "j up to n": derived(printed, _cost_at(left, j), given=_GIVEN),
+            "j = n + 1": derived(printed.subs(j, n + 1), _cost_at(right, n), given=ORDERED),
         }
     )
 
 
 @paper.claim("lemma-1b", "The one-cycle cost between two failure times, for any j and n.", printed=_inside)
 def inside(printed: Any) -> Finding:
-    return derived(printed, on_interval(later().cost, j), given=_GIVEN, example=_EXAMPLE)
+    ours = on_interval(later().cost, j)
+    return _misprint(printed, ours) or derived(printed, ours, given=_GIVEN)
 
 
 @paper.claim("lemma-1c", "The one-cycle cost before the first failure time.", printed=_early)
 def early(printed: Any) -> Finding:
-    return derived(printed, first().cost, given=calibrated())
+    return derived_with_17(printed, first().cost)
 
 
 @paper.claim(
@@ -74,16 +80,15 @@ def early(printed: Any) -> Finding:
     printed=_at_observation,
 )
 def continuous(printed: Any) -> Finding:
+    if found := _misprint(printed, _cost_at(left, j)):
+        return found
     start = observed(1)
     joins = {
         "Up to the first failure": (first().cost.subs(T, start), printed.subs(j, 1), calibrated(start)),
         "Down to x(j)": (_cost_at(left, j), printed, _GIVEN),
         "Up to x(j + 1)": (_cost_at(right, j), printed.subs(j, j + 1), _GIVEN),
     }
-    parts = {
-        name: proved(prove.identity(piece, value, given=given, example=_EXAMPLE))
-        for name, (piece, value, given) in joins.items()
-    }
+    parts = {name: proved(prove.identity(piece, value, given=given)) for name, (piece, value, given) in joins.items()}
     finite = [prove.lt(cost - 1, cost) for cost in (first().cost, later().cost)]
     parts["Each piece is finite for all T > 0"] = proved(prove.check(finite, given=prove.lt(left, right)))
     return combined(parts).citing("A formula in exp, log and arithmetic is continuous wherever it is defined.")

@@ -12,7 +12,7 @@ from sympy import exp
 from symrep.npi.pieces import Piece, alpha, first_failure
 from symrep.npi.predictive import j, left, n, right
 from symrep.papers.coolen import paper
-from symrep.papers.coolen.intervals import INTERVAL, calibrated, first, later
+from symrep.papers.coolen.intervals import INTERVAL, derived_with_17, first, later
 from symrep.papers.coolen.known_law import DEARER
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.base import c_f, c_p
@@ -76,8 +76,8 @@ def _first_slope() -> list[sp.Expr]:
 
 @paper.claim("eq-41", "The slope of the one-cycle cost before the first failure time.", printed=_first_slope)
 def slope_early(printed: Any) -> Finding:
-    lines = enumerate(printed, 1)
-    return combined({f"Line {k}": derived(line, first().cost.diff(T), given=calibrated()) for k, line in lines})
+    ours = first().cost.diff(T)
+    return combined({"Line 1": derived_with_17(printed[0], ours), "Line 2": derived(printed[1], ours)})
 
 
 def _reach() -> sp.Expr:
