@@ -86,10 +86,14 @@ class Advice:
         right = min(max(oldest, 1.5 * self.time), 5 * self.time) if finite else 1.2 * oldest
         times = np.linspace(0, right, 601)[1:]
         seen = times[times < oldest]
+        curves = []
+        for law in self.laws:
+            time, cost = law.optimum.time, law.optimum.cost_rate
+            curves.append((f"{law.name}: {age_text(time)}", law.policy.cost_rate(times), time, cost))
         return draw_advice(
             ax,
             times,
-            [(law.name, law.policy.cost_rate(times), law.optimum.time, law.optimum.cost_rate) for law in self.laws],
+            curves,
             band=(seen, *(npi.policy.cost_rate(seen) for npi in self.npi)) if self.npi and seen.size else None,
             interval=(f"{setting_text(best.interval.level)} interval", best.interval.lower, best.interval.upper),
             never=best.policy.cost_rate(math.inf),

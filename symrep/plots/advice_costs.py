@@ -1,6 +1,5 @@
 """The cost curves of several methods, with the optimum of the first and its interval."""
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -26,8 +25,7 @@ def draw_advice(
     if band is not None:
         ax.fill_between(*band, facecolor="0.85", edgecolor="0.6", linewidth=0.5, label="NPI's bounds")
     for place, (label, costs, time, cost) in enumerate(curves):
-        text = f"{label}: {'never' if time == math.inf else f'{time:.4g}'}"
-        (line,) = ax.plot(times, costs, linewidth=1.1 if place else 2.2, label=label_text(text))
+        (line,) = ax.plot(times, costs, linewidth=1.1 if place else 2.2, label=label_text(label))
         colours.append(line.get_color())
         if time <= right:
             ax.plot([time], [cost], "o", color=colours[-1], markersize=4 if place else 7, zorder=3)
