@@ -59,7 +59,7 @@ def _edges(unit: Exact, centre: float, bits: int, terms: int, nodes: int) -> Any
             "the chance of failing is too small, or starts too early, to be integrated to these digits"
         )
     start, end = edges[failed[:-1] <= small * failed[-1]][-1], np.append(edges[left < small], end)[0]
-    width = centre * nodes / (3 * terms)
+    width = centre * nodes / (6 * terms)
     edges = distinct(np.r_[edges, end, np.arange(1, 2 * centre / width) * width, min(width, end) * _GRADING])
     return edges[(edges >= start) & (edges <= end)]
 
@@ -106,9 +106,10 @@ def inverted(target: Target, units: tuple[Exact, ...], time: Any, arithmetic: Di
         raise PrecisionError(f"this law is limited to {MOST_DIGITS} digits, and to fewer for a tiny probability")
     wide = digit_arithmetic(arithmetic.bits, arithmetic.spare + bits // 2 + 32)
     mp, centre = wide.mp, 2.0 ** (round(16 * math.log2(time)) / 16)  # Nearby times share their samples.
-    solver = solver_for((units[-1][0], tuple(map(float, units[-1][1]))))
+    table = solver_for((units[-1][0], tuple(map(float, units[-1][1])))).table(centre)
+    renewals = table.integral(np.array([[centre]])).item()
     # A peaked law has poles near the multiples of its frequency; a sum that stopped before them would seem settled.
-    averaged, flat = round(0.6 * bits), round(0.4 * bits + 5 * solver.table(centre).integrals[-1])
+    averaged, flat = round(0.6 * bits), round(0.4 * bits + 5 * renewals)
     while (terms := 3 * flat // 2 + averaged) <= _MOST_TERMS:
         samples = zip(*(_samples(unit, centre, bits, terms + 1, wide) for unit in units), strict=True)
         total, sums = mp.zero, []

@@ -46,7 +46,7 @@ def _weibull_table(arithmetic: Digits, target: Target, shape: Any, length: int) 
 def weibull_cost(law: Law, parameters: Sequence[Any], time: Any, arithmetic: Digits) -> float:
     """The logarithm of the series' largest term, roughly: so much cancels, and about thrice as many terms count."""
     (z,) = arithmetic.bind(compiled((law.cumulative_hazard,), (x, *law.symbols)))(time, *parameters)
-    return float(min(max(z, time / parameters[1] if parameters[0] < 1 else 0), 1e9))
+    return float(min(z, 1e9))
 
 
 def weibull_series(target: Target, law: Law, parameters: Sequence[Any], time: Any, arithmetic: Digits) -> Any:

@@ -110,6 +110,11 @@ def test_every_quantity_agrees_in_digits_and_doubles(life):
         assert agree(method(*first, 3, digits=20), method(*first, 3), 10), name
 
 
+def test_digits_far_on_meet_the_asymptote():
+    process = sr.RenewalProcess(sr.Weibull(shape=2.5, scale=1))
+    assert agree(process.function(30, digits=20), process.asymptote(30, digits=20), 20)
+
+
 def test_the_uniform_law():
     process = sr.RenewalProcess(sr.Uniform(upper=2))
     with mpmath.workdps(60):
