@@ -17,7 +17,7 @@ from symrep.symbolic.symbols import T, x
 
 F, S = sp.Function("F", positive=True), sp.Function("S", positive=True)
 f, h = sp.Function("f", nonnegative=True), sp.Function("h", nonnegative=True)
-mean, inverse_mean, last_hazard = (sp.Symbol(name, positive=True) for name in ("E(X)", "E(1/X)", "h_inf"))
+mean, inverse_mean, last_hazard = (sp.Symbol(name, positive=True) for name in ("E(X)", "E(1/X)", r"h_\infty"))
 
 DEARER = prove.gt(c_f, c_p)
 WORKING = prove.for_all(x, prove.lt(F(x), 1))

@@ -5,6 +5,7 @@ from typing import Any
 import sympy as sp
 from sympy import Integral, oo
 
+from symrep.lifetimes.generic import Hazard
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.known_law import (
     DEARER,
@@ -28,6 +29,8 @@ from symrep.papers.findings import Finding, derived
 from symrep.policies.base import c_f, c_p
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
+
+_h_prime = sp.Function("h'", real=True)
 
 _RENEWAL_REWARD = "The renewal-reward theorem."
 _MEAN = "The mean life is the integral of the survival."
@@ -60,9 +63,9 @@ def gain_at_infinity(printed: Any) -> Finding:
     return derived(printed, limit_of_gain()).citing(_MEAN)
 
 
-@paper.claim("eq-7", "The derivative of g_r.", printed=lambda: h(T).diff(T) * LENGTH)
+@paper.claim("eq-7", "The derivative of g_r.", printed=lambda: _h_prime(T) * LENGTH)
 def slope_of_gain(printed: Any) -> Finding:
-    return _same(printed, renewal().condition.lhs.diff(T))
+    return _same(printed, renewal().condition.lhs.diff(T).subs(Hazard(T).diff(T), _h_prime(T)))
 
 
 @paper.claim("eq-8", "The long-run cost rate of never replacing.", printed=lambda: c_f / mean)

@@ -43,8 +43,14 @@ def gamma_rate(printed: Any) -> Finding:
     at_solution = sp.expand(printed.rhs.subs(alpha, solution.xreplace({lambert: w})))
     closed = derived(printed.lhs, at_solution.subs(exp(w), lambert.args[0] / w))
     return (
-        combined({"The equation": derived(printed.lhs - printed.rhs, ours.rhs - ours.lhs), "Its root": closed})
+        combined(
+            {
+                "The equation": derived(printed.lhs - printed.rhs, ours.rhs - ours.lhs),
+                "Its two sides at the closed form": closed,
+            }
+        )
         .noting(f"The root is alpha = {solution}; the paper finds it numerically.")
+        .showing("The closed form", prove.eq(alpha, solution))
         .citing("Lambert's W solves W exp(W) = z; for -1/e < z < 0 its branch -1 is below -1, so alpha is positive.")
     )
 

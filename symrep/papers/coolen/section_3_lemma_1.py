@@ -88,7 +88,11 @@ def continuous(printed: Any) -> Finding:
         "Down to x(j)": (_cost_at(left, j), printed, _GIVEN),
         "Up to x(j + 1)": (_cost_at(right, j), printed.subs(j, j + 1), _GIVEN),
     }
-    parts = {name: proved(prove.identity(piece, value, given=given)) for name, (piece, value, given) in joins.items()}
+    parts = {
+        name: proved(prove.identity(piece, value, given=given), label="Statement")
+        for name, (piece, value, given) in joins.items()
+    }
     finite = [prove.lt(cost - 1, cost) for cost in (first().cost, later().cost)]
-    parts["Each piece is finite for all T > 0"] = proved(prove.check(finite, given=prove.lt(left, right)))
+    defined = prove.check(finite, given=prove.lt(left, right))
+    parts["Each piece is real and finite for all T > 0"] = proved(defined, label="So that")
     return combined(parts).citing("A formula in exp, log and arithmetic is continuous wherever it is defined.")

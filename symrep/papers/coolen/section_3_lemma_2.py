@@ -89,7 +89,7 @@ def _xi_0() -> sp.Expr:
 
 
 def _all_proved(parts: dict[str, Outcome]) -> Finding:
-    return combined({name: proved(outcome) for name, outcome in parts.items()})
+    return combined({name: proved(outcome, label="Statement") for name, outcome in parts.items()})
 
 
 @paper.claim(

@@ -13,6 +13,7 @@ from symrep.papers.findings import Estimate, Finding, combined, reproduced
 from symrep.simulation.sampling_error import STATISTICS
 from symrep.simulation.study import simulate_npi
 from symrep.simulation.study_results import CRITERIA, POSITIONS
+from symrep.tables import Table
 
 REPLICATIONS, LEVEL, UPPER_BOUND = 100_000, 0.999, 5
 
@@ -108,9 +109,21 @@ def _halved(form: dict[str, dict[str, str]]) -> dict[str, Any]:
     }
 
 
+def _as_in_the_paper(printed: dict[str, dict[str, str]]) -> Table:
+    """Our own figures, with a row for each statistic of each case."""
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for case, cells in printed.items():
+        for cell, text in cells.items():
+            column, statistic = cell.replace("renewal_", "").replace("_", " ").rsplit(" ", 1)
+            value = simulated(case).estimates[cell].value
+            rows.setdefault((case, statistic), {})[column] = f"{value:.{4 if '.' in text else 0}f}"
+    columns = next(iter(rows.values()))
+    return Table(("case", "", *columns), [(*key, *row.values()) for key, row in rows.items()], "Recomputed")
+
+
 def _compared(printed: dict[str, dict[str, str]]) -> Finding:
     parts = {f"Case {case}": reproduced(cells, simulated(case).estimates) for case, cells in printed.items()}
-    return combined(parts).noting(_METHOD)
+    return combined(parts).noting(_METHOD).with_table(_as_in_the_paper(printed))
 
 
 @paper.claim(
