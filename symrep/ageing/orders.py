@@ -131,7 +131,7 @@ class Comparison(Answers):
             yield found._replace(when=found.when & when_finite(moment))
 
     def _log_ratio_limit(self, which: int) -> Expr | None:
-        """The limit of log(f_b/f_a) in the first or the last piece, where two laws may cross too far out for doubles."""
+        """The limit of log(f_b/f_a) at the start (0) or the end (-1): laws may cross too far out for doubles."""
         parts = [pieces(exact.pdf, exact.end) for exact in (self._a, self._b)]
         if self._is_symbolic or not all(parts) or any(part[which].formula == 0 for part in parts):
             return None

@@ -24,11 +24,29 @@ def _with_its_end(formula: Expr, end: Expr, ends_at_zero: bool) -> tuple[Expr, E
         inside, when = formula.args[0]
         if isinstance(when, sympy.Lt | sympy.Le | sympy.Gt | sympy.Ge) and when.lts == x and not when.gts.has(x):
             return inside, sympy.Min(when.gts, end)
+    if not parts and ends_at_zero and (cut := _cut_off_at_zero(formula)) is not None:
+        return cut[0], sympy.Min(cut[1], end)
     while ends_at_zero and len(parts) > 1 and parts[-1].formula == 0:
         end = parts.pop().low
     if not parts:
         return formula, end
     return Piecewise(*((part.formula, x < part.high) for part in parts[:-1]), (parts[-1].formula, True)), end
+
+
+def _cut_off_at_zero(formula: Expr) -> tuple[Expr, Expr] | None:
+    """c max(0, g)**p without the max, and the root of g, if g falls."""
+    factor, rest = formula.as_independent(x, as_Add=False)
+    base, power = rest.as_base_exp()
+    if not (isinstance(base, sympy.Max) and len(base.args) == 2 and S.Zero in base.args and power.is_positive):
+        return None
+    inner = sympy.Add(*base.args)
+    if inner.count(x) != 1 or not all(isinstance(node, sympy.exp | log) for node in inner.atoms(sympy.Function)):
+        return None
+    powers = [node.exp for node in inner.atoms(sympy.Pow)]
+    if any(power.is_Rational and abs(power.p) > 20 for power in powers) or not inner.diff(x).is_negative:
+        return None
+    roots = [root for root in attempt(lambda: sympy.solve(inner, x, simplify=False), 1) or () if root.is_positive]
+    return (factor * inner**power, roots[0]) if len(roots) == 1 else None
 
 
 def _branchwise(formula: Expr, rule: Callable[[Expr], Expr]) -> Expr:

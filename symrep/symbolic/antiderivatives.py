@@ -128,7 +128,26 @@ def antiderivative(formula: Expr, end: Expr) -> Expr | None:
             if (whole := limit_of(part, piece.high, "-")) is None or whole.is_infinite:
                 return None
             total += whole
-    return Piecewise(*branches) if branches else None
+    return Piecewise(*branches) if branches else _over_symbolic_breaks(formula)
+
+
+def _over_symbolic_breaks(formula: Expr) -> Expr | None:
+    """For cases x < a, x < b, ..., in whatever order the parameters put these ages."""
+    if not formula.is_Piecewise or formula.args[-1].cond is not sympy.true:
+        return None
+    total, low, branches = S.Zero, S.Zero, []
+    for value, when in formula.args:
+        is_break = isinstance(when, sympy.Lt | sympy.Le | sympy.Gt | sympy.Ge) and when.lts == x
+        if when is not sympy.true and not (is_break and when.gts.is_positive and not when.gts.has(x)):
+            return None
+        if (running := by_rules(value)) is None:
+            return None
+        total -= running.xreplace({x: low})
+        branches.append((total + running, when))
+        if is_break:
+            low = sympy.Max(low, when.gts)
+            total += running.xreplace({x: low})
+    return Piecewise(*branches)
 
 
 def _from_start(piece: Piece) -> Expr | None:

@@ -122,3 +122,16 @@ def test_awkward_hazards_are_accepted_and_integrated(formula, hazard):
 
 def test_a_survival_capped_at_one_has_a_residual_life():
     assert law("survival", "min(1, (2/x)**3)").mean_residual_life([1, 5]) == pytest.approx([2, 2.5], rel=1e-11)
+
+
+def test_break_points_may_be_parameters_in_any_order():
+    life = law("hazard", "1 if x < a else 2*x if x < b else 3").with_parameters(a=[1, 2], b=[2, 1])
+    assert not life.law.cumulative_hazard.has(sympy.Integral)
+    assert life.cumulative_hazard(3) == pytest.approx([1 + 3 + 3, 2 + 3], rel=1e-11)
+
+
+def test_a_formula_cut_off_at_zero_ends_there():
+    assert law("survival", "max(0, 2 - exp(x))").quantile(1) == pytest.approx(math.log(2), rel=1e-11)
+    life = law("survival", "max(0, 1 - x/b)**2").with_parameters(b=3)
+    assert (life.quantile(1), life.sf(4), life.mean()) == pytest.approx((3, 0, 1), rel=1e-11)
+    assert law("density", "max(0, exp(x) - 2)/(2 - 2*log(2))", sympy.log(4)).sf(0.5) == pytest.approx(1, rel=1e-11)
