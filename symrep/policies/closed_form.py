@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 import sympy
-from sympy import And, Dummy, Expr, Integral, Rational, S, Symbol, false, oo, true
+from sympy import And, Basic, Dummy, Expr, Integral, Rational, S, Symbol, false, oo, true
 
 from symrep.errors import InputError, SymrepError
 from symrep.lifetimes.generic import Placeholder
@@ -57,6 +57,11 @@ def _is_root(problem: Problem, root: Expr, trial: dict[Symbol, Expr]) -> bool:
         return False
 
 
+def _exceeds(limit: Expr, threshold: Expr) -> Basic:
+    """SymPy misjudges a comparison with a `Piecewise` that has infinite branches, so that one is left as it stands."""
+    return sympy.Gt(limit, threshold, evaluate=not limit.has(sympy.Piecewise))
+
+
 def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_words: str) -> Optimum:
     """The optimum in the parameters' symbols; its reason names the conditions under which it holds."""
     never = None if problem.never is None else substitute(problem.never, values)
@@ -71,8 +76,9 @@ def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_
         solution = _solution(problem) if case.course is Course.ONCE else None
         if solution is None:
             break
-        if problem.limit is not None and (limit := substitute(problem.limit, values)) is not oo:
-            assumed.append(limit > substitute(problem.equation.threshold, values))
+        limit = oo if problem.limit is None else substitute(problem.limit.xreplace({case.when: true}), values)
+        if limit is not oo:
+            assumed.append(_exceeds(limit, substitute(problem.equation.threshold, values)))
         if (condition := And(when, *assumed)) is false and never is not None:
             return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
         time, cost = (substitute(formula, values) for formula in solution)

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Basic, Eq
 
@@ -27,6 +28,10 @@ class Step:
         object.__setattr__(self, "sentence", (sentence,) if isinstance(sentence, str) else tuple(sentence))
         object.__setattr__(self, "formulas", formulas)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Unpickled as they stand, relations would be decided, and some would turn into True or False.
+        return _restored, (self.sentence, [(f.func, *f.args) if f.is_Relational else f for f in self.formulas])
+
     def _joined(self, text: Callable[[str], str], formula: Callable[[Basic], str]) -> str:
         return "".join(text(part) if isinstance(part, str) else formula(part) for part in self.sentence)
 
@@ -34,6 +39,10 @@ class Step:
     def text(self) -> str:
         """The sentence as plain text."""
         return self._joined(printable, plain_text)
+
+
+def _restored(sentence: tuple[str | Basic, ...], formulas: list[Any]) -> Step:
+    return Step(sentence, *(f[0](*f[1:], evaluate=False) if isinstance(f, tuple) else f for f in formulas))
 
 
 def _inline(formula: Basic) -> str:
