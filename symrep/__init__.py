@@ -19,6 +19,7 @@ _HOMES = {
     "lifetimes.lifetime": ["Lifetime"],
     "npi.one_cycle": ["NPIOneCycle"],
     "npi.renewal": ["NPIRenewal"],
+    "papers.ledger": ["reproduce"],
     "policies.age": ["AgeReplacement"],
     "policies.block": ["BlockReplacement"],
     "policies.comparison": ["compare_policies"],
@@ -39,7 +40,52 @@ _HOMES = {
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = sorted([*_HOME_OF, "prove"])
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from symrep.advice.advise import advise as advise
+    from symrep.ageing.classes import classify as classify
+    from symrep.ageing.orders import compare_lifetimes as compare_lifetimes
+    from symrep.data.observations import LifetimeData as LifetimeData
+    from symrep.data.reading import read_lifetimes as read_lifetimes
+    from symrep.errors import InputError as InputError
+    from symrep.errors import PrecisionError as PrecisionError
+    from symrep.errors import SymrepError as SymrepError
+    from symrep.fitting.fit import fit as fit
+    from symrep.lifetimes.combinations import CompetingRisks as CompetingRisks
+    from symrep.lifetimes.combinations import Mixture as Mixture
+    from symrep.lifetimes.families import Exponential as Exponential
+    from symrep.lifetimes.families import Gamma as Gamma
+    from symrep.lifetimes.families import Gompertz as Gompertz
+    from symrep.lifetimes.families import LogLogistic as LogLogistic
+    from symrep.lifetimes.families import Lognormal as Lognormal
+    from symrep.lifetimes.families import Uniform as Uniform
+    from symrep.lifetimes.families import Weibull as Weibull
+    from symrep.lifetimes.lifetime import Lifetime as Lifetime
+    from symrep.npi.one_cycle import NPIOneCycle as NPIOneCycle
+    from symrep.npi.renewal import NPIRenewal as NPIRenewal
+    from symrep.papers.ledger import reproduce as reproduce
+    from symrep.policies.age import AgeReplacement as AgeReplacement
+    from symrep.policies.block import BlockReplacement as BlockReplacement
+    from symrep.policies.comparison import compare_policies as compare_policies
+    from symrep.policies.control import CyclicControl as CyclicControl
+    from symrep.policies.control import CyclicPartialControl as CyclicPartialControl
+    from symrep.policies.control import PartialControl as PartialControl
+    from symrep.policies.control import TotalControl as TotalControl
+    from symrep.policies.control.ranking import compare_controls as compare_controls
+    from symrep.policies.counts.counts import ReplacementCounts as ReplacementCounts
+    from symrep.policies.minimal_repair import MinimalRepair as MinimalRepair
+    from symrep.policies.one_cycle import OneCycleAgeReplacement as OneCycleAgeReplacement
+    from symrep.policies.ratio import CostRatio as CostRatio
+    from symrep.policies.repair_process import MinimalRepairProcess as MinimalRepairProcess
+    from symrep.renewal.process import RenewalProcess as RenewalProcess
+    from symrep.simulation.control import simulate_control as simulate_control
+    from symrep.simulation.paths import simulate_paths as simulate_paths
+    from symrep.simulation.repair import simulate_failures as simulate_failures
+    from symrep.simulation.repair import simulate_repair_cost as simulate_repair_cost
+    from symrep.simulation.study import simulate_npi as simulate_npi
+    from symrep.symbolic import proofs as prove  # noqa: F401
+    from symrep.symbolic.symbols import T as T
+    from symrep.symbolic.symbols import x as x
+else:
 
     def __getattr__(name: str) -> object:
         if name == "prove":
