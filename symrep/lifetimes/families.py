@@ -1,5 +1,6 @@
 """The named families of lifetimes."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, Self
 
@@ -9,10 +10,7 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import POSITIVE, REAL, Domain
 from symrep.numerics.quantity import Value, common_shape
 
-
-@cache
-def _shared(kind: type[Law]) -> Law:
-    return kind()
+_shared: Callable[[type[Law]], Law] = cache(lambda kind: kind())
 
 
 class Family(Lifetime):

@@ -1,4 +1,4 @@
-"""The global minimum of a `Problem`, compared with its limit: in doubles for whole arrays, or in digits for one entry."""
+"""The global minimum of a `Problem`, compared with its limit: in doubles for arrays, or in digits for one entry."""
 
 import math
 from collections.abc import Sequence

@@ -34,9 +34,9 @@ class Case(NamedTuple):
 class Problem:
     """The slope of the cost is `weight` times (gain - threshold), and `weight` is positive.
 
-    `equation.also` holds the cost alone. From `equation.end` on, the cost is `never`. `limit` is the gain's limit there.
-    Either may be None, if it has no formula. The first case that holds applies, and the last always holds; in a case
-    other than `BELOW`, the threshold is positive.
+    `equation.also` holds the cost alone. From `equation.end` on, the cost is `never`. `limit` is the gain's limit
+    there. Either may be None, if it has no formula. The first case that holds applies, and the last always holds; in a
+    case other than `BELOW`, the threshold is positive.
     """
 
     equation: Equation

@@ -29,7 +29,7 @@ class _Candidates(NamedTuple):
     sound: Any
     costs: Any
 
-    def bracket(self, j: int) -> Bracket:
+    def bracket(self, j: Any) -> Bracket:
         return Bracket(self.low[j] or self.near[j] * 1e-6, self.near[j], self.high[j])
 
 

@@ -23,7 +23,7 @@ _SENTENCES = {
     ),
     (Course.HUMP, Outcome.BEATEN): "{premise}, so by theorem there is one local minimum; {never} costs less.",
     (Course.HUMP, Outcome.FALLS): (
-        "{premise}, and its top is too low for these costs, so by theorem the cost rate falls for ever: {never} is best."
+        "{premise}, but its top is too low for the costs, so by theorem the cost rate falls for ever: {never} is best."
     ),
     (Course.UNKNOWN, Outcome.FOUND): (
         f"{{premise}}, {_SEARCH}. This is the least local minimum that it found, and it costs less than {{never}}."
