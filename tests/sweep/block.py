@@ -35,7 +35,7 @@ def _rough_renewals(law):
     start = times[-1]
     while last > start:
         some = np.geomspace(max(last / 12, start), last, 200)[1:]
-        times, renewals = np.r_[times, some], np.r_[renewals, renewal.on_lattice(law, last, 512)[0](some)]
+        times, renewals = np.r_[times, some], np.r_[renewals, renewal.on_lattice(law, last, 512, 1e-6)[0](some)]
         last /= 12
     order = np.argsort(times)
     return times[order], renewals[order]

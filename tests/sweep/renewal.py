@@ -19,7 +19,8 @@ def gamma_series(shape, scale, t):
         term = mp.gammainc(n * k, 0, z, regularized=True)
         total, slope = total + term, slope + z ** (n * k) * mp.exp(-z) * mp.rgamma(n * k) / t
         if term < total * 1e-45:
-            return total, slope
+            break
+    return total, slope
 
 
 def uniform_sum(upper, t):
@@ -42,7 +43,8 @@ def weibull_series(shape, scale, t):
             term = of_renewal[-1] * z**n / moment
             total, slope = total + term, slope + n * k * term / t
             if n > z and abs(term) < abs(total) * 1e-45:
-                return total, slope
+                break
+    return total, slope
 
 
 def _lattice_masses(law, step, size):
@@ -62,15 +64,18 @@ def _lattice_masses(law, step, size):
     return masses[: size - _STENCIL]
 
 
-def on_lattice(law, last, size):
+def on_lattice(law, last, size, ripple):
     """Splines of M and its slope from the renewal sequence of a lattice law. They hold away from zero, up to `last`.
 
-    The density must be smooth, except at zero.
+    The density must be smooth, except at zero. The lattice is refined while the sequence has more than that `ripple`.
     """
     step = last / size
     masses = _lattice_masses(law, step, size + 3 * _STENCIL)
     impulse = np.r_[1.0, np.zeros(masses.size - 1)]
     renewals = signal.lfilter([1.0], impulse - masses, masses)
+    if not abs(np.diff(renewals[size // 2 :], 10)).max() <= 2**10 * ripple * min(abs(renewals).max(), 1e3):
+        assert size < 2**16, "the lattice does not resolve this law"
+        return on_lattice(law, last, 2 * size, ripple)
     # The Euler-Maclaurin formula, in central differences, ends the sum.
     ending = np.convolve(renewals, np.array([-191, 1688, -7843, -60480, 7843, -1688, 191]) / 120960, "same")
     times, kept = step * np.arange(masses.size), slice(size // 16, -4)
@@ -83,7 +88,7 @@ def on_lattice(law, last, size):
 def lattice_solver(law):
     @cache
     def splines(power):
-        return on_lattice(law, 2.0**power, 2048)
+        return on_lattice(law, 2.0**power, 2048, 1e-12)
 
     def solve(t):
         return [mp.mpf(float(spline(float(t)))) for spline in splines(int(mp.ceil(mp.log(t, 2))))]

@@ -1,4 +1,4 @@
-"""Random problems of minimal repair, with repair costs that are constant, or depend on age or on the repair's number."""
+"""Random problems of minimal repair, with repair costs that are constant, or depend on age or on their number."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -88,10 +88,21 @@ def _trial(law, planned, failure, chance, price, digits):
         with mp.extraprec(0 if chance else min(max(mp.mag(t / marks[0]), 0), 4000)):
             return (cf - cp) * p * law.hazard(t) + repairing(t) - cost(t)
 
+    def all_repairs():
+        if is_constant or law.end == mp.inf:
+            return price.far[1] * (1 - p) / p if is_constant else summed(mp.inf)
+        # The hazard has a pole at the end of a uniform law, so go on in the cumulative hazard.
+        late = law.end * 0.99
+        start, left = law.cumulative_hazard(late), law.end - late
+        rest = Running(
+            lambda u: price.mean(law.end - left * mp.exp(-u), (1 - p) * (start + u)) * mp.exp(-p * u), [1, 1 / p], digits
+        )
+        return summed(late) + (1 - p) * kept(late) * rest(mp.inf)
+
     if not chance or (law.far_hazard[0] == -1 and law.far_hazard[1] * p <= 1):
         never = (1 - p) * _far_repair_rate(law, price)
     else:
-        never = (cf + (price.far[1] * (1 - p) / p if is_constant else summed(mp.inf))) / length(mp.inf)
+        never = (cf + all_repairs()) / length(mp.inf)
     policy = sr.MinimalRepair(
         law.life, preventive_cost=planned, repair_cost=price.given, failure_cost=failure, replace_probability=chance
     )
