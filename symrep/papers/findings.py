@@ -11,8 +11,9 @@ from typing import Any
 import sympy as sp
 
 from symrep.errors import InputError, shown
+from symrep.symbolic import rendering
 from symrep.symbolic.proofs import Outcome, check, identity
-from symrep.symbolic.proofs.outcome import math as latex
+from symrep.symbolic.proofs.outcome import math as sympy_latex
 from symrep.symbolic.proofs.outcome import plain
 from symrep.symbolic.proofs.statements import Statement, conjuncts, exact
 from symrep.tables import Table
@@ -30,6 +31,8 @@ class Formula:
     label: str
     text: str
     latex: str
+    part: str = ""
+    """The part of the claim that it belongs to, with which its label then starts."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,10 @@ class Finding:
         """With more textbook results listed."""
         return replace(self, cited=tuple(dict.fromkeys((*self.cited, *results))))
 
+    def showing(self, label: str, formula: Any) -> "Finding":
+        """With one more formula for the report."""
+        return replace(self, formulas=(*self.formulas, _formula(label, formula)))
+
     def with_table(self, table: Table) -> "Finding":
         """With a table for the report."""
         return replace(self, tables=(*self.tables, table))
@@ -66,7 +73,9 @@ class Finding:
 
 
 def _formula(label: str, value: Any) -> Formula:
-    return Formula(label, str(plain(value)), latex(value))
+    latex = rendering.latex(plain(value)).replace(r"\allowbreak ", " ")
+    # That printer disarms a name that holds TeX, but a paper's own symbols are trusted to use it.
+    return Formula(label, str(plain(value)), sympy_latex(value) if r"\textrm{" in latex else latex)
 
 
 def _given(outcome: Outcome) -> tuple[Formula, ...]:
@@ -101,13 +110,16 @@ def derived(
     return Finding(verdict, evidence, (*shown_forms, *_given(outcome)), cited=outcome.cited)
 
 
-def proved(outcome: Outcome, *, corrected: Outcome | None = None) -> Finding:
-    """`proved` for a proof; `refuted` for a witness together with a proved `corrected` statement; else `undecided`."""
+def proved(outcome: Outcome, *, corrected: Outcome | None = None, label: str = "Printed") -> Finding:
+    """`proved` for a proof; `refuted` for a witness together with a proved `corrected` statement; else `undecided`.
+
+    Give a `label` to a statement that the paper does not print, such as a lemma.
+    """
     steps = tuple(
         _formula(f"Step {number} ({step.status}). {step.reason}".strip(), step.statement)
         for number, step in enumerate(outcome.steps, 1)
     )
-    formulas = (_formula("Printed", outcome.statement), *_given(outcome))
+    formulas = (_formula(label, outcome.statement), *_given(outcome))
     if outcome.proved:
         earlier = sum(step.status == "proved" for step in outcome.steps)
         evidence = f"Proved on the whole domain, in {earlier + 1} machine-checked step{'s' if earlier else ''}."
@@ -176,7 +188,8 @@ def _compare(printed: object, value: Any) -> tuple[str, str]:
     unit = last_digit(printed)
     low, high = (float(part) if math.isinf(part) else _fraction(part) for part in parts[1:])
     agrees = low - Fraction(unit) / 2 <= Fraction(printed) <= high + Fraction(unit) / 2
-    texts = [f"{float(part):.{min(17, max(0, 2 - unit.adjusted()))}f}" for part in parts]
+    extra = (1, 0, 0) if isinstance(value, Estimate) else (2, 2, 2)
+    texts = [f"{float(p):.{min(17, max(0, e - unit.adjusted()))}f}" for p, e in zip(parts, extra, strict=True)]
     text = str(value) if isinstance(value, int) else texts[0]
     return f"{text} ({texts[1]} to {texts[2]})" if isinstance(value, Estimate) else text, "yes" if agrees else "no"
 
@@ -213,7 +226,7 @@ def reproduced(printed: Any, recomputed: Any) -> Finding:
     """
     pairs = _pairs(printed, recomputed, "")
     rows = [(name, theirs, *_compare(theirs, ours)) for name, theirs, ours in pairs]
-    numbers = [row for row, pair in zip(rows, pairs, strict=True) if not isinstance(pair[2], str) or row[3] != "yes"]
+    numbers = [row for row in rows if row[3] != "yes" or NUMBER.fullmatch(str(row[1])) or row[1] == "inf"]
     rows = numbers or rows
     tables = (
         Table(
@@ -271,8 +284,8 @@ def combined(parts: Mapping[str, Finding] | Sequence[Finding]) -> Finding:
     return Finding(
         ranked[0][1].verdict,
         " ".join(f"{', '.join(names)}: {evidence}" for evidence, names in alike.items()),
-        tuple(replace(f, label=f"{name}: {f.label}") for name, part in named for f in part.formulas),
-        tuple(replace(f, label=f"{name}: {f.label}") for name, part in named for f in part.steps),
+        tuple(replace(f, label=f"{name}: {f.label}", part=name) for name, part in named for f in part.formulas),
+        tuple(replace(f, label=f"{name}: {f.label}", part=name) for name, part in named for f in part.steps),
         tuple(dict.fromkeys(result for _, part in named for result in part.cited)),
         tuple(replace(table, title=table.title or name) for name, part in named for table in part.tables),
         tuple(draw for _, part in named for draw in part.figures),

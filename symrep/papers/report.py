@@ -19,12 +19,15 @@ _PREAMBLE = r"""\documentclass{article}
 % Shrinks what is wider than the line.
 \newcommand{\fit}[1]{\par\nopagebreak\sbox{\fitbox}{#1}{\centering\ifdim\wd\fitbox>\linewidth
   \resizebox{\linewidth}{!}{\usebox{\fitbox}}\else\usebox{\fitbox}\fi\par}}
-% Breaks a formula that is far too wide into lines, and shrinks what cannot be broken.
-\newcommand{\formula}[1]{\sbox{\fitbox}{$\displaystyle #1$}\ifdim\wd\fitbox>1.3\linewidth
-  \setbox\fitbox\vbox{\hbadness=10000\hfuzz=\maxdimen\raggedright\lineskip=4pt\noindent$\displaystyle #1$\par
-    \xdef\formulalines{\the\prevgraf}}%
-  \ifnum\formulalines>2 \fit{\parbox{1.3\linewidth}{\raggedright\lineskip=4pt$\displaystyle #1$}}%
-  \else\fit{$\displaystyle #1$}\fi\else\fit{$\displaystyle #1$}\fi}
+% Breaks a formula that is too wide into lines, and shrinks it by what its longest line needs.
+\newdimen\longestline
+\newcommand{\inlines}[1]{\raggedright\lineskip=4pt\noindent$\displaystyle #1$\par}
+\newcommand{\formula}[1]{\sbox{\fitbox}{$\displaystyle #1$}\ifdim\wd\fitbox>1.15\linewidth
+  \global\longestline=\linewidth
+  \setbox\fitbox\vbox{\hbadness=10000 \hfuzz=\maxdimen\inlines{#1}%
+    \loop\setbox0\lastbox\unskip\unpenalty\ifhbox0 \setbox0\hbox{\unhbox0}%
+      \ifdim\wd0>\longestline\global\longestline=\wd0 \fi\repeat}%
+  \fit{\parbox{\longestline}{\inlines{#1}}}\else\fit{$\displaystyle #1$}\fi}
 \begin{document}"""
 
 
@@ -33,8 +36,27 @@ def _file(folder: str, entry: Entry, number: int, ending: str) -> str:
     return f"{folder}/{entry.id.replace('/', '-').replace('.', '_')}-{number}.{ending}"
 
 
+def _outline(formulas: tuple[Formula, ...]) -> list[tuple[str, list[tuple[str, str]]]]:
+    """Each part of a claim with its labels and their LaTeX. Hypotheses that follow one another share a line."""
+    outline = []
+    for part in dict.fromkeys(formula.part for formula in formulas):
+        lines: list[tuple[str, str]] = []
+        for formula in (f for f in formulas if f.part == part):
+            label = formula.label.removeprefix(f"{part}: ")
+            if lines and label == lines[-1][0] and label.lower().endswith("given"):
+                lines[-1] = (label, rf"{lines[-1][1]};\qquad {formula.latex}")
+            else:
+                lines.append((label, formula.latex))
+        outline.append((part, lines))
+    return outline
+
+
 def _markdown_formulas(formulas: tuple[Formula, ...]) -> list[str]:
-    return [f"{markdown_text(f.label)}\n\n$$\n{f.latex}\n$$" for f in formulas]
+    blocks = []
+    for part, lines in _outline(formulas):
+        blocks += [f"**{markdown_text(part)}**"] if part else []
+        blocks += [f"{markdown_text(label)}\n\n$$\n{formula}\n$$" for label, formula in lines]
+    return blocks
 
 
 def _markdown_entry(entry: Entry, *, full: bool) -> list[str]:
@@ -85,33 +107,40 @@ def errata(ledger: Ledger) -> str:
 
 def _latex_table(table: Table) -> list[str]:
     starts = range(0, max(len(table), 1), _ROWS_A_BLOCK)
-    blocks = [f"\\fit{{%\n{replace(table, rows=table.rows[k : k + _ROWS_A_BLOCK]).latex()}}}" for k in starts]
+    pieces = [replace(table, rows=table.rows[k : k + _ROWS_A_BLOCK]) for k in starts]
+    blocks = [f"\\fit{{%\n{piece.latex()}}}\\pagebreak[0]" for piece in pieces]
     return [rf"\textbf{{{latex_text(table.title)}}}", *blocks] if table.title else blocks
 
 
 def _breakable(formula: str) -> str:
     """`formula` with places to break a line after each top-level word or comma."""
-    return re.sub(r"(\\text\{ (?:and|for all|with|then|if and only if) \})", r"\1\\allowbreak ", formula)
+    return re.sub(r"(\\text\{ (?:and|for all|with|then|if and only if) \}|;\\qquad)", r"\1\\allowbreak ", formula)
+
+
+def _prose(text: str) -> str:
+    """`text` for LaTeX, with a name such as c_p set as a subscript."""
+    return re.sub(r"(?<![\w\\])([A-Za-z])\\_([A-Za-z0-9])\b(?!\\_)", r"$\1_\2$", latex_text(text))
 
 
 def _latex_entry(entry: Entry) -> list[str]:
     finding = entry.finding
-    blocks = [rf"\subsection*{{{latex_text(entry.id)}: {entry.verdict}}}", rf"\emph{{{latex_text(entry.statement)}}}"]
-    blocks.append(latex_text(entry.evidence))
-    for formula in finding.formulas + finding.steps:
-        blocks.append(f"{latex_text(formula.label)}\n\\formula{{{_breakable(formula.latex)}}}")
+    blocks = [rf"\subsection*{{{latex_text(entry.id)}: {entry.verdict}}}", rf"\emph{{{_prose(entry.statement)}}}"]
+    blocks.append(_prose(entry.evidence))
+    for part, lines in _outline(finding.formulas + finding.steps):
+        blocks += [rf"\subsubsection*{{{_prose(part)}}}"] if part else []
+        blocks += [f"{_prose(label)}\n\\formula{{{_breakable(formula)}}}" for label, formula in lines]
     blocks += itertools.chain.from_iterable(map(_latex_table, finding.tables))
     for k in range(len(entry.pictures)):
         blocks.append(rf"\fit{{\includegraphics[width=0.8\linewidth]{{{_file('figures', entry, k + 1, 'png')}}}}}")
     blocks += [latex_text(NO_FIGURES)] if entry.undrawn else []
-    return blocks + [f"Rests on: {latex_text(result)}" for result in finding.cited]
+    return blocks + [f"Rests on: {_prose(result)}" for result in finding.cited]
 
 
 def latex(ledger: Ledger) -> str:
     """The whole report as a document for pdfLaTeX."""
     columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.33, 0.11, 0.47))
     rows = [
-        " & ".join(rf"\raggedright {latex_text(c)}" for c in row) + r"\tabularnewline" for row in ledger.table().cells()
+        " & ".join(rf"\raggedright {_prose(c)}" for c in row) + r"\tabularnewline" for row in ledger.table().cells()
     ]
     summary = "\n".join(
         [rf"\begin{{longtable}}{{{columns}}}", rows[0], r"\hline\endhead", *rows[1:], r"\end{longtable}"]

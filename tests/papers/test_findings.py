@@ -4,8 +4,10 @@ import pytest
 import sympy as sp
 
 from symrep.errors import InputError
+from symrep.papers import report
 from symrep.papers.findings import Estimate, checked, combined, derived, proved, refuted, reproduced
-from symrep.symbolic.proofs import check, eq
+from symrep.papers.ledger import Entry, Ledger
+from symrep.symbolic.proofs import Proof, check, eq
 
 x = sp.Symbol("x", positive=True)
 
@@ -49,3 +51,15 @@ def test_a_refutation_needs_a_witness_and_a_correction():
 def test_the_weakest_part_decides():
     assert combined([derived(x, x), checked({"one": True})]).verdict == "checked"
     assert combined([derived(x, 2 * x), checked({"one": False})]).verdict == "undecided"
+
+
+def test_a_report_keeps_each_part_of_a_claim_together():
+    a, b = sp.symbols("a b", positive=True)
+    proof = Proof(a < b, b < 1)
+    proof.step(a < 1, "By way of c_p.")
+    parts = {"First": proved(proof.step(a**2 < 1), label="Lemma"), "Second": derived(a + a, 2 * a)}
+    ledger = Ledger((Entry("toy/one", "A claim.", "A paper", combined(parts)),))
+    page = report.markdown(ledger)
+    places = [page.index(text) for text in ("**First**", "Lemma", r"a < b;\qquad b < 1", "Step 1", "**Second**")]
+    assert places == sorted(places)
+    assert "By way of $c_p$." in report.latex(ledger)
