@@ -1,16 +1,16 @@
 """One position under several policies, on common lifetimes. It uses none of the formulas that it serves to check."""
 
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value
 from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times, require_numbers
+from symrep.simulation.arguments import one_number, whole_number
 
 MOST_UNITS = 200_000
 MOST_CELLS = 10_000_000
@@ -41,8 +41,8 @@ class Paths:
 
     def cost(self, time: Value, *, preventive_cost: Value, failure_cost: Value) -> Any:
         """The cost of the replacements in [0, time]."""
-        planned = _number(preventive_cost, "preventive_cost", NONNEGATIVE)
-        unplanned, failures = _number(failure_cost, "failure_cost", NONNEGATIVE), self.failures(time)
+        planned = one_number(preventive_cost, "preventive_cost", NONNEGATIVE)
+        unplanned, failures = one_number(failure_cost, "failure_cost", NONNEGATIVE), self.failures(time)
         return unplanned * failures + planned * (self.removals(time) - failures)
 
     def age(self, time: Value) -> Any:
@@ -77,13 +77,6 @@ def _from_zero(table: Any) -> Any:
 
 def _entries(table: Any, columns: Any) -> Any:
     return np.take_along_axis(table, columns.reshape(len(table), -1), axis=1).reshape(columns.shape)
-
-
-def _number(value: Value, name: str, domain: Domain) -> float:
-    doubles = domain.read(value, name).doubles
-    if doubles is None or doubles.ndim:
-        raise InputError(f"{name} is {shown(value)}; it must be one number")
-    return float(doubles)
 
 
 def _after(start: Any, wait: Any) -> Any:
@@ -127,12 +120,11 @@ def simulate_paths(
     >>> bool((paths["age"].removals(10) <= paths["block"].removals(10)).all())
     True
     """
-    life, end = as_lifetime(life), _number(horizon, "horizon", POSITIVE)
+    life, end = as_lifetime(life), one_number(horizon, "horizon", POSITIVE)
     plans = {"run to failure": NO_PLAN, **read_plans(age, block, planned)}
     for plan in plans.values():
         require_numbers(life, plan, "a simulation")
-    if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= runs <= MOST_CELLS:
-        raise InputError(f"runs is {shown(runs)}; it must be a whole number from 1 to {MOST_CELLS}")
+    runs = whole_number(runs, "runs", 1, MOST_CELLS)
     try:
         generator = np.random.default_rng(seed)
     except (TypeError, ValueError):

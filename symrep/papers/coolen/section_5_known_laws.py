@@ -29,7 +29,7 @@ _PRINTED = {
 def _column(name: str, places: int | None = None) -> dict[str, float]:
     """One column of the table; with `places`, from cost rates that are rounded first."""
     shape, failure_cost = _COLUMNS[name]
-    cells = {}
+    cells: dict[str, float] = {}
     for index, kind in _POLICIES.items():
         policy = kind(Weibull(shape=shape, scale=1), preventive_cost=1, failure_cost=failure_cost)
         best = policy.optimum()
