@@ -120,7 +120,7 @@ class RepairCycle(Ratio):
             )
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
-        if last is oo and not self.heavy_tail:
+        if last is oo and not (self.heavy_tail or law.is_generic):
             return oo
         if last is not None and last.is_positive and hazard is not None:
             return last * hazard
@@ -133,7 +133,7 @@ class RepairCycle(Ratio):
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         hazard, last = law.limiting_hazard if law.end is oo else oo, self._last_repair
-        if self.varies and (law.end is not oo or self.direction is not Shape.RISING or last is None):
+        if self.varies and (law.is_generic or law.end is not oo or self.direction is not Shape.RISING or last is None):
             return None
         if self.varies and last is oo:
             return None if self.heavy_tail else Piecewise((oo, self.probability < 1), (nan, True))

@@ -1,5 +1,7 @@
 """The integrals over a cycle in which each failure ends in a replacement with some probability, closed if possible."""
 
+from collections import defaultdict
+
 from sympy import Add, And, Expr, Integral, Piecewise, S, Symbol, exp, gamma, hyper, lowergamma, oo
 
 from symrep.lifetimes import family_laws as laws
@@ -52,11 +54,12 @@ def over_failures(amount: Expr, probability: Expr, time: Expr = T) -> Expr:
     if by_level.has(x):
         return Integral(amount * Hazard(x) * unreplaced(probability, x), (x, 0, time))
     # With the cumulative hazard as the variable, each term is a power times an exponential.
-    terms, reached = [], CumulativeHazard(time)
+    weights: dict[tuple[Expr, Expr], Expr] = defaultdict(lambda: S.Zero)
     for term in Add.make_args((by_level * exp(-probability * level)).expand(power_exp=False, log=False)):
         constant, varying = term.as_independent(level, as_Add=False)
         power, growth = varying.as_independent(exp, as_Add=False)
-        terms.append((constant, power.as_coeff_exponent(level)[1] + 1, -(growth.diff(level) / growth).expand()))
+        weights[power.as_coeff_exponent(level)[1] + 1, -(growth.diff(level) / growth).expand()] += constant
+    terms, reached = [(weight.factor(), *kind) for kind, weight in weights.items()], CumulativeHazard(time)
     if time is not oo:
         return Add(*(constant * _gamma_integral(order, rate, reached) for constant, order, rate in terms))
     converges = And(*(rate > 0 for constant, _, rate in terms if constant != 0 and rate != p))

@@ -41,10 +41,12 @@ class Argument:
             self._record(replace(check(goal, given=facts), statement=statement(claim)), reason)
         return claim
 
-    def branch(self) -> "Argument":
-        """A copy, to go on from here in more than one way."""
+    def branch(self, *hypotheses: Statement) -> "Argument":
+        """A copy, to go on from here in more than one way, perhaps under more hypotheses."""
         other = copy(self)
         other._known, other._steps, other._cited = set(self._known), list(self._steps), dict(self._cited)
+        other._hypotheses += hypotheses
+        other._known.update(hypotheses)
         return other
 
     def apply(self, rule: Statement, point: tuple[object, ...], *using: Statement) -> Statement:

@@ -14,8 +14,8 @@ from symrep.symbolic.proofs import Outcome, check
 from symrep.symbolic.proofs.statements import Statement, conjuncts, mapped
 
 z = sp.Symbol("z", positive=True)
-INTENSITIES = {"improves": 2 / (1 + z), "deteriorates": 2 * z}
-"""An intensity with each trend, in every sense."""
+MEANS = {"improves": 2 * sp.log(1 + z), "deteriorates": z**2}
+"""A mean function with each trend, in every sense."""
 
 Point = Callable[..., tuple[Any, ...]]
 
@@ -52,12 +52,17 @@ def equivalent(definition: Statement, condition: Statement, points: Points, give
     only_if = proved(_follows(definition, condition, points.definition, given))
     if only_if.verdict != "proved":
         return only_if
-    return combined({"only if": only_if, "if": proved(_follows(condition, definition, points.condition, given))})
+    converse = proved(_follows(condition, definition, points.condition, given))
+    return _relabelled(combined({"only if": only_if, "if": converse}))
 
 
 def as_correction(finding: Finding) -> Finding:
     """The same finding, whose statements are ours and not the paper's."""
-    formulas = (replace(formula, label=formula.label.replace("Printed", "Corrected")) for formula in finding.formulas)
+    return replace(finding, formulas=combined({"Corrected": _relabelled(finding)}).formulas)
+
+
+def _relabelled(finding: Finding) -> Finding:
+    formulas = (replace(formula, label=formula.label.replace("Printed", "To show")) for formula in finding.formulas)
     return replace(finding, formulas=tuple(formulas))
 
 
@@ -71,9 +76,9 @@ def _for_unit(condition: Statement, functions: Mapping[Any, sp.Expr]) -> Outcome
 
 
 @cache
-def for_intensity(condition: Statement, rate: sp.Expr) -> Outcome:
-    """Whether the process with this intensity meets the condition."""
-    return _for_unit(condition, {intensity: rate, Lambda: sp.integrate(rate.subs(z, u), (u, 0, z))})
+def for_process(condition: Statement, mean: sp.Expr) -> Outcome:
+    """Whether the process with this mean function meets the condition."""
+    return _for_unit(condition, {intensity: mean.diff(z), Lambda: mean})
 
 
 @cache

@@ -11,19 +11,19 @@ import sympy as sp
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.equivalence import (
-    INTENSITIES,
+    MEANS,
     SAME,
     TWO_REPAIRS,
     Points,
     as_correction,
     equivalent,
-    for_intensity,
+    for_process,
     points_for_class,
 )
 from symrep.papers.bagai_jain.waits import (
     BY_INTENSITY,
     FIRST,
-    MEAN_FUNCTION,
+    NO_FAILURE_AT_ZERO,
     ORDERS,
     TRENDS,
     Lambda,
@@ -81,15 +81,15 @@ def _theorem(
     def decided(direction: str, condition: Statement) -> Finding:
         definition = trend(first, against, sense, direction)
         if true_form is None or condition == true_form()[direction]:
-            return equivalent(definition, condition, points, MEAN_FUNCTION[: 0 if first is FIRST else 1])
+            return equivalent(definition, condition, points, () if first is FIRST else NO_FAILURE_AT_ZERO)
         correct = true_form()[direction]
-        rate = INTENSITIES[direction]
+        mean = MEANS[direction]
         support = {
             "Equivalence": decided(direction, correct),
-            f"The intensity {rate} meets it": proved(for_intensity(correct, rate)),
+            f"The mean function {mean} meets it": proved(for_process(correct, mean)),
         }
         correction = f"{_RATIOS[name]} must never {'fall' if direction == 'improves' else 'rise'} with y."
-        return refuted(for_intensity(condition, rate), correction=correction, support=as_correction(combined(support)))
+        return refuted(for_process(condition, mean), correction=correction, support=as_correction(combined(support)))
 
     @paper.claim(
         f"theorem-{name}",

@@ -52,17 +52,17 @@ def _between(proof: Argument, shape: Statement, order: Statement) -> list[Statem
 
 
 @cache
-def _base(shape: Statement, *hypotheses: Statement) -> tuple[Argument, list[Statement]]:
-    proof = Argument(shape, lt(a, b), *hypotheses)
-    return proof, [*_between(proof, shape, lt(a, b)), *hypotheses]
+def _base(shape: Statement) -> tuple[Argument, list[Statement]]:
+    proof = Argument(shape, lt(a, b))
+    return proof, _between(proof, shape, lt(a, b))
 
 
 @cache
 def _for_two_times(claim: Statement, shape: Statement, *hypotheses: Statement) -> Outcome:
     """The claim for all times a < b."""
-    proof, facts = _base(shape, *hypotheses)
-    proof = proof.branch()
-    proof.rearrange(claim, "", *facts)
+    proof, facts = _base(shape)
+    proof = proof.branch(*hypotheses)
+    proof.rearrange(claim, "", *facts, *hypotheses)
     return proof.outcome
 
 

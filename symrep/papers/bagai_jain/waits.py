@@ -74,7 +74,7 @@ FIRST = Wait(Sf, f, r, e, variance)
 BY_INTENSITY = from_survival(lambda z: sp.exp(-Lambda(z)))
 """The same in terms of the intensity, for Theorems 3 and 4."""
 
-MEAN_FUNCTION = (eq(Lambda(0), 0), for_all(y, eq(Lambda(y).diff(y), intensity(y))))
+NO_FAILURE_AT_ZERO = eq(Lambda(0), 0)
 
 ORDERS: dict[str, Callable[[Wait, Wait], Statement]] = {
     "LR": lambda a, b: increasing(a.density(y) / b.density(y), y),
