@@ -200,7 +200,7 @@ def _degree(value: Expr) -> int:
         degrees = [_degree(part) for part in value.args]
         return max(degrees) if value.is_Add else sum(degrees)
     if value.is_Pow and value.exp.is_Rational:
-        return _degree(value.base) * math.ceil(abs(value.exp))
+        return _degree(value.base) * math.ceil(abs(float(value.exp)))
     return 0 if value.is_Rational else 1
 
 
