@@ -10,7 +10,7 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import POSITIVE, REAL, Domain
 from symrep.numerics.quantity import Value, common_shape
 
-_shared: Callable[[type[Law]], Law] = cache(lambda kind: kind())
+_shared: Callable[..., Law] = cache(lambda kind: kind())
 
 
 class Family(Lifetime):

@@ -10,6 +10,7 @@ from symrep.symbolic.proofs import signs as sg
 from symrep.symbolic.proofs.context import Context
 from symrep.symbolic.proofs.domain import between, defined, ranges, regular
 from symrep.symbolic.proofs.intervals import bounds
+from symrep.symbolic.proofs.normal import Normal
 from symrep.symbolic.proofs.signs import ANY, NONNEGATIVE, NONPOSITIVE, NONZERO, ZERO, Signs
 from symrep.symbolic.proofs.terms import closed, definite, derivative, is_broken, opened, put, unknowns
 
@@ -20,7 +21,17 @@ def by_integrand(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Si
     """Integrals or sums over one range merge into one, whose integrand has a known sign."""
     if not any(map(definite, unknowns(expr))):
         return ANY
-    poly, scale = context.atoms.cleared(context.normal(expr))
+    normal = context.normal
+    signs = _by_merging(context, normal(expr), want, depth)
+    if not signs <= want and any(definite(item) and item in normal.definitions for item in unknowns(expr)):
+        # An integral whose value is known must still be open to comparison with another.
+        others = {key: value for key, value in normal.definitions.items() if not definite(key)}
+        signs &= _by_merging(context, Normal(context.atoms, normal.shows, others)(expr), want, depth)
+    return signs
+
+
+def _by_merging(context: Context, whole: pl.Poly, want: Signs, depth: int) -> Signs:
+    poly, scale = context.atoms.cleared(whole)
     atoms = [a for a in pl.atoms_of(poly) if definite(context.atoms.exprs[a])]
     signs = ANY
     for kind, lower, upper in dict.fromkeys((e.func, *opened(e)[2:]) for e in (context.atoms.exprs[a] for a in atoms)):
