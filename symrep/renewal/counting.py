@@ -11,6 +11,7 @@ from sympy import symbols
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import evaluate, plain_function
+from symrep.renewal import lattice
 from symrep.renewal.convolution import convolve, convolved
 from symrep.renewal.curves import Curve, LawCurves
 from symrep.renewal.marching import TOLERANCE, RenewalSolver
@@ -41,7 +42,10 @@ def solver_for(unit: Unit) -> RenewalSolver:
 @lru_cache(maxsize=64)
 def counting_for(units: tuple[Unit, ...]) -> "Counting":
     """The process in which the units follow these laws in turn, the last for ever."""
-    return Counting(units)
+    from symrep.renewal.peaked import NARROW, PeakedCounting  # It builds on this module.
+
+    size = solver_for(units[-1]).curves.size
+    return (PeakedCounting if size.deviation < NARROW * size.mean else Counting)(units)
 
 
 class Counting:
@@ -95,6 +99,15 @@ class Counting:
 
     def function(self, times: Any) -> Any:
         """E N(t)."""
+        results = self._on_lattice(times)
+        if (rest := np.isnan(results)).any():
+            results[rest] = self._solved_function(times[rest])
+        return results
+
+    def _on_lattice(self, times: Any) -> Any:
+        return np.full(times.shape, np.nan) if self._delay else lattice.renewal_function(self.laws[0], times)
+
+    def _solved_function(self, times: Any) -> Any:
         table = self.solver.table(times.max())
         if not self._delay:
             return self.laws[0].checked("cdf", times) + table.integral(times[:, None])[:, 0]
@@ -111,6 +124,12 @@ class Counting:
 
     def error(self, times: Any) -> Any:
         """An estimate of the relative error of `function`."""
+        errors = np.full(times.shape, lattice.AGREEMENT)
+        if (rest := np.isnan(self._on_lattice(times))).any():
+            errors[rest] = self._solved_error(times[rest])
+        return errors
+
+    def _solved_error(self, times: Any) -> Any:
         table = self.solver.table(times.max())
         return 2 * table.defect(times) + (1e-11 if self._delay else 1e-13)
 
@@ -140,7 +159,7 @@ class Counting:
 
     def variance(self, times: Any) -> Any:
         """Var N(t): from the binomial moments, unless their errors would show in the difference."""
-        mean, pairs = self.function(times), self.binomial_moment(2, times)
+        mean, pairs = self._solved_function(times), self.binomial_moment(2, times)
         variances = _variance()(mean, pairs)[0]
         table = self.solver.table(times.max())
         error = table.defect(times) + (_DELAYED_ERROR if self._delay else _LEAST_ERROR)
@@ -185,8 +204,9 @@ class Counting:
             raise PrecisionError(f"after {centre:.3g} failures, their variance is lost in the rounding of their mean")
         return sums[2] / sums[0] - (sums[1] / sums[0]) ** 2
 
-    def _starts(self, horizon: float) -> list[tuple[Curve, LawCurves]]:
+    def _starts(self, times: Any) -> list[tuple[Curve, LawCurves]]:
         """For the units after the first: the density of their starting times, and their law."""
+        horizon = self._horizon(times)
         density = self.solver.density(self.solver.table(horizon))
         if self._delay:
             density = self._arrival(self._delay) + convolved(self._arrival(self._delay), density, horizon)
@@ -196,11 +216,11 @@ class Counting:
         """The chance that the unit in use started within `age` of each time."""
         if age == 0:
             return np.zeros(times.shape)
-        parts = (convolve(law.sf.cut(age), start, times) for start, law in self._starts(self._horizon(times)))
+        parts = (convolve(law.sf.cut(age), start, times) for start, law in self._starts(times))
         return np.where(times <= age, 1, np.minimum(sum(parts), 1))
 
     def excess_sf(self, time: float, waits: Any) -> Any:
         """The chance that the unit in use at `time` lasts each of `waits` longer."""
-        starts, ends = self._starts(self._horizon(np.array(time))), time + waits
+        starts, ends = self._starts(np.array([time])), time + waits
         later = sum(convolve(law.sf, start.cut(time), ends) for start, law in starts)
         return np.minimum(self.laws[0].checked("sf", ends) + later, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sympy import Expr, S
@@ -66,6 +66,16 @@ class Curve:
         """The integral over all time."""
         return float(self.masses.sum())
 
+    def integral(self, times: Any, *, before: bool) -> Any:
+        """The integral up to each time, or else from it on."""
+        edges, flat = self.edges, np.clip(times.ravel(), self.edges[0], self.edges[-1])
+        cell = cell_of(edges, flat)
+        if before:
+            whole, part = np.r_[0, np.cumsum(self.masses)][cell], gauss_rule(edges[cell], flat)
+        else:
+            whole, part = np.r_[np.cumsum(self.masses[::-1])[::-1], 0][cell + 1], gauss_rule(flat, edges[cell + 1])
+        return (whole + np.sum(self.rows(part[0]) * part[1], axis=1)).reshape(times.shape)
+
     @cached_property
     def peaks(self) -> Any:
         """The times around which the integral gathers."""
@@ -102,6 +112,14 @@ def kink_sums(first: Any, second: Any) -> Any:
 def formula_of(law: Law, name: str) -> Expr:
     """The law's "pdf", "sf" or "cdf" for every positive age."""
     return law.extended(getattr(law, name), S.One if name == "cdf" else S.Zero)
+
+
+class Size(NamedTuple):
+    """A law's mean and standard deviation, and an age beyond which lives add nothing to its first three moments."""
+
+    mean: float
+    deviation: float
+    longest: float
 
 
 class LawCurves:
@@ -193,14 +211,17 @@ class LawCurves:
 
     def _integrated(self, name: str, ages: Any) -> Any:
         """The "cdf" or "sf" as an integral of `pdf`, with which the law's own formula disagrees beside a pole."""
-        edges = self.pdf.edges
-        flat = np.clip(ages.ravel(), edges[0], edges[-1])
-        cell = cell_of(edges, flat)
-        if name == "cdf":
-            whole, part = np.r_[0, np.cumsum(self.pdf.masses)][cell], gauss_rule(edges[cell], flat)
-        else:
-            whole, part = np.r_[np.cumsum(self.pdf.masses[::-1])[::-1], 0][cell + 1], gauss_rule(flat, edges[cell + 1])
-        return (whole + np.sum(self.pdf.rows(part[0]) * part[1], axis=1)).reshape(ages.shape)
+        return self.pdf.integral(ages, before=name == "cdf")
+
+    @cached_property
+    def size(self) -> Size:
+        """Read from the cells, so a moment that is infinite comes out merely huge."""
+        ages, weights = gauss_rule(self.pdf.edges[:-1], self.pdf.edges[1:])
+        masses = self.pdf.rows(ages) * weights
+        mean = np.sum(masses * ages)
+        beyond = np.cumsum(np.sum(masses * (ages / mean) ** 3, axis=1)[::-1])[::-1]
+        longest = self.pdf.edges[np.count_nonzero(~(beyond < 1e-17))]
+        return Size(float(mean), float(mean * np.sqrt(np.sum(masses * (ages / mean - 1) ** 2))), float(longest))
 
     def _probability(self, name: str) -> Curve:
         def examine(low: Any, high: Any) -> tuple[Any, Any]:

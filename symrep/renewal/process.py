@@ -106,8 +106,13 @@ class RenewalProcess:
     def binomial_moment(self, order: Value, time: Value, *, digits: int | None = None) -> Any:
         """The mean of N(t) choose `order`."""
         orders = {"order": whole(order, "order", _HIGHEST_ORDER)}
-        compute = Counting.binomial_moment
-        return self._quantity(lambda m: ([Target("binomial", m)], _PARTS[0]), compute, time, digits, orders)
+        return self._quantity(
+            lambda m: ([Target("binomial", m)], _PARTS[0]),
+            lambda c, m, at: c.binomial_moment(m, at),
+            time,
+            digits,
+            orders,
+        )
 
     def moment(self, order: Value, time: Value, *, digits: int | None = None) -> Any:
         """The mean of N(t) to the power `order`."""
