@@ -5,7 +5,7 @@ import numpy as np
 import symrep as sr
 from tests.sweep.integrals import Running, rough_integral
 from tests.sweep.judge import Trial
-from tests.sweep.laws import exact, log_uniform, mp, random_costs, random_law, rounded
+from tests.sweep.laws import decay, exact, log_uniform, mp, random_costs, random_law, rounded
 
 
 def renewal_criterion(rng, digits=None):
@@ -15,7 +15,7 @@ def renewal_criterion(rng, digits=None):
     return Trial(
         sr.AgeReplacement(law.life, preventive_cost=planned, failure_cost=failure),
         lambda t: (cf * law.cdf(t) + cp * law.sf(t)) / law.worked(t),
-        lambda t: (cf - cp) * (law.pdf(t) * law.worked(t) - law.cdf(t) * law.sf(t)) - cp * law.sf(t),
+        lambda t: (cf - cp) * (law.hazard(t) * law.worked(t) - law.cdf(t)) - cp,
         cf / law.mean,
         ages,
         (failure * law.rough("cdf", ages) + planned * law.rough("sf", ages)) / worked,
@@ -46,15 +46,15 @@ def discounted(rng, digits=None):
     rate = rounded(log_uniform(rng, 1e-6, 30) / law.frozen[0][1].median())
     cp, cf, delta, ages = exact(planned), exact(failure), exact(rate), law.ages()
     marks = [*law.marks(), 1 / delta]
-    failed = Running(lambda t: mp.exp(-delta * t) * law.pdf(t), marks, digits, law.end)
+    failed = Running(lambda t: decay(delta * t) * law.pdf(t), marks, digits, law.end)
     # By parts, so that the integrand is elementary: the worth of a life that ends at t.
-    ended = Running(lambda t: -mp.expm1(-delta * t) / delta * law.pdf(t), marks, digits, law.end)
+    ended = Running(lambda t: (1 - decay(delta * t)) / delta * law.pdf(t), marks, digits, law.end)
 
     def length(t):
-        return ended(t) - mp.expm1(-delta * t) / delta * law.sf(t)
+        return ended(t) + (1 - decay(delta * t)) / delta * law.sf(t)
 
     def cost(t):
-        return (cf * failed(t) + cp * mp.exp(-delta * t) * law.sf(t)) / length(t)
+        return (cf * failed(t) + cp * decay(delta * t) * law.sf(t)) / length(t)
 
     def rough(name):
         return lambda t: np.exp(-rate * t) * law.rough(name, t)
@@ -63,7 +63,7 @@ def discounted(rng, digits=None):
     return Trial(
         sr.AgeReplacement(law.life, preventive_cost=planned, failure_cost=failure, discount_rate=rate),
         cost,
-        lambda t: (cf - cp) * law.pdf(t) - (cp * delta + cost(t)) * law.sf(t),
+        lambda t: (cf - cp) * law.hazard(t) - cp * delta - cost(t),
         cf * failed(mp.inf) / ended(mp.inf),
         ages,
         (failure * lost + planned * rough("sf")(ages)) / rough_integral(rough("sf"), ages, ages[0]),

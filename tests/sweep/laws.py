@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import mpmath
 import numpy as np
@@ -21,7 +22,8 @@ def exact(number):
 class Typed:
     """`worked(t)` integrates the survival up to t, and `inverse(t)` the density over age. `frozen` is SciPy's.
 
-    The hazard ends as c t**j, where `far_hazard` is (j, c).
+    The hazard ends as c t**j, where `far_hazard` is (j, c). Where `is_far`, a light tail underflows or cancels, and
+    `tail(t)` gives its cumulative hazard H, its hazard h, and t h - H.
     """
 
     life: sr.Lifetime
@@ -34,19 +36,30 @@ class Typed:
     frozen: list
     far_hazard: tuple = (mp.inf, mp.inf)
     end: object = mp.inf
+    tail: Callable | None = None
+
+    @cached_property
+    def _far_age(self):
+        return self.marks()[-1] * 1e18 if self.far_hazard[0] >= 0 and self.end == mp.inf else mp.inf
+
+    def is_far(self, t):
+        return t > self._far_age
 
     def hazard(self, t):
-        return self.pdf(t) / self.sf(t)
+        return self.tail(t)[1] if self.is_far(t) else self.pdf(t) / self.sf(t)
 
     def cumulative_hazard(self, t):
-        return -mp.ln(self.sf(t))
+        return self.tail(t)[0] if self.is_far(t) else -mp.ln(self.sf(t))
+
+    def lead(self, t):
+        return self.tail(t)[2] if self.is_far(t) else t * self.hazard(t) - self.cumulative_hazard(t)
 
     def rough(self, name, ages):
         """SciPy's method of that name, in doubles."""
         with np.errstate(all="ignore"):
             if name.startswith("log"):
                 return np.logaddexp.reduce([np.log(w) + getattr(part, name)(ages) for w, part in self.frozen])
-            return sum(weight * getattr(part, name)(ages) for weight, part in self.frozen)
+            return sum(weight * np.nan_to_num(getattr(part, name)(ages)) for weight, part in self.frozen)
 
     def marks(self):
         """A few ages that frame the bulk of each part, and every kink."""
@@ -66,50 +79,63 @@ def _lower(a, z):
     return mp.gamma(a) if z > 1e4 + 10 * a else mp.gammainc(a, 0, z)
 
 
-def _decay(z):
-    return mp.exp(-z) if z < mp.mpf(2) ** 4000 else mp.zero
+def decay(z):
+    return mp.exp(-z) if mp.mag(z) < 4000 else mp.zero
 
 
 def weibull(shape, scale):
     k, s = exact(shape), exact(scale)
     return Typed(
         sr.Weibull(shape=shape, scale=scale),
-        lambda t: _decay((t / s) ** k),
+        lambda t: decay((t / s) ** k),
         lambda t: -mp.expm1(-min((t / s) ** k, 1e9)),
-        lambda t: k / s * (t / s) ** (k - 1) * _decay((t / s) ** k),
+        lambda t: k / s * (t / s) ** (k - 1) * decay((t / s) ** k),
         lambda t: s / k * _lower(1 / k, (t / s) ** k),
         (lambda t: _lower(1 - 1 / k, (t / s) ** k) / s) if k > 1 else None,
         s * mp.gamma(1 + 1 / k),
         [(1, stats.weibull_min(shape, scale=scale))],
         (k - 1, k / s**k),
+        tail=lambda t: ((t / s) ** k, k / s * (t / s) ** (k - 1), (k - 1) * (t / s) ** k),
     )
 
 
 def exponential(scale):
     rate = float(f"{1 / scale:.4g}")
     r = exact(rate)
-    sf, cdf = (lambda t: _decay(r * t)), (lambda t: -mp.expm1(-min(r * t, 1e9)))
+    sf, cdf = (lambda t: decay(r * t)), (lambda t: -mp.expm1(-min(r * t, 1e9)))
     frozen = [(1, stats.expon(scale=1 / rate))]
     life = sr.Exponential(rate=rate)
-    return Typed(life, sf, cdf, lambda t: r * sf(t), lambda t: cdf(t) / r, None, 1 / r, frozen, (0, r))
+    pdf, worked = (lambda t: r * sf(t)), (lambda t: cdf(t) / r)
+    return Typed(life, sf, cdf, pdf, worked, None, 1 / r, frozen, (0, r), tail=lambda t: (r * t, r, 0))
 
 
 def gamma(shape, scale):
     k, s = exact(shape), exact(scale)
 
     def sf(t):
-        return mp.gammainc(k, t / s, regularized=True) if t > k * s else 1 - _lower(k, t / s) / mp.gamma(k)
+        if t > k * s + 100 * s:
+            return mp.gammainc(k, t / s, regularized=True) if t < 1e300 * s else mp.zero
+        with mp.extraprec(160):
+            return 1 - _lower(k, t / s) / mp.gamma(k)
+
+    def tail(t):
+        """The survival is the density times s (1 + rest / z), with `rest` from the asymptotic series."""
+        z = t / s
+        rest = mp.fsum(mp.ff(k - 1, n + 1) / z**n for n in range(4))
+        gap, hazard = (k - 1) * mp.ln(z) + mp.log1p(rest / z) - mp.loggamma(k), 1 / (1 + rest / z)
+        return z - gap, hazard / s, gap - rest * hazard
 
     return Typed(
         sr.Gamma(shape=shape, scale=scale),
         sf,
         lambda t: _lower(k, t / s) / mp.gamma(k),
-        lambda t: (t / s) ** (k - 1) * mp.exp(-t / s) / (s * mp.gamma(k)),
+        lambda t: (t / s) ** (k - 1) * decay(t / s) / (s * mp.gamma(k)),
         lambda t: t * sf(t) + s * _lower(k + 1, t / s) / mp.gamma(k),
         (lambda t: _lower(k - 1, t / s) / (s * mp.gamma(k))) if k > 1 else None,
         k * s,
         [(1, stats.gamma(shape, scale=scale))],
         (0, 1 / s),
+        tail=tail,
     )
 
 
@@ -159,17 +185,18 @@ def gompertz(shape, scale):
     k, s = exact(shape), exact(scale)
 
     def sf(t):
-        return _decay(k * mp.expm1(min(t / s, 1e5)))
+        return decay(k * mp.expm1(min(t / s, 1e5)))
 
     return Typed(
         sr.Gompertz(shape=shape, scale=scale),
         sf,
         lambda t: 1 - sf(t),
-        lambda t: k / s * mp.exp(t / s) * sf(t),
+        lambda t: k / s * mp.exp(min(t / s, 1e5)) * sf(t),
         lambda t: s * mp.exp(k) * (mp.e1(k) - mp.e1(k * mp.exp(min(t / s, 30)))),
         None,
         s * mp.exp(k) * mp.e1(k),
         [(1, stats.gompertz(shape, scale=scale))],
+        tail=lambda t: (mp.inf,) * 3,
     )
 
 
@@ -195,6 +222,11 @@ def mixture(weight, first, second):
         a, b = getattr(first, name), getattr(second, name)
         return a and b and (lambda t: w * a(t) + (1 - w) * b(t))
 
+    def tail(t):
+        """Only the stronger part is left."""
+        parts = ((part.tail(t), mp.ln(share)) for part, share in ((first, w), (second, 1 - w)) if part.tail)
+        return min((cumulative - log, hazard, lead + log) for (cumulative, hazard, lead), log in parts)
+
     return Typed(
         sr.Mixture([(weight, first.life), (other, second.life)]),
         *map(mixed, ("sf", "cdf", "pdf", "worked", "inverse")),
@@ -202,6 +234,7 @@ def mixture(weight, first, second):
         [(weight, first.frozen[0][1]), (other, second.frozen[0][1])],
         min(first.far_hazard, second.far_hazard),
         max(first.end, second.end),
+        tail,
     )
 
 

@@ -8,15 +8,19 @@ import numpy as np
 import symrep as sr
 from tests.sweep.integrals import Running, rough_integral
 from tests.sweep.judge import Trial
-from tests.sweep.laws import exact, log_uniform, mp, random_costs, random_law, rounded
+from tests.sweep.laws import decay, exact, log_uniform, mp, random_costs, random_law, rounded
 
 
 class Price(NamedTuple):
-    """`mean(age, earlier)` is a repair's mean cost after a Poisson number of others. It ends as c t**j, for `far`."""
+    """`mean(age, earlier)` is a repair's mean cost after a Poisson number of others. It ends as c t**j, for `far`.
+
+    If it levels off with age, `passing(age)` is its excess over that level.
+    """
 
     given: object
     mean: Callable
     far: tuple
+    passing: Callable | None = None
 
 
 def repair_alone(rng, digits=None):
@@ -41,7 +45,7 @@ def changing_repair_cost(rng, digits=None):
     price = [
         Price(f"{size}*(1 + x/{span})", lambda t, _: c * (1 + t / s), (1, c / s)),
         Price(f"{size}*sqrt(x/{span})", lambda t, _: c * mp.sqrt(t / s), (0.5, c / mp.sqrt(s))),
-        Price(f"{size}*(1 + exp(-x/{span}))", lambda t, _: c * (1 + mp.exp(-min(t / s, 1e4))), (0, c)),
+        Price(f"{size}*(1 + exp(-x/{span}))", lambda t, _: c * (1 + decay(t / s)), (0, c), lambda t: c * decay(t / s)),
         Price(f"{size}*n", lambda _, earlier: c * (1 + earlier), counted),
     ][rng.integers(4)]
     return _trial(law, planned, failure if chance else None, chance, price, digits)
@@ -49,7 +53,7 @@ def changing_repair_cost(rng, digits=None):
 
 def _constant(cost):
     c = exact(cost)
-    return Price(cost, lambda *_: c, (0, c))
+    return Price(cost, lambda *_: c, (0, c), lambda _: 0)
 
 
 def _random_chance(rng):
@@ -75,18 +79,23 @@ def _trial(law, planned, failure, chance, price, digits):
     length = Running(kept, marks, digits, law.end) if chance else (lambda t: t)
     summed = Running(lambda t: law.sf(t) and repairing(t) * kept(t), marks, digits, law.end)
 
+    passed = Running(lambda t: price.passing(t) * law.hazard(t), marks, digits) if not is_constant else lambda _: 0
+
     def repairs(t):
+        if price.passing and not chance:
+            return price.far[1] * law.cumulative_hazard(t) + passed(t)
         if not is_constant:
             return summed(t)
-        return price.far[1] * ((1 - p) * (1 - kept(t)) / p if chance else law.cumulative_hazard(t))
+        return price.far[1] * (1 - p) * (1 - kept(t)) / p
 
     def cost(t):
         return (cp * kept(t) + cf * (1 - kept(t)) + repairs(t)) / length(t)
 
     def rising(t):
-        # Far out, the marginal and the mean cost share as many digits as the age has.
-        with mp.extraprec(0 if chance else min(max(mp.mag(t / marks[0]), 0), 4000)):
+        if chance or not price.passing:
             return (cf - cp) * p * law.hazard(t) + repairing(t) - cost(t)
+        # The marginal and the mean cost may share more digits than any quadrature has.
+        return price.far[1] * law.lead(t) + t * price.passing(t) * law.hazard(t) - passed(t) - cp
 
     def all_repairs():
         if is_constant or law.end == mp.inf:
@@ -95,7 +104,9 @@ def _trial(law, planned, failure, chance, price, digits):
         late = law.end * 0.99
         start, left = law.cumulative_hazard(late), law.end - late
         rest = Running(
-            lambda u: price.mean(law.end - left * mp.exp(-u), (1 - p) * (start + u)) * mp.exp(-p * u), [1, 1 / p], digits
+            lambda u: price.mean(law.end - left * mp.exp(-u), (1 - p) * (start + u)) * mp.exp(-p * u),
+            [1, 1 / p],
+            digits,
         )
         return summed(late) + (1 - p) * kept(late) * rest(mp.inf)
 
