@@ -1,5 +1,6 @@
 """The limit of a formula at infinity, where SymPy finds it soon and can be trusted."""
 
+import math
 from functools import lru_cache
 
 import sympy
@@ -7,6 +8,10 @@ from sympy import AccumBounds, Expr, Integral, Limit, Piecewise, Pow, Symbol, na
 from sympy.core.function import AppliedUndef, PoleError
 from sympy.core.relational import Relational
 
+from symrep.errors import SymrepError
+from symrep.numerics.evaluate import evaluate
+from symrep.numerics.limits import limit_of
+from symrep.numerics.quantity import Quantity
 from symrep.symbolic.bounded import Refusal, time_limit
 
 _KINKS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
@@ -26,14 +31,17 @@ def far_limit(formula: Expr, variable: Symbol) -> Expr | None:
 def far_integral(formula: Expr, variable: Symbol) -> Expr:
     """The integral over all positive values, in closed form if that is quick: quadrature cannot show an equality."""
     integral = Integral(formula, (variable, 0, oo))
-    if formula.free_symbols - {variable}:
-        return integral
+    value = integral if formula.free_symbols - {variable} else worked_out(integral)
+    return value if value.is_Rational else integral
+
+
+def worked_out(formula: Expr) -> Expr:
+    """`formula` with its integrals done, if that is quick."""
     try:
         with time_limit(1):
-            value = integral.doit(meijerg=False)
+            return formula.doit(meijerg=False)
     except (Refusal, NotImplementedError, TypeError, ValueError):
-        return integral
-    return value if value.is_Rational else integral
+        return formula
 
 
 def last_piece(formula: Expr, variable: Symbol) -> Expr | None:
@@ -61,4 +69,17 @@ def _smooth_limit(formula: Expr, variable: Symbol) -> Expr | None:
     except (Refusal, NotImplementedError, PoleError, TypeError, ValueError, RecursionError):
         return None
     unclear = value.has(Limit, AccumBounds, nan, zoo, sympy.I, variable)
-    return None if unclear or (value.has(oo, -oo) and value.args) else value
+    if unclear or (value.has(oo, -oo) and value.args):
+        return None
+    return None if _is_contradicted(formula, variable, value) else value
+
+
+def _is_contradicted(formula: Expr, variable: Symbol, limit: Expr) -> bool:
+    """Whether values far out settle elsewhere. SymPy's series go wrong with exponents such as 2013/2000."""
+    others = sympy.ordered(formula.free_symbols - {variable})
+    trial = {symbol: Quantity.of(f"{13 + 2 * i}/7") for i, symbol in enumerate(others)}
+    try:
+        seen = limit_of(formula, variable, math.inf, trial, None)
+        return not math.isclose(seen, evaluate(limit, trial), rel_tol=1e-9)
+    except SymrepError:
+        return False

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Dummy, Expr, Function, Integral, S, Symbol, cos, ordered, sin, tan
 from sympy.core.function import AppliedUndef
 
-from symrep.errors import InputError, shown
+from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.numerics.domains import NONNEGATIVE, PROBABILITY
@@ -129,7 +129,10 @@ class MinimalRepair(RenewalRewardPolicy):
         if life.is_symbolic:
             last = life.law.limiting_hazard
             return last is None or not self._formula(last).is_extended_positive, False
-        dies_out = bool(np.any(life.hazard(np.inf) == 0))
+        try:
+            dies_out = bool(np.any(life.hazard(np.inf) == 0))
+        except PrecisionError:  # It may have no limit.
+            dies_out = True
         if not dies_out or self._probability == 0 or self._values[p].doubles is None:
             return dies_out, False
         chances = self._values[p].doubles
@@ -174,36 +177,14 @@ class MinimalRepair(RenewalRewardPolicy):
 
     def derivation(self) -> Derivation:
         H, chance = CumulativeHazard(x), self._probability
-        steps = [
-            Step(
-                (
-                    "Minimal repair leaves the hazard ",
-                    Hazard(x),
-                    " as it was, so the failures by age ",
-                    x,
-                    " are a Poisson count with mean ",
-                    H,
-                    ", its integral.",
-                )
-            )
-        ]
+        unchanged = ("Minimal repair leaves the hazard ", Hazard(x), " as it was, so the failures by age ", x)
+        steps = [Step((*unchanged, " are a Poisson count whose mean is its integral, ", H, "."))]
         if chance != 0:
-            sentence = (
-                "Each ends in a replacement with probability ",
-                chance,
-                ". None has by age ",
-                x,
-                " with probability",
-            )
-            steps.append(Step(sentence, unreplaced(chance, x)))
+            ending = ("Each ends in a replacement with probability ", chance, ". None has by age ", x)
+            steps.append(Step((*ending, " with probability"), unreplaced(chance, x)))
         if self._formula_cost is not None and chance != 1:
-            mean = self._formula(self._mean_repair).xreplace({earlier: (1 - chance) * H})
-            sentence = (
-                "The earlier repairs of such a unit are Poisson with mean ",
-                (1 - chance) * H,
-                ". Average the cost over them.",
-            )
-            steps.append(
-                Step(sentence, equation(Function("c")(x, n), self._formula_cost), equation(Function("m")(x), mean))
-            )
+            count = (1 - chance) * H
+            mean = equation(Function("m")(x), self._formula(self._mean_repair).xreplace({earlier: count}))
+            sentence = ("The unit's earlier repairs are Poisson with mean ", count, ". Average the cost over them.")
+            steps.append(Step(sentence, equation(Function("c")(x, n), self._formula_cost), mean))
         return self._derivation([*steps, *self._ratio.steps()])

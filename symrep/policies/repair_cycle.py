@@ -3,8 +3,24 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from sympy import Basic, Expr, Integral, Lt, Piecewise, S, Symbol, erfc, nan, oo, piecewise_fold, true, uppergamma
+from sympy import (
+    Basic,
+    Expr,
+    Integral,
+    Piecewise,
+    S,
+    Symbol,
+    cos,
+    erfc,
+    nan,
+    oo,
+    piecewise_fold,
+    sin,
+    true,
+    uppergamma,
+)
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
 from symrep.lifetimes import family_laws as laws
@@ -12,7 +28,7 @@ from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import GENERIC, Law, slope
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.problem import Case, Course, Problem
-from symrep.policies.far_limits import far_integral, far_limit
+from symrep.policies.far_limits import far_integral, far_limit, worked_out
 from symrep.policies.lemma import Affine, Ratio, cases_for
 from symrep.policies.repair_cost import earlier
 from symrep.policies.repair_integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
@@ -95,36 +111,41 @@ class RepairCycle(Ratio):
 
     def never(self, law: Law = GENERIC) -> Expr | None:
         if self.probability != 0:
-            length = mean_length(law, self.probability, oo)
-            whole = self._whole_cost(law) / length
-            if not (self.varies and self.heavy_tail):
-                return whole
-            last = self._last_marginal(law)
-            return None if last is None else Piecewise((whole, Lt(length, _ENDLESS, evaluate=False)), (last, True))
-        if law.end is not oo:  # Failures crowd without end before that age, so a repair must cost nothing there.
-            cost = self.mean_repair.xreplace({x: law.end})
-            if self.mean_repair.has(earlier) and not over_failures(repairs_per_failure(cost, S.Zero), S.Zero, oo).has(
-                oo
-            ):
-                return self._whole_cost(law) / law.end
-            finite = self._whole_cost(law) if self.mean_repair.has(x) else self.fixed_cost
-            return Piecewise((oo, cost.xreplace({earlier: S.One}) > 0), (finite / law.end, True))
+            return self._never_with_replacements(law)
+        if law.end is not oo:
+            return self._at_the_last_age(law)
         last, hazard = self._last_repair, law.limiting_hazard
-        if not self.varies:
-            return (
-                None
-                if hazard is None
-                else last * hazard
-                if law.is_generic
-                else Piecewise((last * hazard, last > 0), (0, True))
-            )
+        if not self.varies and hazard is None and law.hazard.has(sin, cos):  # Quadrature cannot follow waves far.
+            hazard = far_limit(worked_out(law.cumulative_hazard) / x, x)
+        if not self.varies and hazard is not None:
+            rate = self.mean_repair * hazard
+            return rate if law.is_generic else Piecewise((rate, self.mean_repair > 0), (0, True))
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
         if last is oo and not (self.heavy_tail or law.is_generic):
             return oo
         if last is not None and last.is_positive and hazard is not None:
             return last * hazard
-        return self._last_marginal(law)
+        return self._last_marginal(law) if self.varies else None
+
+    def _never_with_replacements(self, law: Law) -> Expr | None:
+        length = mean_length(law, self.probability, oo)
+        whole = self._whole_cost(law) / length
+        if not (self.varies and self.heavy_tail):
+            return whole
+        last = self._last_marginal(law)
+        if last is None or length.free_symbols <= dict(self.numbers).keys():
+            return last
+        # In an array, only some cycles may be endless. SymPy mangles a condition that holds an integral.
+        return None if length.has(Integral) else Piecewise((whole, length < _ENDLESS), (last, True))
+
+    def _at_the_last_age(self, law: Law) -> Expr:
+        """Failures crowd without end before that age, so the cost is finite only if repairs come to cost nothing."""
+        cost = self.mean_repair.xreplace({x: law.end})
+        if cost.has(earlier) and not over_failures(repairs_per_failure(cost, S.Zero), S.Zero, oo).has(oo):
+            return self._whole_cost(law) / law.end
+        finite = self._whole_cost(law) if self.mean_repair.has(x) else self.fixed_cost
+        return Piecewise((oo, cost.xreplace({earlier: S.One}) > 0), (finite / law.end, True))
 
     def _last_marginal(self, law: Law) -> Expr | None:
         """The limit of D, which by L'Hopital's rule is that of the cost rate where the cycle grows without bound."""
@@ -205,9 +226,11 @@ def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
         return None if any(formula is None for formula in given) else join(*given)
 
     equations = [problem.equation for problem in problems]
-    sides = {name: field(getattr(each, name) for each in equations) for name in ("gain", "gain_slope")}
+    sides: dict[str, Any] = {name: field(getattr(each, name) for each in equations) for name in ("gain", "gain_slope")}
     equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),))
-    rest = {name: field(getattr(each, name) for each in problems) for name in ("weight", "never", "limit")}
+    rest: dict[str, Any] = {
+        name: field(getattr(each, name) for each in problems) for name in ("weight", "never", "limit")
+    }
     return replace(problems[0], equation=equation, **rest)
 
 

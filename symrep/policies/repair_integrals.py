@@ -76,12 +76,15 @@ def _gamma_integral(order: Expr, rate: Expr, upper: Expr) -> Expr:
 
 
 def by_power_rule(integral: Expr) -> Expr:
-    """An integral from zero, worked out if its integrand is a sum of powers of x."""
+    """An integral from zero to T, worked out if its integrand is a sum of powers of its variable."""
+    *inner, (variable, low, high) = integral.limits
+    if inner or low != 0 or high != T or (variable != x and integral.function.has(x)):
+        return integral
     total = S.Zero
-    for term in Add.make_args(integral.function.expand(power_exp=False, log=False)):
+    for term in Add.make_args(integral.function.xreplace({variable: x}).expand(power_exp=False, log=False)):
         constant, varying = term.as_independent(x, as_Add=False)
         base, power = (x, S.Zero) if varying == 1 else varying.powsimp().as_base_exp()
         if base != x or power.has(x) or not (power + 1).is_positive:
             return integral
-        total += constant * integral.limits[0][2] ** (power + 1) / (power + 1)
+        total += constant * T ** (power + 1) / (power + 1)
     return total

@@ -104,7 +104,7 @@ def _whole(n: Value) -> Quantity:
     if count.doubles is None:
         fractional = count.exact.is_integer is False
     else:
-        fractional = np.any((count.doubles if count.exact is None else count.exact) % 1 != 0)
+        fractional = bool(np.any((count.doubles if count.exact is None else count.exact) % 1 != 0))
     if fractional:
         raise InputError(f"n is {shown(n)}; a number of failures must be whole")
     return count

@@ -169,6 +169,13 @@ def test_the_mean_cost_is_the_poisson_sum(text):
     assert evaluate(mean_cost(cost), {earlier: 2.5, sr.x: 0.5}) == pytest.approx(expected, rel=1e-12)
 
 
+def test_a_hazard_with_an_open_integral_keeps_it():
+    life = sr.Lifetime.from_hazard("1 + sin(x)/2")
+    spent = 2 + (1 - math.cos(2)) / 2
+    assert policy(life).cost_rate(math.inf) == 1
+    assert policy(life).cost_rate(2) == pytest.approx((4 + spent) / 2, rel=1e-10)
+
+
 def test_closed_forms():
     k, scale, planned, repair = sp.symbols("k theta c_p c_r", positive=True)
     time = policy(sr.Weibull(shape=k, scale=scale), repair, preventive_cost=planned).optimum().time
