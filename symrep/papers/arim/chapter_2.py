@@ -197,10 +197,13 @@ def _averages() -> tuple[Any, Any]:
 
 @paper.claim(
     "theorem-2.3",
-    "With groups as large as the sample, cyclic control leaves fewer failed than partial control, for every r >= 2.",
+    "With groups as large as the sample, cyclic control leaves fewer failed than partial control, for every r >= 2, "
+    "0 < p < 1 and alpha > 0; at alpha = 0 or p = 0 they tie.",
     printed=lambda: lt(*_averages()),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for 0 < p < 1 and alpha > 0."""
     outcome = settled(printed, fewer_failed(*_averages(), p**T, CYCLIC.given))
-    return proved(outcome).noting(notation.edge_cases(printed, {"alpha = 0": {alpha: 0}, "p = 0": {p: 0}}))
+    ties = {"alpha = 0": {alpha: 0}, "p = 0": {p: 0}}
+    finding = notation.with_ties(proved(outcome), printed, CYCLIC.given, ties)
+    return finding.noting("At p = 1 no unit fails, and neither printed average has a value.")

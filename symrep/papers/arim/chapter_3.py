@@ -19,11 +19,11 @@ from symrep.papers.arim.notation import (
     TOTAL,
     M,
     beta,
-    edge_cases,
     m,
     m0,
     reconstructed,
     t,
+    with_ties,
 )
 from symrep.papers.findings import Finding, combined, proved
 from symrep.policies.control import CyclicControl
@@ -147,13 +147,14 @@ def _averages() -> tuple[Expr, Expr]:
 
 @paper.claim(
     "section-3.5",
-    "In continuous time too, cyclic control leaves fewer failed than partial control, for every r >= 2.",
+    "In continuous time too, cyclic control leaves fewer failed than partial control, for every r >= 2 and alpha > 0; "
+    "at alpha = 0 they tie.",
     printed=lambda: lt(*_averages()),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
     """Strict for alpha > 0."""
     outcome = settled(printed, fewer_failed(*_averages(), DECAY, CYCLIC.given))
-    return proved(outcome).noting(edge_cases(printed, {"alpha = 0": {alpha: 0}}))
+    return with_ties(proved(outcome), printed, CYCLIC.given, {"alpha = 0": {alpha: 0}})
 
 
 @cache
@@ -209,10 +210,11 @@ def _sampled_averages() -> tuple[Expr, Expr]:
 
 @paper.claim(
     "theorem-3.2",
-    "With the same sample size, cyclic partial control leaves fewer failed than partial control, for every r >= 2.",
+    "With the same sample size, cyclic partial control leaves fewer failed than partial control, for every r >= 2 "
+    "and beta > 0; at beta = 0 they tie.",
     printed=lambda: lt(*_sampled_averages()),
 )
 def cyclic_partial_against_partial(printed: Any) -> Finding:
     """Strict for beta > 0."""
     outcome = settled(printed, fewer_failed(*_sampled_averages(), DECAY, CYCLIC_PARTIAL.given))
-    return proved(outcome).noting(edge_cases(printed, {"beta = 0": {beta: 0}}))
+    return with_ties(proved(outcome), printed, CYCLIC_PARTIAL.given, {"beta = 0": {beta: 0}})

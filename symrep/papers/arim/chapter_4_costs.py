@@ -18,9 +18,9 @@ from symrep.papers.arim.notation import (
     PARTIAL,
     TOTAL,
     beta,
-    edge_cases,
     reconstructed,
     t,
+    with_ties,
 )
 from symrep.papers.findings import Finding, combined, proved, reproduced
 from symrep.policies.control.model import C0, C1, C2, N, alpha, n, r, rate
@@ -112,14 +112,16 @@ def _order(theorem: str) -> Outcome:
 
 
 def _ordered(printed: Any, theorem: str) -> Finding:
-    edges = edge_cases(printed[0].args[-1], {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}})
     finding = proved(settled(printed, _order(theorem), EXAMPLE, EXAMPLE | {C1: 3}))
-    return finding.noting(f'"Otherwise" is read as the proof reads it, as K > 0. {edges}')
+    ties = {"K = 0": {C2: C1 * rate}, "alpha = 0": {alpha: 0}}
+    finding = with_ties(finding, printed[0].args[-1], _order(theorem).hypotheses, ties)
+    return finding.noting('"Otherwise" is read as the proof reads it, as K > 0.')
 
 
 @paper.claim(
     "theorem-4.2",
-    "Cyclic control costs less than partial control if K = C1 - C2/lambda is negative, and otherwise more.",
+    "Cyclic control costs less than partial control if K = C1 - C2/lambda is negative, and more if it is positive; "
+    "at K = 0 or alpha = 0 they tie.",
     printed=lambda: _by_sign_of_k(*_pair("4.2", "cost_rate")),
 )
 def cyclic_against_partial(printed: Any) -> Finding:
@@ -129,7 +131,8 @@ def cyclic_against_partial(printed: Any) -> Finding:
 
 @paper.claim(
     "theorem-4.3",
-    "Total control costs less than partial control if K is negative, and otherwise more.",
+    "Total control costs less than partial control if K is negative, and more if it is positive; "
+    "at K = 0 or alpha = 0 they tie.",
     printed=lambda: _by_sign_of_k(*_pair("4.3", "cost_rate")),
 )
 def total_against_partial(printed: Any) -> Finding:
@@ -139,7 +142,8 @@ def total_against_partial(printed: Any) -> Finding:
 
 @paper.claim(
     "theorem-4.4",
-    "Total control costs less than cyclic control if K is negative, and otherwise more.",
+    "Total control costs less than cyclic control if K is negative, and more if it is positive; "
+    "at K = 0 or alpha = 0 they tie.",
     printed=lambda: _by_sign_of_k(*_pair("4.4", "cost_rate")),
 )
 def total_against_cyclic(printed: Any) -> Finding:

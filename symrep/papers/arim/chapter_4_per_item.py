@@ -111,8 +111,8 @@ def _two_cases(printed: Any) -> dict[str, Finding]:
 
 @paper.claim(
     "theorem-4.6",
-    "With C0 paid for each item and D = C2/lambda - C1 > 0: if C0 >= alpha D, partial control is better than total "
-    "control; if not, it is better below some T and worse above it.",
+    "With C0 paid for each item and D = C2/lambda - C1 > 0: if C0 >= alpha D, inspecting a sample costs less than "
+    "inspecting all; if not, it costs less below some T and more above it.",
     printed=lambda: _theorem() | _sides(),
 )
 def per_item(printed: Any) -> Finding:

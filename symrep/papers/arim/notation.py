@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 
 from symrep.papers.findings import Finding, Formula, combined, derived, proved
 from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, q, r, rate
-from symrep.symbolic.proofs import Outcome, Proof, eq, ge, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, eq, ge, identity, le, lt
 from symrep.symbolic.proofs.outcome import math
 from symrep.symbolic.symbols import T
 
@@ -129,8 +129,14 @@ def reconstructed(finding: Finding, what: str, source: str) -> Finding:
     return finding.noting(f"The scan garbles {what}; the printed form is reconstructed from {source}.")
 
 
-def edge_cases(inequality: Any, edges: Mapping[str, Mapping[Symbol, Any]]) -> str:
-    """A sentence on the edges of the domain at which the two sides of a strict inequality are equal."""
-    gap = inequality.lhs - inequality.rhs
-    equal = [name for name, point in edges.items() if gap.subs(point).cancel() == 0]
-    return f"At {' or '.join(equal)}, left out of the domain, the two sides are equal." if equal else ""
+def with_ties(finding: Finding, inequality: Any, given: Any, edges: Mapping[str, Mapping[Symbol, Any]]) -> Finding:
+    """A proved strict inequality, with the proof that its sides are equal on the edges of the thesis's domain."""
+    if finding.verdict != "proved":
+        return finding
+    ties = {
+        f"A tie at {name}": proved(identity(*(side.subs(edge) for side in inequality.args), given=given), label="Tie")
+        for name, edge in edges.items()
+    }
+    return combined({"The strict inequality": finding, **ties}).noting(
+        f"The thesis does not exclude {' or '.join(edges)}; there its inequality holds only as a weak one."
+    )

@@ -14,8 +14,7 @@ from symrep.symbolic.proofs.statements import Statement, mapped, statement
 
 def lemma(outcome: prove.Outcome) -> Finding:
     """The finding for a statement of our own, which the report must not call printed."""
-    finding = proved(outcome)
-    return replace(finding, formulas=(replace(finding.formulas[0], label="Lemma"), *finding.formulas[1:]))
+    return proved(outcome, label="Lemma")
 
 
 def by_algebra(goal: Statement, given: Statement = (), cited: Mapping[str, Statement] | None = None) -> prove.Outcome:

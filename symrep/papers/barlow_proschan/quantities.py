@@ -58,7 +58,7 @@ def _removal_time(name: str, plan: str) -> Any:
         tables = {T: _paths(life, T)[plan].removal_times for T in np.unique(interval)}
         return sum((interval == T) * table[run.astype(int), n.astype(int) - 1] for T, table in tables.items())
 
-    return quantity(name, f"the time of the n-th removal in a simulated run ({plan})", compute)
+    return quantity(name, f"when removal number n comes in a simulated run ({plan})", compute)
 
 
 P = quantity(

@@ -74,4 +74,6 @@ def survival_ratios(printed: Any) -> Finding:
         parts[f"{name}, from concavity"], parts[f"{name}, to concavity"] = _from_concavity(sign), _to_concavity(sign)
         for form, inequality in printed[name].items():
             parts[f"{name}, as a {form}"] = proved(by_algebra(prove.iff(_by_logarithms(sign), inequality)))
-    return combined(parts)
+    return combined(parts).noting(
+        "(1.1) is read for x >= Delta: before that its ratio rises for every law, so the DFR half would be false."
+    )

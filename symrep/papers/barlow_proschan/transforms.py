@@ -1,9 +1,14 @@
 """The law of the renewal count as Laplace-Stieltjes transforms, in which a convolution is a product."""
 
-import sympy as sp
+from collections.abc import Mapping
+from typing import Any
 
-from symrep.papers.barlow_proschan.notation import phi
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrep.papers.barlow_proschan.notation import phi, s, t
 from symrep.policies.counts.model import geometric_sum
+from symrep.symbolic.symbols import x
 
 _j, _z = sp.Dummy("j", integer=True, nonnegative=True), sp.Dummy("z", positive=True)
 RENEWAL = geometric_sum(phi**_j, _j, start=1)
@@ -17,3 +22,20 @@ def binomial_moment(order: sp.Expr) -> sp.Expr:
     if ratio.has(_z):
         raise ValueError(f"{generating} is not the sum of a geometric series in z")
     return ratio**order
+
+
+def laplace(expression: sp.Expr, known: Mapping[Any, sp.Expr]) -> sp.Expr:
+    """The Laplace transform in t of a sum of powers of t, `known` functions and their convolutions."""
+    total = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand(expression)):
+        weight, varying = term.as_independent(t, as_Add=False)
+        if varying in (1, t):
+            total += weight / (s if varying == 1 else s**2)
+        elif isinstance(varying, AppliedUndef) and varying.args == (t,):
+            total += weight * known[varying.func]
+        else:
+            factors = varying.function.args
+            if varying.limits != ((x, 0, t),) or sorted(str(g.args[0]) for g in factors) != ["t - x", "x"]:
+                raise ValueError(f"{varying} is no convolution")
+            total += weight * sp.Mul(*(known[g.func] for g in factors))
+    return total

@@ -3,10 +3,9 @@
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symrep.papers.barlow_proschan.notation import CONVOLUTION, M, f, m, phi, s, t
-from symrep.papers.barlow_proschan.transforms import RENEWAL
+from symrep.papers.barlow_proschan.transforms import RENEWAL, laplace
 from symrep.papers.findings import Finding, combined, derived
 from symrep.papers.savasci_aydogdu import paper
 from symrep.symbolic import proofs as prove
@@ -14,23 +13,6 @@ from symrep.symbolic.symbols import x
 
 F = sp.Function("F", nonnegative=True)
 _TRANSFORMS = {f: phi, F: phi / s, m: RENEWAL, M: RENEWAL / s}
-
-
-def _transform(expression: sp.Expr) -> sp.Expr:
-    """The Laplace transform in t of a sum of constants, functions and convolutions."""
-    total = sp.S.Zero
-    for term in sp.Add.make_args(sp.expand(expression)):
-        weight, varying = term.as_independent(t, as_Add=False)
-        if varying == 1:
-            total += weight / s
-        elif isinstance(varying, AppliedUndef) and varying.args == (t,):
-            total += weight * _TRANSFORMS[varying.func]
-        else:
-            factors = varying.function.args
-            if varying.limits != ((x, 0, t),) or sorted(str(g.args[0]) for g in factors) != ["t - x", "x"]:
-                raise ValueError(f"{varying} is no convolution")
-            total += weight * sp.Mul(*(_TRANSFORMS[g.func] for g in factors))
-    return total
 
 
 @paper.claim(
@@ -43,7 +25,9 @@ def _transform(expression: sp.Expr) -> sp.Expr:
 )
 def renewal_equation(printed: Any) -> Finding:
     parts = {
-        function.name: derived(_transform(printed[function.name]), _TRANSFORMS[function], given=prove.lt(phi, 1))
+        function.name: derived(
+            laplace(printed[function.name], _TRANSFORMS), _TRANSFORMS[function], given=prove.lt(phi, 1)
+        )
         for function in (M, m)
     }
     return combined(parts).citing(CONVOLUTION).noting("M is the sum of the convolution powers of F; dF(x) is f(x) dx.")
