@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from sympy import (
+    Add,
     Basic,
     Expr,
     Integral,
@@ -118,14 +120,14 @@ class RepairCycle(Ratio):
         if not self.varies and hazard is None and law.hazard.has(sin, cos):  # Quadrature cannot follow waves far.
             hazard = far_limit(worked_out(law.cumulative_hazard) / x, x)
         if not self.varies and hazard is not None:
-            rate = self.mean_repair * hazard
+            rate = _scaled(hazard, self.mean_repair)
             return rate if law.is_generic else Piecewise((rate, self.mean_repair > 0), (0, True))
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
         if last is oo and not (self.heavy_tail or law.is_generic):
             return oo
         if last is not None and last.is_positive and hazard is not None:
-            return last * hazard
+            return _scaled(hazard, last)
         return self._last_marginal(law) if self.varies else None
 
     def _never_with_replacements(self, law: Law) -> Expr | None:
@@ -218,6 +220,15 @@ def repairs_per_failure(mean_repair: Expr, probability: Expr) -> Expr:
     return repaired * mean_repair.xreplace({earlier: repaired * CumulativeHazard(x)}) if repaired != 0 else S.Zero
 
 
+def _scaled(limit: Expr, factor: Expr) -> Expr:
+    """A limit times a positive factor. A bare infinity stays in doubles, where a product would be recomputed."""
+    if isinstance(limit, Piecewise):
+        return Piecewise(*((_scaled(value, factor), when) for value, when in limit.args))
+    if limit.is_Add:
+        return Add(*(_scaled(term, factor) for term in limit.args))
+    return limit if limit is oo else factor * limit
+
+
 def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
     """The first problem, with each formula made by `join` from that formula of all of them."""
 
@@ -226,11 +237,9 @@ def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
         return None if any(formula is None for formula in given) else join(*given)
 
     equations = [problem.equation for problem in problems]
-    sides: dict[str, Any] = {name: field(getattr(each, name) for each in equations) for name in ("gain", "gain_slope")}
+    sides: dict[str, Any] = {name: field(map(attrgetter(name), equations)) for name in ("gain", "gain_slope")}
     equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),))
-    rest: dict[str, Any] = {
-        name: field(getattr(each, name) for each in problems) for name in ("weight", "never", "limit")
-    }
+    rest: dict[str, Any] = {name: field(map(attrgetter(name), problems)) for name in ("weight", "never", "limit")}
     return replace(problems[0], equation=equation, **rest)
 
 

@@ -112,6 +112,12 @@ def test_an_optimum_with_a_varying_cost_agrees_with_a_direct_search():
         (sr.LogLogistic(shape=3, scale=10), "2**n", 0, math.inf),
         (sr.LogLogistic(shape=3, scale=10), "1 + x/10", 0.3, 0.21),
         (sr.Exponential(rate=0.1), 1, 0.3, 0.43),
+        (
+            sr.Mixture([(0.5, sr.LogLogistic(shape=1.0065, scale=3)), (0.5, sr.Uniform(upper=4))]),
+            "1 + x",
+            0.05,
+            0.956175,
+        ),
         (sr.Uniform(upper=10), "0.5**n", 0, 0.5),
         (sr.Uniform(upper=10), "1 + x", 0, math.inf),
     ],
