@@ -27,13 +27,15 @@ def advise(
     failure_cost: Value,
     discount_rate: Value = 0,
     laws: Iterable[Candidate] | None = None,
+    start: Mapping[str, Value] | None = None,
     level: Value = 0.95,
     within: Value = 0.05,
 ) -> Advice:
     """The replacement age under the law that fits `data` best, beside those of the next best laws and of NPI.
 
-    `laws` are the candidates, as `fit` takes them; by default every family but the uniform. `level` is the confidence
-    of the intervals. Ages that cost at most the share `within` more than the best count as near-optimal.
+    `laws` are the candidates and `start` their starting values, as `fit` takes them; by default every family but the
+    uniform. `level` is the confidence of the intervals. Ages that cost at most the share `within` more than the best
+    count as near-optimal.
     """
     observed, level, within = as_data(data), read_level(level), one_number(within, "within", WITHIN)
     costs = {
@@ -41,10 +43,14 @@ def advise(
         "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
     }
     rate = one_number(discount_rate, "discount_rate", NONNEGATIVE)
-    ranking = rank(observed, laws)
+    ranking = rank(observed, laws, start)
     opinions, unsolved = _by_laws(ranking, costs | {"discount_rate": rate}, level, every=laws is not None)
     npi: tuple[NPIOpinion, ...] = ()
-    notes = [f"No fit, because the likelihood has no maximum: {', '.join(ranking.refused)}."] if ranking.refused else []
+    notes = (
+        [f"No fit, because no maximum of the likelihood was found: {', '.join(ranking.refused)}."]
+        if ranking.refused
+        else []
+    )
     if observed.is_truncated:
         notes.append("NPI is left out: it needs units watched from new, and some entered this record late.")
     elif rate:
@@ -54,10 +60,10 @@ def advise(
         if npi[0].optimum.time == observed.times.max():
             notes.append("NPI's age is the end of the record, past which it cannot look: read it as 'this or later'.")
     near = opinions[0].policy.near_optimal(within)
-    if laws is None and len(ranking.fits) == 1:
+    if is_open := laws is None and len(ranking.fits) == 1:
         unsolved.append("No law that allows for wear could be fitted, so the record cannot show whether a plan pays.")
     warnings = (*unsolved, *cautions(observed, opinions, npi, near, within))
-    return Advice(observed, opinions, npi, near, within, warnings, tuple(notes))
+    return Advice(observed, opinions, npi, near, within, warnings, tuple(notes), is_open)
 
 
 def _by_laws(

@@ -27,7 +27,7 @@ class Advice:
     """The result of `advise`. `laws` are in order of AIC, and the advice is that of the first.
 
     `near_optimal` holds the ages that cost at most the share `within` more, under that law. `warnings` are reasons to
-    doubt the advice; `notes` say what was left out.
+    doubt the advice; `notes` say what was left out. `is_open` says that no law that allows for wear could be fitted.
     """
 
     data: LifetimeData
@@ -37,6 +37,7 @@ class Advice:
     within: float
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    is_open: bool = False
 
     @property
     def time(self) -> float:
@@ -48,19 +49,34 @@ class Advice:
         """The share of the cost of running to failure that is saved."""
         return float(self.laws[0].optimum.saving)
 
+    @property
+    def _digits(self) -> int:
+        """Enough for an age to be rounded by far less than its distance from the oldest unit."""
+        if self.time == math.inf:
+            return 4
+        later = self.data.times[self.data.times > self.time]
+        gap = later.max() / self.time - 1 if later.size else 1
+        return int(np.clip(3 - math.log10(gap), 4, 12))
+
+    def _age(self, age: float) -> str:
+        return age_text(age, self._digits)
+
     def summary(self) -> list[str]:
         """The advice in a few sentences."""
         best, (lower, upper) = self.laws[0], self.near_optimal
         listed = ", ".join(f"{name} {value:.4g}" for name, value in best.fit.estimates.items())
         basis = f"The best fit is {best.name} ({listed})."
+        if self.is_open:
+            only = f"Only {best.name} ({listed}) could be fitted, under which no planned replacement ever pays."
+            return ["The fits cannot tell whether a planned replacement pays.", only]
         if self.time == math.inf:
             return ["Run to failure: no planned replacement pays.", f"{basis} {best.optimum.reason}"]
         if self.saving < _NEGLIGIBLE:
             saves = f"Its best age, {age_text(self.time)}, saves less than {setting_text(_NEGLIGIBLE)}."
             return ["Run to failure: no planned replacement saves enough to matter.", f"{basis} {saves}"]
-        ages = f"Any age from {age_text(lower)} {'on' if upper == math.inf else f'to {age_text(upper)}'}"
+        ages = f"Any age from {self._age(lower)} {'on' if upper == math.inf else f'to {self._age(upper)}'}"
         return [
-            f"Replace at age {age_text(self.time)}, or at failure if that comes first.",
+            f"Replace at age {self._age(self.time)}, or at failure if that comes first.",
             f"This saves {percent_text(self.saving)} of the cost of running to failure; "
             f"{percent_text(best.fit.lifetime.cdf(self.time))} of units fail first.",
             f"{ages} costs at most {setting_text(self.within)} more. {basis}",
@@ -70,12 +86,12 @@ class Advice:
         """Each method's optimum."""
         rows = []
         for law in self.laws:
-            best, interval = law.optimum, range_text(law.interval.lower, law.interval.upper)
+            best, interval = law.optimum, range_text(law.interval.lower, law.interval.upper, self._digits)
             numbers = f"{best.cost_rate:.4g}", percent_text(best.saving)
-            rows.append((law.name, f"{law.excess_aic:.1f}", age_text(best.time), interval, *numbers))
+            rows.append((law.name, f"{law.excess_aic:.1f}", self._age(best.time), interval, *numbers))
         for npi in self.npi:
             best, saving = npi.optimum, "" if npi.saving is None else percent_text(npi.saving)
-            rows.append((f"NPI, {npi.bound} cost", "", age_text(best.time), "", f"{best.cost_rate:.4g}", saving))
+            rows.append((f"NPI, {npi.bound} cost", "", self._age(best.time), "", f"{best.cost_rate:.4g}", saving))
         interval = f"{setting_text(self.laws[0].interval.level)} interval"
         return Table(("method", "AIC gap", "replace at", interval, "cost rate", "saving"), rows)
 
@@ -89,7 +105,7 @@ class Advice:
         curves = []
         for law in self.laws:
             time, cost = law.optimum.time, law.optimum.cost_rate
-            curves.append((f"{law.name}: {age_text(time)}", law.policy.cost_rate(times), time, cost))
+            curves.append((f"{law.name}: {self._age(time)}", law.policy.cost_rate(times), time, cost))
         return draw_advice(
             ax,
             times,

@@ -3,18 +3,18 @@
 import math
 
 
-def age_text(age: float) -> str:
-    """Four digits, without an exponent at everyday sizes.
+def age_text(age: float, digits: int = 4) -> str:
+    """An age, without an exponent at everyday sizes.
 
     >>> age_text(123456.7), age_text(2.5), age_text(math.inf)
     ('123500', '2.5', 'never')
     """
-    return "never" if age == math.inf else f"{float(f'{age:.4g}'):.9g}"
+    return "never" if age == math.inf else f"{float(f'{age:.{digits}g}'):.{max(digits, 9)}g}"
 
 
-def range_text(lower: float, upper: float) -> str:
+def range_text(lower: float, upper: float, digits: int = 4) -> str:
     """A range of ages, which may reach to never replacing."""
-    return "never" if lower == math.inf else f"{age_text(lower)} to {age_text(upper)}"
+    return "never" if lower == math.inf else f"{age_text(lower, digits)} to {age_text(upper, digits)}"
 
 
 def percent_text(share: float) -> str:

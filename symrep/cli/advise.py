@@ -13,9 +13,9 @@ from symrep.advice.advise import advise
 from symrep.advice.opinions import LawOpinion
 from symrep.advice.result import Advice
 from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
-from symrep.cli.fit_output import add_law_arguments, fit_json, read_laws
+from symrep.cli.fit_output import add_law_arguments, fit_json, read_laws, read_start
 from symrep.cli.output import add_format, number_json, print_json, print_table, say
-from symrep.cli.policy_output import add_cost_arguments, optimum_json, write_plot
+from symrep.cli.policy_output import add_cost_arguments, add_plot, optimum_json, write_plot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,17 +25,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--within", metavar="SHARE", default="0.05", help="the extra cost that counts as near-optimal (default: 0.05)"
     )
-    parser.add_argument("--plot", metavar="FILE", help="draw the fits and the cost curves to a .png, .pdf or .svg file")
+    add_plot(parser, "the fits and the cost curves")
     add_format(parser)
     add_data_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    laws, data = read_laws(args), read_data(args)
+    laws, start, data = read_laws(args), read_start(args), read_data(args)
     if args.format == "text":  # Before any refusal, which a misread status column may explain.
         say(data.describe(), "")
     settings = ("preventive_cost", "failure_cost", "discount_rate", "level", "within")
-    advice = advise(data, laws=laws, **{name: getattr(args, name) for name in settings})
+    advice = advise(data, laws=laws, start=start, **{name: getattr(args, name) for name in settings})
     write_plot(args.plot, lambda ax: _draw_both(advice, ax))
     if args.format == "json":
         print_json(_as_json(advice))

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from symrep.cli.lifetime_text import add_lifetime_argument, read_lifetime
 from symrep.cli.output import number_text, print_json, print_text
-from symrep.cli.policy_output import add_cost_arguments, optimum_json, write_plot
+from symrep.cli.policy_output import add_cost_arguments, add_plot, optimum_json, write_plot
 from symrep.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,7 +47,8 @@ _POLICIES: dict[str, tuple[str, str | None, dict[str, str | None]]] = {
     "cyclic-control": ("CyclicControl", None, {**_FLEET, "groups": "r"}),
     "cyclic-partial-control": ("CyclicPartialControl", None, {**_FLEET, "sample_size": "n", "groups": "r"}),
 }
-_FLAGS = (*_COSTS, "discount_rate", "repair_cost", "replace_probability", "bound")
+_FLEET_FLAGS = (*_FLEET, "sample_size", "groups")
+_FLAGS = (*_COSTS, "discount_rate", "repair_cost", "replace_probability", "bound", *_FLEET_FLAGS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +59,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repair-cost", metavar="COST", help="for repair")
     parser.add_argument("--replace-probability", metavar="P", help="for repair, with --failure-cost")
     parser.add_argument("--bound", choices=("upper", "lower"), help="for npi-renewal (default: upper)")
+    fleet = parser.add_argument_group("for the controls", "As in 'symrep control --help'.")
+    for name in _FLEET_FLAGS:
+        fleet.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE")
     parser.add_argument("--digits", type=int, metavar="N", help="add the optimum to N digits; needs numbers throughout")
-    parser.add_argument("--plot", metavar="FILE", help="draw the cost curve; needs numbers throughout")
+    add_plot(parser, "the cost curve, given numbers throughout,")
     parser.add_argument("--format", choices=("text", "json", "latex", "markdown"), default="text", help="how to print")
 
 
@@ -86,15 +90,23 @@ def _policy(args: argparse.Namespace) -> "Policy":
     return getattr(symrep, name)(**arguments)  # type: ignore[no-any-return]
 
 
+def _has_symbols(policy: "Policy") -> bool:
+    from symrep.symbolic.symbols import T
+
+    life = getattr(policy, "life", None)
+    return (life is not None and life.is_symbolic) or bool(policy.cost_expr.free_symbols - {T})
+
+
 def run(args: argparse.Namespace) -> int:
     from symrep.symbolic.rendering import latex, plain_text
 
     policy = _policy(args)
-    derivation, best = policy.derivation(), None
-    if args.digits is not None:
-        best = policy.optimum(digits=args.digits)
-        if hasattr(best.cost_rate, "free_symbols"):
-            raise InputError("--digits needs a number for every parameter and cost")
+    asked = [flag for flag in ("digits", "plot") if getattr(args, flag) is not None]
+    if asked and (args.policy.startswith("npi") or _has_symbols(policy)):
+        needed = "data: use 'symrep npi'" if args.policy.startswith("npi") else "a number for every parameter and cost"
+        raise InputError(f"--{asked[0]} needs {needed}")
+    derivation = policy.derivation()
+    best = None if args.digits is None else policy.optimum(digits=args.digits)
     write_plot(args.plot, policy.plot)
     if args.format == "json":
         steps = [

@@ -9,10 +9,9 @@ examples:
 import argparse
 
 from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
-from symrep.cli.fit_output import add_law_arguments, fit_json, read_laws
+from symrep.cli.fit_output import add_law_arguments, fit_json, read_laws, read_start
 from symrep.cli.output import add_format, print_json, print_table, say
-from symrep.cli.policy_output import write_plot
-from symrep.errors import InputError, shown
+from symrep.cli.policy_output import add_plot, write_plot
 from symrep.fitting.levels import read_level
 from symrep.fitting.pictures import draw_fits
 from symrep.fitting.product_limit import misfit_warning
@@ -22,14 +21,13 @@ from symrep.tables import Table
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_law_arguments(parser)
-    parser.add_argument("--start", metavar="NAME=VALUE", action="append", help="a starting value; may be repeated")
-    parser.add_argument("--plot", metavar="FILE", help="draw the fits and the product-limit estimate to a .png or .pdf")
+    add_plot(parser, "the fits and the product-limit estimate")
     add_format(parser)
     add_data_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    laws, level, start = read_laws(args), read_level(args.level), dict(map(_assignment, args.start or ()))
+    laws, level, start = read_laws(args), read_level(args.level), read_start(args)
     data = read_data(args)
     if args.format == "text":  # Before any refusal, which a misread status column may explain.
         say(data.describe(), "")
@@ -51,13 +49,6 @@ def run(args: argparse.Namespace) -> int:
     if notes or warnings:
         say("", *notes, *(f"Warning: {warning}" for warning in warnings))
     return 0
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    name, sign, value = text.partition("=")
-    if not sign:
-        raise InputError(f"--start is {shown(text)}; it must be NAME=VALUE, such as scale=100")
-    return name.strip(), value
 
 
 def _comparison(ranking: Ranking) -> Table:

@@ -19,19 +19,31 @@ _FAMILIES = {family.__name__.lower(): family for family in FAMILIES}
 
 
 def add_law_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add `--law` and `--level`."""
+    """Add `--law`, `--start` and `--level`."""
     parser.add_argument(
         "--law",
         action="append",
         help="a law to fit: weibull, 'weibull(shape=2)' with a parameter fixed, or a formula with unknowns such as "
         "'hazard(a + b*x**2)'; may be repeated (default: every family but uniform)",
     )
+    parser.add_argument("--start", metavar="NAME=VALUE", action="append", help="a starting value; may be repeated")
     parser.add_argument("--level", default="0.95", help="the confidence level of the intervals (default: 0.95)")
 
 
 def read_laws(args: argparse.Namespace) -> list[Candidate] | None:
     """The laws that `--law` names, if any."""
     return [_read_law(text) for text in dict.fromkeys(args.law)] if args.law else None
+
+
+def read_start(args: argparse.Namespace) -> dict[str, str]:
+    """The starting values that `--start` gives."""
+    values = {}
+    for text in args.start or ():
+        name, sign, value = text.partition("=")
+        if not sign:
+            raise InputError(f"--start is {shown(text)}; it must be NAME=VALUE, such as scale=100")
+        values[name.strip()] = value
+    return values
 
 
 def _read_law(text: str) -> Candidate:

@@ -2,13 +2,15 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from symrep import __version__
-from symrep.errors import InputError, PrecisionError, SymrepError, printable
+from symrep.cli.messages import for_terminal
+from symrep.errors import InputError, PrecisionError, SymrepError
 
 # Each names a module here with `add_arguments(parser)` and `run(args) -> int`; its docstring is its help.
 COMMANDS = {
@@ -26,6 +28,10 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")  # Else -1e3 is taken for a flag.
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
 
@@ -54,17 +60,24 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    flags: list[str] = []
     try:
-        args = _parser(words[0] if words else None).parse_args(words)
+        args, unknown = _parser(words[0] if words else None).parse_known_args(words)
+        if unknown:
+            raise InputError(f"unrecognized arguments: {' '.join(unknown)} (see 'symrep {args.command} --help')")
+        flags = [f"--{name.replace('_', '-')}" for name in vars(args)]
         status: int = args.run(args)
         sys.stdout.flush()
     except SymrepError as error:
-        print(f"symrep: error: {printable(str(error))}", file=sys.stderr)
+        print(f"symrep: error: {for_terminal(str(error), flags)}", file=sys.stderr)
         return 1 if isinstance(error, PrecisionError) else 2
     except KeyboardInterrupt:
         print("symrep: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:
+    except OSError as error:  # The library turns those of its own files into InputError.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Else Python complains again at exit.
-        return 141
+        if isinstance(error, BrokenPipeError):
+            return 141
+        print(f"symrep: error: the output is incomplete: {for_terminal(str(error), ())}", file=sys.stderr)
+        return 2
     return status

@@ -16,6 +16,7 @@ from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
 from symrep.cli.output import number_json, number_text, print_json, print_table, say
 from symrep.cli.policy_output import (
     add_cost_arguments,
+    add_plot,
     add_result_arguments,
     certificate_for,
     optimum_json,
@@ -23,7 +24,6 @@ from symrep.cli.policy_output import (
     write_plot,
 )
 from symrep.errors import InputError
-from symrep.plots import canvas
 from symrep.tables import Table
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             f"--add-{kind}", metavar="AGE", action="append", default=[], help=f"add {outcome} at AGE; may be repeated"
         )
     add_result_arguments(parser)
-    parser.add_argument("--plot-survival", metavar="FILE", help="draw the next unit's lower and upper survival")
+    add_plot(parser, "the next unit's lower and upper survival", "--plot-survival")
     add_data_arguments(parser)
 
 
@@ -59,9 +59,6 @@ def run(args: argparse.Namespace) -> int:
     from symrep.npi.one_cycle import NPIOneCycle
     from symrep.npi.renewal import NPIRenewal
 
-    for path in (args.plot, args.plot_survival):
-        if path is not None:
-            canvas.picture_format(path)
     data = _with_outcomes(read_data(args), args)
     given = {name: getattr(args, name) for name in ("preventive_cost", "failure_cost", "upper_bound")}
     policies: dict[str, NPIPolicy] = {"one_cycle": NPIOneCycle(data, **given)}

@@ -2,10 +2,13 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from symrep.cli.output import add_format, number_json, number_text, print_json, print_table, say
+from symrep.errors import InputError, shown
+from symrep.extras import require
 from symrep.plots import canvas
 from symrep.tables import Table
 
@@ -25,14 +28,27 @@ def add_result_arguments(parser: argparse.ArgumentParser) -> None:
     """Add `--digits`, `--certify`, `--plot` and `--format`."""
     parser.add_argument("--digits", type=int, metavar="N", help="give N confirmed digits (up to 10000)")
     parser.add_argument("--certify", action="store_true", help="prove enclosures of the optimum by ball arithmetic")
-    parser.add_argument("--plot", metavar="FILE", help="draw the cost curve to a .png, .pdf or .svg file")
+    add_plot(parser, "the cost curve")
     add_format(parser)
+
+
+def add_plot(parser: argparse.ArgumentParser, subject: str, flag: str = "--plot") -> None:
+    """Add a flag that names a picture. What would stop it is refused at once, before the work."""
+    parser.add_argument(flag, metavar="FILE", action=_PlotFile, help=f"draw {subject} to a .png, .pdf or .svg file")
+
+
+class _PlotFile(argparse.Action):
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
+        canvas.picture_format(values)
+        if not os.path.isdir(os.path.dirname(values) or os.curdir):
+            raise InputError(f"cannot write {shown(values, 200)}: its folder does not exist")
+        require("matplotlib", "plot")
+        setattr(namespace, self.dest, values)
 
 
 def write_plot(path: str | None, draw: Callable[[Any], Any]) -> None:
     """If `--plot` was given, call `draw` with new axes and save them."""
     if path is not None:
-        canvas.picture_format(path)
         ax = canvas.offscreen_axes()
         draw(ax)
         canvas.save(ax, path)

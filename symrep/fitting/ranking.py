@@ -33,7 +33,9 @@ def rank(
         raise InputError(f"laws is {shown(laws)}; it must be a list of one or more families or lifetimes to fit")
     candidates = list(laws or USUAL_LAWS)
     models = [model_of(law) for law in candidates]
-    start = start or {}
+    if not isinstance(start := {} if start is None else start, Mapping):
+        raise InputError(f"start is {shown(start)}; it must map the names of unknowns to numbers")
+    start = {str(name): value for name, value in start.items()}
     if unknown := [name for name in start if not any(name in model.names for model in models)]:
         raise InputError(f"start names {shown(unknown[0])}, which is not an unknown of any law to be fitted")
     labels = [model.label for model in models]

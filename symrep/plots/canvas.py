@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from symrep.errors import InputError, shown
+from symrep.errors import InputError, printable, shown
 from symrep.extras import require
 from symrep.files import replacing
 
@@ -29,8 +29,18 @@ def offscreen_axes() -> "Axes":
 
 
 def label_text(text: str) -> str:
-    """A user's text for a label, where Matplotlib would read dollar signs as mathematics."""
-    return text.replace("$", r"\$")
+    """A user's text for a label, where Matplotlib would read dollar signs as mathematics.
+
+    A character that no chosen font has is written as an escape: it would be an empty box, with a warning.
+    """
+    fonts = require("matplotlib.font_manager", "plot")
+    families = fonts.FontProperties().get_family()
+    faces = [fonts.get_font(fonts.findfont(fonts.FontProperties(family=[family]))) for family in families]
+    drawable = (
+        c if any(face.get_char_index(ord(c)) for face in faces) else c.encode("unicode_escape").decode()
+        for c in printable(text)
+    )
+    return "".join(drawable).replace("$", r"\$")
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:

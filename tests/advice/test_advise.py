@@ -95,3 +95,20 @@ def test_npi_gives_no_saving_where_most_units_outlast_the_record():
 def test_refusals(data, options, message):
     with pytest.raises(sr.InputError, match=message):
         sr.advise(data, **COSTS | options)
+
+
+def test_equal_ages_do_not_become_advice_to_run_to_failure():
+    advice = sr.advise([4] * 10, preventive_cost=1, failure_cost=10)
+    assert "cannot tell" in advice.summary()[0]
+    assert advice.npi[0].optimum.time == 4
+
+
+def test_the_printed_age_is_not_rounded_past_the_failures():
+    ages = [1000.71, 1000.75, 1000.78, 1000.8, 1000.82, 1000.86]
+    headline = sr.advise(ages, preventive_cost=1, failure_cost=10, laws=[sr.Lognormal]).summary()[0]
+    assert 1000.5 < float(headline.split()[3].rstrip(",")) < min(ages)
+
+
+def test_starting_values_reach_the_fit():
+    with pytest.raises(sr.InputError, match="start names 'slope'"):
+        sr.advise([3, 5, 6, 9], preventive_cost=1, failure_cost=10, start={"slope": 1})

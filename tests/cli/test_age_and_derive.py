@@ -48,7 +48,7 @@ def test_discounting_adds_the_present_value(command):
         (("age", "weibull", *COSTS), "needs a number for 'shape'"),
         (("age", "mixture(weibull(shape=2, scale=1))", *COSTS), "must be a pair"),
         (("age", "__import__('os').system('true')", *COSTS), "lifetime"),
-        (("age", WEIBULL, "--preventive-cost", "x", "--failure-cost", 5), "preventive_cost is 'x'"),
+        (("age", WEIBULL, "--preventive-cost", "x", "--failure-cost", 5), "--preventive-cost is 'x'"),
         (("age", WEIBULL, "--preventive-cost", 1), "--failure-cost"),
         (("age", WEIBULL, *COSTS, "--digits", 10**6), "digits is"),
         (("age", WEIBULL, *COSTS, "--plot", "cost.doc"), "must end in"),

@@ -44,8 +44,8 @@ def test_discrete_time_gives_whole_steps(command):
     [
         (["--failure-probability", 0.1], "both were given"),
         (["--groups", 7], "groups is 7"),
-        (["--sample-size", 60], "sample_size is 60"),
-        (["--success-probability", 2], "success_probability is '2'"),
+        (["--sample-size", 60], "--sample-size is 60"),
+        (["--success-probability", 2], "--success-probability is '2'"),
         (["--interval", 1, "--certify"], "--interval"),
     ],
 )

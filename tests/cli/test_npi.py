@@ -70,7 +70,7 @@ def test_plots(command, tmp_path):
         ("time,entry\n4,1\n6,0\n", (), "symrep fit"),
         ("4\n6\n", ("--upper-bound", 5), "above the largest observation, 6"),
         ("4\n6\n", ("--add-failure", "soon"), "--add-failure"),
-        ("4\n6\n", ("--failure-cost", "-1"), "failure_cost"),
+        ("4\n6\n", ("--failure-cost", "-1"), "--failure-cost"),
         ("4\n6\n", ("--digits", 0), "digits"),
         ("4\n6\n", ("--plot-survival", "s.doc"), "must end in"),
     ],

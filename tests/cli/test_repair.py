@@ -29,7 +29,7 @@ def test_never_is_null(command):
     [
         (("--repair-cost", "a*x"), "needs a number for 'a'"),
         (("--repair-cost", 1, "--failure-cost", 3), "give --replace-probability"),
-        (("--repair-cost", 1, "--replace-probability", 0.2), "failure_cost must be given"),
+        (("--repair-cost", 1, "--replace-probability", 0.2), "--failure-cost must be given"),
         (("--repair-cost", 0, "--simulate", 100), "cycles that end"),
         ((), "--repair-cost"),
     ],
