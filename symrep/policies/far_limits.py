@@ -79,7 +79,8 @@ def _is_contradicted(formula: Expr, variable: Symbol, limit: Expr) -> bool:
     others = sympy.ordered(formula.free_symbols - {variable})
     trial = {symbol: Quantity.of(f"{13 + 2 * i}/7") for i, symbol in enumerate(others)}
     try:
-        seen = limit_of(sympy.expand_mul(formula), variable, math.inf, trial, None)  # Large terms cancel exactly.
-        return not math.isclose(seen, evaluate(limit, trial), rel_tol=1e-9)
+        seen = limit_of(sympy.expand_mul(formula), variable, math.inf, trial, None)
+        lost = seen == 0 and formula.is_Add  # Large terms may have cancelled to nothing.
+        return not (lost or math.isclose(seen, evaluate(limit, trial), rel_tol=1e-9))
     except SymrepError:
         return False

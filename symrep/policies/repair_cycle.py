@@ -7,7 +7,6 @@ from operator import attrgetter
 from typing import Any
 
 from sympy import (
-    Add,
     Basic,
     Expr,
     Integral,
@@ -222,10 +221,10 @@ def repairs_per_failure(mean_repair: Expr, probability: Expr) -> Expr:
 
 def _scaled(limit: Expr, factor: Expr) -> Expr:
     """A limit times a positive factor. A bare infinity stays in doubles, where a product would be recomputed."""
+    if limit.is_Add and len(limit.atoms(Piecewise)) <= 3:  # Folding more would make too many branches.
+        limit = piecewise_fold(limit)
     if isinstance(limit, Piecewise):
         return Piecewise(*((_scaled(value, factor), when) for value, when in limit.args))
-    if limit.is_Add:
-        return Add(*(_scaled(term, factor) for term in limit.args))
     return limit if limit is oo else factor * limit
 
 

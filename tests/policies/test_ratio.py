@@ -20,6 +20,7 @@ BOUNDED = "T - 1 + exp(-T)"  # Gamma = 1 - (1 + T) exp(-T).
         (1 - 2 / sp.E, BOUNDED, "ii", 1, 1 - 1 / math.e),
         (1, BOUNDED, "iii", math.inf, 1),
         (0.5, "T**2/2 if T < 1 else T - 1/2", "iii", math.inf, 1),
+        (1, "sqrt(1 + T**2) - 1", "iii", math.inf, 1),
         (2, BOUNDED, "iv", math.inf, 1),
         (1, "sqrt(T)", "iv", math.inf, 0),
         (1, "3*T", "iv", math.inf, 3),
