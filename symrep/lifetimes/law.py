@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Derivative, Expr, Integral, Mul, Piecewise, S, Symbol, exp, log, oo
@@ -24,6 +25,15 @@ def integral(integrand: Expr, low: Expr, high: Expr) -> Expr:
 def slope(formula: Expr, variable: Symbol = x) -> Expr:
     """The derivative away from any kink, where SymPy would add a delta function."""
     return formula.diff(variable).replace(sympy.DiracDelta, lambda *_: S.Zero)
+
+
+class FarForms(NamedTuple):
+    """Formulas that equal a law's own at every age, and neither underflow nor cancel far in its tail."""
+
+    hazard: Expr
+    cumulative_hazard: Expr
+    lead: Expr
+    """Age times hazard, less the cumulative hazard."""
 
 
 class Law:
@@ -96,6 +106,10 @@ class Law:
         """The limit of x h(x) at `end`, which is the power at which the survival falls; None where it is not known."""
         return oo if self.end is not oo else None
 
+    @cached_property
+    def far(self) -> FarForms:
+        return FarForms(self.hazard, self.cumulative_hazard, x * self.hazard - self.cumulative_hazard)
+
     def below(self, r: int) -> Expr:
         """The integral of t**r f(t) up to age x, where the r-th moment has no pole at zero."""
         return integral(x**r * self.pdf, S.Zero, x)
@@ -135,6 +149,7 @@ class Law:
         return expression.func(*(self.specialised(argument, closed=closed) for argument in expression.args))
 
     def _integral(self, integrand: Expr, variable: Symbol, low: Expr, high: Expr, *, closed: bool) -> Expr:
+        low, high = (self.specialised(limit, closed=closed) for limit in (low, high))
         constant, varying = integrand.as_independent(variable, as_Add=False)
         known = self._known_integral(varying.xreplace({variable: x}), low, high) if closed else None
         if known is not None and not constant.has(x):

@@ -50,7 +50,10 @@ class PanelTable:
     ) -> None:
         self._plain, self._tracked, self._forward = plain, tracked, upper is None
         self._upper = np.inf if upper is None else upper
-        edges = self._usable_edges(np.union1d(_EDGES, landmarks))
+        every = np.union1d(_EDGES, landmarks)
+        edges = self._usable_edges(every)
+        if edges.size and edges[-1] < min(every[-1], self._upper):  # Find more closely where the integrand overflows.
+            edges = self._usable_edges(np.union1d(every, edges[-1] * np.exp2(np.arange(1, 64) / 16)))
         self._edges = edges
         if edges.size < 2:
             return

@@ -10,13 +10,14 @@ from symrep.numerics.candidates import TIE, earlier_is_cheaper, ends_above, sett
 from symrep.numerics.crossing import approach, last_step, straddles
 from symrep.numerics.digit_roots import Bracket, bracket_in_digits, refined
 from symrep.numerics.digits import DOUBLE_DIGITS
-from symrep.numerics.doubles import DOUBLES
-from symrep.numerics.evaluate import checked_doubles
+from symrep.numerics.doubles import DOUBLES, TRACKED
+from symrep.numerics.evaluate import TOLERANCE, checked_doubles
 from symrep.numerics.problem import Minima, Outcome, Problem
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.scan import FARTHEST, Scan, scan, with_tail
+from symrep.numerics.tracked import Tracked
 
-_MOST_TIES = 4
+_MOST_TIES, _MOST_DOUBTS = 4, 32  # An oscillating gain has candidates without end.
 
 
 class _Candidates(NamedTuple):
@@ -83,15 +84,28 @@ def _candidates(problem: Problem, quantities: Sequence[Quantity], group: Any, le
     points, sound, _, _ = last_step(equation, tracked, near)
     near = np.where(sound, points, near)
     sound = np.array(sound | straddles(equation, tracked, near))
-    costs = checked_doubles(problem.cost_program, [Quantity(near), *some])
-    return _Candidates(entries, low, near, high, sound, costs)
+    return _Candidates(entries, low, near, high, sound, _costs(problem, some, entries, near))
+
+
+def _costs(problem: Problem, quantities: Sequence[Quantity], entries: Any, points: Any) -> Any:
+    """The cost of each candidate. Of those that need mpmath, an entry's first few that could be its least get it."""
+    (cost,) = TRACKED.bind(problem.cost_program)(Tracked.rounded(points), *(q.tracked() for q in quantities))
+    sound = cost.within(TOLERANCE)
+    costs = np.where(sound, cost.value, np.inf)
+    _, starts, counts = np.unique(entries, return_index=True, return_counts=True)
+    contends = ~sound & ~(cost.value - cost.error > np.repeat(np.minimum.reduceat(costs, starts), counts))
+    before = np.cumsum(contends) - contends
+    if (chosen := np.flatnonzero(contends & (before - np.repeat(before[starts], counts) < _MOST_DOUBTS))).size:
+        arguments = [Quantity(points[chosen]), *(quantity[chosen] for quantity in quantities)]
+        costs[chosen] = checked_doubles(problem.cost_program, arguments)
+    return costs
 
 
 def _may_be_cheaper(problem: Problem, quantities: Sequence[Quantity], found: _Candidates) -> Any:
     """Where the cost varies enough across a candidate's cell that its exact place matters."""
     run, values = DOUBLES.bind(problem.cost_program), [quantity[found.entries].doubles for quantity in quantities]
     spread = sum(abs(run(end, *values)[0] - found.costs) for end in (found.low, found.high))
-    return spread > TIE * abs(found.costs)
+    return (spread > TIE * abs(found.costs)) & np.isfinite(found.costs)
 
 
 def _choose(problem: Problem, quantities: Sequence[Quantity], group: Any, levels: Any, seen: Scan, out: Minima) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Dummy
 
 from symrep.numerics.crossing import LARGEST, SMALLEST, Equation, approach, signs, straddles
-from symrep.numerics.digit_roots import Bracket, refined
+from symrep.numerics.digit_roots import Bracket, refined, value_in_digits
 from symrep.numerics.digits import DOUBLE_DIGITS
 from symrep.numerics.domains import Domain
 from symrep.numerics.doubles import DOUBLES
@@ -22,7 +22,7 @@ WITHIN = Domain("a share from 1e-9 to below 1, such as 0.05 for 5 %", low=1e-9, 
 
 _LEVEL = Dummy("level", positive=True)
 _NEAREST, _FARTHEST = 1e-3, 1400.0  # Distances in the logarithm of time.
-_BLOCK = 4096
+_BLOCK, _MOST_IN_DIGITS = 4096, 24
 
 
 class TimeRange(NamedTuple):
@@ -76,13 +76,25 @@ def _walk(cost: Equation, values: Sequence[Quantity], inner: Any, centres: Any, 
     while active.size and offsets.size:
         count = min(max(1, _BLOCK // active.size), 512)
         times = np.clip(np.exp(np.log(centres[active]) + offsets[:count, None]), SMALLEST, last[active])
-        sides = signs(cost, [value[active].tracked() for value in values], times)
+        sides = _sides_of_level(cost, [value[active] for value in values], times)
         passed, columns = np.cumsum(sides > 0, axis=0) > 0, np.arange(active.size)
         inside = (sides < 0) & ~passed
         inner[active] = np.where(inside.any(axis=0), times[::-1][inside[::-1].argmax(axis=0), columns], inner[active])
         outer[active] = np.where(passed[-1], times[passed.argmax(axis=0), columns], math.nan)
         active, offsets = active[~passed[-1]], offsets[count:]
     return outer
+
+
+def _sides_of_level(cost: Equation, values: Sequence[Quantity], times: Any) -> Any:
+    """The sign of cost minus level, a column per entry. Where doubles overflow, the first few come from mpmath."""
+    sides = signs(cost, [value.tracked() for value in values], times).copy()
+    unknown = (sides == 0) & (np.cumsum(sides > 0, axis=0) == 0)
+    rows, columns = np.nonzero(unknown & (np.cumsum(unknown, axis=0) <= _MOST_IN_DIGITS))
+    for row, column in zip(rows, columns, strict=True):
+        if not (sides[:row, column] > 0).any():
+            excess = value_in_digits(cost.excess, [value[column] for value in values], times[row, column])
+            sides[row, column] = 1 if excess > 0 else -1
+    return sides
 
 
 def _crossing(equation: Equation, values: Sequence[Quantity], inner: Any, outer: Any, outward: int) -> Any:

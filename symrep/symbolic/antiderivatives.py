@@ -49,6 +49,8 @@ def _term(term: Expr) -> _Term | None:
 
 def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     """The integral of one term from zero to x, or from x to infinity."""
+    if from_zero and (wave := _of_wave(term)) is not None:
+        return wave
     if (parts := _term(term)) is None:
         return _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
     coefficient, power, rate, order = parts
@@ -65,6 +67,15 @@ def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
         incomplete = (lower if from_zero else upper)(a, -rate * x**order, evaluate=not from_zero and a in (1, 2, 3))
         return coefficient * incomplete / (order * (-rate) ** a)
     return None
+
+
+def _of_wave(term: Expr) -> Expr | None:
+    """c sin(a x + b) or its cosine, which quadrature cannot follow for long."""
+    coefficient, wave = term.as_independent(x, as_Add=False)
+    if not isinstance(wave, sympy.sin | sympy.cos) or (pace := wave.args[0].diff(x)).has(x) or not pace.is_nonzero:
+        return None
+    primitive = -coefficient * wave.diff(x) / pace**2
+    return primitive - primitive.xreplace({x: S.Zero})
 
 
 def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:

@@ -83,6 +83,22 @@ def test_a_parameter_may_share_its_name_with_a_cost():
     assert best.time == pytest.approx(0.33645119125538827, rel=1e-11)
 
 
+def test_a_seasonal_hazard():
+    life = sr.Lifetime.from_hazard("1 + sin(x)/2")
+    assert life.cumulative_hazard(sr.x) == sr.x + (1 - sympy.cos(sr.x)) / 2
+    # The cost is 10 + (1 + 5 (1 - cos T)) / T, which only tends to its infimum.
+    best = sr.MinimalRepair(life, preventive_cost=1, repair_cost=10).optimum()
+    assert (best.time, best.cost_rate) == (math.inf, pytest.approx(10, rel=1e-11))
+
+
+def test_a_hazard_that_overflows_early():
+    def survival(age):
+        return math.exp(-integrate.quad(lambda t: math.exp(t**3 + t), 0, age, epsrel=1e-13)[0])
+
+    expected = integrate.quad(survival, 0, 2, epsrel=1e-12)[0]
+    assert sr.Lifetime.from_hazard("exp(x**3 + x)").mean() == pytest.approx(expected, rel=1e-10)
+
+
 def test_an_antiderivative_that_jumps_is_not_used():
     life = sr.Lifetime.from_hazard("1/(2 + cos(x))")
     assert life.cumulative_hazard(4 * math.pi) == pytest.approx(4 * math.pi / math.sqrt(3), rel=1e-11)

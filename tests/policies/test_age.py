@@ -144,6 +144,12 @@ def test_a_root_where_the_slope_is_lost_in_rounding():
         assert abs(policy.optimum(digits=30).time - (2 * 10**20 + 1)) < 1e-9
 
 
+def test_near_optimal_range_of_a_law_too_narrow_for_doubles():
+    policy = age(weibull(4e6), 10)
+    costs = policy.cost_rate(list(policy.near_optimal(0.05)))
+    assert costs == pytest.approx(1.05 * policy.optimum().cost_rate, rel=1e-6)
+
+
 def test_a_thousand_digits():
     best = one_cycle(weibull(2.5, 40), 5).optimum(digits=1000)
     with mpmath.workdps(1010):
