@@ -5,15 +5,18 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Add, Dummy, Expr, Max, Min, Mul, S, Symbol, oo
+from sympy import Add, And, Dummy, Expr, Lt, Max, Min, Mul, Piecewise, S, Symbol, log, oo
 
 from symrep.errors import InputError, shown
-from symrep.lifetimes.law import Law
+from symrep.lifetimes.law import FarForms, Law
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.numerics.domains import PROBABILITY
 from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.symbolic.symbols import x
 
 _WEIGHT_TOLERANCE = 1e-9
+_OUT_OF_SIGHT = S(10) ** 30
+"""A part whose cumulative hazard is larger by this much adds nothing, at any number of digits."""
 
 
 def _numbered(symbol: Symbol, number: int) -> Symbol:
@@ -31,6 +34,10 @@ class CombinedLaw(Law):
     def _each(self, formula: Callable[[Law], Expr | None]) -> list[Any]:
         pairs = zip(map(formula, self.parts), self.renamings, strict=True)
         return [None if value is None else value.xreplace(renaming) for value, renaming in pairs]
+
+    def _far_parts(self) -> list[FarForms]:
+        pairs = zip(self.parts, self.renamings, strict=True)
+        return [FarForms(*(form.xreplace(renaming) for form in part.far)) for part, renaming in pairs]
 
 
 class MixtureLaw(CombinedLaw):
@@ -73,6 +80,25 @@ class MixtureLaw(CombinedLaw):
     @cached_property
     def tail_index(self) -> Expr | None:
         return self._of_strongest(lambda part: part.tail_index)
+
+    @cached_property
+    def far(self) -> FarForms:
+        """Once one part alone is left, its own formulas serve: those of the mixture underflow."""
+        parts, whole = self._far_parts(), super().far
+        if any(form.has(Piecewise) for part in parts for form in part):
+            return whole  # SymPy would fold such a formula into the conditions.
+        ends, branches = self._each(lambda part: part.end), []
+        for i, (hazard, cumulative, lead) in enumerate(parts):
+            level, share = cumulative * (1 + S(10) ** -12) + _OUT_OF_SIGHT, log(self.weights[i])
+            gone = [
+                Lt(level, other.cumulative_hazard, evaluate=False) if end is oo else x > end
+                for j, (other, end) in enumerate(zip(parts, ends, strict=True))
+                if j != i
+            ]
+            if ends[i] is oo:
+                branches.append(((hazard, cumulative - share, lead + share), And(*gone)))
+        branches.append((whole, True))
+        return FarForms(*(Piecewise(*((forms[i], when) for forms, when in branches), evaluate=False) for i in range(3)))
 
     def _of_strongest(self, limit: Callable[[Law], Expr | None]) -> Expr | None:
         """The strongest part is the one that is left."""
@@ -121,6 +147,10 @@ class CompetingLaw(CombinedLaw):
     @cached_property
     def tail_index(self) -> Expr | None:
         return self._summed(lambda part: part.tail_index)
+
+    @cached_property
+    def far(self) -> FarForms:
+        return FarForms(*(Add(*forms) for forms in zip(*self._far_parts(), strict=True)))
 
     def moment(self, r: int) -> Expr:
         return oo if r < 0 and oo in self._each(lambda part: part.moment(r)) else super().moment(r)

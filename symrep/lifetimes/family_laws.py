@@ -6,7 +6,8 @@ from sympy import Basic, Expr, Piecewise, S, Symbol, erfc, erfcinv, exp, expint,
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
-from symrep.lifetimes.law import Law, probability
+from symrep.lifetimes.law import FarForms, Law, probability
+from symrep.numerics.special import gamma_scaled
 from symrep.symbolic.symbols import x
 
 k = Symbol("k", positive=True)
@@ -93,6 +94,13 @@ class GammaLaw(_WithMoments):
         self.hazard = self.pdf / self.sf
         self.initial_hazard, self.limiting_hazard = _by_shape(oo, S.Zero), 1 / theta
         self.typical, self.variance = k * theta, k * theta**2
+
+    @cached_property
+    def far(self) -> FarForms:
+        # Both terms of the lead grow as z. The incomplete gamma function's recurrence takes that out.
+        z = x / theta
+        scaled, before = gamma_scaled(k, z), gamma_scaled(k - 1, z)
+        return super().far._replace(lead=log(z**k * scaled / gamma(k)) - (k - 1) * before / scaled)
 
     def below(self, r: int) -> Expr:
         return theta**r * lower(k + r, x / theta) / gamma(k)

@@ -5,7 +5,7 @@ Callers silence NumPy's warnings.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,7 +34,8 @@ _KINKS = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.He
 class Equation:
     """gain = threshold, for `variable` between zero and `end`. The threshold is positive and free of the variable.
 
-    `also` are expressions that are stationary at the root, and are wanted there.
+    `also` are expressions that are stationary at the root, and are wanted there. `far()` maps some of these formulas
+    to equal ones that hold up where the variable is huge.
     """
 
     variable: Symbol
@@ -45,6 +46,7 @@ class Equation:
     start: Expr
     end: Expr = oo
     also: tuple[Expr, ...] = ()
+    far: Callable[[], Mapping[Expr, Expr]] = dict
 
     def program(self, *expressions: Expr) -> Program:
         """A program of the variable, then the symbols."""
@@ -61,6 +63,18 @@ class Equation:
     @cached_property
     def excess(self) -> Program:
         return self.program(sympy.Add(self.gain, -self.threshold, evaluate=False))
+
+    @cached_property
+    def far_forms(self) -> tuple[Expr, ...]:
+        """The gain and `also`, for a huge variable."""
+        forms = self.far()
+        return tuple(forms.get(formula, formula) for formula in (self.gain, *self.also))
+
+    @cached_property
+    def far_step(self) -> Program | None:
+        """The gain, the threshold and `also` in their far forms; None if those are no different."""
+        gain, *also = self.far_forms
+        return None if self.far_forms == (self.gain, *self.also) else self.program(gain, self.threshold, *also)
 
     @cached_property
     def frame(self) -> Program:

@@ -25,6 +25,7 @@ MOST_DIGITS_BY_QUADRATURE = 1_000
 DOUBLE_DIGITS = 17
 _MOST_SPARE_BITS = 4096
 _MOST_SPARE_BITS_BY_QUADRATURE = 600
+_FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 
 
 class Digits(Arithmetic):
@@ -61,7 +62,12 @@ class Digits(Arithmetic):
             left = self._integrator.integrate(lambda z: f(-z, *parameters)[0], max(-upper, mp.zero), -lower, ())
             return left + self.integral(node, mp.zero, max(upper, mp.zero), *parameters)
         fixed, moving = (upper, lower) if lower else (lower, upper)
-        return self._running_integral(node, fixed, parameters)(moving)
+        reach = self._running_integral(node, fixed, parameters)
+        if not lower and _FAR_LIMIT < upper < mp.inf and mp.isfinite(whole := reach(mp.inf)):
+            rest = self._running_integral(node, mp.inf, parameters)(mp.mpf(_FAR_LIMIT))
+            if abs(rest) <= mp.eps * abs(whole):
+                return whole
+        return reach(moving)
 
     def _new_running_integral(self, node: Quadrature, fixed: Any, parameters: tuple[Any, ...]) -> Callable[[Any], Any]:
         """The integral between `fixed` and any point, continued from the nearest point already reached."""

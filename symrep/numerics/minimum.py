@@ -152,14 +152,16 @@ def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int)
     if bracket is None:
         bracket = tight_bracket(minima.points[0]) if outcome is Outcome.FOUND else _far_bracket(problem, entry)
     point, cost, saving = _with_saving(problem, entry, bracket, digits + _GUARD_DIGITS)
-    if saving < 10.0**-_GUARD_DIGITS:  # The subtraction has eaten the guard digits.
+    if 2 * saving * 10 ** (digits + _GUARD_DIGITS) < 1:
+        saving = mpmath.mpf(0)
+    elif saving < 10.0**-_GUARD_DIGITS:  # The subtraction has eaten the guard digits.
         saving = _small_saving(problem, entry, bracket, digits)
     results = (public_number(value, result_bits(digits)) for value in (point, cost, saving))
     return Minimum(*results, case, Outcome.FOUND)  # type: ignore[call-arg]
 
 
 def _far_bracket(problem: Problem, entry: Sequence[Quantity]) -> Bracket:
-    bracket = bracket_in_digits(problem.equation, entry, LARGEST, is_root=False)
+    bracket = bracket_in_digits(problem.equation, entry, LARGEST, is_root=False, persist=True)
     if bracket is None:
         raise PrecisionError("a finite optimum exists, but it is too far out to be placed")
     return bracket

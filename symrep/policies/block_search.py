@@ -2,7 +2,8 @@
 
 The search can stop. Suppose that no interval up to H costs less than a share q of never replacing, and that
 F(H) >= q. Put c_p + c_f M(T) - q c_f T / mu into the renewal equation: it cannot turn negative after H. So no longer
-interval saves more than the best shorter one, or than the chance S(H) of surviving H.
+interval saves more than the best shorter one, or than the chance S(H) of surviving H. Nor can it turn
+negative if, from H on, a survivor's mean residual life is at least mu; that ends the search early in a heavy tail.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +21,7 @@ from symrep.policies.base import c_f, c_p
 from symrep.policies.block_model import COST, FAILURES, GAIN, MEAN, RATE, RATIO, SAVING
 from symrep.renewal.cells import NODES, spread
 from symrep.renewal.counting import Counting
-from symrep.renewal.curves import Curve
+from symrep.renewal.curves import Curve, LawCurves
 from symrep.renewal.precise import Precise
 from symrep.renewal.targets import DENSITY, FUNCTION
 from symrep.symbolic.symbols import T
@@ -29,6 +30,7 @@ LEAST_SAVING = 1e-12
 """Doubles cannot tell a smaller saving from none."""
 
 _LAST_SURVIVAL = 1e-16
+_MANY_LIVES = 20
 _TIME_TOLERANCE = 5e-9
 _NOISE = 2e-11
 
@@ -45,8 +47,8 @@ class Minima(NamedTuple):
 def local_minima(counting: Counting, levels: Any) -> Minima:
     """The minima for each of `levels`, which are ratios of the planned cost to that of a failure."""
     solver, curves = counting.solver, counting.solver.curves
-    edges = curves.pdf.edges
-    horizon = min(np.append(edges[curves.plain("sf", edges) < _LAST_SURVIVAL], edges[-1])[0], curves.last / 1e11)
+    mean = evaluate(curves.law.moment(1), curves.values)
+    edges, horizon = curves.pdf.edges, _horizon(curves, mean)
     table = solver.table(1.01 * horizon)
     density, function = solver.density(table), solver.function(table)
     gain_of = plain_function([GAIN], (T, FAILURES, RATE))
@@ -71,9 +73,20 @@ def local_minima(counting: Counting, levels: Any) -> Minima:
     around = found * (1 + _TIME_TOLERANCE * np.array([[-1], [0], [1]]))
     failures, rates = (part(around.ravel()).reshape(3, -1) for part in (counting.function, counting.density))
     excess, noise = gain_of(around, failures, rates)[0] - level, _NOISE * (around * rates + failures)
-    mean = evaluate(curves.law.moment(1), curves.values)
     (saving,) = plain_function([SAVING], (T, FAILURES, c_p, c_f, MEAN))(found, failures[1], level, 1.0, mean)
     return Minima(owner, found, saving, (excess[0] < -noise[0]) & (excess[2] > noise[2]))
+
+
+def _horizon(curves: LawCurves, mean: float) -> float:
+    """A time after which no interval can save more than a shorter one does."""
+    edges = curves.pdf.edges
+    last = min(np.append(edges[curves.plain("sf", edges) < _LAST_SURVIVAL], edges[-1])[0], curves.last / 1e11)
+    if last < _MANY_LIVES * mean:
+        return float(last)
+    edges = np.append(curves.sf.edges[curves.sf.edges < last], last)
+    ages = spread(edges[:-1], edges[1:], NODES)
+    is_worn = np.any(curves.sf.integral(ages, before=False) < 1.01 * mean * curves.sf.rows(ages), axis=1)
+    return float(edges[1:][is_worn].max(initial=mean))
 
 
 def _crossings(gains: Any, levels: Any) -> tuple[Any, Any]:

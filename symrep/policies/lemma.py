@@ -7,13 +7,13 @@ Gamma' = D' phi, Gamma has the shape of D.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from sympy import Basic, Derivative, Dummy, Expr, Function, Gt, Integral, S, Symbol, nan, oo, true, zoo
 
 from symrep.ageing.shapes import Shape, Shapes
-from symrep.lifetimes.generic import Cdf, Hazard, Placeholder, Sf, by_survival
+from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Placeholder, Sf, by_survival
 from symrep.lifetimes.law import GENERIC, Law, slope
 from symrep.numerics.crossing import Equation
 from symrep.numerics.problem import Case, Course, Problem
@@ -140,8 +140,14 @@ class Ratio:
             for part in (self.gain, self.cycle_length, self.cost, self.marginal.varying, self.length_slope)
         )
         gain_slope, weight = slope(varying, T) * length, self.marginal.factor * length_slope / length**2
-        condition = Equation(T, tuple(symbols), gain, gain_slope, self.threshold, law.typical, law.end, (cost,))
+        far = partial(self._far_forms, law) if law.end is oo else dict
+        condition = Equation(T, tuple(symbols), gain, gain_slope, self.threshold, law.typical, law.end, (cost,), far)
         return Problem(condition, weight, self.never(law), self.limit(law), tuple(cases))
+
+    def _far_forms(self, law: Law) -> dict[Expr, Expr]:
+        placeholders = (Hazard(T), CumulativeHazard(T), T * Hazard(T) - CumulativeHazard(T))
+        forms = {name: form.xreplace({x: T}) for name, form in zip(placeholders, law.far, strict=True)}
+        return {law.specialised(part): law.specialised(part.xreplace(forms)) for part in (self.gain, self.cost)}
 
     def steps(self) -> list[Step]:
         """The derivation for an unspecified lifetime, from the cycle to the condition for a finite optimum."""

@@ -135,9 +135,11 @@ class MinimalRepair(RenewalRewardPolicy):
             dies_out = True
         if not dies_out or self._probability == 0 or self._values[p].doubles is None:
             return dies_out, False
-        chances = self._values[p].doubles
-        lengths = evaluate(mean_length(life.law, p, S.Infinity), {p: np.where(chances > 0, chances, 1), **life.values})
-        return True, bool(np.any(lengths == np.inf))
+        chances, index = self._values[p].doubles, life.law.tail_index
+        values = {p: np.where(chances > 0, chances, 1), **life.values}
+        if index is not None:  # A mean that is finite may still overflow a double.
+            return True, bool(np.any(evaluate(p * index, values) <= 1))
+        return True, bool(np.any(evaluate(mean_length(life.law, p, S.Infinity), values) == np.inf))
 
     @cached_property
     def _tail_numbers(self) -> tuple[tuple[Symbol, Expr], ...]:

@@ -21,6 +21,7 @@ from sympy import (
     sin,
     true,
     uppergamma,
+    zoo,
 )
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
@@ -106,8 +107,22 @@ class RepairCycle(Ratio):
     def _whole_cost(self, law: Law) -> Expr:
         """The mean cost of a cycle that no plan ends."""
         ended = {unreplaced(self.probability, T): S.Zero} if self.probability != 0 else {}
-        return self._replacements.xreplace(ended) + law.specialised(
-            over_failures(self._per_failure, self.probability, oo)
+        return self._replacements.xreplace(ended) + self._all_repairs(law)
+
+    def _all_repairs(self, law: Law) -> Expr:
+        def summed(amount: Expr) -> Expr:
+            return law.specialised(over_failures(amount, self.probability, oo))
+
+        if law.end is oo or self.probability == 0 or not self.mean_repair.has(x):
+            return summed(self._per_failure)
+        # Quadrature cannot reach the hazard's pole at the last age, so the cost at that age is summed apart.
+        at_end = self.mean_repair.xreplace({x: law.end})
+        if at_end.has(zoo, nan, oo):
+            return summed(self._per_failure)
+        last = repairs_per_failure(at_end, self.probability)
+        is_payable = at_end.xreplace({earlier: S.One}) < _ENDLESS
+        return Piecewise(
+            (summed(last) + summed(self._per_failure - last), is_payable), (summed(self._per_failure), True)
         )
 
     def never(self, law: Law = GENERIC) -> Expr | None:
@@ -237,7 +252,12 @@ def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
 
     equations = [problem.equation for problem in problems]
     sides: dict[str, Any] = {name: field(map(attrgetter(name), equations)) for name in ("gain", "gain_slope")}
-    equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),))
+
+    def far() -> dict[Expr, Expr]:
+        forms = zip(*(each.far_forms for each in equations), strict=True)
+        return {formula: join(*same) for formula, same in zip((equation.gain, *equation.also), forms, strict=True)}
+
+    equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),), far=far)
     rest: dict[str, Any] = {name: field(map(attrgetter(name), problems)) for name in ("weight", "never", "limit")}
     return replace(problems[0], equation=equation, **rest)
 

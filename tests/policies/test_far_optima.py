@@ -1,0 +1,110 @@
+"""Optima and limits far in a tail, where a law's plain formulas underflow, overflow or cancel."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import symrep as sr
+from symrep.numerics.evaluate import evaluate
+
+mp = mpmath.MPContext()
+mp.dps = 60
+NEARLY_FLAT = sr.Weibull(shape=1.00001, scale=1)
+
+
+def halves(first, second):
+    return sr.Mixture([(0.5, first), (0.5, second)])
+
+
+def agree(found, expected):
+    return abs(mp.mpf(found) / expected - 1) < 1e-29
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        sr.Gamma(shape=0.6, scale=2),
+        sr.Gamma(shape=3.3, scale=2),
+        halves(sr.Gamma(shape=2.5, scale=5), sr.Weibull(shape=3, scale=1)),
+        halves(sr.Uniform(upper=9), NEARLY_FLAT),
+        halves(sr.Gamma(shape=2, scale=1), sr.Gamma(shape=2.01, scale=1)),
+        sr.CompetingRisks([sr.Gamma(shape=2.5, scale=5), sr.Exponential(rate=1)]),
+    ],
+    ids=repr,
+)
+def test_far_forms_equal_the_plain_ones(life):
+    law = life.law
+    plain = law.hazard, law.cumulative_hazard, sr.x * law.hazard - law.cumulative_hazard
+    for age in (0.5, 30, 1e40):
+        for far, formula in zip(law.far, plain, strict=True):
+            assert agree(*(evaluate(each, {sr.x: age, **life.values}, 35) for each in (far, formula)))
+
+
+@pytest.mark.parametrize(("shape", "repairs"), [("2", 300), ("3", 4000), ("1.001", 10**9)])
+def test_a_gamma_unit_that_is_only_repaired(shape, repairs):
+    k = mp.mpf(shape)
+    expected = 2 * mp.exp(1 + (repairs + mp.loggamma(k)) / (k - 1))  # Since T h - H nears (k - 1)(ln z - 1) - ln Γ(k).
+    policy = sr.MinimalRepair(sr.Gamma(shape=shape, scale=2), preventive_cost=repairs, repair_cost=1)
+    assert agree(policy.optimum(digits=30).time, expected)
+    assert policy.optimum().time == pytest.approx(float(expected), rel=1e-11)
+
+
+def test_a_fleet_in_which_one_unit_is_only_repaired():
+    costs = {"preventive_cost": 300, "failure_cost": 900, "repair_cost": 1}
+    life = sr.Gamma(shape=2, scale=1)
+    best = sr.MinimalRepair(life, replace_probability=[0, 1], **costs).optimum()
+    alone = sr.AgeReplacement(life, preventive_cost=300, failure_cost=900).optimum()
+    assert_allclose(best.time, [math.exp(301), alone.time], rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("other", "mean"),
+    [
+        (sr.Weibull(shape=1.5, scale=1), mp.gamma(mp.mpf(5) / 3)),
+        (sr.Gompertz(shape=1, scale=1), mp.e * mp.e1(1)),
+        (sr.Uniform(upper=1), 0.5),
+    ],
+    ids=["weibull", "gompertz", "uniform"],
+)
+def test_a_mixture_whose_last_part_barely_ages(other, mean):
+    k = mp.mpf("1.00001")
+    expected = (6 / (k * (mp.gamma(1 + 1 / k) + mean))) ** (1 / (k - 1))  # The hazard times the mean life is 3.
+    policy = sr.AgeReplacement(halves(NEARLY_FLAT, other), preventive_cost=1, failure_cost=1.5)
+    assert agree(policy.optimum(digits=30).time, expected)
+    assert policy.optimum().time == math.inf
+
+
+def test_an_integral_that_has_died_out_does_not_end_the_search():
+    k, delta = mp.mpf("1.001"), mp.mpf("0.1")
+    length = mp.quad(lambda t: mp.exp(-delta * t - t**k), [0, 1, 10, 200])
+    expected = ((1001 / length - delta) / k) ** 1000
+    life = sr.Weibull(shape=1.001, scale=1)
+    policy = sr.AgeReplacement(life, preventive_cost=1, failure_cost=1.001, discount_rate=0.1)
+    assert abs(mp.mpf(policy.optimum(digits=17).time) / expected - 1) < 1e-16
+
+
+@pytest.mark.parametrize("p", [0.003, 0.03, 0.6])
+def test_repairs_that_crowd_before_the_last_age(p):
+    costs = {"preventive_cost": 99, "failure_cost": 108, "repair_cost": "6 + 6*x"}
+    policy, length = sr.MinimalRepair(sr.Uniform(upper=2), replace_probability=p, **costs), 2 / (1 + p)
+    assert policy.cost_rate(math.inf) == pytest.approx((108 + (1 - p) / p * (6 + 6 * length)) / length, rel=1e-11)
+    assert policy.optimum().time < 2
+
+
+def test_a_cycle_whose_finite_mean_overflows():
+    costs = {"preventive_cost": 1, "failure_cost": 2, "repair_cost": "1 + x"}
+    policy = sr.MinimalRepair(sr.Lognormal(mu=0, sigma=1), replace_probability=0.0004, **costs)
+    # The repairs cost (1 - p)/p times one more than the cycle's length.
+    assert policy.cost_rate(math.inf) == pytest.approx(0.9996 / 0.0004, rel=1e-11)
+
+
+@pytest.mark.parametrize("steep", [sr.Gompertz(shape=28, scale=0.4), sr.LogLogistic(shape=50, scale=0.4)], ids=repr)
+def test_block_replacement_with_a_steep_part_and_a_heavy_tail(steep):
+    life = sr.Mixture([(0.6, steep), (0.4, sr.LogLogistic(shape=1.1, scale=0.6))])
+    policy = sr.BlockReplacement(life, preventive_cost=1, failure_cost=1000)
+    best = policy.optimum()
+    assert best.time == math.inf
+    assert np.all(policy.cost_rate(np.geomspace(1e-4, 10, 30)) > best.cost_rate)
