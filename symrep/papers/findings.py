@@ -46,6 +46,8 @@ class Finding:
     cited: tuple[str, ...] = ()
     tables: tuple[Table, ...] = ()
     figures: tuple[Callable[[Any], object], ...] = ()
+    causes: tuple[str, ...] = ()
+    """For an error: what went wrong, in words."""
 
     def noting(self, remark: str) -> "Finding":
         """With a sentence added to the evidence."""
@@ -53,7 +55,7 @@ class Finding:
 
     def explaining(self, cause: str) -> "Finding":
         """With the likely cause added to the evidence, if an error was found."""
-        return self.noting(cause) if self.verdict in ERRATA else self
+        return replace(self.noting(cause), causes=(*self.causes, cause)) if self.verdict in ERRATA else self
 
     def citing(self, *results: str) -> "Finding":
         """With more textbook results listed."""
@@ -61,7 +63,7 @@ class Finding:
 
     def showing(self, label: str, formula: Any) -> "Finding":
         """With one more formula for the report."""
-        return replace(self, formulas=(*self.formulas, _formula(label, formula)))
+        return replace(self, formulas=(*self.formulas, rendered(label, formula)))
 
     def with_table(self, table: Table) -> "Finding":
         """With a table for the report."""
@@ -72,14 +74,15 @@ class Finding:
         return replace(self, figures=(*self.figures, draw))
 
 
-def _formula(label: str, value: Any) -> Formula:
+def rendered(label: str, value: Any) -> Formula:
+    """A statement or an expression as text and as LaTeX."""
     latex = rendering.latex(plain(value)).replace(r"\allowbreak ", " ")
     # That printer disarms a name that holds TeX, but a paper's own symbols are trusted to use it.
     return Formula(label, str(plain(value)), sympy_latex(value) if r"\textrm{" in latex else latex)
 
 
 def _given(outcome: Outcome) -> tuple[Formula, ...]:
-    return tuple(_formula("Given", part) for part in outcome.hypotheses if part is not sp.true)
+    return tuple(rendered("Given", part) for part in outcome.hypotheses if part is not sp.true)
 
 
 def derived(
@@ -106,7 +109,7 @@ def derived(
         "refuted": ("misprint", f"The printed form (left) differs from the derived one (right): {outcome.witness}."),
         "undecided": ("undecided", f"The printed and the derived form were not shown equal: {outcome.reason}."),
     }[outcome.status]
-    shown_forms = (_formula("Printed", formulas[0]), _formula("Derived", formulas[1]))
+    shown_forms = (rendered("Printed", formulas[0]), rendered("Derived", formulas[1]))
     return Finding(verdict, evidence, (*shown_forms, *_given(outcome)), cited=outcome.cited)
 
 
@@ -116,10 +119,10 @@ def proved(outcome: Outcome, *, corrected: Outcome | None = None, label: str = "
     Give a `label` to a statement that the paper does not print, such as a lemma.
     """
     steps = tuple(
-        _formula(f"Step {number} ({step.status}). {step.reason}".strip(), step.statement)
+        rendered(f"Step {number} ({step.status}). {step.reason}".strip(), step.statement)
         for number, step in enumerate(outcome.steps, 1)
     )
-    formulas = (_formula(label, outcome.statement), *_given(outcome))
+    formulas = (rendered(label, outcome.statement), *_given(outcome))
     if outcome.proved:
         earlier = sum(step.status == "proved" for step in outcome.steps)
         evidence = f"Proved on the whole domain, in {earlier + 1} machine-checked step{'s' if earlier else ''}."
@@ -131,7 +134,7 @@ def proved(outcome: Outcome, *, corrected: Outcome | None = None, label: str = "
         return Finding("undecided", f"{evidence} No corrected statement was proved.", formulas)
     correction = proved(corrected)
     extra = [replace(f, label="Corrected, given") for f in correction.formulas[1:] if f not in formulas]
-    formulas = (*formulas, _formula("Corrected", corrected.statement), *extra)
+    formulas = (*formulas, rendered("Corrected", corrected.statement), *extra)
     return Finding(
         "refuted", f"{evidence} The corrected statement is proved.", formulas, correction.steps, corrected.cited
     )
@@ -148,7 +151,7 @@ def refuted(counter_example: Outcome, *, correction: str, support: Finding) -> F
         support,
         verdict="refuted" if support.verdict in CONFIRMED else "undecided",
         evidence=f"{evidence} Corrected ({support.verdict}): {correction} {support.evidence}",
-        formulas=(_formula("Printed", counter_example.statement), *_given(counter_example), *ours),
+        formulas=(rendered("Printed", counter_example.statement), *_given(counter_example), *ours),
     )
 
 
@@ -260,7 +263,7 @@ def _holds(result: object) -> bool:
 def checked(instances: Mapping[str, object], *, printed: Statement = None) -> Finding:
     """`checked` if there are instances and each holds; else `undecided`, since only a witness can refute."""
     results = {name: _holds(result) for name, result in instances.items()}
-    formulas = () if printed is None else (_formula("Printed", printed),)
+    formulas = () if printed is None else (rendered("Printed", printed),)
     tables = (Table(("instance", "holds"), [(name, "yes" if ok else "no") for name, ok in results.items()]),)
     if failed := [name for name, ok in results.items() if not ok]:
         return Finding("undecided", f"Not confirmed on: {'; '.join(failed)}.", formulas, tables=tables)
@@ -289,4 +292,5 @@ def combined(parts: Mapping[str, Finding] | Sequence[Finding]) -> Finding:
         tuple(dict.fromkeys(result for _, part in named for result in part.cited)),
         tuple(replace(table, title=table.title or name) for name, part in named for table in part.tables),
         tuple(draw for _, part in named for draw in part.figures),
+        tuple(dict.fromkeys(cause for _, part in named for cause in part.causes)),
     )

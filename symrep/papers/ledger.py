@@ -5,17 +5,19 @@ import io
 import multiprocessing
 import os
 import signal
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from itertools import groupby
 from typing import Any
 
 from symrep.errors import InputError, shown
 from symrep.papers.claims import PACKAGE, Claim, load, paper_ids
-from symrep.papers.findings import FAILURES, VERDICTS, Finding
+from symrep.papers.corrections import Correction, corrections
+from symrep.papers.findings import ERRATA, FAILURES, VERDICTS, Finding
 from symrep.plots.canvas import offscreen_axes
 from symrep.tables import Table
 
@@ -35,6 +37,8 @@ class Entry:
     """Its figures as PNG, where a report was asked for."""
     undrawn: int = 0
     """How many of its figures were not drawn."""
+    corrections: tuple[Correction, ...] = ()
+    """For an error: the parts that are wrong, as printed and as corrected."""
 
     @property
     def verdict(self) -> str:
@@ -122,31 +126,67 @@ def _entry(claim_id: str, package: str, finding: Finding, pictures: tuple[bytes,
 def _run(claim_id: str, package: str, draw: bool) -> Entry:
     claim = load(claim_id.partition("/")[0], package).claims[claim_id]
     try:
-        finding = claim.check(claim.printed())
+        finding = claim.check(printed := claim.printed())
         if not isinstance(finding, Finding) or finding.verdict not in VERDICTS:
             raise TypeError("a check must return a finding")
-        return _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
+        entry = _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
+        if finding.verdict in ERRATA and claim.corrected is not None:
+            return replace(entry, corrections=tuple(corrections(printed, claim.corrected())))
+        return entry
     except Exception as error:  # One broken check must not hide the other verdicts.
         return _entry(claim_id, package, Finding("broken", f"{type(error).__name__}: {shown(error, 400)}"))
 
 
+def _turns(ids: list[str], workers: int) -> list[Iterator[str]]:
+    """The claims that each worker takes, decided as it asks for them.
+
+    A paper's claims share their lemmas and simulations, so a worker keeps to one paper at a time. When every paper is
+    taken, it helps with the one that has most left, from the far end.
+    """
+    papers = [deque(group) for _, group in groupby(ids, lambda claim_id: claim_id.partition("/")[0])]
+    untaken = iter(papers)
+
+    def turns() -> Iterator[str]:
+        for paper in untaken:
+            while paper:
+                yield paper.popleft()
+        while paper := max(papers, key=len):
+            while paper:
+                yield paper.pop()
+
+    return [turns() for _ in range(workers)]
+
+
 def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) -> Iterator[Entry]:
     ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)  # The parent handles them, and ends its workers.
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), signal.signal, ignore_interrupts)
+    others, context = set(multiprocessing.active_children()), multiprocessing.get_context("spawn")
+    pools = {ProcessPoolExecutor(1, context, signal.signal, ignore_interrupts): own for own in _turns(ids, workers)}
+    running: dict[Future[Entry], tuple[ProcessPoolExecutor, str]] = {}
+    idle, lost = list(pools), Finding("broken", "A worker process ended unexpectedly.")
     try:
-        futures = {pool.submit(_run, claim_id, package, draw): claim_id for claim_id in ids}
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except BrokenProcessPool:
-                yield _entry(futures[future], package, Finding("broken", "A worker process ended unexpectedly."))
+        while idle or running:
+            for pool in idle:
+                for claim_id in pools[pool]:
+                    try:
+                        running[pool.submit(_run, claim_id, package, draw)] = pool, claim_id
+                        break
+                    except BrokenProcessPool:
+                        yield _entry(claim_id, package, lost)
+            idle = []
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                pool, claim_id = running.pop(future)
+                idle.append(pool)
+                try:
+                    yield future.result()
+                except BrokenProcessPool:
+                    yield _entry(claim_id, package, lost)
     except BaseException:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
 
 
 def _selected(paper: str | None, claims: str | Iterable[str] | None, package: str) -> list[Claim]:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from symrep.papers.findings import ERRATA, FAILURES, Formula
@@ -59,19 +60,23 @@ def _markdown_formulas(formulas: tuple[Formula, ...]) -> list[str]:
     return blocks
 
 
-def _markdown_entry(entry: Entry, *, full: bool) -> list[str]:
+def _markdown_entry(entry: Entry) -> list[str]:
     finding = entry.finding
-    blocks = [f"### {entry.id}: {entry.verdict}", markdown_text(entry.statement), markdown_text(entry.evidence)]
-    blocks += _markdown_formulas(finding.formulas + (finding.steps if full else ()))
-    for table in finding.tables:
-        if full:
-            blocks.append(table.markdown())
-        elif table.columns[-1] == "agrees" and (wrong := [row for row in table if row[-1] != "yes"]):
-            blocks.append(Table(table.columns[:-1], [row[:-1] for row in wrong], table.title).markdown())
-    if full:
-        blocks += [f"![{entry.id}]({_file('figures', entry, k + 1, 'png')})" for k in range(len(entry.pictures))]
-        blocks += [markdown_text(NO_FIGURES)] if entry.undrawn else []
-        blocks += [f"Rests on: {markdown_text(result)}" for result in finding.cited]
+    blocks = [markdown_text(entry.evidence), *_markdown_formulas(finding.formulas + finding.steps)]
+    blocks += [table.markdown() for table in finding.tables]
+    blocks += [f"![{entry.id}]({_file('figures', entry, k + 1, 'png')})" for k in range(len(entry.pictures))]
+    blocks += [markdown_text(NO_FIGURES)] if entry.undrawn else []
+    return blocks + [f"Rests on: {markdown_text(result)}" for result in finding.cited]
+
+
+def _erratum(entry: Entry) -> list[str]:
+    blocks = [markdown_text(" ".join(entry.finding.causes) or entry.evidence)]
+    if rows := [(old.label, old.text, new.text) for old, new in entry.corrections if not old.latex]:
+        blocks.append(Table(("part", "printed", "corrected"), rows).markdown())
+    for pair in entry.corrections:
+        for word, side in zip(("Printed", "Corrected"), pair, strict=True):
+            label = f"{word} ({side.label}):" if side.label else f"{word}:"
+            blocks += [f"{markdown_text(label)}\n\n$$\n{side.latex}\n$$"] if side.latex else []
     return blocks
 
 
@@ -80,29 +85,32 @@ def _by_paper(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
     return [(source, [entry for entry in entries if entry.source == source]) for source in sources]
 
 
-def _markdown_papers(entries: list[Entry], *, full: bool) -> list[str]:
+def _markdown_papers(entries: list[Entry], body: Callable[[Entry], list[str]]) -> list[str]:
     blocks = []
     for source, group in _by_paper(entries):
-        blocks += [f"## {markdown_text(source)}", *(b for entry in group for b in _markdown_entry(entry, full=full))]
+        blocks.append(f"## {markdown_text(source)}")
+        for entry in group:
+            blocks += [f"### {entry.id}: {entry.verdict}", f"*{markdown_text(entry.statement)}*", *body(entry)]
     return blocks
 
 
 def markdown(ledger: Ledger) -> str:
     """The whole report in Markdown."""
-    blocks = [f"# {TITLE}", ledger.tally(), ledger.table().markdown(), *_markdown_papers(list(ledger), full=True)]
+    blocks = [f"# {TITLE}", ledger.tally(), ledger.table().markdown(), *_markdown_papers(list(ledger), _markdown_entry)]
     return "\n\n".join(blocks) + "\n"
 
 
 def errata(ledger: Ledger) -> str:
-    """A Markdown page of the misprints and refutations. The same ledger always gives the same page."""
+    """A Markdown page of the misprints and refutations: the cause, and each wrong part beside its correction."""
     found = ledger.having(*ERRATA)
     opening = (
-        f"`symrep reproduce` finds an error in {len(found)} of {len(ledger)} claims. A *misprint* is a printed form or "
-        "number that differs from the recomputed one; a *refuted* statement is false as printed."
+        f"`symrep reproduce` finds an error in {len(found)} claim{'' if len(found) == 1 else 's'}. A *misprint* is a "
+        "printed form or number that differs from the recomputed one; a *refuted* statement is false as printed. "
+        "`symrep reproduce --claim ID` shows the counter-example and the steps."
     )
     failed = ", ".join(entry.id for entry in ledger.having(*FAILURES))
     blocks = ["# Errors found in the papers", opening, *([f"No verdict was reached on: {failed}."] if failed else [])]
-    return "\n\n".join([*blocks, *_markdown_papers(found, full=False)]) + "\n"
+    return "\n\n".join([*blocks, *_markdown_papers(found, _erratum)]) + "\n"
 
 
 def _latex_table(table: Table) -> list[str]:

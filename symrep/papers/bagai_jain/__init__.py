@@ -4,6 +4,6 @@ from symrep.papers.claims import Paper
 
 paper = Paper(
     "bagai-jain",
-    author="Bagai and Jain",
+    author="I. Bagai and K. Jain",
     title="Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair",
 )

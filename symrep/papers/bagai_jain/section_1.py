@@ -74,8 +74,9 @@ def _classified() -> Finding:
 def definitions(printed: dict[str, Statement]) -> Finding:
     parts = {name: _as_used(name, form) for name, form in printed.items()} | {"The library": _classified()}
     return combined(parts).explaining(
-        "The directions of DLR and ILR, of NDVRL and NIVRL, and of NWU and NBU are exchanged; the example is the gamma"
-        " law of shape 2. With the names exchanged back, Theorems 2a, 2c and 2g hold."
+        "The directions of DLR and ILR, of NDVRL and NIVRL, and of NWU and NBU are exchanged. The gamma law of shape 2"
+        " meets one side of each of these equivalences and fails the other. With the names exchanged back, Theorems"
+        " 2a, 2c and 2g hold."
     )
 
 

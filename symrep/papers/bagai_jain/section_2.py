@@ -49,7 +49,8 @@ _WEAK = "The orders are read without the clause on strictness, so a constant int
 _USUAL = "The classes have their usual meaning; the nomenclature exchanges these two (see the claim definitions)."
 _DENSITIES = (
     "The condition asks one density to lie above another everywhere, which makes them equal. The appendix loses a"
-    " constant of integration: it is a ratio of two such densities that must be monotone."
+    " constant of integration: it is a ratio of two such densities that must be monotone. The process with mean"
+    " function 2 log(1 + t) improves, and that with t^2 deteriorates, yet each fails its printed condition."
 )
 _RATIOS = {
     "3a": "for every x, lambda(x + y) exp(Lambda(y) - Lambda(x + y)) / lambda(y)",

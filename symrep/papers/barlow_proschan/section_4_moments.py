@@ -74,9 +74,10 @@ def moment_formula(printed: Any) -> Finding:
     for exponent in (1, 2):
         start = derived(_power(exponent, printed), count**exponent)
         if start.verdict != "derived":
+            start = start.noting(f"These are the two sides for n = {exponent} and a count that is N for certain.")
             return start.explaining(
-                f"These are the two sides for n = {exponent} and a count that is N for certain. The factor n!/m! "
-                "should be m!; the scan may be the cause. Theorem 4.1 (iii) stands: it needs only a positive factor."
+                "The factor n!/m! should be m!; the scan may be the cause. Theorem 4.1 (iii) stands, because it needs "
+                "only that the factor is positive."
             )
     # N C(N, m) = m C(N, m) + (m + 1) C(N, m + 1), and S(n + 1, m) = m S(n, m) + S(n, m - 1).
     choose = sp.Symbol("C", positive=True)

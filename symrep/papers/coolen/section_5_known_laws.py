@@ -59,4 +59,4 @@ def known_optima(printed: Any) -> Finding:
                 )
     exact_rows = [(row, *(f"{_column(column)[row]:.6f}" for column in _COLUMNS)) for row in _PRINTED]
     finding = reproduced(printed, ours).with_table(Table(("", *_COLUMNS), exact_rows, "Table 2, recomputed"))
-    return finding.noting(" ".join(remarks)) if remarks else finding
+    return finding.noting(f"Proviso: {' '.join(remarks)}") if remarks else finding

@@ -138,14 +138,14 @@ def one_more(printed: Any) -> Finding:
     finding = refuted(inequality, correction="t_0 must come after every other planned time.", support=support)
     if finding.verdict != "refuted":
         return finding
-    story = (
-        f"False as printed. Take the NBUL survival {SEPARATING['NBUL, not NBU']}, planned times 6, 6.005, 6.01, ... "
-        "and t_0 = 3. At n = 1 and s = 1/200 the added replacement raises the transform, in interval arithmetic: "
-        f"with policy 1 on the left, {inequality.witness}. Corrected (checked): t_0 must come after every other "
-        f"planned time, which is all that Theorem 4.8 needs. {last.evidence}"
-    )
+    evidence = f"False as printed, in interval arithmetic: with policy 1 on the left, {inequality.witness}."
     at_the_point = replace(finding.formulas[0], label="The printed inequality, at the counter-example")
-    return replace(finding, evidence=story, formulas=(at_the_point, *finding.formulas[1:]))
+    finding = replace(finding, evidence=evidence, formulas=(at_the_point, *finding.formulas[1:]))
+    return finding.explaining(
+        "Take the NBUL survival (2 e^-x + 5 e^-2x - 4 e^-3x)/3, planned times 6, 6.005, 6.01, ... and t_0 = 3. At "
+        "n = 1 and s = 1/200 the added replacement raises the transform. The correction, which is checked and not "
+        "proved, is that t_0 comes after every other planned time; Theorem 4.8 needs no more."
+    ).noting(last.evidence)
 
 
 @paper.claim(
