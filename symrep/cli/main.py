@@ -62,6 +62,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     flags: list[str] = []
     try:
+        if sys.stdout is None:
+            raise InputError("standard output is closed")
         args, unknown = _parser(words[0] if words else None).parse_known_args(words)
         if unknown:
             raise InputError(f"unrecognized arguments: {' '.join(unknown)} (see 'symrep {args.command} --help')")

@@ -11,7 +11,7 @@ from sympy import Basic, Dummy, Expr, Integral, Max, Min, Piecewise, S, Symbol, 
 
 from symrep.ageing.classes import classify
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
-from symrep.errors import InputError, shown
+from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import Cdf, Sf
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
@@ -206,7 +206,11 @@ def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times:
     for call in formula.atoms(RenewalFunction):
         values[_CALL] = function(evaluate(call.args[0], {T: times}))
         formula = formula.xreplace({call: _CALL})
-    return evaluate(formula, values)
+    try:
+        return evaluate(formula, values)
+    except PrecisionError:  # A ratio less one can be exactly zero, as before the first possible failure.
+        ratio = evaluate(formula + 1, values)
+        return (ratio - 1) * (abs(ratio - 1) > 1e-11) + 0.0
 
 
 def bounds_for(

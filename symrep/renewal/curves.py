@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Expr, S
+from sympy import Add, Expr, S
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
@@ -51,7 +51,7 @@ class Curve:
         """The same curve up to `end`, and zero after it."""
         if end >= self.edges[-1]:
             return self
-        edges = np.r_[min(self.edges[0], end / 2), self.edges[1:][self.edges[1:] < end], end]
+        edges = np.r_[self.edges[self.edges < end] if end > self.edges[0] else end / 2, end]
         kinks = np.append(self.kinks[self.kinks < end], end)
         return Curve(lambda times: np.where(times <= end, self.rows(times), 0), edges, kinks, self.unit)
 
@@ -114,11 +114,19 @@ def formula_of(law: Law, name: str) -> Expr:
     return law.extended(getattr(law, name), S.One if name == "cdf" else S.Zero)
 
 
+@lru_cache(maxsize=256)
+def _terms(formula: Expr) -> tuple[Expr, ...]:
+    """The parts of a weighted sum, however deeply nested."""
+    weight, rest = formula.as_independent(x, as_Add=False)
+    return tuple(weight * term for part in rest.args for term in _terms(part)) if isinstance(rest, Add) else (formula,)
+
+
 class Size(NamedTuple):
-    """A law's mean and standard deviation, and an age beyond which lives add nothing to its first three moments."""
+    """A law's mean, standard deviation and highest density, and an age past which lives add nothing to 3 moments."""
 
     mean: float
     deviation: float
+    height: float
     longest: float
 
 
@@ -155,10 +163,19 @@ class LawCurves:
     def _program(self, name: str) -> Program:
         return compiled((formula_of(self.law, name),), (x, *self.law.symbols))
 
+    def _without_overflow(self, name: str, ages: Any, values: Any) -> Any:
+        """A term that overflows, far in its own tail, counts as zero; the other parts of a mixture still count."""
+        lost, values = ~np.isfinite(values + ages), np.array(np.broadcast_to(values, ages.shape))
+        if lost.any():
+            terms = compiled(_terms(formula_of(self.law, name)), (x, *self.law.symbols))
+            parts = DOUBLES.bind(terms)(ages[lost], *self._parameters)
+            values[lost] = np.maximum(sum(np.where(np.isfinite(part), part, 0.0) for part in parts), 0)
+        return values
+
     def plain(self, name: str, ages: Any) -> Any:
         """Unchecked doubles. Overflow far in a tail gives zero; the check of each cell's probability guards that."""
         values = DOUBLES.bind(self._program(name))(ages, *self._parameters)[0]
-        values = np.where(np.isfinite(values), values, np.zeros(ages.shape))
+        values = self._without_overflow(name, ages, values)
         for table in self._tails[name]:
             table.mend(ages, values)
         return values
@@ -170,7 +187,9 @@ class LawCurves:
     def _with_error(self, name: str, ages: Any) -> tuple[Any, Any]:
         parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
         result = TRACKED.bind(self._program(name))(Tracked(ages, np.zeros(ages.shape)), *parameters)[0]
-        values, errors = (np.where(np.isfinite(part), part, np.zeros(ages.shape)) for part in TRACKED.split(result))
+        values, errors = TRACKED.split(result)
+        values = self._without_overflow(name, ages, values)
+        errors = np.where(np.isfinite(errors), errors, np.zeros(ages.shape))
         for table in self._tails[name]:
             table.mend(ages, values, errors)
         return values, errors
@@ -217,11 +236,12 @@ class LawCurves:
     def size(self) -> Size:
         """Read from the cells, so a moment that is infinite comes out merely huge."""
         ages, weights = gauss_rule(self.pdf.edges[:-1], self.pdf.edges[1:])
-        masses = self.pdf.rows(ages) * weights
+        masses = (heights := self.pdf.rows(ages)) * weights
         mean = np.sum(masses * ages)
         beyond = np.cumsum(np.sum(masses * (ages / mean) ** 3, axis=1)[::-1])[::-1]
         longest = self.pdf.edges[np.count_nonzero(~(beyond < 1e-17))]
-        return Size(float(mean), float(mean * np.sqrt(np.sum(masses * (ages / mean - 1) ** 2))), float(longest))
+        deviation = mean * np.sqrt(np.sum(masses * (ages / mean - 1) ** 2))
+        return Size(*map(float, (mean, deviation, heights.max(), longest)))
 
     def _probability(self, name: str) -> Curve:
         def examine(low: Any, high: Any) -> tuple[Any, Any]:

@@ -16,7 +16,7 @@ from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
 from symrep.numerics.digits import Digits, digit_arithmetic
 from symrep.numerics.evaluate import compiled
-from symrep.renewal.counting import solver_for
+from symrep.renewal.counting import counting_for, solver_for
 from symrep.renewal.curves import distinct, formula_of
 from symrep.renewal.targets import Target, slope_transform
 from symrep.symbolic.symbols import x
@@ -106,8 +106,8 @@ def inverted(target: Target, units: tuple[Exact, ...], time: Any, arithmetic: Di
         raise PrecisionError(f"this law is limited to {MOST_DIGITS} digits, and to fewer for a tiny probability")
     wide = digit_arithmetic(arithmetic.bits, arithmetic.spare + bits // 2 + 32)
     mp, centre = wide.mp, 2.0 ** (round(16 * math.log2(time)) / 16)  # Nearby times share their samples.
-    table = solver_for((units[-1][0], tuple(map(float, units[-1][1])))).table(centre)
-    renewals = table.integral(np.array([[centre]])).item()
+    counting = counting_for(((units[-1][0], tuple(map(float, units[-1][1]))),))
+    renewals = (counting.function(at := np.array([centre])) - counting.laws[0].plain("cdf", at)).item()
     # A peaked law has poles near the multiples of its frequency; a sum that stopped before them would seem settled.
     averaged, flat = round(0.6 * bits), round(0.4 * bits + 5 * renewals)
     while (terms := 3 * flat // 2 + averaged) <= _MOST_TERMS:

@@ -151,3 +151,15 @@ def test_the_answer_does_not_depend_on_earlier_questions():
     solver_for.cache_clear()
     counting_for.cache_clear()
     assert_allclose(process.function([20, 3, 0.5])[::-1], stepwise, rtol=1e-15)
+
+
+@pytest.mark.parametrize("time", [0.5, 1.5, 1.9])
+def test_the_excess_life_soon_after_a_guaranteed_life_ends(time):
+    """The first unit lasts, or it has failed and the second outlives its own guarantee by what is left."""
+    process = sr.RenewalProcess(sr.Lifetime.from_hazard("Piecewise((0, x < 1), (1, True))"))
+    assert process.excess_sf(2, time) == pytest.approx(np.exp(-1 - time) + max(time - 1, 0) * np.exp(-time), rel=1e-10)
+
+
+def test_bounds_that_are_exactly_zero():
+    pareto = sr.RenewalProcess(sr.Lifetime.from_survival("Min(1, x**-3)"))
+    assert_allclose(pareto.bounds([0.3, 1, 4])["age_removals"].value, [0, 0, 4 / (1.5 - 1 / 32) - 1], rtol=1e-10)

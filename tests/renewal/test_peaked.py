@@ -66,3 +66,11 @@ def test_the_lattice_leaves_alone_a_law_that_it_cannot_resolve():
     with np.errstate(all="ignore"):
         curves = solver_for((sr.Weibull(shape=2.5, scale=1).law, (2.5, 1.0))).curves
         assert np.isnan(lattice.renewal_function(curves, np.array([0.5, 3, 20]))).all()
+
+
+def test_a_wide_law_of_narrow_peaks():
+    life = sr.Mixture([(0.5, sr.Gamma(shape=shape, scale=1e-3)) for shape in (1e3, 2.7e3)])
+    short, long = (each.reshape(-1, 1) for each in np.mgrid[:24, :10])
+    times, chances = np.array([2.001, 10.4, 20.1]), stats.binom.pmf(long, short + long, 0.5)
+    expected = (chances * special.gammainc(1e3 * short + 2.7e3 * long, 1e3 * times))[1:].sum(0)
+    assert_allclose(sr.RenewalProcess(life).function(times), expected, rtol=1e-10)

@@ -196,3 +196,11 @@ def test_bad_input(call, message):
 def test_a_law_that_is_out_of_reach_is_refused():
     with pytest.raises(sr.PrecisionError, match="out of reach"):
         sr.ReplacementCounts(WEAR, age=0.5).failures.pmf(3, 1e7)
+
+
+def test_age_replacement_within_a_late_and_narrow_support():
+    """Five units end by then, whatever their lives, and each of them fails with chance 0.4."""
+    life = sr.Lifetime.from_density("Piecewise((0, x < 99), (1, True))", upper=100)
+    failures = sr.ReplacementCounts(life, age=99.4).failures
+    assert failures.mean(527) == pytest.approx(2, rel=1e-10)
+    assert failures.pmf(2, 527) == pytest.approx(10 * 0.4**2 * 0.6**3, rel=1e-10)
