@@ -15,7 +15,7 @@ from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.program import Program
 from symrep.numerics.tracked import Tracked
 from symrep.renewal.cells import NODES, bisected, cell_of, gauss_rule, rounding, spread, truncation
-from symrep.renewal.tails import TailTable, tail_table
+from symrep.renewal.tails import TailTable, body_table, tail_table
 from symrep.symbolic.symbols import x
 
 FLOOR = 1e-120
@@ -25,6 +25,7 @@ _SMOOTH = 1e-11  # At degree 20; the Gauss rule is exact to degree 31, where the
 _INSIDE = NODES * (1 - 1e-13)
 _FLAT = 2.0**-32
 _MOST_KINKS = 400
+_NOISY = 2e-10  # A bound on the rounding error, some ten times the error itself.
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +161,15 @@ class LawCurves:
             if ages[0] < end and (table := tail_table(ages, *self._with_error(name, ages), exact, name == "pdf")):
                 self._tails[name].append(table)
 
+    def _mend_body(self, edges: Any) -> bool:
+        """Mend each run of cells in which the density is noisy, and say whether there was one."""
+        ages = inner_nodes(edges[:-1], edges[1:])
+        values, errors = self._with_error("pdf", ages)
+        noisy = (np.median(errors / values, axis=1) > _NOISY) & ((values * ages).min(axis=1) > FLOOR**2)
+        runs = np.flatnonzero(np.diff(np.r_[0, noisy, 0])).reshape(-1, 2)
+        self._tails["pdf"] += [body_table(edges[a : b + 1], partial(self.checked, "pdf")) for a, b in runs]
+        return bool(runs.size)
+
     def _program(self, name: str) -> Program:
         return compiled((formula_of(self.law, name),), (x, *self.law.symbols))
 
@@ -207,6 +217,8 @@ class LawCurves:
     @cached_property
     def pdf(self) -> Curve:
         edges, found = bisected(self._seeds, self._examine_density, _FLAT)
+        if not self.kinks.size and self._mend_body(edges):
+            edges, found = bisected(edges, self._examine_density, _FLAT)
         masses, probabilities = found.T
         # Doubles cannot approach a pole away from zero, so the cell beside one gets its mean density.
         flat = (np.diff(edges) <= _FLAT * edges[1:]) & (abs(masses - probabilities) > 1e-15)

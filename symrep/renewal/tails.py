@@ -1,27 +1,28 @@
-"""A formula that cancels in a tail, such as 1 - (1 - exp(-x))**3, is replaced there by a table of its logarithm."""
+"""Where a formula cancels, as 1 - (1 - exp(-x))**3 does in a tail, it is replaced by a table of its logarithm."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from symrep.renewal.cells import NODES, TO_COEFFICIENTS, bisected, polynomial_at, spread, truncation
+from symrep.renewal.cells import NODES, TO_COEFFICIENTS, bisected, polynomial_at, rounding, spread, truncation
 
 _LOST, _ACCURATE = 1e-6, 2e-13
 _SMALLEST = 1e-118
 
 
 class TailTable(NamedTuple):
-    """Holds the values beyond `start`, in the direction `way`: -1 towards zero, 1 towards infinity."""
+    """Holds the values beyond `start`, in the direction `way`: -1 towards zero, 1 towards infinity or `stop`."""
 
     start: float
     way: int
     edges: Any
     coefficients: Any
+    stop: float = np.inf
 
     def mend(self, ages: Any, values: Any, errors: Any = None) -> None:
         """Overwrite the `values` at the `ages` in the tail, and clear their `errors`."""
-        inside = self.way * (ages - self.start) > 0
+        inside = (self.way * (ages - self.start) > 0) & (ages <= self.stop)
         some = ages[inside]
         found = np.exp(polynomial_at(self.edges, self.coefficients, some[:, None])[:, 0])
         values[inside] = np.where((some < self.edges[0]) | (some > self.edges[-1]), 0, found)
@@ -54,3 +55,14 @@ def tail_table(ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any],
 
     cells, found = bisected(np.sort(edges), examine, 2.0**-6)
     return TailTable(start, way, cells, found @ TO_COEFFICIENTS.T)
+
+
+def body_table(edges: Any, exact: Callable[[Any], Any]) -> TailTable:
+    """A table of a density on cells that resolve it, such as a gamma law's of huge shape, whose terms cancel."""
+
+    def examine(low: Any, high: Any) -> tuple[Any, Any]:
+        logs = np.log(exact(spread(low, high, NODES)))
+        return truncation(logs) <= 1e-12 + rounding(logs, low, high), logs
+
+    cells, found = bisected(edges, examine, np.diff(np.log(edges)).min() / 4)
+    return TailTable(edges[0], 1, cells, found @ TO_COEFFICIENTS.T, edges[-1])

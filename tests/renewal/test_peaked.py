@@ -74,3 +74,10 @@ def test_a_wide_law_of_narrow_peaks():
     times, chances = np.array([2.001, 10.4, 20.1]), stats.binom.pmf(long, short + long, 0.5)
     expected = (chances * special.gammainc(1e3 * short + 2.7e3 * long, 1e3 * times))[1:].sum(0)
     assert_allclose(sr.RenewalProcess(life).function(times), expected, rtol=1e-10)
+
+
+def test_a_density_whose_terms_cancel_everywhere():
+    process, time = sr.RenewalProcess(sr.Gamma(shape=1e6, scale=1)), 3.002e6
+    third = float(sr.Gamma(shape=3e6, scale=1).pdf(time, digits=17))
+    assert process.density(time) == pytest.approx(third, rel=1e-10)
+    assert process.function(time) == pytest.approx(2 + special.gammainc(3e6, time), rel=1e-10)
