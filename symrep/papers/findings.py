@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -76,9 +77,14 @@ class Finding:
 
 def rendered(label: str, value: Any) -> Formula:
     """A statement or an expression as text and as LaTeX."""
+    return Formula(label, *(_renderings(value) if isinstance(value, sp.Basic) else _renderings.__wrapped__(value)))
+
+
+@lru_cache(maxsize=2048)  # Hypotheses and lemmas recur from claim to claim.
+def _renderings(value: Any) -> tuple[str, str]:
     latex = rendering.latex(plain(value)).replace(r"\allowbreak ", " ")
     # That printer disarms a name that holds TeX, but a paper's own symbols are trusted to use it.
-    return Formula(label, str(plain(value)), sympy_latex(value) if r"\textrm{" in latex else latex)
+    return str(plain(value)), sympy_latex(value) if r"\textrm{" in latex else latex
 
 
 def _given(outcome: Outcome) -> tuple[Formula, ...]:

@@ -177,11 +177,13 @@ class _Combination:
     def __init__(self, context: Context, poly: Poly) -> None:
         self.context, self.facts, self.steps = context, usable_facts(context, poly), _STEPS
         self.signs: dict[Monomial, Signs] = {}
+        # Each deeper search retraces the last one. An entry holds its polynomial, so that the id is not reused.
+        self._moves: dict[tuple[int, Monomial], tuple[Poly, list[tuple[Poly, bool]]]] = {}
 
     def sign(self, monomial: Monomial, coefficient: Fraction) -> Signs:
         if monomial not in self.signs:
             self.signs[monomial] = _term_sign(self.context, monomial, pl.ONE, 1)
-        return self.signs[monomial] if coefficient > 0 else sg.times(self.signs[monomial], NEGATIVE)
+        return self.signs[monomial] if coefficient.numerator > 0 else sg.times(self.signs[monomial], NEGATIVE)
 
     def shows(self, poly: Poly, strict: bool, left: int) -> bool:
         terms = {m: self.sign(m, c) for m, c in poly.items()}
@@ -198,6 +200,11 @@ class _Combination:
         )
 
     def moves(self, poly: Poly, target: Monomial) -> list[tuple[Poly, bool]]:
+        if (id(poly), target) not in self._moves:
+            self._moves[id(poly), target] = poly, self._cancelling(poly, target)
+        return self._moves[id(poly), target][1]
+
+    def _cancelling(self, poly: Poly, target: Monomial) -> list[tuple[Poly, bool]]:
         moves, present = [], dict(target)
         for fact, signs in self.facts:
             for monomial, coefficient in fact.items():
@@ -226,9 +233,10 @@ def by_facts(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     for side in (1, -1):
         if (side not in want and want != ZERO) or context.search.work <= 0:
             continue
+        start = pl.scaled(poly, side)
         for strict in (False, True) if 0 not in want else (False,):
             search.steps = steps = _STEPS if len(poly) > 1 else _STEPS // 5
-            shown = any(search.shows(pl.scaled(poly, side), strict, left) for left in (1, 2, 3, 6))
+            shown = any(search.shows(start, strict, left) for left in (1, 2, 3, 6))
             context.search.work -= (steps - max(search.steps, 0)) * min(len(search.facts), 12) // 3
             if not shown:
                 break

@@ -30,7 +30,7 @@ class Atoms:
 
     def poly(self, expr: sp.Expr, power: Fraction | int = 1) -> Poly:
         """One atom to a power."""
-        return {((self.number(expr), power),): ONE}
+        return {((self.number(expr), pl.whole_if_possible(power)),): ONE}
 
     def expr(self, poly: Poly) -> sp.Expr:
         """A polynomial as an expression."""

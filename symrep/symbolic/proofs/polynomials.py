@@ -24,11 +24,16 @@ def constant(value: Fraction | int) -> Poly:
     return {(): Fraction(value)} if value else {}
 
 
+def whole_if_possible(power: Fraction | int) -> Fraction | int:
+    """A whole power as an int, which hashes and adds many times faster than a Fraction."""
+    return power.numerator if power.denominator == 1 else power
+
+
 def merged(first: Monomial, second: Monomial, power: Fraction | int = 1) -> Monomial:
     """`first` times `second` to a power."""
     exponents = dict(first)
     for atom, exponent in second:
-        exponents[atom] = exponents.get(atom, 0) + exponent * power
+        exponents[atom] = whole_if_possible(exponents.get(atom, 0) + exponent * power)
     return tuple(sorted(item for item in exponents.items() if item[1]))
 
 
@@ -36,13 +41,18 @@ def add(polys: Iterable[Poly]) -> Poly:
     """A sum."""
     total: Poly = {}
     for poly in polys:
+        if not total:
+            total.update(poly)
+            continue
         for monomial, coefficient in poly.items():
-            total[monomial] = total.get(monomial, 0) + coefficient
+            total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
     return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
 
 
 def scaled(poly: Poly, coefficient: Fraction | int, monomial: Monomial = ()) -> Poly:
     """`poly` times one term."""
+    if coefficient == 1:
+        return {merged(m, monomial): c for m, c in poly.items()}
     return {merged(m, monomial): c * coefficient for m, c in poly.items()} if coefficient else {}
 
 
@@ -97,7 +107,7 @@ def factors(poly: Poly) -> list[tuple[Poly, int]]:
     result = [({common: Fraction(int(lead.numerator), int(lead.denominator))}, 1)]
     for factor, power in found:
         terms: Poly = {
-            tuple((a, Fraction(k, root)) for a, k, root in zip(atoms, powers, roots, strict=True) if k): Fraction(
+            merged((), tuple(zip(atoms, map(Fraction, powers, roots), strict=True))): Fraction(
                 int(c.numerator), int(c.denominator)
             )
             for powers, c in factor.items()

@@ -1,6 +1,7 @@
 """Proofs of one step or of many."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Literal
 
 import sympy as sp
@@ -62,7 +63,7 @@ class Proof:
         """Rest on a textbook result. It is listed with the outcome; its `statement`, if given, becomes a fact."""
         if statement is not None:
             statement = st.statement(statement)
-            _refuse_contradiction([*self._trusted(), statement])
+            _refuse_contradiction((*self._trusted(), statement))
             self._steps.append(Step(statement, name, "cited"))
         self._cited[name] = None
 
@@ -140,7 +141,8 @@ def _vacuous(context: Context, goal: Statement) -> Statement | None:
     return None
 
 
-def _refuse_contradiction(hypotheses: Statement) -> None:
+@lru_cache(maxsize=256)  # Many proofs start from the same hypotheses.
+def _refuse_contradiction(hypotheses: tuple[Statement, ...]) -> None:
     culprit = logic.contradiction(logic.new_context(), hypotheses)
     if culprit is not None:
         raise InputError(

@@ -1,6 +1,7 @@
 """Sets of possible signs, and their arithmetic."""
 
 from collections.abc import Iterable
+from functools import cache
 
 Signs = frozenset[int]
 
@@ -10,6 +11,7 @@ ANY = NONZERO | ZERO
 OF_RELATION = {">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NONPOSITIVE, "==": ZERO, "!=": NONZERO}
 
 
+@cache
 def times(*factors: Signs) -> Signs:
     """The signs that a product can have."""
     result = POSITIVE
