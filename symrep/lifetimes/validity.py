@@ -151,7 +151,7 @@ def _check_end(samples: _Samples) -> None:
     ages = np.exp2(last * np.r_[0.25, 0.5, 1]) if end == math.inf else end * (1 - np.exp2(-np.r_[10.0, 20, 40]))
     first, second, third = samples.of(law.cumulative_hazard, ages).value
     if not third - second > max(0.9 * (second - first), 1e-9):
-        left = f"a share {math.exp(-third):.6g} of the units" if third == third else "some units"
+        left = f"a share {math.exp(-third):.6g} of the units" if third >= 0 else "some units"
         fate = "would never fail" if end == math.inf else f"would outlive age {end:.6g}, where the law ends"
         raise NotALaw(f"{left} {fate}; the survival must fall to 0")
 

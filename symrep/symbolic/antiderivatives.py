@@ -164,8 +164,8 @@ def _over_symbolic_breaks(formula: Expr) -> Expr | None:
 def _from_start(piece: Piece) -> Expr | None:
     formula, low, _ = piece
     if (known := by_rules(formula)) is not None:
-        at_start = known.xreplace({x: low}) if low else S.Zero
-        if at_start.is_real is not False and not at_start.has(sympy.zoo, sympy.nan):
+        at_start = attempt(lambda: known.xreplace({x: low})) if low else S.Zero
+        if at_start is not None and at_start.is_real is not False and not at_start.has(sympy.zoo, sympy.nan):
             return known - at_start
     if sympy.count_ops(formula) > _MOST_OPERATIONS or not _has_low_degree(formula):
         return None

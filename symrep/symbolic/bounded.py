@@ -77,6 +77,8 @@ def time_limit(seconds: float | None = None) -> Iterator[None]:
             calls += 1
             if calls % 64 == 0 and time.thread_time() > deadline:
                 raise _OutOfTime
+            if frame.f_code.co_name == "_eval_power" and _is_vast_power(frame):
+                raise _OutOfTime
 
     if sys.getprofile() is not None:  # A profiler owns the hook.
         yield
@@ -88,6 +90,14 @@ def time_limit(seconds: float | None = None) -> Iterator[None]:
         raise Refusal(f"SymPy needs more than {seconds:g} seconds to form it; write it more simply") from None
     finally:
         sys.setprofile(None)
+
+
+def _is_vast_power(frame: FrameType) -> bool:
+    """Whether SymPy is about to form a fraction of millions of digits, in one step that nothing could stop."""
+    base, exponent = (frame.f_locals.get(name) for name in frame.f_code.co_varnames[:2])
+    if not (isinstance(base, Rational) and isinstance(exponent, Rational)):
+        return False
+    return bool((max(abs(base.p), base.q).bit_length() - 1) * (abs(exponent.p) // exponent.q) > 3_000_000)
 
 
 def number(text: str) -> Expr:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Basic, Expr
@@ -31,7 +31,7 @@ class Piece(NamedTuple):
     high: Expr
 
 
-def attempt(work: Callable[[], Expr], seconds: float | None = None) -> Expr | None:
+def attempt(work: Callable[[], Any], seconds: float | None = None) -> Any:
     """What SymPy makes of `work`, or None if it gives up or takes too long."""
     try:
         with time_limit(seconds):
@@ -43,8 +43,10 @@ def attempt(work: Callable[[], Expr], seconds: float | None = None) -> Expr | No
 @lru_cache(maxsize=512)
 def pieces(formula: Expr, end: Expr) -> tuple[Piece, ...]:
     """The pieces of `formula` on (0, end), in order; none if its break points cannot be found exactly."""
-    if formula.has(*_OPAQUE):
-        return ()
+    return () if formula.has(*_OPAQUE) else attempt(lambda: _pieces(formula, end)) or ()
+
+
+def _pieces(formula: Expr, end: Expr) -> tuple[Piece, ...]:
     formula = formula.replace(lambda node: isinstance(node, _KINKED) and node.has(x), _as_cases)
     breaks: set[Expr] = set()
     for relation in formula.atoms(Relational):

@@ -33,8 +33,8 @@ def damaged(rng):
     return bytes(content), {name: rng.choice(values) for name, values in OPTIONS.items() if rng.random() < 0.06}
 
 
-def test_damaged_files(tmp_path):
-    rng, path, accepted = random.Random(0), tmp_path / "record.csv", 0
+def test_damaged_files(tmp_path, seed=0):
+    rng, path, accepted = random.Random(seed), tmp_path / "record.csv", 0
     for _ in range(400):
         content, options = damaged(rng)
         path.write_bytes(content)

@@ -83,6 +83,12 @@ def test_a_parameter_may_share_its_name_with_a_cost():
     assert best.time == pytest.approx(0.33645119125538827, rel=1e-11)
 
 
+def test_no_vast_exact_power_is_formed():
+    life = sr.Lifetime.from_hazard("1.000000001**x if x < 1e9 else 3")
+    assert life.hazard(1e8) == pytest.approx(math.exp(1e8 * math.log1p(1e-9)), rel=1e-11)
+    assert sr.AgeReplacement(life, preventive_cost=1, failure_cost=5).optimum().cost_rate == pytest.approx(5)
+
+
 def test_a_seasonal_hazard():
     life = sr.Lifetime.from_hazard("1 + sin(x)/2")
     assert life.cumulative_hazard(sr.x) == sr.x + (1 - sympy.cos(sr.x)) / 2

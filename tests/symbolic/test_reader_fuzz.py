@@ -5,6 +5,7 @@ import random
 import sympy
 
 from symrep.errors import InputError
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.symbolic.bounded import FUNCTIONS
 from symrep.symbolic.reader import read_call, read_formula
 
@@ -32,8 +33,21 @@ def mistyped(rng, text):
     return text[:at] + rng.choice([*"()[],.'\"=_jxe \\\0λ²", "", "if", "0x"]) + text[at + rng.randint(0, 2) :]
 
 
-def test_random_formulas():
-    rng, accepted = random.Random(0), 0
+def test_random_laws(seed=0):
+    rng, outcomes = random.Random(seed), set()
+    for _ in range(30):
+        text = formula(rng, rng.randint(1, 2))
+        try:
+            rng.choice([Lifetime.from_hazard] * 4 + [Lifetime.from_survival, Lifetime.from_density])(text)
+            outcomes.add("accepted")
+        except InputError as error:
+            assert str(error).isprintable(), text
+            outcomes.add("refused")
+    assert len(outcomes) == 2
+
+
+def test_random_formulas(seed=0):
+    rng, accepted = random.Random(seed), 0
     for _ in range(200):
         text = formula(rng, rng.randint(1, 4))
         call = mistyped(rng, f"mixture((0.5, gamma(shape=2)), (0.5, hazard({text})))")
