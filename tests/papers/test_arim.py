@@ -1,7 +1,10 @@
 import pytest
 
 from symrep.papers.arim.chapter_4_simulation import bias_table
+from symrep.papers.arim.notation import PARTIAL, TOTAL, with_ties
 from symrep.papers.claims import load
+from symrep.policies.control.model import C1
+from symrep.symbolic.proofs import lt
 from tests.papers.harness import assert_claim, assert_complete
 
 EXPECTED = {
@@ -78,3 +81,9 @@ def test_the_numbers_bear_out_the_explanation_of_the_bias():
     assert normal == pytest.approx(simulated, abs=0.03)
     assert simulated < exact - 0.1 < exact < equal_noise < longer_grid
     assert pooled == pytest.approx(exact, abs=0.1)
+
+
+def test_a_tie_is_proved_and_not_assumed():
+    theorem, strict = finding("theorem-4.3"), lt(TOTAL.model.cost_rate, PARTIAL.model.cost_rate)
+    assert "A tie at K = 0" in theorem.evidence
+    assert with_ties(theorem, strict, TOTAL.given, {"C1 = 0": {C1: 0}}).verdict == "undecided"

@@ -5,6 +5,7 @@ from symrep.papers.barlow_proschan import quantities as q
 from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.instances import checked_on, holds
 from symrep.papers.barlow_proschan.notation import M, S, area, mu, n, t
+from symrep.papers.claims import load
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T
 from tests.papers.harness import assert_claim, assert_complete
@@ -44,3 +45,11 @@ def test_a_statement_that_needs_no_hypothesis_does_not_pass_as_one_that_does():
 def test_free_values_are_no_counter_example():
     assert by_algebra(prove.ge(area(T), 0)).status == "undecided"
     assert by_algebra(prove.le(S(T) ** 2, 1), [prove.ge(S(T), 0), prove.le(S(T), sp.S.One)]).proved
+
+
+@pytest.mark.parametrize("name", BY_VERDICT["proved"].split())
+def test_no_proof_rests_on_a_statement_of_the_paper(name):
+    claim = load("barlow-proschan").claims[f"barlow-proschan/{name}"]
+    finding = claim.check(claim.printed())
+    assert not [result for result in finding.cited if "Corollary" in result or "Theorem " in result]
+    assert all("(proved)" in step.label or "(cited)" in step.label for step in finding.steps)

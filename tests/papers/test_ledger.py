@@ -5,9 +5,12 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import sympy as sp
 
 from symrep.errors import InputError
 from symrep.papers import folder, ledger, report
+from symrep.papers.corrections import corrections
+from symrep.tables import Table
 
 TOYS = "tests.papers.toys"
 
@@ -60,6 +63,25 @@ def test_errata_hold_only_the_errors(result):
         "### toy-paper/theorem-2: refuted",
     ]
     assert "A factor 2 is lost." in page
+    assert page.count("Printed") == page.count("Corrected") > 0
+
+
+def test_corrections_name_only_the_parts_that_differ():
+    def form(cell, flag, name):
+        return {"table": Table(("row", "cost"), [(1, "2.5"), (2, cell)]), "flags": [True, flag], name: sp.pi}
+
+    found = corrections(form("3.1", True, "D"), form("1.3", False, "D'"))
+    assert [(old.label, old.text, new.label, new.text) for old, new in found] == [
+        ("table, row 2, cost", "3.1", "table, row 2, cost", "1.3"),
+        ("flags, part 2", "yes", "flags, part 2", "no"),
+        ("D", "pi", "D'", "pi"),
+    ]
+
+
+def test_a_worker_keeps_to_its_paper_and_then_helps_from_the_far_end():
+    first, second = ledger._turns(["a/1", "a/2", "a/3", "a/4", "b/1"], 2)
+    assert [next(worker) for worker in (first, second, second, first)] == ["a/1", "b/1", "a/4", "a/2"]
+    assert [*second, *first] == ["a/3"]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

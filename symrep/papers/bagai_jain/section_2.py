@@ -45,7 +45,10 @@ Conditions = dict[str, Statement]
 Pair = Callable[[], tuple[Statement, Statement]]
 
 _SHIFT = "The law of the wait after a minimal repair, which the claim next-failure-law derives."
-_WEAK = "The orders are read without the clause on strictness, so a constant intensity has both trends."
+_WEAK = (
+    "The orders are read without the clause on strictness, so a constant intensity has both trends. The survival and"
+    " the density are taken to be positive."
+)
 _USUAL = "The classes have their usual meaning; the nomenclature exchanges these two (see the claim definitions)."
 _DENSITIES = (
     "The condition asks one density to lie above another everywhere, which makes them equal. The appendix loses a"

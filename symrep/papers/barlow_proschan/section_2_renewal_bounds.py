@@ -150,7 +150,7 @@ def _bound(goal: Statement, *signs: int) -> Finding:
     facts = [LASTS, *(_lemmas(sign)["Together"].statement for sign in signs)]
     names = {0: "Every law"} | {sign: name for name, sign in SIGNS.items()}
     support = {f"Lemmas ({names[sign]})": _shown(sign) for sign in signs}
-    return combined({"The bound": proved(by_algebra(goal, facts)), **support})
+    return combined({**support, "The bound, from those lemmas": proved(by_algebra(goal, facts))})
 
 
 @paper.claim(
@@ -172,7 +172,8 @@ def lower_bound(printed: Any) -> Finding:
 )
 def monotone_bounds(printed: Any) -> Finding:
     return combined({name: _bound(printed[name], sign) for name, sign in SIGNS.items()}).noting(
-        f"{_METHOD} At an age that no unit reaches F/A is 1/mu, and the lemma on it has nothing to prove."
+        f"{_METHOD} At an age that no unit reaches F/A is 1/mu, and the lemma on it has nothing to prove; nor has "
+        "the second DFR bound if the mean is infinite."
     )
 
 
