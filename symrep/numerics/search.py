@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sympy import Integral
 
 from symrep.errors import PrecisionError
 from symrep.numerics.candidates import TIE, earlier_is_cheaper, ends_above, settle
@@ -53,7 +54,7 @@ def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minim
             group, thresholds, longer = group[open_ended], thresholds[open_ended], with_tail(equation, first, seen)
             if np.any(longer.gains[seen.gains.size - 1 :] > thresholds.min()):
                 _choose(problem, quantities, group, thresholds, longer, minima)
-            _beyond(problem, quantities, group[longer.gains[-1] < thresholds], longer.points[-1], minima)
+            _beyond(problem, quantities, group[longer.gains[-1] < thresholds], longer, minima)
 
 
 def _sharing_a_gain(shaping: Sequence[bool], quantities: Sequence[Quantity], entries: Any) -> Iterator[Any]:
@@ -140,11 +141,15 @@ def _choose(problem: Problem, quantities: Sequence[Quantity], group: Any, levels
         settle(problem, [quantity[i] for quantity in quantities], found.bracket(j), out, i)
 
 
-def _beyond(problem: Problem, quantities: Sequence[Quantity], group: Any, last: float, minima: Minima) -> None:
-    """Follow a cost that still falls at the last point scanned, where the gain's limit says that it must turn."""
+def _beyond(problem: Problem, quantities: Sequence[Quantity], group: Any, seen: Scan, minima: Minima) -> None:
+    """Follow a cost that still falls at the last point scanned, where the gain must pass the threshold, or climbs."""
     if not group.size:
         return
-    for i in group[ends_above(problem, [quantity[group] for quantity in quantities], group.size) > 0]:
+    equation, last = problem.equation, seen.points[-1]
+    ends = ends_above(problem, [quantity[group] for quantity in quantities], group.size)
+    climbs = seen.gains[-1] - seen.gains[-2] > 1e-6 * abs(seen.gains[-1]) and last > FARTHEST**0.25
+    may_turn = (ends == 0) & (climbs and not equation.gain.has(Integral) and equation.far_step is not None)
+    for i, must_turn in zip(group[(ends > 0) | may_turn], ends[(ends > 0) | may_turn] > 0, strict=True):
         entry = [quantity[i] for quantity in quantities]
         try:
             bracket = bracket_in_digits(problem.equation, entry, last, is_root=False)
@@ -153,7 +158,7 @@ def _beyond(problem: Problem, quantities: Sequence[Quantity], group: Any, last: 
                 raise
             bracket = None  # So far out that even mpmath's exponentials underflow.
         if bracket is None:
-            if minima.outcomes[i] != Outcome.FOUND:
+            if must_turn and minima.outcomes[i] != Outcome.FOUND:
                 minima.record_none(i, Outcome.TOO_FAR)
         elif minima.outcomes[i] != Outcome.FOUND or (
             refined(problem.equation, entry, bracket, DOUBLE_DIGITS)[1] < minima.costs[i] * (1 - TIE)

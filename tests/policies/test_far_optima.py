@@ -52,6 +52,12 @@ def test_a_gamma_unit_that_is_only_repaired(shape, repairs):
     assert policy.optimum().time == pytest.approx(float(expected), rel=1e-11)
 
 
+def test_a_search_follows_a_gain_that_still_climbs():
+    life = halves(sr.Gamma(shape=2, scale=5), sr.Weibull(shape=3, scale=1))
+    best = sr.MinimalRepair(life, preventive_cost=500, repair_cost=1).optimum()
+    assert best.time == pytest.approx(10 * math.exp(501), rel=1e-11)
+
+
 def test_a_fleet_in_which_one_unit_is_only_repaired():
     costs = {"preventive_cost": 300, "failure_cost": 900, "repair_cost": 1}
     life = sr.Gamma(shape=2, scale=1)

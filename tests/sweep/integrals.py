@@ -66,15 +66,15 @@ class Running:
         return total
 
     def _between(self, low, high, rest):
-        panels = [self._panel(low, high)]
+        panels = [self._panel(low, high, self.size if high - low > 1e-9 else 6)]
         while max(panels)[0] > self.noise * (rest + sum(panel[1] for panel in panels)) / 4:
             panels.sort()
             *_, low, high = panels.pop()
-            panels += [self._panel(*ends) for ends in pairwise([low, (low + high) / 2, high])]
+            panels += [self._panel(*ends, self.size) for ends in pairwise([low, (low + high) / 2, high])]
         return sum(panel[1] for panel in panels)
 
-    def _panel(self, low, high):
+    def _panel(self, low, high, size):
         half = (high - low) / 2
-        nodes, weights, *tests = _rule(self.size if half > 1e-9 else 6)
+        nodes, weights, *tests = _rule(size)
         values = [self.integrand(age) * age for age in (mp.exp(low + half * (1 + node)) for node in nodes)]
         return half * sum(abs(mp.fdot(test, values)) for test in tests), half * mp.fdot(weights, values), low, high

@@ -8,19 +8,19 @@ import numpy as np
 from tests.sweep import age, block, control, npi, repair
 from tests.sweep.judge import judge
 
-# Of every 100 problems, how many are of each kind. Those that are slow to solve or to judge come seldom.
+# Of every 200 problems, how many are of each kind. Those that are slow to solve or to judge come seldom.
 SHARES = {
-    age.renewal_criterion: 20,
-    age.one_cycle_criterion: 13,
-    age.discounted: 4,
-    repair.repair_alone: 10,
+    age.renewal_criterion: 38,
+    age.one_cycle_criterion: 26,
+    age.discounted: 3,
+    repair.repair_alone: 22,
     repair.repair_or_replace: 4,
-    repair.changing_repair_cost: 1,
-    block.block_replacement: 4,
-    control.continuous_control: 12,
-    control.discrete_control: 12,
-    npi.npi_one_cycle: 10,
-    npi.npi_renewal: 10,
+    repair.changing_repair_cost: 2,
+    block.block_replacement: 8,
+    control.continuous_control: 26,
+    control.discrete_control: 25,
+    npi.npi_one_cycle: 23,
+    npi.npi_renewal: 23,
 }
 KINDS = [kind for turn in range(max(SHARES.values())) for kind, share in SHARES.items() if turn < share]
 _ONE_IN_DIGITS = 23

@@ -1,14 +1,15 @@
 """A quick slice of the sweep, and proof that its judge can fail."""
 
+import math
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
-from tests.sweep import age
+from tests.sweep import age, laws, renewal
 from tests.sweep.judge import judge
-from tests.sweep.problems import solve_and_judge, trial
+from tests.sweep.problems import SHARES, solve_and_judge
 
 
 @pytest.mark.parametrize("number", range(100))
@@ -22,14 +23,23 @@ def test_a_mixtures_optimum_far_in_the_tail(number):
     judge(kind(np.random.default_rng([2026, number])))
 
 
-@pytest.mark.parametrize("fault", ["time", "cost", "never"])
-def test_the_judge_rejects_a_wrong_answer(fault):
-    problem = next(p for p in map(trial, range(50)) if p.policy.optimum().saving > 0.01)
-    best = problem.policy.optimum()
-    wrong = {
-        "time": replace(best, time=best.time * (1 + 1e-7)),
-        "cost": replace(best, cost_rate=best.cost_rate * (1 + 1e-7)),
-        "never": replace(best, time=float("inf"), cost_rate=float(problem.never)),
-    }[fault]
-    with pytest.raises(AssertionError):
-        judge(replace(problem, policy=SimpleNamespace(optimum=lambda digits: wrong)))
+@pytest.mark.parametrize("kind", SHARES, ids=lambda kind: kind.__name__)
+def test_the_judge_rejects_a_wrong_answer(kind):
+    problems = (kind(np.random.default_rng([7, seed])) for seed in range(50))
+    problem, best = next((p, best) for p in problems if (best := p.policy.optimum()).saving > 0.01)
+    problem.judge(best)
+    for wrong in (
+        replace(best, time=best.time * (1 + 1e-7)),
+        replace(best, cost_rate=best.cost_rate * (1 + 1e-7)),
+        replace(best, time=math.inf, cost_rate=problem.policy.cost_rate(math.inf), saving=0),
+    ):
+        with pytest.raises(AssertionError):
+            problem.judge(wrong)
+
+
+@pytest.mark.parametrize(("name", "shape"), [("gamma", 0.5), ("gamma", 30), ("weibull", 1.01), ("weibull", 4)])
+def test_the_lattice_agrees_with_the_series(name, shape):
+    law = getattr(laws, name)(shape, 2)
+    time = 1.7 * law.mean
+    exact = getattr(renewal, f"{name}_series")(shape, 2, time)
+    assert_allclose(np.array(renewal.lattice_solver(law)(time), float), np.array(exact, float), rtol=1e-11)
