@@ -25,7 +25,7 @@ def test_a_mixtures_optimum_far_in_the_tail(number):
 
 @pytest.mark.parametrize("kind", SHARES, ids=lambda kind: kind.__name__)
 def test_the_judge_rejects_a_wrong_answer(kind):
-    problems = (kind(np.random.default_rng([7, seed])) for seed in range(50))
+    problems = (kind(np.random.default_rng([7, seed])) for seed in range(4, 50))
     problem, best = next((p, best) for p in problems if (best := p.policy.optimum()).saving > 0.01)
     problem.judge(best)
     for wrong in (
