@@ -166,7 +166,17 @@ class RepairCycle(Ratio):
     def _last_marginal(self, law: Law) -> Expr | None:
         """The limit of D, which by L'Hopital's rule is that of the cost rate where the cycle grows without bound."""
         marginal = substitute(law.specialised(self.marginal.expression), dict(self.numbers))
-        return None if law.is_generic or marginal.has(uppergamma, erfc) else far_limit(marginal, T)
+        if law.is_generic:
+            return None
+        return self._by_tail_index(law) if marginal.has(uppergamma, erfc) else far_limit(marginal, T)
+
+    def _by_tail_index(self, law: Law) -> Expr | None:
+        """D ends as the repair cost over age, times age times hazard. SymPy's limit is not trusted with these laws."""
+        index, cost = law.tail_index, self.mean_repair
+        growth = None if index is None or cost.has(earlier) else far_limit(cost / x, x)
+        if growth is None or not (growth.is_extended_positive or (growth == 0 and index is not oo)):
+            return None
+        return oo if oo in (growth, index) else (1 - self.probability) * growth * index
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         hazard, last = law.limiting_hazard if law.end is oo else oo, self._last_repair

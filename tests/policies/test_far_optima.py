@@ -100,6 +100,19 @@ def test_repairs_that_crowd_before_the_last_age(p):
     assert policy.optimum().time < 2
 
 
+@pytest.mark.parametrize(
+    ("other", "cost", "never"),
+    [
+        (sr.Exponential(rate=0.3), "4 + 2*x", math.inf),
+        (sr.LogLogistic(shape=3, scale=1), "4 + 2*x", 6),
+        (sr.LogLogistic(shape=3, scale=1), "sqrt(x)", 0),
+    ],
+)
+def test_rising_repair_costs_under_a_hazard_that_dies_out(other, cost, never):
+    life = halves(sr.Lognormal(mu=0, sigma=0.04), other)
+    assert sr.MinimalRepair(life, preventive_cost=700, repair_cost=cost).cost_rate(math.inf) == never
+
+
 def test_a_cycle_whose_finite_mean_overflows():
     costs = {"preventive_cost": 1, "failure_cost": 2, "repair_cost": "1 + x"}
     policy = sr.MinimalRepair(sr.Lognormal(mu=0, sigma=1), replace_probability=0.0004, **costs)
