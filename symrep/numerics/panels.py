@@ -24,7 +24,7 @@ def _rules() -> tuple[Any, Any, Any, Any]:
     """Gauss and Lobatto rules on (0, 1). Lobatto's samples the ends, where a steep drop could hide from Gauss's."""
     gauss, gauss_weights = legendre.leggauss(_ORDER)
     polynomial = legendre.Legendre.basis(_ORDER)
-    inner: Any = polynomial.deriv().roots()
+    inner: Any = polynomial.deriv().roots().real  # Newer NumPy gives them as complex numbers.
     inner -= polynomial.deriv()(inner) / polynomial.deriv(2)(inner)
     lobatto = np.r_[-1, inner, 1]
     lobatto_weights = 1 / polynomial(lobatto) ** 2
