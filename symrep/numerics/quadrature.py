@@ -119,7 +119,7 @@ class Integrator:
         """The inner Gauss-Lobatto nodes and weights on (0, 1) for an odd degree, polished from NumPy's."""
         if degree not in self._lobatto:
             mp, half = self.mp, []
-            for start in np.polynomial.Legendre.basis(degree).deriv().roots()[: degree // 2]:
+            for start in np.polynomial.Legendre.basis(degree).deriv().roots().real[: degree // 2]:
                 node = mp.mpf(float(start))
                 for _ in range((mp.prec // 40).bit_length() + 1):
                     before, value = mp.one, node
