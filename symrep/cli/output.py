@@ -47,13 +47,17 @@ def print_table(table: Table) -> None:
 
     header, *rows = table.cells()
     drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for name in header:
-        drawn.add_column(printable(name), overflow="fold")
+    screen = console()
+    # A label or an id in the first column should be whole, to be copied, unless it would crowd out the rest.
+    longest = max((len(word) for row in (header, *rows) for word in row[0].split()), default=0)
+    for i, name in enumerate(header):
+        whole = longest if i == 0 and longest <= screen.width // 2 else None
+        drawn.add_column(printable(name), overflow="fold", min_width=whole)
     for row in rows:
         drawn.add_row(*map(printable, row))
     if table.title:
         say(table.title)
-    console().print(drawn)
+    screen.print(drawn)
 
 
 def print_json(payload: object) -> None:
