@@ -81,7 +81,7 @@ def test_pickling():
         (sr.Lognormal(mu=0, sigma=1), {"greatest_hazard"}),
         (sr.Lifetime.from_hazard("0.5/sqrt(x) + 0.03*x**2"), {"least_hazard"}),
     ],
-    ids=repr,
+    ids=lambda value: "" if isinstance(value, set) else repr(value),
 )
 def test_bounds_are_offered_where_they_hold(life, offered):
     process, times = sr.RenewalProcess(life), np.array([0.05, 0.7, 1.9, 3, 12])
