@@ -21,6 +21,7 @@ from symrep.numerics.search import search
 from symrep.numerics.tracked import Tracked
 
 _GUARD_DIGITS = 10
+_BLOCK = 2**17  # Scratch arrays of this length are reused; longer ones are fetched anew from the system.
 
 
 class Minimum(NamedTuple):
@@ -64,6 +65,14 @@ def minimise_one(problem: Problem, entry: Sequence[Quantity]) -> Minimum:
 
 def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Minimum:
     """The minima of `size` entries; each quantity is one number or a flat array."""
+    if size > _BLOCK:
+        whole = Minimum(*(np.empty(size, kind) for kind in (float, float, float, np.int16, np.int8)))
+        for start in range(0, size, _BLOCK):
+            part = slice(start, start + _BLOCK)
+            block = minimise(problem, [quantity[part] for quantity in quantities], min(_BLOCK, size - start))
+            for field, values in zip(whole, block, strict=True):
+                field[part] = values
+        return whole
     with np.errstate(all="ignore"):
         cases, minima = _minima(problem, quantities, size)
         costs = np.minimum(minima.costs, minima.never)

@@ -183,6 +183,16 @@ def test_a_fleet_agrees_with_thirty_digits(shape):
         )
 
 
+def test_a_fleet_of_several_blocks():
+    costs = np.tile([0.5, 5, 10], 100_001)
+    best = age(weibull(2), costs).optimum()
+    alone = age(weibull(2), costs[:3]).optimum()
+    for field in ("time", "cost_rate", "saving"):
+        np.testing.assert_allclose(getattr(best, field), np.tile(getattr(alone, field), 100_001), rtol=1e-11)
+    assert list(best.reason[-3:]) == list(alone.reason)
+    assert best.time[-1] == pytest.approx(0.33645119125538827, rel=1e-11)
+
+
 FAMILIES = st.sampled_from([sr.Weibull, sr.Gamma, sr.LogLogistic])
 SHAPES, RATIOS = st.integers(105, 2000).map(lambda n: n / 100), st.integers(101, 100_000).map(lambda n: n / 100)
 POLICIES = st.sampled_from([age, one_cycle])
