@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from symrep.errors import printable
 
@@ -97,3 +98,19 @@ class Table:
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
+
+
+class ShownAsTable:
+    """A result that prints, and shows in Jupyter, as its `table()`."""
+
+    def table(self) -> Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return str(self.table())
+
+    def _repr_markdown_(self) -> str:
+        return self.table().markdown()
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(repr(self))

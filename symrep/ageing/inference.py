@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import sympy
 from sympy import Basic, Symbol
@@ -10,7 +10,7 @@ from sympy import Basic, Symbol
 from symrep.ageing.answers import Answer, Witness, in_words
 from symrep.ageing.conditions import shortest
 from symrep.errors import InputError, shown
-from symrep.tables import Table
+from symrep.tables import ShownAsTable, Table
 
 
 class Finding(NamedTuple):
@@ -43,7 +43,7 @@ def reachable(name: str, steps: Sequence[tuple[str, str]]) -> list[str]:
     return found
 
 
-class Answers(Mapping[str, Answer]):
+class Answers(ShownAsTable, Mapping[str, Answer]):
     """Answers by name, each computed when it is first asked for."""
 
     kind: ClassVar[str]
@@ -92,15 +92,6 @@ class Answers(Mapping[str, Answer]):
         if name not in self._answers:
             self._answers[name] = self._decide(name)
         return self._answers[name]
-
-    def __repr__(self) -> str:
-        return str(self.table())
-
-    def _repr_markdown_(self) -> str:
-        return self.table().markdown()
-
-    def _repr_pretty_(self, printer: Any, _: bool) -> None:
-        printer.text(repr(self))
 
     def search(self, name: str) -> Search:
         """The search for a witness against its own inequality."""

@@ -28,16 +28,20 @@ def say(*paragraphs: str) -> None:
     import textwrap
 
     width = min(shutil.get_terminal_size((100, 24)).columns, 100)
-    encoding = sys.stdout.encoding or "utf-8"
     for paragraph in paragraphs:
-        text = printable(paragraph).encode(encoding, "backslashreplace").decode(encoding)
+        text = _encodable(printable(paragraph))
         print(textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False))
 
 
 def print_text(text: str) -> None:
-    """Print lines as they are, with an escape for any character that the terminal's encoding lacks."""
+    """Print lines as they are."""
+    print(_encodable(text.rstrip("\n")))
+
+
+def _encodable(text: str) -> str:
+    """`text` with an escape for any character that the terminal's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding))
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_table(table: Table) -> None:

@@ -7,7 +7,7 @@ from typing import ClassVar
 import sympy
 from sympy import Expr, Piecewise, S, Symbol, erf, erfc, log, oo
 
-from symrep.lifetimes.law import Law, integral, slope
+from symrep.lifetimes.law import Law, MeansByParts, integral, slope
 from symrep.numerics.evaluate import evaluate
 from symrep.symbolic.antiderivatives import antiderivative, by_rules
 from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start, pieces
@@ -134,7 +134,7 @@ class HazardLaw(CustomLaw):
         return integral(self.formula, S.Zero, x) if closed is None else closed
 
 
-class DensityLaw(CustomLaw):
+class DensityLaw(MeansByParts, CustomLaw):
     kind = "density"
 
     @cached_property
@@ -176,14 +176,6 @@ class DensityLaw(CustomLaw):
     @cached_property
     def hazard(self) -> Expr:
         return self.pdf / self.sf
-
-    @cached_property
-    def restricted_mean(self) -> Expr:
-        return x * self.sf + self.below(1)
-
-    @cached_property
-    def tail_mean(self) -> Expr:
-        return self.above(1) - x * self.sf
 
     def below(self, r: int) -> Expr:
         return by_rules(x**r * self.pdf) or super().below(r)

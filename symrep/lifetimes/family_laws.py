@@ -6,7 +6,7 @@ from sympy import Basic, Expr, Piecewise, S, Symbol, erfc, erfcinv, exp, expint,
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
-from symrep.lifetimes.law import FarForms, Law, probability
+from symrep.lifetimes.law import FarForms, Law, MeansByParts, probability
 from symrep.numerics.special import gamma_scaled
 from symrep.symbolic.symbols import x
 
@@ -31,18 +31,6 @@ class _LightTailed(Law):
     """A law whose survival falls faster than any power."""
 
     tail_index = oo
-
-
-class _WithMoments(_LightTailed):
-    """A law whose partial moments have closed forms; its means follow by parts."""
-
-    @cached_property
-    def restricted_mean(self) -> Expr:
-        return x * self.sf + self.below(1)
-
-    @cached_property
-    def tail_mean(self) -> Expr:
-        return self.above(1) - x * self.sf
 
 
 class ExponentialLaw(_LightTailed):
@@ -84,7 +72,7 @@ class WeibullLaw(_LightTailed):
         return _finite_if(k > -r, theta**r * gamma(1 + r / k))
 
 
-class GammaLaw(_WithMoments):
+class GammaLaw(MeansByParts, _LightTailed):
     symbols = (k, theta)
 
     def __init__(self) -> None:
@@ -112,7 +100,7 @@ class GammaLaw(_WithMoments):
         return _finite_if(k > -r, theta**r * (gamma(k + r) / gamma(k)).expand(func=True))
 
 
-class LognormalLaw(_WithMoments):
+class LognormalLaw(MeansByParts, _LightTailed):
     symbols = (mu, sigma)
 
     def __init__(self) -> None:

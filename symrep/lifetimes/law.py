@@ -126,35 +126,34 @@ class Law:
         """A formula for every positive age: `inside` up to `end`, then `beyond`."""
         return inside if self.end is oo else Piecewise((inside, x < self.end), (beyond, True))
 
-    def specialised(self, expression: Basic, *, closed: bool = True) -> Basic:
+    def specialised(self, expression: Basic) -> Basic:
         """`expression` with this law's formulas for its placeholders, at ages inside the support.
 
-        Known integrals take their closed form, unless `closed` is off: an open integral can be differentiated in any
-        parameter, which an incomplete gamma function cannot.
+        Known integrals take their closed form.
         """
         if not expression.has(Placeholder):
             return expression
         if isinstance(expression, Placeholder):
             return getattr(self, expression.formula).xreplace({x: expression.args[0]})
         if isinstance(expression, Derivative):
-            formula = self.specialised(expression.expr, closed=closed)
+            formula = self.specialised(expression.expr)
             for variable in expression.variables:
                 formula = slope(formula, variable)
             return formula
         if isinstance(expression, Integral) and len(expression.limits) == 1:
-            return self._integral(_with_densities(expression.function), *expression.limits[0], closed=closed)
+            return self._integral(_with_densities(expression.function), *expression.limits[0])
         expression = _with_densities(expression)
         if isinstance(expression, Placeholder):
             return self.specialised(expression)
-        return expression.func(*(self.specialised(argument, closed=closed) for argument in expression.args))
+        return expression.func(*(self.specialised(argument) for argument in expression.args))
 
-    def _integral(self, integrand: Expr, variable: Symbol, low: Expr, high: Expr, *, closed: bool) -> Expr:
-        low, high = (self.specialised(limit, closed=closed) for limit in (low, high))
+    def _integral(self, integrand: Expr, variable: Symbol, low: Expr, high: Expr) -> Expr:
+        low, high = (self.specialised(limit) for limit in (low, high))
         constant, varying = integrand.as_independent(variable, as_Add=False)
-        known = self._known_integral(varying.xreplace({variable: x}), low, high) if closed else None
+        known = self._known_integral(varying.xreplace({variable: x}), low, high)
         if known is not None and not constant.has(x):
             return self.specialised(constant) * known
-        return Integral(self.specialised(integrand, closed=closed), (variable, low, self.end if high is oo else high))
+        return Integral(self.specialised(integrand), (variable, low, self.end if high is oo else high))
 
     def _known_integral(self, integrand: Expr, low: Expr, high: Expr) -> Expr | None:
         base, r = (integrand / Pdf(x)).as_base_exp()
@@ -187,6 +186,18 @@ def _with_densities(expression: Expr) -> Expr:
             factors.remove(Sf(*factor.args))
             factors[factors.index(factor)] = Pdf(*factor.args)
     return Mul(*factors)
+
+
+class MeansByParts(Law):
+    """A law whose density is simpler than its survival, so that its means follow from its partial moments."""
+
+    @cached_property
+    def restricted_mean(self) -> Expr:
+        return x * self.sf + self.below(1)
+
+    @cached_property
+    def tail_mean(self) -> Expr:
+        return self.above(1) - x * self.sf
 
 
 class GenericLaw(Law):

@@ -99,28 +99,19 @@ def _unary(name: str, slope: Callable[[Any, Any], Any], roundings: float = 2) ->
     return function
 
 
-def _special(name: str, spread: Callable[..., Any]) -> Callable[..., Tracked]:
-    """`spread(value, *arguments)` bounds the change for a relative change of one in the arguments."""
+def _special(name: str, spread: Callable[..., Any], *, relative: bool = False) -> Callable[..., Tracked]:
+    """`spread(value, *arguments)` bounds the change for a relative change of one in the arguments.
+
+    With `relative` it is a share of the value, which may be too near overflow to be multiplied up.
+    """
     plain = _PLAIN[name]
 
     def function(*arguments: Tracked) -> Tracked:
         values = [argument.value for argument in arguments]
         value = plain(*values)
         disturbance = sum(map(_relative, arguments), 4 * ROUNDOFF)
-        return Tracked(value, spread(value, *values) * disturbance + 8 * ROUNDOFF * abs(value) + TINY)
-
-    return function
-
-
-def _scaled_tail(name: str, growth: Callable[..., Any]) -> Callable[..., Tracked]:
-    """As `_special`, with the change relative to the value, which may be too near overflow to be multiplied up."""
-    plain = _PLAIN[name]
-
-    def function(*arguments: Tracked) -> Tracked:
-        values = [argument.value for argument in arguments]
-        value = plain(*values)
-        disturbance = sum(map(_relative, arguments), 4 * ROUNDOFF)
-        return Tracked(value, abs(value) * (growth(*values) * disturbance + 8 * ROUNDOFF) + TINY)
+        change = spread(value, *values) * disturbance
+        return Tracked(value, (change * abs(value) if relative else change) + 8 * ROUNDOFF * abs(value) + TINY)
 
     return function
 
@@ -130,7 +121,7 @@ def _gamma_ratio_spread(value: Any, a: Any, z: Any) -> Any:
     return tail * (a + 1 - np.log(tail)) + (z == 0) * 1e-300**a
 
 
-def _gamma_scaled_growth(a: Any, z: Any) -> Any:
+def _gamma_scaled_spread(value: Any, a: Any, z: Any) -> Any:
     return np.where(z > 2 * a + 30, 2.0, 2 + z + a * (abs(np.log(z)) + abs(np.log(a))))[()]
 
 
@@ -185,7 +176,7 @@ TRACKED_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tanh": _unary("tanh", lambda z, v: 1 - v * v),
     "erf": _unary("erf", lambda z, v: 2 * np.exp(-z * z), 8),
     "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * abs(z) * (1 + abs(z))),
-    "erfcx": _scaled_tail("erfcx", lambda z: 1 + 2 * np.minimum(z, 0) ** 2),
+    "erfcx": _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True),
     "erfcinv": _unary("erfcinv", lambda z, v: np.exp(v * v), 16),
     "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (3 + 3 * np.minimum(z, 0) ** 2)),
     "gamma": _special("gamma", lambda v, z: abs(v) * (1 + abs(z * _PLAIN["polygamma"](0, z)))),
@@ -196,7 +187,7 @@ TRACKED_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "gamma_p": _special("gamma_p", _gamma_ratio_spread),
     "gamma_q": _special("gamma_q", _gamma_ratio_spread),
     "log_gamma_q": _special("log_gamma_q", lambda v, a, z: abs(v) * (a + 2 - np.log(np.minimum(TINY - v, 1)))),
-    "gamma_scaled": _scaled_tail("gamma_scaled", _gamma_scaled_growth),
+    "gamma_scaled": _special("gamma_scaled", _gamma_scaled_spread, relative=True),
     "power_mean": _special("power_mean", _power_mean_spread),
     "hyp2f1": _special("hyp2f1", lambda v, *_: np.nan * v),  # SciPy promises no accuracy for it.
 }

@@ -16,8 +16,9 @@ from symrep.numerics.quantity import Value, common_shape
 from symrep.policies.base import TIME, Certificate, Optimum, c_f, c_p
 from symrep.policies.block_model import COST, FAILURES, LAST_GAIN, MEAN, NEVER, RATIO
 from symrep.policies.block_search import LEAST_SAVING, Minima, local_minima, minimum_in_digits, within_level
+from symrep.policies.closed_form import NO_CLOSED_FORM
 from symrep.policies.lemma import COST_RATE
-from symrep.policies.lifetime_policy import LifetimePolicy, two_costs
+from symrep.policies.lifetime_policy import FAILURE_IS_CHEAP, LifetimePolicy, two_costs
 from symrep.policies.near_optimal import WITHIN, TimeRange
 from symrep.policies.sensitivity import Sensitivities, named
 from symrep.renewal.entries import processes
@@ -110,7 +111,7 @@ class BlockReplacement(LifetimePolicy):
         """Conditions under which planning cannot pay: M(t) > t/mu - 1 always, and M(t) >= t/mu for a falling hazard."""
         law = self.life.law
         return {
-            "A failure costs no more than a planned replacement": c_f <= c_p,
+            FAILURE_IS_CHEAP.premise: FAILURE_IS_CHEAP.when,
             "The hazard never rises": when_shaped(hazard_shapes(law), Shape.FALLING, Shape.CONSTANT),
         }
 
@@ -120,9 +121,7 @@ class BlockReplacement(LifetimePolicy):
             for premise, when in self._theorems().items():
                 if substitute(when, self._values) is true:
                     return Optimum(oo, self._never(None), S.Zero, _BY_THEOREM.format(premise))
-            raise InputError(
-                "this optimum has no closed form, so every parameter must be a number; `condition` is its equation"
-            )
+            raise InputError(NO_CLOSED_FORM)
         shape = common_shape(list(self._values.values()), self._names)
         reasons, minima = self._search(shape)
         kind = float if digits is None else object

@@ -16,6 +16,8 @@ from symrep.policies.reasons import reasons
 from symrep.symbolic.bounded import Refusal, time_limit
 from symrep.symbolic.rendering import plain_text
 
+NO_CLOSED_FORM = "this optimum has no closed form, so every parameter must be a number; `condition` is its equation"
+
 _LEVEL, _SCALED = Dummy("level", positive=True), Dummy("scaled", positive=True)
 _UNSOLVABLE = (Integral, Placeholder, sympy.Piecewise, sympy.lowergamma, sympy.uppergamma, sympy.erfc, sympy.hyper)
 
@@ -85,6 +87,4 @@ def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_
         proviso = "" if condition is true else f" This holds where {plain_text(condition)}."
         saving = None if never is None else S.One if never is oo else 1 - cost / never
         return Optimum(time, cost, saving, sentences[i, Outcome.FOUND] + proviso)
-    raise InputError(
-        "this optimum has no closed form, so every parameter must be a number; `condition` is its equation"
-    )
+    raise InputError(NO_CLOSED_FORM)

@@ -16,7 +16,7 @@ from symrep.policies.age import AgeReplacement
 from symrep.policies.base import Policy
 from symrep.policies.block import BlockReplacement
 from symrep.policies.counts.counts import ReplacementCounts
-from symrep.tables import Table
+from symrep.tables import ShownAsTable, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ class Performance:
     reason: Any
 
 
-class Comparison(Mapping[str, Performance]):
+class Comparison(ShownAsTable, Mapping[str, Performance]):
     """The performance of "run to failure", "age" and "block". It prints as a table."""
 
     def __init__(self, rows: Mapping[str, Performance], policies: Mapping[str, Policy]) -> None:
@@ -88,12 +88,6 @@ class Comparison(Mapping[str, Performance]):
         ax.set(xlabel="age limit or block interval T", title=f"cheapest: {self.best}")
         ax.legend(fontsize="small")
         return ax
-
-    def __repr__(self) -> str:
-        return str(self.table())
-
-    def _repr_markdown_(self) -> str:
-        return self.table().markdown()
 
 
 def compare_policies(

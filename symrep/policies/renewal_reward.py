@@ -11,7 +11,7 @@ from symrep.ageing.shapes import hazard_shapes, shapes_of
 from symrep.lifetimes.generic import Hazard
 from symrep.numerics.problem import Case, Course, Problem
 from symrep.policies.lemma import Ratio, cases_for
-from symrep.policies.lifetime_policy import LifetimePolicy
+from symrep.policies.lifetime_policy import FAILURE_IS_CHEAP, LifetimePolicy
 from symrep.symbolic.derivation import Derivation
 from symrep.symbolic.symbols import T, x
 
@@ -22,7 +22,7 @@ _problems: dict[Hashable, Problem] = {}
 class RenewalRewardPolicy(LifetimePolicy):
     """The cycle is written in T, the policy's symbols and the placeholders of `lifetimes.generic`."""
 
-    _no_gain: ClassVar[str] = "A failure costs no more than a planned replacement"
+    _no_gain: ClassVar[str] = FAILURE_IS_CHEAP.premise
     """Why planning cannot pay where the hazard's factor in the marginal cost is not positive."""
 
     @abstractmethod

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from symrep.ageing.answers import Answer
 from symrep.ageing.inference import UnknownName
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.tables import Table
+from symrep.tables import ShownAsTable, Table
 
 _BY_DENSITY, _BY_HAZARD = ("DLR", "ILR"), ("DFR", "IFR")
 _BY_MEAN, _BY_VARIANCE = ("IMRL", "DMRL"), ("IVRL", "DVRL")
@@ -75,7 +74,7 @@ class Trend:
         return f"{self.sense}: {self.verdict} ({self.reason})"
 
 
-class Trends(Mapping[str, Trend]):
+class Trends(ShownAsTable, Mapping[str, Trend]):
     """The trend in each sense, computed when it is first asked for."""
 
     def __init__(self, life: Lifetime, against: str) -> None:
@@ -100,12 +99,3 @@ class Trends(Mapping[str, Trend]):
     def table(self) -> Table:
         """Every verdict, with its reason."""
         return Table(("sense", "verdict", "because"), [(t.sense, t.verdict, t.reason) for t in self.values()])
-
-    def __repr__(self) -> str:
-        return str(self.table())
-
-    def _repr_markdown_(self) -> str:
-        return self.table().markdown()
-
-    def _repr_pretty_(self, printer: Any, _: bool) -> None:
-        printer.text(repr(self))

@@ -22,7 +22,7 @@ from symrep.renewal.moments import from_binomial_moments
 from symrep.renewal.symbols import RenewalFunction, t
 from symrep.symbolic.rendering import plain_text
 from symrep.symbolic.symbols import T, x
-from symrep.tables import Table
+from symrep.tables import ShownAsTable, Table
 
 Side = Literal["lower", "upper"]
 
@@ -58,7 +58,7 @@ class Bound:
     value: Any
 
 
-class Bounds(Mapping[str, Bound]):
+class Bounds(ShownAsTable, Mapping[str, Bound]):
     """The bounds whose hypotheses are proved, by name. `lower` and `upper` are the best of their numbers."""
 
     def __init__(self, bounds: Sequence[Bound]) -> None:
@@ -93,12 +93,6 @@ class Bounds(Mapping[str, Bound]):
         """A row for each bound."""
         rows = [(b.name, b.side, plain_text(b.formula), b.hypothesis, _shown(b.value)) for b in self.values()]
         return Table(("name", "side", "bound", "holds for", "value"), rows)
-
-    def __repr__(self) -> str:
-        return str(self.table())
-
-    def _repr_markdown_(self) -> str:
-        return self.table().markdown()
 
 
 def _shown(value: Any) -> str:

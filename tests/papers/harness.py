@@ -5,6 +5,12 @@ from symrep.papers.findings import CONFIRMED, ERRATA
 from symrep.papers.perturbations import perturbations
 
 
+def finding_of(paper_id, name):
+    """What a claim's check makes of its printed form."""
+    claim = load(paper_id).claims[f"{paper_id}/{name}"]
+    return claim.check(claim.printed())
+
+
 def assert_complete(paper_id, expected, package=PACKAGE):
     """The paper declares exactly the claims named in `expected`."""
     assert sorted(load(paper_id, package).claims) == sorted(f"{paper_id}/{name}" for name in expected)

@@ -1,11 +1,12 @@
+from functools import partial
+
 import pytest
 
 from symrep.papers.arim.chapter_4_simulation import bias_table
 from symrep.papers.arim.notation import PARTIAL, TOTAL, with_ties
-from symrep.papers.claims import load
 from symrep.policies.control.model import C1
 from symrep.symbolic.proofs import lt
-from tests.papers.harness import assert_claim, assert_complete
+from tests.papers.harness import assert_claim, assert_complete, finding_of
 
 EXPECTED = {
     "eq-2.1.3": "derived",
@@ -50,9 +51,7 @@ EXPECTED = {
 }
 
 
-def finding(name):
-    claim = load("arim").claims[f"arim/{name}"]
-    return claim.check(claim.printed())
+finding = partial(finding_of, "arim")
 
 
 def test_complete():

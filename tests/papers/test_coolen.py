@@ -1,10 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
-from symrep.papers.claims import load
 from symrep.papers.coolen.section_5_simulation import simulated
 from symrep.plots.canvas import offscreen_axes
-from tests.papers.harness import assert_claim, assert_complete
+from tests.papers.harness import assert_claim, assert_complete, finding_of
 
 DERIVED = (
     "eq-2 eq-3 eq-4 eq-6 eq-7 eq-8 eq-10 eq-11 eq-13 eq-17 eq-19 eq-20 lemma-1a lemma-1b lemma-1c eq-38 eq-41 eq-33"
@@ -18,9 +19,7 @@ EXPECTED = {
 }
 
 
-def finding(name):
-    claim = load("coolen").claims[f"coolen/{name}"]
-    return claim.check(claim.printed())
+finding = partial(finding_of, "coolen")
 
 
 def test_complete():
