@@ -98,8 +98,11 @@ def _refuse_infinite_cost(life: Lifetime) -> None:
         return
     try:
         moment = evaluate(_inverse_moment(life.law), life.values)
-    except PrecisionError:  # Quadrature does not settle where the integral diverges slowly.
-        moment = math.inf
+    except PrecisionError:  # As for an integral that diverges slowly, but that is not shown.
+        raise InputError(
+            "E(1/X) is infinite for this lifetime, or too hard to compute: its integral does not settle, and the "
+            "one-cycle cost needs it to be finite. The renewal criterion still applies"
+        ) from None
     infinite = np.asarray(moment is oo if isinstance(moment, Expr) else moment == math.inf)
     if infinite.any():
         place = f" at index {', '.join(map(str, np.argwhere(infinite)[0]))}" if infinite.ndim else ""
