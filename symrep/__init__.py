@@ -3,7 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from symrep.moved import keep_old_paths
+
 __version__ = "0.1.0"
+
+keep_old_paths()
 
 # Names load on first use, so that `symrep --help` does not wait for SymPy.
 _HOMES = {
@@ -21,15 +25,15 @@ _HOMES = {
     "npi.renewal": ["NPIRenewal"],
     "papers.ledger": ["reproduce"],
     "policies.age": ["AgeReplacement"],
-    "policies.block": ["BlockReplacement"],
+    "policies.block.policy": ["BlockReplacement"],
     "policies.comparison": ["compare_policies"],
     "policies.control": ["CyclicControl", "CyclicPartialControl", "PartialControl", "TotalControl"],
     "policies.control.ranking": ["compare_controls"],
     "policies.counts.counts": ["ReplacementCounts"],
-    "policies.minimal_repair": ["MinimalRepair"],
+    "policies.repair.policy": ["MinimalRepair"],
     "policies.one_cycle": ["OneCycleAgeReplacement"],
     "policies.ratio": ["CostRatio"],
-    "policies.repair_process": ["MinimalRepairProcess"],
+    "policies.repair.process": ["MinimalRepairProcess"],
     "renewal.process": ["RenewalProcess"],
     "simulation.control": ["simulate_control"],
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
@@ -64,7 +68,7 @@ if TYPE_CHECKING:
     from symrep.npi.renewal import NPIRenewal as NPIRenewal
     from symrep.papers.ledger import reproduce as reproduce
     from symrep.policies.age import AgeReplacement as AgeReplacement
-    from symrep.policies.block import BlockReplacement as BlockReplacement
+    from symrep.policies.block.policy import BlockReplacement as BlockReplacement
     from symrep.policies.comparison import compare_policies as compare_policies
     from symrep.policies.control import CyclicControl as CyclicControl
     from symrep.policies.control import CyclicPartialControl as CyclicPartialControl
@@ -72,10 +76,10 @@ if TYPE_CHECKING:
     from symrep.policies.control import TotalControl as TotalControl
     from symrep.policies.control.ranking import compare_controls as compare_controls
     from symrep.policies.counts.counts import ReplacementCounts as ReplacementCounts
-    from symrep.policies.minimal_repair import MinimalRepair as MinimalRepair
     from symrep.policies.one_cycle import OneCycleAgeReplacement as OneCycleAgeReplacement
     from symrep.policies.ratio import CostRatio as CostRatio
-    from symrep.policies.repair_process import MinimalRepairProcess as MinimalRepairProcess
+    from symrep.policies.repair.policy import MinimalRepair as MinimalRepair
+    from symrep.policies.repair.process import MinimalRepairProcess as MinimalRepairProcess
     from symrep.renewal.process import RenewalProcess as RenewalProcess
     from symrep.simulation.control import simulate_control as simulate_control
     from symrep.simulation.paths import simulate_paths as simulate_paths

@@ -6,6 +6,7 @@ from typing import Any
 from symrep.advice.cautions import cautions
 from symrep.advice.opinions import CLOSE_AIC, LawOpinion, NPIOpinion
 from symrep.advice.result import Advice
+from symrep.cycles.near_optimal import WITHIN
 from symrep.data.observations import LifetimeData, as_data
 from symrep.errors import PrecisionError, SymrepError
 from symrep.fitting.levels import one_number, read_level
@@ -14,7 +15,6 @@ from symrep.npi.renewal import NPIRenewal
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value
 from symrep.policies.age import AgeReplacement
-from symrep.policies.near_optimal import WITHIN
 
 _LAWS_SHOWN = 3
 _MOST_UNSEEN = 0.1  # The share of units that may outlast the record before NPI's saving means little.

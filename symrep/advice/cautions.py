@@ -7,9 +7,9 @@ import numpy as np
 
 from symrep.advice.opinions import LawOpinion, NPIOpinion
 from symrep.advice.wording import age_text, percent_text, range_text
+from symrep.cycles.near_optimal import TimeRange
 from symrep.data.observations import LifetimeData
 from symrep.fitting.product_limit import at_risk, misfit_warning
-from symrep.policies.near_optimal import TimeRange
 
 _FEW_FAILURES = 10
 _FEW_UNITS = 5

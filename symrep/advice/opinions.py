@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from symrep.cycles.policy import Optimum
 from symrep.fitting.optimum_interval import OptimumInterval
 from symrep.fitting.result import Fit
 from symrep.npi.renewal import NPIRenewal
 from symrep.policies.age import AgeReplacement
-from symrep.policies.base import Optimum
 
 CLOSE_AIC = 2.0
 """A law whose AIC is at most this far above the best fits about as well."""

@@ -9,11 +9,11 @@ import numpy as np
 
 from symrep.advice.opinions import LawOpinion, NPIOpinion
 from symrep.advice.wording import age_text, percent_text, range_text, setting_text
+from symrep.cycles.near_optimal import TimeRange
 from symrep.data.observations import LifetimeData
 from symrep.errors import printable
 from symrep.fitting.pictures import draw_fits
 from symrep.plots.advice_costs import draw_advice
-from symrep.policies.near_optimal import TimeRange
 from symrep.tables import Table, markdown_text
 
 if TYPE_CHECKING:

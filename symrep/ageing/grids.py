@@ -7,7 +7,7 @@ import numpy as np
 from sympy import Dummy, Symbol
 
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.doubles import landmarks
+from symrep.numerics.arithmetic.doubles import landmarks
 from symrep.numerics.evaluate import compiled, evaluate, plain_function
 from symrep.symbolic.symbols import x
 

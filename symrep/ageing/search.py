@@ -14,10 +14,10 @@ from symrep.ageing.grids import Grid, extra
 from symrep.ageing.inference import Finding, Search
 from symrep.ageing.patterns import sign_cases, when_sign_is
 from symrep.errors import SymrepError
-from symrep.numerics.doubles import TRACKED
+from symrep.numerics.arithmetic.doubles import TRACKED
+from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.quantity import Quantity, input_bits
-from symrep.numerics.tracked import Tracked
 from symrep.symbolic.symbols import x
 
 later = sympy.Dummy("t", positive=True)

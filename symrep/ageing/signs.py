@@ -14,9 +14,9 @@ from sympy import Expr
 
 from symrep.ageing.patterns import Cases, Pattern, always, flipped, integrated, joined, merged, sign_cases, sign_of
 from symrep.errors import SymrepError
-from symrep.numerics.doubles import TRACKED
+from symrep.numerics.arithmetic.doubles import TRACKED
+from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled
-from symrep.numerics.tracked import Tracked
 from symrep.symbolic.pieces import Piece, attempt, limit_of, pieces
 from symrep.symbolic.proofs import sign_on
 from symrep.symbolic.symbols import x

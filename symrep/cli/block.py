@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from symrep.policies.block import BlockReplacement
+    from symrep.policies.block.policy import BlockReplacement
 
     life = read_lifetime(args.lifetime, numeric=True)
     policy = BlockReplacement(life, preventive_cost=args.preventive_cost, failure_cost=args.failure_cost)

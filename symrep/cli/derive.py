@@ -19,7 +19,7 @@ from symrep.cli.policy_output import add_cost_arguments, add_plot, optimum_json,
 from symrep.errors import InputError
 
 if TYPE_CHECKING:
-    from symrep.policies.base import Policy
+    from symrep.cycles.policy import Policy
 
 _COSTS = {"preventive_cost": "c_p", "failure_cost": "c_f"}
 _FLEET = {

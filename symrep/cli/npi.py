@@ -27,9 +27,9 @@ from symrep.errors import InputError
 from symrep.tables import Table
 
 if TYPE_CHECKING:
+    from symrep.cycles.policy import Certificate, Optimum
     from symrep.data.observations import LifetimeData
     from symrep.npi.policy import NPIPolicy
-    from symrep.policies.base import Certificate, Optimum
 
 _FEW_FAILURES = 5
 

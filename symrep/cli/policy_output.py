@@ -13,7 +13,7 @@ from symrep.plots import canvas
 from symrep.tables import Table
 
 if TYPE_CHECKING:
-    from symrep.policies.base import Certificate, Optimum, Policy
+    from symrep.cycles.policy import Certificate, Optimum, Policy
 
 CERTIFIED_DIGITS = 30
 

@@ -19,7 +19,7 @@ from symrep.cli.policy_output import add_result_arguments, report
 from symrep.errors import InputError, shown
 
 if TYPE_CHECKING:
-    from symrep.policies.minimal_repair import MinimalRepair
+    from symrep.policies.repair.policy import MinimalRepair
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from symrep.policies.minimal_repair import MinimalRepair
-    from symrep.policies.repair_cost import read_cost
+    from symrep.policies.repair.cost import read_cost
+    from symrep.policies.repair.policy import MinimalRepair
 
     if args.failure_cost is not None and args.replace_probability is None:
         raise InputError(

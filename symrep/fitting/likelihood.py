@@ -10,8 +10,8 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
 
 from symrep.lifetimes.law import Law
-from symrep.numerics.program import Program
-from symrep.numerics.special import log_gamma_q
+from symrep.numerics.compile.program import Program
+from symrep.numerics.compile.special import log_gamma_q
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.partials import partial
 from symrep.symbolic.symbols import x

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symrep.cycles.formula_policy import FormulaPolicy
+from symrep.cycles.policy import Policy
 from symrep.data.arrays import Floats
 from symrep.errors import InputError, SymrepError, shown
 from symrep.fitting.model import Model
 from symrep.fitting.region import Region
-from symrep.policies.base import Policy
-from symrep.policies.formula_policy import FormulaPolicy
 
 _MOST_MOVES = 30
 _SMALLEST_GAIN = 1e-5  # In the logarithm of time.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from symrep.cycles.policy import Policy
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.fitting.levels import read_level, standard_errors_for
@@ -17,7 +18,6 @@ from symrep.fitting.region import Region
 from symrep.fitting.surface import Surface
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Value
-from symrep.policies.base import Policy
 from symrep.symbolic.derivation import Derivation
 from symrep.tables import Table, markdown_text
 

@@ -10,7 +10,7 @@ from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.fitting.likelihood import Term
 from symrep.fitting.model import Model
-from symrep.numerics.doubles import DOUBLES
+from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.evaluate import chunks
 
 _PEEK = 2000

@@ -7,7 +7,7 @@ from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
 from symrep.lifetimes.law import FarForms, Law, MeansByParts, probability
-from symrep.numerics.special import gamma_scaled
+from symrep.numerics.compile.special import gamma_scaled
 from symrep.symbolic.symbols import x
 
 k = Symbol("k", positive=True)

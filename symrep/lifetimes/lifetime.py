@@ -13,8 +13,8 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes import quantiles
 from symrep.lifetimes.law import GENERIC, Law
 from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
-from symrep.numerics.limits import limit_of
 from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.solve.limits import limit_of
 from symrep.symbolic.symbols import x
 
 # The formulas take x to be positive, so the age is compared with zero under another name.

@@ -9,12 +9,12 @@ from sympy import Dummy, Expr, Piecewise, S, Symbol
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.law import Law, probability
-from symrep.numerics.crossing import Equation
-from symrep.numerics.digits import check_digits
+from symrep.numerics.arithmetic.digits import check_digits
 from symrep.numerics.domains import PROBABILITY
 from symrep.numerics.evaluate import evaluate, for_each_entry, plain_function
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.numerics.roots import root_in_digits, roots
+from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.roots import root_in_digits, roots
 from symrep.symbolic.symbols import x
 
 _LEVEL = Dummy("probability", real=True)

@@ -9,12 +9,12 @@ from sympy import Expr, Integral
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.custom_laws import NEARLY_ONE, CustomLaw, DensityLaw
-from symrep.numerics.digit_roots import value_in_digits
-from symrep.numerics.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled, evaluate
-from symrep.numerics.limits import limit_of
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.tracked import Tracked
+from symrep.numerics.solve.digit_roots import value_in_digits
+from symrep.numerics.solve.limits import limit_of
 from symrep.symbolic.symbols import x
 
 _AGES = np.exp2(np.r_[-1000:-100:10, -100:-40:0.5, -40:50:0.03125, 50:100:0.5, 100:1001:10] + 1 / 67)

@@ -10,10 +10,10 @@ from sympy import Expr, Symbol, ordered
 
 from symrep.npi.pieces import alpha_solution, first_failure, stabilised
 from symrep.npi.predictive import n
-from symrep.numerics.digits import DOUBLE_DIGITS
-from symrep.numerics.doubles import DOUBLES
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
+from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.compile.program import Arithmetic, Program
 from symrep.numerics.evaluate import compiled, evaluate
-from symrep.numerics.program import Arithmetic, Program
 from symrep.numerics.quantity import Quantity
 
 Values = Mapping[Symbol, Any]

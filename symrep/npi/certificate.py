@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from symrep.cycles.policy import Certificate
 from symrep.errors import PrecisionError
 from symrep.npi.calculators import IN_SYMBOLS, Precise, Values
 from symrep.npi.pieces import Criterion
@@ -15,9 +16,8 @@ from symrep.npi.reasons import NEVER
 from symrep.npi.sample import Sample
 from symrep.npi.search import exact_bits
 from symrep.npi.sweep import exact_candidates
-from symrep.numerics.balls import ball_arithmetic
-from symrep.numerics.enclosure import Enclosure
-from symrep.policies.base import Certificate
+from symrep.numerics.rigorous.balls import ball_arithmetic
+from symrep.numerics.rigorous.enclosure import Enclosure
 
 _SPARE_BITS = (64, 256, 1024)
 

@@ -11,8 +11,8 @@ from symrep.npi.pieces import Criterion, Piece
 from symrep.npi.sample import Sample
 from symrep.npi.search import exact_bits
 from symrep.npi.sweep import at_ages
-from symrep.numerics.digits import confirmed
-from symrep.numerics.evaluate import TOLERANCE
+from symrep.numerics.arithmetic.digits import confirmed
+from symrep.numerics.compile.program import TOLERANCE
 from symrep.numerics.quantity import Quantity
 from symrep.symbolic.symbols import T
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from sympy import S
 
+from symrep.cycles.policy import TIME
 from symrep.npi.pieces import Criterion, one_cycle_criterion
 from symrep.npi.policy import NPIPolicy
 from symrep.npi.steps import one_cycle_derivation
 from symrep.numerics.quantity import Value
-from symrep.policies.base import TIME
 from symrep.symbolic.derivation import Derivation
 from symrep.symbolic.symbols import T
 

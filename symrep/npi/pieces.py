@@ -10,6 +10,7 @@ from functools import cache
 import sympy
 from sympy import Basic, Dummy, Expr, LambertW, Max, Min, Piecewise, Poly, S, Symbol, exp, factor, log
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.npi.predictive import (
     UNCENSORED,
     factored,
@@ -22,7 +23,6 @@ from symrep.npi.predictive import (
     upper,
     upper_complement,
 )
-from symrep.policies.base import c_f, c_p
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T, x
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from sympy import Basic, Expr, S, Symbol
 
+from symrep.cycles.policy import TIME, Certificate, Optimum, Policy, c_f, c_p
 from symrep.data.observations import LifetimeData, as_data
 from symrep.errors import InputError, shown
 from symrep.npi import pictures
@@ -22,11 +23,10 @@ from symrep.npi.problem import MOST_RECHECKED, Problem
 from symrep.npi.reasons import reasons
 from symrep.npi.sample import symbolic_times
 from symrep.npi.search import local_optima
-from symrep.numerics.digits import DOUBLE_DIGITS, check_digits
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, check_digits
 from symrep.numerics.domains import POSITIVE, Domain
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.policies.base import TIME, Certificate, Optimum, Policy, c_f, c_p
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T
 from symrep.tables import Table

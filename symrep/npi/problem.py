@@ -13,7 +13,7 @@ from symrep.npi.curves import Formula, curve_in_digits, curve_in_doubles
 from symrep.npi.pieces import Criterion
 from symrep.npi.sample import Sample, numerical_sample, symbolic_sample
 from symrep.npi.search import least_in_doubles, optimum_in_digits, row_groups
-from symrep.numerics.digits import DOUBLE_DIGITS
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
 from symrep.numerics.quantity import Quantity
 
 MOST_RECHECKED = 20_000

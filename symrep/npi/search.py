@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.npi.calculators import IN_DOUBLES, Precise, exactly
 from symrep.npi.pieces import Criterion
 from symrep.npi.sample import Sample
 from symrep.npi.sweep import Candidates, candidates_by_block, exact_candidates, joined
-from symrep.numerics.digits import Digits, confirmed
+from symrep.numerics.arithmetic.digits import Digits, confirmed
 from symrep.numerics.quantity import Quantity, input_bits
-from symrep.policies.base import c_f, c_p
 
 _TOO_CLOSE = 1e-12
 _ENTRIES_AT_ONCE = 32_768

@@ -8,14 +8,11 @@ import numpy as np
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from symrep.numerics.digits import DOUBLE_DIGITS, Digits, check_digits, confirmed
-from symrep.numerics.doubles import DOUBLES, TRACKED
-from symrep.numerics.program import Program, exact_fraction
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, check_digits, confirmed
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
+from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.program import Program, exact_fraction
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
-from symrep.numerics.tracked import Tracked
-
-TOLERANCE = 4e-12
-"""A double whose estimated relative error is above this is computed again with more digits."""
 
 _CHUNK = 8192  # Intermediate arrays of this length stay in the processor's cache.
 
@@ -109,7 +106,9 @@ def checked_doubles(program: Program, quantities: Sequence[Quantity]) -> Any:
 def _tracked_result(program: Program, quantities: Sequence[Quantity]) -> tuple[Any, Any]:
     with np.errstate(all="ignore"):
         result = TRACKED.bind(program)(*(quantity.tracked() for quantity in quantities))[0]
-        return (result.value, result.within(TOLERANCE)) if isinstance(result, Tracked) else (result, result == result)
+        if isinstance(result, Tracked):
+            return result.value, result.within(program.tolerance)
+        return result, result == result
 
 
 def substitute(expression: Basic, values: Mapping[Symbol, Value]) -> Any:

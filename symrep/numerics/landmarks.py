@@ -9,8 +9,8 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symrep.errors import InputError
-from symrep.numerics.program import Arithmetic, Program
-from symrep.numerics.tracked import Tracked
+from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.program import Arithmetic, Program
 
 _GRID = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)  # Off the round numbers that users type.
 _MOST_PER_SWITCH = 8

@@ -13,10 +13,10 @@ import sympy
 from sympy import Expr
 
 from symrep.errors import InputError, shown
-from symrep.numerics.digits import DOUBLE_DIGITS, Digits, confirmed
-from symrep.numerics.doubles import nearest_double
-from symrep.numerics.program import Program, exact_fraction
-from symrep.numerics.tracked import ROUNDOFF, Tracked
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
+from symrep.numerics.arithmetic.doubles import nearest_double
+from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
+from symrep.numerics.compile.program import Program, exact_fraction
 
 Value = Any
 """A number, a decimal string, a `Fraction`, an array of these, or a SymPy expression."""

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Function, Integral, S, Symbol, exp
 
+from symrep.cycles.lifetime_policy import two_costs
+from symrep.cycles.policy import TIME, c_f, c_p
+from symrep.cycles.renewal_reward import RenewalRewardPolicy
 from symrep.errors import InputError
 from symrep.lifetimes.generic import Cdf, Pdf, Sf
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Value, common_shape
-from symrep.policies.base import TIME, c_f, c_p
-from symrep.policies.lifetime_policy import two_costs
-from symrep.policies.renewal_reward import RenewalRewardPolicy
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import T, x
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from symrep.cycles.policy import Policy
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value, common_shape
 from symrep.plots.canvas import axes
 from symrep.policies.age import AgeReplacement
-from symrep.policies.base import Policy
-from symrep.policies.block import BlockReplacement
+from symrep.policies.block.policy import BlockReplacement
 from symrep.policies.counts.counts import ReplacementCounts
 from symrep.tables import ShownAsTable, Table
 

@@ -11,17 +11,17 @@ import numpy as np
 from sympy import Derivative, Expr, Function, Gt, Integral, Limit, oo
 
 from symrep.ageing.shapes import age_times_hazard_shapes
+from symrep.cycles.lemma import COST_RATE, Affine, at_infinity, cases_for
+from symrep.cycles.lifetime_policy import FAILURE_IS_CHEAP, LifetimePolicy, two_costs
+from symrep.cycles.policy import c_f, c_p
 from symrep.errors import InputError, PrecisionError
 from symrep.lifetimes.generic import Pdf, Sf, by_survival
 from symrep.lifetimes.law import GENERIC, Law, slope
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.crossing import Equation
 from symrep.numerics.evaluate import evaluate
-from symrep.numerics.problem import Problem
 from symrep.numerics.quantity import Value
-from symrep.policies.base import c_f, c_p
-from symrep.policies.lemma import COST_RATE, Affine, at_infinity, cases_for
-from symrep.policies.lifetime_policy import FAILURE_IS_CHEAP, LifetimePolicy, two_costs
+from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import T, x
 

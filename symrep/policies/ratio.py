@@ -12,18 +12,18 @@ from sympy import Basic, Dummy, Expr, Function, Integral, S, Symbol, nan, oo, or
 from sympy.core.function import AppliedUndef
 
 from symrep.ageing.shapes import Shape, Shapes, shapes_of
+from symrep.cycles.formula_policy import FormulaPolicy
+from symrep.cycles.lemma import COST_RATE, cases_for
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import Placeholder
 from symrep.lifetimes.law import slope
-from symrep.numerics.crossing import Equation
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import evaluate, plain_function, substitute
-from symrep.numerics.problem import Problem
 from symrep.numerics.quantity import Quantity, Value
-from symrep.policies.far_limits import far_limit, last_piece
-from symrep.policies.formula_policy import FormulaPolicy
-from symrep.policies.lemma import COST_RATE, cases_for
+from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation, Step, equation
+from symrep.symbolic.limits import far_limit, last_piece
 from symrep.symbolic.reader import read_formula
 from symrep.symbolic.rendering import plain_text
 from symrep.symbolic.symbols import T, x

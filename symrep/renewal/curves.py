@@ -10,10 +10,10 @@ from sympy import Add, Expr, S
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
-from symrep.numerics.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.program import Program
 from symrep.numerics.evaluate import compiled, evaluate
-from symrep.numerics.program import Program
-from symrep.numerics.tracked import Tracked
 from symrep.renewal.cells import NODES, bisected, cell_of, gauss_rule, rounding, spread, truncation
 from symrep.renewal.tails import TailTable, body_table, tail_table
 from symrep.symbolic.symbols import x

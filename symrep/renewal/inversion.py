@@ -14,7 +14,7 @@ import numpy as np
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
-from symrep.numerics.digits import Digits, digit_arithmetic
+from symrep.numerics.arithmetic.digits import Digits, digit_arithmetic
 from symrep.numerics.evaluate import compiled
 from symrep.renewal.counting import counting_for, solver_for
 from symrep.renewal.curves import distinct, formula_of

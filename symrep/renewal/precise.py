@@ -9,7 +9,7 @@ from sympy import RootSum, oo
 from symrep.errors import PrecisionError
 from symrep.lifetimes.family_laws import GammaLaw, UniformLaw, WeibullLaw
 from symrep.lifetimes.law import Law
-from symrep.numerics.digits import Digits
+from symrep.numerics.arithmetic.digits import Digits
 from symrep.numerics.evaluate import compiled, substitute
 from symrep.numerics.quantity import Quantity
 from symrep.renewal import series

@@ -11,7 +11,7 @@ from sympy import Dummy, Expr, Integral, S, exp, oo, symbols
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import Pdf, Sf
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
-from symrep.numerics.digits import Digits, check_digits, confirmed
+from symrep.numerics.arithmetic.digits import Digits, check_digits, confirmed
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
 from symrep.numerics.evaluate import compiled, evaluate, for_each_entry, plain_function, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits

@@ -10,9 +10,9 @@ from sympy import Expr, Symbol, exp, factorial
 from symrep.errors import PrecisionError
 from symrep.lifetimes.family_laws import b, k
 from symrep.lifetimes.law import Law
-from symrep.numerics.digits import Digits, digit_arithmetic
+from symrep.numerics.arithmetic.digits import Digits, digit_arithmetic
+from symrep.numerics.compile.program import Program
 from symrep.numerics.evaluate import compiled
-from symrep.numerics.program import Program
 from symrep.renewal.power_series import Dot, PowerSeries
 from symrep.renewal.targets import Target, slope_transform
 from symrep.symbolic.symbols import x

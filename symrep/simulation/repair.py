@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from sympy import Dummy, Expr
 
+from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.crossing import Equation
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.quantity import Quantity, Value
-from symrep.numerics.roots import root_in_digits, roots
-from symrep.policies.base import TIME
-from symrep.policies.minimal_repair import MinimalRepair
-from symrep.policies.repair_cost import n
-from symrep.policies.repair_process import MinimalRepairProcess
+from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.roots import root_in_digits, roots
+from symrep.policies.repair.cost import n
+from symrep.policies.repair.policy import MinimalRepair
+from symrep.policies.repair.process import MinimalRepairProcess
 from symrep.simulation.arguments import one_number, whole_number
 from symrep.symbolic.symbols import x
 

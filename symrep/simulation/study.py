@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from symrep.cycles.policy import Optimum, Policy
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
 from symrep.npi.batch import solve_samples
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.quantity import Value
 from symrep.policies.age import AgeReplacement
-from symrep.policies.base import Optimum, Policy
 from symrep.policies.one_cycle import OneCycleAgeReplacement
 from symrep.simulation.arguments import one_number, whole_number
 from symrep.simulation.chunks import Progress, completed, reporting

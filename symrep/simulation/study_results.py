@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from symrep.cycles.policy import Optimum
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import Domain
-from symrep.policies.base import Optimum
 from symrep.simulation.arguments import one_number, whole_number
 from symrep.simulation.sampling_error import STATISTICS, count_range, ranges, statistics
 from symrep.tables import Table

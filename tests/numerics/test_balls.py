@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from sympy import Integral, Piecewise, Rational, exp, oo, sqrt
 
 from symrep.errors import InputError, PrecisionError
-from symrep.numerics.balls import ball_arithmetic
+from symrep.numerics.compile.program import FUNCTIONS, Program
 from symrep.numerics.evaluate import evaluate
-from symrep.numerics.program import FUNCTIONS, Program
 from symrep.numerics.rigorous.analytic import Analytic
+from symrep.numerics.rigorous.balls import ball_arithmetic
 from symrep.numerics.rigorous.intervals import Interval
 from tests.numerics.formulas import FORMULAS, INTEGRALS, A, a, t, z
 
@@ -164,7 +164,8 @@ def test_threads_keep_their_own_precision():
 
 def test_without_flint_the_error_says_what_to_install():
     code = (
-        "import sys; sys.modules['flint'] = None\nfrom symrep.numerics.balls import *\nwith ball_arithmetic(64): pass"
+        "import sys; sys.modules['flint'] = None\n"
+        "from symrep.numerics.rigorous.balls import *\nwith ball_arithmetic(64): pass"
     )
     error = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "MissingExtraError" in error

@@ -5,7 +5,7 @@ import mpmath
 import pytest
 import sympy
 
-from symrep.numerics.enclosure import Enclosure
+from symrep.numerics.rigorous.enclosure import Enclosure
 
 
 def test_membership_is_decided_exactly():

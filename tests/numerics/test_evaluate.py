@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from sympy import Integral, Piecewise, Rational, exp, log, oo, sqrt
 
 from symrep.errors import InputError, PrecisionError
-from symrep.numerics.balls import ball_arithmetic
 from symrep.numerics.evaluate import compiled, evaluate, plain_function, substitute
+from symrep.numerics.rigorous.balls import ball_arithmetic
 from tests.numerics.agreement import agrees
 from tests.numerics.formulas import FORMULAS, INTEGRALS, A, a, t, z
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symrep.numerics.digits import Digits
-from symrep.numerics.doubles import Doubles
+from symrep.numerics.arithmetic.digits import Digits
+from symrep.numerics.arithmetic.doubles import Doubles
+from symrep.numerics.compile.program import Program
 from symrep.numerics.evaluate import evaluate, plain_function
-from symrep.numerics.program import Program
 from tests.numerics.agreement import agrees
 
 z, a = sp.symbols("z a", positive=True)

@@ -53,7 +53,7 @@ def test_certificates(life, failure_cost, time, cost):
 
 
 def test_a_wrong_optimum_gets_no_global_certificate():
-    from symrep.policies.block_certificate import certify
+    from symrep.policies.block.certificate import certify
 
     policy = block(PEAKED, 2)
     quantities = list(policy._values.values())

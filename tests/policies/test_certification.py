@@ -12,10 +12,10 @@ import pytest
 import sympy as sp
 
 import symrep as sr
-from symrep.numerics.minimum import Minimum
-from symrep.numerics.problem import Case, Course, Outcome
+from symrep.cycles.certification import certify
 from symrep.numerics.rigorous import optimum
-from symrep.policies.certification import certify
+from symrep.numerics.solve.minimum import Minimum
+from symrep.numerics.solve.problem import Case, Course, Outcome
 from tests.policies.reference_optima import OPTIMA
 
 
@@ -214,7 +214,7 @@ def test_refusals(shape, digits, cause):
 
 
 def test_without_flint_the_error_says_what_to_install():
-    code = "import sys; sys.modules['flint'] = None; import symrep.policies.certification"
+    code = "import sys; sys.modules['flint'] = None; import symrep.cycles.certification"
     error = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "MissingExtraError" in error
     assert "[certify]" in error

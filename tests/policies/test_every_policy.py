@@ -12,9 +12,9 @@ import pytest
 import sympy
 
 import symrep as sr
+from symrep.cycles.policy import Policy
 from symrep.numerics.evaluate import evaluate
 from symrep.plots.canvas import offscreen_axes
-from symrep.policies.base import Policy
 
 LIFE, DATA = sr.Gamma(shape=3, scale=2), [4, 6, 10, 11, 15]
 COSTS = {"preventive_cost": 1, "failure_cost": 10}

@@ -12,8 +12,8 @@ from scipy import integrate, optimize, stats
 import symrep as sr
 from symrep.lifetimes.families import FAMILIES
 from symrep.numerics.evaluate import evaluate
-from symrep.policies.repair_cost import earlier, mean_cost, n, read_cost
-from symrep.policies.repair_integrals import mean_length, p
+from symrep.policies.repair.cost import earlier, mean_cost, n, read_cost
+from symrep.policies.repair.integrals import mean_length, p
 
 WEIBULL, GAMMA = sr.Weibull(shape=2, scale=10), sr.Gamma(shape=3, scale=2)
 LIVES = {

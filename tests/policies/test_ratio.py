@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import symrep as sr
-from symrep.policies.far_limits import far_limit
+from symrep.symbolic.limits import far_limit
 
 T, x = sr.T, sr.x
 BOUNDED = "T - 1 + exp(-T)"  # Gamma = 1 - (1 + T) exp(-T).

@@ -10,7 +10,7 @@ from sympy import Rational, exp
 
 import symrep as sr
 from symrep import T, x
-from symrep.numerics.digits import digit_arithmetic
+from symrep.numerics.arithmetic.digits import digit_arithmetic
 from symrep.renewal.inversion import inverted
 from symrep.renewal.symbols import RenewalFunction
 from symrep.renewal.targets import FUNCTION

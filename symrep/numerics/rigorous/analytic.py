@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from symrep.errors import PrecisionError
-from symrep.numerics.program import Arithmetic, Branches, Constant, Quadrature
+from symrep.numerics.compile.nodes import Node
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature
 from symrep.numerics.rigorous.intervals import Interval, acb, arb
 
 NOT_ANALYTIC = acb(arb.nan(), arb.nan())
@@ -109,6 +110,9 @@ class Analytic(Arithmetic):
             if truth != 0:
                 return self.bind(value)(*arguments)[0] if truth == 1 else NOT_ANALYTIC
         return NOT_ANALYTIC
+
+    def call(self, node: type[Node], *arguments: Any) -> Any:
+        return self._on_real_axis(lambda *real: node.in_balls(self._real, *real), *arguments)
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         """Along the real axis to the middle of each end, then by the mean value of the integrand."""

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from symrep.errors import InputError, PrecisionError
-from symrep.numerics.program import Arithmetic, Branches, Constant, Program, Quadrature
+from symrep.numerics.compile.nodes import Node
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature
 from symrep.numerics.quantity import Quantity, Value
 from symrep.numerics.rigorous.analytic import Analytic
 from symrep.numerics.rigorous.integrals import Integrand, tail_integral
@@ -70,6 +71,9 @@ class Balls(Arithmetic):
                 return hull
         return WHOLE
 
+    def call(self, node: type[Node], *arguments: Interval) -> Any:
+        return node.in_balls(self, *arguments)
+
     def integral(self, node: Quadrature, lower: Interval, upper: Interval, *parameters: Interval) -> Interval:
         return self.integrand(node, parameters).integral(lower, upper)
 
@@ -104,6 +108,9 @@ class _Tails(Arithmetic):
         if (value := self.decided_branch(node, *arguments)) is not None:
             return value
         return Tail(self._real.piecewise(node, *(argument.range() for argument in arguments)))
+
+    def call(self, node: type[Node], *arguments: Tail) -> Tail:
+        return Tail(node.in_balls(self._real, *(argument.range() for argument in arguments)))
 
     def integral(self, node: Quadrature, lower: Tail, upper: Tail, *parameters: Tail) -> Tail:
         ranges = [parameter.range() for parameter in parameters]

@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 
 from symrep.extras import require
-from symrep.numerics.enclosure import Enclosure
+from symrep.numerics.rigorous.enclosure import Enclosure
 
 flint = require("flint", "certify")
 arb, acb = flint.arb, flint.acb

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 from sympy import Add, Basic, Le, false, true
 
 from symrep.errors import PrecisionError
-from symrep.numerics.balls import ball_arithmetic
-from symrep.numerics.digits import DOUBLE_DIGITS, result_bits
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
 from symrep.numerics.evaluate import substitute
-from symrep.numerics.minimum import minimise_in_digits, minimise_one
-from symrep.numerics.problem import Case, Course, Outcome, Problem
 from symrep.numerics.quantity import Quantity, input_bits
+from symrep.numerics.rigorous.balls import ball_arithmetic
 from symrep.numerics.rigorous.curve import Bounds, Curve
 from symrep.numerics.rigorous.intervals import INF, INFINITY, WHOLE, Interval, arb
 from symrep.numerics.rigorous.narrowing import basin, upward_crossing
 from symrep.numerics.rigorous.subdivision import Cover, Unproved
+from symrep.numerics.solve.minimum import minimise_in_digits, minimise_one
+from symrep.numerics.solve.problem import Case, Course, Outcome, Problem
 
 _SPARE_BITS = (16, 80, 400)
 _COVER_BITS = 96

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Function, Max, Min, Mul, Piecewise, S, Symbol, exp, log, loggamma, ordered, uppergamma
 
-from symrep.numerics.special import log_gamma_q
+from symrep.numerics.compile.special import log_gamma_q
 
 _MOST_TERMS = 6
 

@@ -12,11 +12,11 @@ from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import Lambda, t
 from symrep.papers.findings import Finding, combined, derived, proved
-from symrep.policies.minimal_repair import MinimalRepair
 from symrep.policies.ratio import CostRatio
-from symrep.policies.repair_cost import earlier, mean_cost, n
-from symrep.policies.repair_integrals import unreplaced
-from symrep.policies.repair_process import poisson_pmf
+from symrep.policies.repair.cost import earlier, mean_cost, n
+from symrep.policies.repair.integrals import unreplaced
+from symrep.policies.repair.policy import MinimalRepair
+from symrep.policies.repair.process import poisson_pmf
 from symrep.symbolic.proofs import Outcome, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x

@@ -6,11 +6,11 @@ from typing import Any
 import sympy as sp
 from sympy import Integral, oo
 
+from symrep.cycles.lemma import Ratio
+from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.generic import Cdf, Hazard
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.policies.age import AgeReplacement
-from symrep.policies.base import c_f, c_p
-from symrep.policies.lemma import Ratio
 from symrep.policies.one_cycle import OneCycleAgeReplacement
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x

@@ -5,6 +5,7 @@ from typing import Any
 import sympy as sp
 from sympy import Integral, oo
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.generic import Hazard
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.known_law import (
@@ -26,7 +27,6 @@ from symrep.papers.coolen.known_law import (
     renewal,
 )
 from symrep.papers.findings import Finding, derived
-from symrep.policies.base import c_f, c_p
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
 

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy import Integral
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.known_law import (
     DEARER,
@@ -24,7 +25,6 @@ from symrep.papers.coolen.known_law import (
     renewal,
 )
 from symrep.papers.findings import Finding, combined, proved
-from symrep.policies.base import c_f, c_p
 from symrep.symbolic.proofs import (
     Outcome,
     Proof,

@@ -5,12 +5,12 @@ from typing import Any
 import sympy as sp
 from sympy import exp, log
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.npi.pieces import alpha, first_failure
 from symrep.npi.predictive import left, n, right
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import ORDERED, calibrated, derived_with_17, first, i, later, observed, on_interval
 from symrep.papers.findings import Finding, combined, derived, proved
-from symrep.policies.base import c_f, c_p
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T
 

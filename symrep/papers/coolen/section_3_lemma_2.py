@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 from sympy import exp
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.npi.pieces import Piece, alpha, first_failure
 from symrep.npi.predictive import j, left, n, right
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import INTERVAL, derived_with_17, first, later
 from symrep.papers.coolen.known_law import DEARER
 from symrep.papers.findings import Finding, combined, derived, proved
-from symrep.policies.base import c_f, c_p
 from symrep.symbolic.proofs import Outcome, Proof, check, decreasing, eq, for_all, ge, gt, iff, increasing, le, lt
 from symrep.symbolic.proofs.statements import substitute
 from symrep.symbolic.symbols import T

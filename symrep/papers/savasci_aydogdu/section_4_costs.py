@@ -4,13 +4,13 @@ from typing import Any
 
 import sympy as sp
 
+from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers.barlow_proschan.notation import RENEWAL_REWARD, F, M, S, area, in_notation, r
 from symrep.papers.findings import Finding, combined, derived
 from symrep.papers.savasci_aydogdu import paper
 from symrep.policies.age import AgeReplacement
-from symrep.policies.base import c_f, c_p
-from symrep.policies.block import BlockReplacement
+from symrep.policies.block.policy import BlockReplacement
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
+from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, PROBABILITY, Domain
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.policies.base import TIME
 
 _COUNT = Domain("a whole number from 1 to 1e15", low=1, high=1e15, includes_low=True, includes_high=True)
 _COUNTS = ("units", "groups", "sample_size")

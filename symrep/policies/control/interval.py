@@ -5,9 +5,9 @@ from functools import cache, cached_property
 
 from sympy import Dummy, Expr, Le, Or, S, true
 
-from symrep.numerics.problem import Case, Course, Problem
+from symrep.cycles.lemma import Affine, Ratio
+from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.policies.control.model import Model, alpha, q, rate
-from symrep.policies.lemma import Affine, Ratio
 from symrep.symbolic.symbols import T
 
 NO_WAIT = "Inspections are free, or every unit fails at each step"

@@ -7,11 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sympy import Basic, Expr, Float, Ge, Integer, Lt, S, false, nan, oo, true, zoo
 
+from symrep.cycles.formula_policy import FormulaPolicy
+from symrep.cycles.lemma import COST_RATE
+from symrep.cycles.near_optimal import TimeRange
+from symrep.cycles.policy import Certificate, Optimum
+from symrep.cycles.reasons import reasons
+from symrep.cycles.sensitivity import Sensitivities
 from symrep.errors import InputError
-from symrep.numerics.digits import MOST_DIGITS, check_digits
-from symrep.numerics.problem import Outcome, Problem
+from symrep.numerics.arithmetic.digits import MOST_DIGITS, check_digits
 from symrep.numerics.quantity import Value
-from symrep.policies.base import Certificate, Optimum
+from symrep.numerics.solve.problem import Outcome, Problem
 from symrep.policies.control import whole_steps
 from symrep.policies.control.arguments import read_time
 from symrep.policies.control.closed_forms import lambert_interval
@@ -19,11 +24,6 @@ from symrep.policies.control.fleet import Fleet
 from symrep.policies.control.interval import NO_WAIT_CASE, problem_for, visits
 from symrep.policies.control.picture import draw
 from symrep.policies.control.steps import general_steps
-from symrep.policies.formula_policy import FormulaPolicy
-from symrep.policies.lemma import COST_RATE
-from symrep.policies.near_optimal import TimeRange
-from symrep.policies.reasons import reasons
-from symrep.policies.sensitivity import Sensitivities
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.rendering import plain_text
 from symrep.symbolic.symbols import T

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from symrep.numerics.digits import check_digits
+from symrep.numerics.arithmetic.digits import check_digits
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity, Value

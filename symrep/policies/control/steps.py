@@ -2,9 +2,9 @@
 
 from sympy import Derivative, Eq, Function, Ge, Lt, Symbol, oo
 
+from symrep.cycles.lemma import COST_RATE
 from symrep.policies.control.interval import visits
 from symrep.policies.control.model import Model
-from symrep.policies.lemma import COST_RATE
 from symrep.symbolic.derivation import Step, equation
 from symrep.symbolic.symbols import T
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from sympy import Symbol
 
+from symrep.cycles.policy import Certificate, Optimum
 from symrep.errors import PrecisionError
-from symrep.numerics.digits import result_bits
+from symrep.numerics.arithmetic.digits import result_bits
 from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.quantity import Quantity, input_bits
-from symrep.policies.base import Certificate, Optimum
 from symrep.policies.control.interval import NO_WAIT, problem_for, visits
 from symrep.policies.control.model import Model
 from symrep.symbolic.symbols import T
@@ -52,7 +52,7 @@ def certify(model: Model, values: Values, digits: int, real_time: Any) -> Certif
 
     `real_time` is None where the cost rate only rises.
     """
-    from symrep.numerics.balls import ball_arithmetic
+    from symrep.numerics.rigorous.balls import ball_arithmetic
 
     low, high = (1, 1) if real_time is None else (max(int(real_time.lower), 1), int(real_time.upper) + 1)
     program, entry = compiled((problem_for(model).cost,), (T, *values)), list(values.values())

@@ -9,7 +9,7 @@ from sympy import Dummy
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime, as_lifetime
-from symrep.numerics.digits import check_digits
+from symrep.numerics.arithmetic.digits import check_digits
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value
 from symrep.policies.counts import age_counts, calendar_counts, model

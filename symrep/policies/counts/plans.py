@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.policies.base import TIME
 
 Kind = Literal["run to failure", "age", "block", "planned"]
 _SAME_TIME = 1e-15

@@ -1,0 +1,185 @@
+"""A policy whose cost rate is one formula: everything that it offers follows from its `Problem`."""
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from sympy import And, Basic, Dummy, Expr, Gt, Or, Piecewise, Symbol, false, oo, true, zoo
+
+from symrep.cycles.near_optimal import WITHIN, TimeRange, near_optimal
+from symrep.cycles.policy import TIME, Certificate, Optimum, Policy
+from symrep.cycles.reasons import reasons
+from symrep.cycles.sensitivity import Sensitivities, named, sensitivities, sensitivity_formulas
+from symrep.errors import InputError, shown
+from symrep.numerics.arithmetic.digits import check_digits
+from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
+from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.solve.candidates import never_cost
+from symrep.numerics.solve.minimum import Minimum, minimise, minimise_in_digits, minimise_one
+from symrep.numerics.solve.problem import Course, Problem
+from symrep.symbolic.derivation import equation
+from symrep.symbolic.symbols import T
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NEVER, _TIME = Dummy("never"), Dummy("time", extended_real=True)
+
+
+@lru_cache(maxsize=256)
+def _cost_at_any_time(problem: Problem, infinite: bool) -> Expr:
+    """The formulas take T to be finite, so an infinite time is compared under another name."""
+    end, never = problem.equation.end, _NEVER if problem.never is None else problem.never
+    if end is oo and not infinite:
+        return problem.cost
+    return Piecewise((problem.cost, end > (_TIME if infinite else T)), (never, True))
+
+
+def _rebuilt(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
+    return kind(**parameters)
+
+
+class FormulaPolicy(Policy):
+    """A subclass sets `_problem`, and `_values` with a quantity for each of its symbols, in their order.
+
+    `_names` gives the parameters' names in the same order.
+    """
+
+    _problem: Problem
+    _values: dict[Symbol, Quantity]
+    _names: tuple[str, ...]
+    _is_generic = False
+    _label: ClassVar[str]
+    _never_words: ClassVar[str] = "never replacing"
+    _time_label: ClassVar[str] = "replacement age T"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), dict(self.parameters))
+
+    def _formula(self, expression: Basic) -> Any:
+        """`expression` with the parameters put in. One that is an array stays a symbol."""
+        return substitute(expression, {symbol: q for symbol, q in self._values.items() if not q.shape})
+
+    def _is_symbolic(self) -> bool:
+        return self._is_generic or any(quantity.doubles is None for quantity in self._values.values())
+
+    def _numbers(self, action: str, *, single: bool = True) -> list[Quantity]:
+        quantities = list(self._values.values())
+        if self._is_symbolic():
+            raise InputError(f"{action} needs a number for every parameter, but this policy has symbols")
+        if single and (arrays := [name for name, q in zip(self._names, quantities, strict=True) if q.shape]):
+            raise InputError(f"{action} needs single numbers, but {arrays[0]} is an array")
+        return quantities
+
+    @property
+    def cost_expr(self) -> Expr:
+        return self._formula(_cost_at_any_time(self._problem, False))
+
+    @property
+    def condition(self) -> Basic:
+        sides = self._problem.equation
+        return equation(self._formula(sides.gain), self._formula(sides.threshold).xreplace({zoo: oo}))
+
+    @property
+    def existence(self) -> Basic:
+        """A condition on the parameters that is sufficient for a finite optimum: the cost rate ends by rising.
+
+        It is also necessary where the marginal cost of waiting is monotone.
+        """
+        problem = self._problem
+        if problem.limit is None:
+            raise InputError("the limit of this first-order condition has no formula, so existence has none either")
+        falling = Or(*(case.when for case in problem.cases[:1] if case.course is Course.BELOW))
+        possible = ~self._formula(falling)
+        if possible is false:
+            return false
+        limit, threshold = self._formula(problem.limit), self._formula(problem.equation.threshold)
+        if not self._is_generic and not (limit - threshold).free_symbols:
+            return And(possible, true if limit is oo or evaluate(limit - threshold, {}) > 0 else false)
+        return And(possible, true if limit is oo else Gt(limit, threshold, evaluate=False))
+
+    def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
+        times, problem = TIME.read(time, "time"), self._problem
+        common_shape([times, *self._values.values()], ("time", *self._names))
+        infinite = times.doubles is not None and bool(np.any(times.doubles == math.inf))
+        values: dict[Symbol, Value] = {T: times, **self._values}
+        if infinite and not times.shape and problem.never is not None:
+            formula = problem.never
+        else:
+            formula = _cost_at_any_time(problem, infinite)
+            values |= {_TIME: times} if infinite else {}
+        if formula.has(_NEVER):
+            self._numbers("the limit of this cost rate", single=False)
+            values[_NEVER] = never_cost(problem, list(self._values.values()), digits)
+        return substitute(formula, values) if self._is_generic else evaluate(formula, values, digits)
+
+    def optimum(self, *, digits: int | None = None) -> Optimum:
+        problem, quantities = self._problem, list(self._values.values())
+        digits = None if digits is None else check_digits(digits)
+        if self._is_symbolic():
+            from symrep.cycles.closed_form import symbolic_optimum
+
+            return symbolic_optimum(problem, self._values, self._never_words)
+        shape, sentences = common_shape(quantities, self._names), reasons(problem.cases, self._never_words)
+        if not shape:
+            best = minimise_in_digits(problem, quantities, digits) if digits else minimise_one(problem, quantities)
+            return Optimum(best.point, best.cost, best.saving, sentences[best.case, best.outcome])
+        if digits:
+            each = for_each_entry(lambda entry: minimise_in_digits(problem, entry, digits), self._values).ravel()
+            best = Minimum(*(np.array([m[i] for m in each], object if i < 3 else int) for i in range(5)))
+        else:
+            best = minimise(problem, [quantity.flattened(shape) for quantity in quantities], math.prod(shape))
+        why = sentences.take(best.case * sentences.shape[1] + best.outcome)
+        return Optimum(*(field.reshape(shape) for field in (best.point, best.cost, best.saving, why)))
+
+    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
+        """The derivatives of the best time and its cost rate in each parameter.
+
+        With symbols among the parameters they are expressions in `T`, which stands for the best time.
+        """
+        problem, digits = self._problem, None if digits is None else check_digits(digits)
+        if self._is_symbolic():
+            formulas = (sensitivity_formulas(problem, symbol) for symbol in problem.symbols)
+            return named(self._names, [[self._formula(formula) for formula in row] for row in formulas])
+        rows = sensitivities(problem, list(self._values.values()), digits)
+        return named(self._names, rows.tolist() if rows.ndim == 2 else rows)
+
+    def near_optimal(self, within: Value = 0.05) -> TimeRange:
+        """The unbroken range of times around the optimum that cost at most the share `within` more than it."""
+        quantities, share = self._numbers("a near-optimal range", single=False), WITHIN.read(within, "within")
+        if share.doubles is None:
+            raise InputError(f"within is {shown(within)}; it must be {WITHIN.rule}")
+        shape = common_shape([*quantities, share], (*self._names, "within"))
+        flat = [quantity.flattened(shape) for quantity in quantities]
+        ends = near_optimal(self._problem, flat, share.flattened(shape), math.prod(shape))
+        return TimeRange(*(end.reshape(shape) if shape else end.item() for end in ends))
+
+    def certify(self, *, digits: int = 30) -> Certificate:
+        from symrep.cycles.certification import certify
+
+        return certify(self._problem, self._numbers("a certificate"), check_digits(digits))
+
+    def _plot_span(self) -> float:
+        """A time up to which the cost curve shows all that is of interest, the optimum apart."""
+        return 3 * float(evaluate(self._problem.equation.start, self._values))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from symrep.plots.cost_curve import draw_cost_curve
+
+        self._numbers("a plot")
+        best, span = self.optimum(), self._plot_span()
+        right = max(span, 1.5 * best.time) if best.time < 5 * span else span
+        logarithmic = best.time < right / 25
+        times = np.geomspace(best.time / 20, right, 600) if logarithmic else np.linspace(0, right, 601)[1:]
+        times = np.union1d(times, [best.time] if best.time < right else [])
+        return draw_cost_curve(
+            ax,
+            times,
+            self.cost_rate(times),
+            best=(best.time, best.cost_rate),
+            never=self.cost_rate(math.inf),
+            label=self._label,
+            time_label=self._time_label,
+            logarithmic=logarithmic,
+        )

@@ -1,0 +1,112 @@
+"""The times around an optimum whose cost is within a given share of the best."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from sympy import Dummy
+
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
+from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.domains import Domain
+from symrep.numerics.quantity import Quantity
+from symrep.numerics.solve.crossing import LARGEST, SMALLEST, Equation, approach, signs, straddles
+from symrep.numerics.solve.digit_roots import Bracket, refined, value_in_digits
+from symrep.numerics.solve.minimum import minimise
+from symrep.numerics.solve.problem import Course, Problem
+
+WITHIN = Domain("a share from 1e-9 to below 1, such as 0.05 for 5 %", low=1e-9, high=1, includes_low=True)
+
+_LEVEL = Dummy("level", positive=True)
+_NEAREST, _FARTHEST = 1e-3, 1400.0  # Distances in the logarithm of time.
+_BLOCK, _MOST_IN_DIGITS = 4096, 24
+
+
+class TimeRange(NamedTuple):
+    """The times from `lower` to `upper`, which is infinite if never replacing is among them."""
+
+    lower: Any
+    upper: Any
+
+
+@lru_cache(maxsize=256)
+def _sides(problem: Problem) -> tuple[Equation, Equation]:
+    """The cost at a level: on the left by its inverse, so that each gain rises."""
+    sides, cost = problem.equation, problem.cost
+    slope = problem.weight * (sides.gain - sides.threshold)
+    right = replace(sides, symbols=(*sides.symbols, _LEVEL), gain=cost, gain_slope=slope, threshold=_LEVEL, also=())
+    return replace(right, gain=1 / cost, gain_slope=-slope / cost**2, threshold=1 / _LEVEL), right
+
+
+def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quantity, size: int) -> TimeRange:
+    """The unbroken range around each of `size` optima; each quantity is one number or a flat array."""
+    best = minimise(problem, quantities, size)
+    level = best.cost * (1 + within.doubles)
+    values, (left, right) = [*quantities, Quantity(level)], _sides(problem)
+    lower, upper = np.full(size, math.inf), np.full(size, math.inf)
+    single_valley = np.array([case.course in (Course.BELOW, Course.ONCE) for case in problem.cases])[best.case]
+    growth = 2.0 if single_valley.all() else 1.01
+    distances = np.geomspace(_NEAREST, _FARTHEST, math.ceil(math.log(_FARTHEST / _NEAREST, growth)))
+    finite = best.point < math.inf
+    with np.errstate(all="ignore"):
+        frame = DOUBLES.bind(problem.equation.frame)(*(quantity.doubles for quantity in quantities))
+        typical, end = (np.broadcast_to(part, size) for part in frame[:2])
+        last = np.minimum(end * (1 - 1e-15), LARGEST)
+        # A cost that rises to a limit below the level never reaches it.
+        reaches = finite & ~(single_valley & (level * (1 - best.saving) >= best.cost))
+        for ends, equation, chosen, centres, offsets in (
+            (lower, left, finite, best.point, -distances),
+            (upper, right, reaches, best.point, distances),
+            (lower, left, ~finite & (level > 0), typical, np.concatenate([distances[::-1], -distances])),
+        ):
+            if (entries := np.flatnonzero(chosen)).size:
+                some, outward = [value[entries] for value in values], 1 if equation is right else -1
+                inner = np.where(finite, best.point, last)[entries]
+                outer = _walk(right, some, inner, centres[entries], offsets, last[entries])
+                ends[entries] = _crossing(equation, some, inner, outer, outward)
+    return TimeRange(lower, upper)
+
+
+def _walk(cost: Equation, values: Sequence[Quantity], inner: Any, centres: Any, offsets: Any, last: Any) -> Any:
+    """The first time on the way whose cost is surely above the level, or NaN. Moves `inner` up to it."""
+    outer, active = np.full(inner.size, math.nan), np.arange(inner.size)
+    while active.size and offsets.size:
+        count = min(max(1, _BLOCK // active.size), 512)
+        times = np.clip(np.exp(np.log(centres[active]) + offsets[:count, None]), SMALLEST, last[active])
+        sides = _sides_of_level(cost, [value[active] for value in values], times)
+        passed, columns = np.cumsum(sides > 0, axis=0) > 0, np.arange(active.size)
+        inside = (sides < 0) & ~passed
+        inner[active] = np.where(inside.any(axis=0), times[::-1][inside[::-1].argmax(axis=0), columns], inner[active])
+        outer[active] = np.where(passed[-1], times[passed.argmax(axis=0), columns], math.nan)
+        active, offsets = active[~passed[-1]], offsets[count:]
+    return outer
+
+
+def _sides_of_level(cost: Equation, values: Sequence[Quantity], times: Any) -> Any:
+    """The sign of cost minus level, a column per entry. Where doubles overflow, the first few come from mpmath."""
+    sides = signs(cost, [value.tracked() for value in values], times).copy()
+    unknown = (sides == 0) & (np.cumsum(sides > 0, axis=0) == 0)
+    rows, columns = np.nonzero(unknown & (np.cumsum(unknown, axis=0) <= _MOST_IN_DIGITS))
+    for row, column in zip(rows, columns, strict=True):
+        if not (sides[:row, column] > 0).any():
+            excess = value_in_digits(cost.excess, [value[column] for value in values], times[row, column])
+            sides[row, column] = 1 if excess > 0 else -1
+    return sides
+
+
+def _crossing(equation: Equation, values: Sequence[Quantity], inner: Any, outer: Any, outward: int) -> Any:
+    """The time between `inner` and `outer` at which the cost has the level; with no `outer`, the end of all times."""
+    points = np.where(np.isnan(outer) & (outward < 0), 0.0, math.inf)
+    if (found := np.flatnonzero((outer - inner) * outward > 0)).size:
+        values = [value[found] for value in values]
+        low, high = np.minimum(inner, outer)[found], np.maximum(inner, outer)[found]
+        start = np.sqrt(low) * np.sqrt(high)
+        near = approach(equation, [value.doubles for value in values], start, low, high, within=1e-13)
+        for i in np.flatnonzero(~straddles(equation, [value.tracked() for value in values], near)):
+            bracket = Bracket(low[i], near[i], high[i])
+            near[i] = refined(equation, [value[i] for value in values], bracket, DOUBLE_DIGITS)[0]
+        points[found] = near
+    return points

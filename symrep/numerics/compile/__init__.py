@@ -1,0 +1,1 @@
+"""From a SymPy expression to a program that any arithmetic can run."""

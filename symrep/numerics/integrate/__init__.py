@@ -1,0 +1,1 @@
+"""Quadrature, in doubles and in many digits."""

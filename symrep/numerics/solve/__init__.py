@@ -1,0 +1,1 @@
+"""Roots, limits and the global minimum."""

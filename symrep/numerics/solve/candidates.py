@@ -1,0 +1,99 @@
+"""What the solvers ask of one candidate for the minimum where doubles cannot tell: is it there, and is it the best?"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import numpy as np
+from sympy import Add
+
+from symrep.errors import PrecisionError
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, digit_arithmetic
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
+from symrep.numerics.evaluate import checked_doubles, compiled, confirmed_digits
+from symrep.numerics.quantity import Quantity
+from symrep.numerics.solve.digit_roots import Bracket, refined, value_in_digits
+from symrep.numerics.solve.limits import limit_of
+from symrep.numerics.solve.problem import Minima, Outcome, Problem
+
+TIE = 1e-10
+"""Costs in doubles that are closer than this, relatively, are not told apart."""
+
+_TIE_DIGITS = 50
+
+
+def never_cost(problem: Problem, quantities: Sequence[Quantity], digits: int | None = None) -> Any:
+    """The cost's limit: doubles for arrays, or `digits` digits for one entry."""
+    if problem.never is None:
+        values = dict(zip(problem.symbols, quantities, strict=True))
+        return limit_of(problem.cost, problem.equation.variable, math.inf, values, digits)
+    if digits is None:
+        return checked_doubles(problem.never_program, quantities)
+    return confirmed_digits(problem.never_program, quantities, digits)[0]
+
+
+def ends_above(problem: Problem, quantities: Sequence[Quantity], size: int) -> Any:
+    """For each entry, 1 if the gain ends above the threshold, -1 if it does not, and 0 if that is not known."""
+    if problem.limit is None:
+        return np.zeros(size, np.int8)
+    plain, _ = DOUBLES.bind(problem.limit_program)(*(quantity.doubles for quantity in quantities))
+    if np.all(plain == math.inf):
+        return np.ones(size, np.int8)
+    limit, threshold = TRACKED.bind(problem.limit_program)(*(quantity.tracked() for quantity in quantities))
+    signs = np.array(np.broadcast_to(np.where(np.isinf(plain), np.sign(plain), (limit - threshold).sign()), size))
+    for i in np.flatnonzero((signs == 0) & ~np.isnan(plain)):
+        margin = compiled((Add(problem.limit, -problem.equation.threshold, evaluate=False),), problem.symbols)
+        try:
+            signs[i] = 1 if confirmed_digits(margin, [q[i] for q in quantities], DOUBLE_DIGITS)[0] > 0 else -1
+        except PrecisionError:
+            continue
+    return signs
+
+
+def tight_bracket(point: float) -> Bracket:
+    """A bracket about a root that is right as a double."""
+    return Bracket(point * (1 - 2e-11), point, point * (1 + 2e-11))
+
+
+def settle(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, minima: Minima, i: int) -> None:
+    """Record the root in `bracket`, found with more digits than doubles have."""
+    point, cost = refined(problem.equation, entry, bracket, DOUBLE_DIGITS)
+    minima.brackets[i] = bracket
+    if float(point) == math.inf:
+        minima.record_none(i, Outcome.TOO_FAR)
+    elif float(point) < 1e-307:
+        raise PrecisionError("the optimum is too close to zero for a double; change the unit of time")
+    else:
+        minima.record(i, float(point), float(cost))
+
+
+def earlier_is_cheaper(problem: Problem, entry: Sequence[Quantity], early: Bracket, late: Bracket | None) -> bool:
+    """Which of two local minima costs less, where their doubles tie. None stands for the limit."""
+    first = refined(problem.equation, entry, early, DOUBLE_DIGITS)[0]
+    # Far in a tail the costs agree to hundreds of digits, but there one sign of the slope between them dominates.
+    rise, fall = _rise_and_fall(problem, entry, first, math.inf if late is None else late.guess)
+    if max(rise, fall) > 100 * min(rise, fall):
+        return bool(rise > fall)
+    cost = refined(problem.equation, entry, early, _TIE_DIGITS)[1]
+    if late is None:
+        return bool(cost < never_cost(problem, entry, _TIE_DIGITS))
+    return bool(cost <= refined(problem.equation, entry, late, _TIE_DIGITS)[1])
+
+
+def _rise_and_fall(problem: Problem, entry: Sequence[Quantity], low: Any, high: Any) -> tuple[Any, Any]:
+    """Roughly how much the cost rises and falls between two points."""
+    mp = digit_arithmetic(64, 32).mp
+    end = DOUBLES.bind(problem.equation.frame)(*(quantity.doubles for quantity in entry))[1]
+    low, high = mp.mpf(low), mp.mpf(min(high, float(end)))
+    points = [low * (1 + mp.ldexp(1, power)) for power in (*range(-42, -6, 3), *range(-6, 12), *range(12, 60, 4))]
+    points = [point for point in points if point < high]
+    rise = fall = mpmath.mpf(0)
+    for before, point in pairwise([low, *points]):
+        try:
+            change = mp.mpf(value_in_digits(problem.slope_program, entry, point)) * (point - before)
+        except PrecisionError:
+            break
+        rise, fall = max(change, 0) + rise, max(-change, 0) + fall
+    return rise, fall

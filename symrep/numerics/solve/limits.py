@@ -1,0 +1,60 @@
+"""A limit at zero or infinity, from values far beyond the range of doubles."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath
+import numpy as np
+from sympy import Expr, Integral, Symbol
+
+from symrep.errors import InputError, PrecisionError, shown
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
+from symrep.numerics.evaluate import compiled, for_each_entry
+from symrep.numerics.quantity import Quantity, input_bits
+
+# Powers of two at which to look. Quadrature cannot reach as far as a closed form.
+_EXPONENTS, _EXPONENTS_BY_QUADRATURE = (400, 1000, 4000, 2**20, 2**40), (60, 120, 240, 480)
+
+
+def limit_of(
+    expression: Expr, variable: Symbol, edge: float, values: Mapping[Symbol, Quantity], digits: int | None
+) -> Any:
+    """The limit of `expression` as `variable` tends to `edge`, which is zero or infinity.
+
+    This is numerical evidence: the last two values agree, or their size keeps moving one way without slowing down.
+    """
+    if any(quantity.doubles is None for quantity in values.values()):
+        raise InputError(f"the limit of {shown(expression)} has no closed form, so its parameters must be numbers")
+    program = compiled((expression,), (variable, *values))
+    exponents = _EXPONENTS_BY_QUADRATURE if expression.has(Integral) else _EXPONENTS
+    wanted = digits or DOUBLE_DIGITS
+
+    def single(entry: list[Quantity]) -> Any:
+        seen = []
+        for exponent in exponents:
+
+            def compute(arithmetic: Digits, power: int = exponent if edge else -exponent) -> Any:
+                arguments = (quantity.in_digits(arithmetic) for quantity in entry)
+                return arithmetic.bind(program)(arithmetic.mp.ldexp(1, power), *arguments)
+
+            try:
+                seen.append(confirmed(compute, wanted, input_bits=input_bits(entry))[0])
+            except PrecisionError:
+                break
+        return _settled(seen, wanted, expression)
+
+    results = for_each_entry(single, values)
+    return results if digits else results.astype(float) if np.ndim(results) else float(results)
+
+
+def _settled(seen: list[Any], digits: int, expression: Expr) -> Any:
+    if len(seen) >= 3:
+        first, second, last = seen[-3:]
+        if second == last or abs(mpmath.fsub(last, second, prec=64)) * 10**digits <= abs(last) < math.inf:
+            return last
+        if abs(last) <= abs(second) / 1.5 <= abs(first) / 2.25:
+            return mpmath.mpf(0)
+        if abs(last) - abs(second) >= abs(second) - abs(first) > 0 and first * second > 0 and second * last > 0:
+            return mpmath.inf if last > 0 else -mpmath.inf
+    raise PrecisionError(f"the limit of {shown(expression)} could not be found; it may have none")

@@ -1,0 +1,188 @@
+"""The global minimum of a `Problem`, compared with its limit: in doubles for arrays, or in digits for one entry."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+
+from symrep.errors import PrecisionError
+from symrep.numerics.arithmetic.digits import digit_arithmetic, public_number, result_bits
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
+from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.program import TOLERANCE
+from symrep.numerics.evaluate import checked_doubles, compiled
+from symrep.numerics.quantity import Quantity
+from symrep.numerics.solve.candidates import TIE, earlier_is_cheaper, ends_above, never_cost, settle, tight_bracket
+from symrep.numerics.solve.crossing import LARGEST, last_step, newton_alone, signs
+from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits, refined
+from symrep.numerics.solve.problem import Course, Minima, Outcome, Problem
+from symrep.numerics.solve.roots import roots
+from symrep.numerics.solve.search import search
+
+_GUARD_DIGITS = 10
+_BLOCK = 2**17  # Scratch arrays of this length are reused; longer ones are fetched anew from the system.
+
+
+class Minimum(NamedTuple):
+    """Single numbers or flat arrays. `case` is an index into the problem's cases."""
+
+    point: Any
+    cost: Any
+    saving: Any
+    case: Any
+    outcome: Any
+
+
+def case_of(problem: Problem, quantities: Sequence[Quantity]) -> Any:
+    """The index of the first case that holds: one for all entries, or an array."""
+    if all(quantity.exact is None for quantity in quantities):
+        truths: Sequence[Any] = DOUBLES.bind(problem.case_program)(*(quantity.doubles for quantity in quantities))
+    else:
+        truths = [checked_doubles(compiled((case.when,), problem.symbols), quantities) for case in problem.cases]
+    index: Any = len(truths) - 1
+    for i in range(index - 1, -1, -1):
+        truth = truths[i]
+        if not isinstance(truth, float) and (truth != truth[0]).any():
+            index = np.where(truth == 1, i, index)
+        elif (truth if isinstance(truth, float) else truth[0]) == 1:
+            index = i
+    return index
+
+
+def minimise_one(problem: Problem, entry: Sequence[Quantity]) -> Minimum:
+    """The minimum for single numbers, as floats."""
+    with np.errstate(all="ignore"):
+        case = case_of(problem, entry)
+        course = problem.cases[case].course
+        if course is Course.ONCE or course is Course.HUMP:
+            near = newton_alone(problem.equation, [quantity.doubles for quantity in entry])
+            point, sound, _, (cost,) = last_step(problem.equation, [q.tracked() for q in entry], np.float64(near))
+            if sound and cost.within(TOLERANCE) and cost.value < (never := never_cost(problem, entry)) * (1 - TIE):
+                return Minimum(float(point), float(cost.value), float(1 - cost.value / never), case, Outcome.FOUND)
+    return Minimum(*(field.item() for field in minimise(problem, entry, 1)))
+
+
+def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Minimum:
+    """The minima of `size` entries; each quantity is one number or a flat array."""
+    if size > _BLOCK:
+        whole = Minimum(*(np.empty(size, kind) for kind in (float, float, float, np.int16, np.int8)))
+        for start in range(0, size, _BLOCK):
+            part = slice(start, start + _BLOCK)
+            block = minimise(problem, [quantity[part] for quantity in quantities], min(_BLOCK, size - start))
+            for field, values in zip(whole, block, strict=True):
+                field[part] = values
+        return whole
+    with np.errstate(all="ignore"):
+        cases, minima = _minima(problem, quantities, size)
+        costs = np.minimum(minima.costs, minima.never)
+        savings = np.where(costs < minima.never, 1 - costs / minima.never, 0.0)
+    return Minimum(minima.points, costs, savings, np.broadcast_to(cases, size), minima.outcomes)
+
+
+def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
+    minima = Minima.none_found(np.broadcast_to(never_cost(problem, quantities), size))
+    if not size:
+        return 0, minima
+    cases = case_of(problem, quantities)
+    for course, solve in ((Course.ONCE, _once), (Course.HUMP, _hump), (Course.UNKNOWN, search)):
+        chosen = np.array([case.course is course for case in problem.cases])[cases]
+        if chosen.any():
+            solve(problem, quantities, np.flatnonzero(chosen) if chosen.ndim else np.arange(size), minima)
+    if not problem.equation.is_smooth:  # A minimum at a kink is then the round number that was typed.
+        minima.points[:] = [float(f"{point:.15g}") for point in minima.points]
+    return cases, minima
+
+
+def _select(quantities: Sequence[Quantity], entries: Any, size: int) -> Sequence[Quantity]:
+    return quantities if entries.size == size else [quantity[entries] for quantity in quantities]
+
+
+def _roots(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima, hump: bool) -> Any:
+    """Record the roots that doubles can confirm; return the other entries, and where their search stopped."""
+    size = minima.never.size
+    some = _select(quantities, entries, size)
+    points, sound, (costs,) = roots(problem.equation, some, entries.size, hump=hump)
+    if (doubtful := np.flatnonzero(np.isnan(costs) & sound)).size:
+        arguments = [Quantity(points[doubtful]), *(quantity[doubtful] for quantity in some)]
+        costs[doubtful] = checked_doubles(problem.cost_program, arguments)
+    if sound.all():
+        minima.record(slice(None) if entries.size == size else entries, points, costs)
+    else:
+        minima.record(entries[sound], points[sound], costs[sound])
+    return entries[~sound], points[~sound]
+
+
+def _once(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
+    equation, size = problem.equation, minima.never.size
+    ends = ends_above(problem, _select(quantities, entries, size), entries.size)
+    if not (possible := entries[ends >= 0]).size:
+        return
+    left, stops = _roots(problem, quantities, possible, minima, hump=False)
+    if not left.size:
+        return
+    certain = np.isin(left, entries[ends > 0])
+    still_below = signs(equation, [q[left].tracked() for q in quantities], np.full(left.size, LARGEST)) < 0
+    still_below &= equation.end.is_infinite is True
+    minima.record_none(left[still_below & certain], Outcome.TOO_FAR)
+    for i, stop, must_exist in zip(left[~still_below], stops[~still_below], certain[~still_below], strict=True):
+        entry = [quantity[i] for quantity in quantities]
+        if (bracket := bracket_in_digits(equation, entry, stop, is_root=False)) is not None:
+            settle(problem, entry, bracket, minima, i)
+        elif must_exist:
+            minima.record_none(i, Outcome.TOO_FAR)
+
+
+def _hump(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
+    left, stops = _roots(problem, quantities, entries, minima, hump=True)
+    found = entries[minima.outcomes[entries] == Outcome.FOUND]
+    costs, never = minima.costs[found], minima.never[found]
+    wins = costs < never
+    for k in np.flatnonzero(abs(costs - never) <= TIE * abs(costs)):
+        entry = [quantity[found[k]] for quantity in quantities]
+        wins[k] = earlier_is_cheaper(problem, entry, tight_bracket(minima.points[found[k]]), None)
+    minima.record_none(found[~wins], Outcome.BEATEN)
+    if left.size:
+        run, values = TRACKED.bind(problem.equation.step), [quantity[left].tracked() for quantity in quantities]
+        before, top, after = (run(Tracked(stops * shift, 0 * stops), *values) for shift in (0.99, 1, 1.01))
+        is_top = (before[1].sign() > 0) & (after[1].sign() < 0)
+        no_root = np.broadcast_to(is_top & (top[0].value + top[0].error < 0.99 * top[2].value), left.shape)
+        if not no_root.all():
+            search(problem, quantities, left[~no_root], minima)
+
+
+def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int) -> Minimum:
+    """The minimum for single numbers, as mpf. A saving below 10**-(digits + 10) is given as zero."""
+    with np.errstate(all="ignore"):
+        case, minima = _minima(problem, entry, 1)
+    outcome, bracket = Outcome(minima.outcomes[0]), minima.brackets.get(0)
+    if outcome in (Outcome.FALLS, Outcome.BEATEN):
+        return Minimum(mpmath.inf, never_cost(problem, entry, digits), mpmath.mpf(0), case, outcome)
+    if bracket is None:
+        bracket = tight_bracket(minima.points[0]) if outcome is Outcome.FOUND else _far_bracket(problem, entry)
+    point, cost, saving = _with_saving(problem, entry, bracket, digits + _GUARD_DIGITS)
+    if 2 * saving * 10 ** (digits + _GUARD_DIGITS) < 1:
+        saving = mpmath.mpf(0)
+    elif saving < 10.0**-_GUARD_DIGITS:  # The subtraction has eaten the guard digits.
+        saving = _small_saving(problem, entry, bracket, digits)
+    results = (public_number(value, result_bits(digits)) for value in (point, cost, saving))
+    return Minimum(*results, case, Outcome.FOUND)  # type: ignore[call-arg]
+
+
+def _far_bracket(problem: Problem, entry: Sequence[Quantity]) -> Bracket:
+    bracket = bracket_in_digits(problem.equation, entry, LARGEST, is_root=False, persist=True)
+    if bracket is None:
+        raise PrecisionError("a finite optimum exists, but it is too far out to be placed")
+    return bracket
+
+
+def _with_saving(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> tuple[Any, Any, Any]:
+    point, cost = refined(problem.equation, entry, bracket, digits)
+    mp, never = digit_arithmetic(result_bits(digits), 32).mp, never_cost(problem, entry, digits)
+    return point, cost, mp.one if never == math.inf else 1 - mp.mpf(cost) / mp.mpf(never)
+
+
+def _small_saving(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> Any:
+    saving = _with_saving(problem, entry, bracket, 2 * digits + _GUARD_DIGITS)[2]
+    return saving if saving * 10 ** (digits + _GUARD_DIGITS) > 1 else mpmath.mpf(0)

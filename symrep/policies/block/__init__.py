@@ -1,0 +1,5 @@
+"""Block replacement."""
+
+from symrep.moved import forwarding
+
+__getattr__ = forwarding(__name__)
