@@ -27,7 +27,10 @@ MODULES = {
 }
 """Each released module that has gone, with the one that holds its names."""
 
-NAMES: dict[str, str] = {}
+NAMES: dict[str, str] = {
+    "ageing.orders.Comparison": "ageing.orders.Orders",
+    "symbolic.proofs.outcome.Step": "symbolic.proofs.outcome.ProofStep",
+}
 """Each released name that has another name, or another home than `MODULES` gives."""
 
 

@@ -10,11 +10,11 @@ from sympy import Basic, Expr, Symbol, oo
 
 from symrep.ageing.curves import Curves
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
-from symrep.ageing.grids import Grid, extra
-from symrep.ageing.inference import Answers, Finding, Search
+from symrep.ageing.grids import AgeGrid, extra
+from symrep.ageing.inference import Answers, Argument, Sampling
 from symrep.ageing.patterns import sign_cases, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, discounted_residual_life, inside, residual_variance
-from symrep.ageing.search import Claim, exceeding, search
+from symrep.ageing.search import Requirement, exceeding, search
 from symrep.ageing.superadditive import corners
 from symrep.lifetimes.law import slope
 from symrep.lifetimes.lifetime import Lifetime
@@ -64,51 +64,51 @@ class Classification(Answers):
     def __reduce__(self) -> tuple[Any, ...]:
         return Classification, (self.life,)
 
-    def proofs(self, name: str) -> Iterator[Finding]:
+    def proofs(self, name: str) -> Iterator[Argument]:
         (wear, sign), exact = _SIDES[name], self.exact
         if sign < 0 and exact.end is not oo and wear != "NBUFR":
             return
         if sign < 0 and wear in _MOMENTS:
-            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
+            yield Argument(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
         if name == "NBUFR":
-            yield Finding(when_sign_is(sign_cases(exact.initial_hazard), 0), "the hazard starts at 0")
+            yield Argument(when_sign_is(sign_cases(exact.initial_hazard), 0), "the hazard starts at 0")
         if name == "NWUFR":
-            yield Finding(when_infinite(exact.initial_hazard), "the hazard starts at infinity")
+            yield Argument(when_infinite(exact.initial_hazard), "the hazard starts at infinity")
         meaning = _PAIRS[wear][1 if sign > 0 else 2]
         if wear == "NBU" and self._corners is not None and all(sign * found >= 0 for found, *_ in self._corners):
-            yield Finding(sympy.true, f"{meaning}, at every corner of its linear pieces")
+            yield Argument(sympy.true, f"{meaning}, at every corner of its linear pieces")
         for cases, how in self.curves.routes(wear):
-            yield Finding(when_signed(cases, sign), f"{meaning}, {how}" if how else meaning)
+            yield Argument(when_signed(cases, sign), f"{meaning}, {how}" if how else meaning)
 
-    def disproofs(self, name: str) -> Iterator[Finding]:
+    def disproofs(self, name: str) -> Iterator[Argument]:
         """The values at the two ends of life; they serve where parameters are symbols or doubles cannot reach."""
         (wear, sign), exact = _SIDES[name], self.exact
         first, residual = exact.initial_hazard, exact.limiting_residual_life
         if sign > 0 and wear in _MOMENTS:
-            yield Finding(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
+            yield Argument(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
         if name in ("NWUE", "NIVRL"):
-            yield Finding(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
+            yield Argument(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
         if name == "DLR" and exact.end is not oo:
-            yield Finding(sympy.true, "the density ends")
+            yield Argument(sympy.true, "the density ends")
         if wear == "NBUFR":
             yield self._ends(name, ("h(0)", first), ("the limit of h", exact.limiting_hazard))
             if sign > 0:
-                yield Finding(when_infinite(first), "the hazard starts at infinity")
+                yield Argument(when_infinite(first), "the hazard starts at infinity")
             else:
-                yield Finding(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
+                yield Argument(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
         elif wear == "NBUE":
             found = self._ends(name, ("the limit of e", residual), ("e(0)", exact.mean))
             yield found._replace(when=found.when & when_finite(exact.mean))
             start = when_infinite(first) if sign > 0 else when_sign_is(sign_cases(first), 0)
-            yield Finding(start & when_finite(exact.mean), f"e {'rises' if sign > 0 else 'falls'} at first")
+            yield Argument(start & when_finite(exact.mean), f"e {'rises' if sign > 0 else 'falls'} at first")
         elif wear == "NDVRL":
             found = self._ends(name, ("the limit of v", squared(residual)), ("v(0)", exact.variance))
             yield found._replace(when=found.when & when_finite(exact.variance))
             if self._fails_from_the_start():
                 start = when_sign_is(sign_cases(exact.variance, squared(exact.mean)), sign)
-                yield Finding(start & when_finite(exact.variance), f"v {'rises' if sign > 0 else 'falls'} at first")
+                yield Argument(start & when_finite(exact.variance), f"v {'rises' if sign > 0 else 'falls'} at first")
 
-    def _ends(self, name: str, low: tuple[str, Expr | None], high: tuple[str, Expr | None]) -> Finding:
+    def _ends(self, name: str, low: tuple[str, Expr | None], high: tuple[str, Expr | None]) -> Argument:
         """Refutes `name` where two constants are out of the order that wear, or its dual, gives them."""
         return exceeding(name, *(low, high)[:: _SIDES[name][1]])
 
@@ -121,26 +121,26 @@ class Classification(Answers):
         return corners(self.exact)
 
     @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self.life)
+    def _grid(self) -> AgeGrid:
+        return AgeGrid(self.life)
 
-    def _search(self, name: str) -> Search:
-        if self.life.is_symbolic or (claim := self._claim(name)) is None:
-            return Search()
+    def _search(self, name: str) -> Sampling:
+        if self.life.is_symbolic or (requirement := self._requirement(name)) is None:
+            return Sampling()
         wear, sign = _SIDES[name]
         wrong = [corner for corner in (self._corners if wear == "NBU" else None) or () if corner[0] == -sign]
         hints = [{x: float(a), extra: float(b)} for _, a, b in wrong[:1]]
-        return search(claim, lambda: self._grid, self.life.values, hints)
+        return search(requirement, lambda: self._grid, self.life.values, hints)
 
-    def _claim(self, name: str) -> Claim | None:
+    def _requirement(self, name: str) -> Requirement | None:
         """The class's own inequality; None where one of its sides is infinite or unknown."""
         (wear, sign), law, exact = _SIDES[name], self.life.law, self.exact
 
-        def monotone(label: str, formula: Expr, direction: int) -> Claim:
-            return Claim(name, (label.format("x"), label.format("t"))[::direction], formula, sign=direction)
+        def monotone(label: str, formula: Expr, direction: int) -> Requirement:
+            return Requirement(name, (label.format("x"), label.format("t"))[::direction], formula, sign=direction)
 
-        def bounded(labels: tuple[str, str], low: Expr, high: Expr) -> Claim:
-            return Claim(name, labels[::sign], *(low, high)[::sign])
+        def bounded(labels: tuple[str, str], low: Expr, high: Expr) -> Requirement:
+            return Requirement(name, labels[::sign], *(low, high)[::sign])
 
         if wear in _MOMENTS and getattr(exact, _MOMENTS[wear]) is oo:
             return None

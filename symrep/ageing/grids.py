@@ -41,7 +41,7 @@ def _landmarks(life: Lifetime) -> list[float]:
     return [mark.point for mark in landmarks(program, *(float(q.doubles) for q in life.values.values()))]
 
 
-class Grid:
+class AgeGrid:
     """Ages below the `end` that all the lifetimes reach.
 
     `spans` are ever wider ranges of them. `probes` are a very early, an ordinary and a very late one.

@@ -7,13 +7,14 @@ from typing import ClassVar, NamedTuple
 import sympy
 from sympy import Basic, Symbol
 
-from symrep.ageing.answers import Answer, Witness, in_words
+from symrep.ageing.answers import Answer, in_words
 from symrep.ageing.conditions import shortest
 from symrep.errors import InputError, shown
+from symrep.symbolic.verdicts import Witness
 from symrep.tables import ShownAsTable, Table
 
 
-class Finding(NamedTuple):
+class Argument(NamedTuple):
     """A theorem's word on one class or order, valid `when` a condition on the parameters holds."""
 
     when: Basic
@@ -21,7 +22,7 @@ class Finding(NamedTuple):
     witness: Witness | None = None
 
 
-class Search(NamedTuple):
+class Sampling(NamedTuple):
     """The outcome of a search for a witness. `samples` is 0 if it could not look, or could not confirm what it saw."""
 
     witness: Witness | None = None
@@ -55,20 +56,20 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
 
     def __init__(self, assumed: dict[Symbol, Symbol], *, specified: bool) -> None:
         self.assumed, self._specified = assumed, specified
-        self._proofs: dict[tuple[str, bool], Finding] = {}
+        self._proofs: dict[tuple[str, bool], Argument] = {}
         self._answers: dict[str, Answer] = {}
-        self._searches: dict[str, Search] = {}
+        self._searches: dict[str, Sampling] = {}
 
     @abstractmethod
-    def proofs(self, name: str) -> Iterator[Finding]:
+    def proofs(self, name: str) -> Iterator[Argument]:
         """What shows that it holds, without the help of an implication."""
 
     @abstractmethod
-    def disproofs(self, name: str) -> Iterator[Finding]:
+    def disproofs(self, name: str) -> Iterator[Argument]:
         """What shows by a theorem that it fails."""
 
     @abstractmethod
-    def _search(self, name: str) -> Search:
+    def _search(self, name: str) -> Sampling:
         """Look for a witness."""
 
     def table(self, *names: str) -> Table:
@@ -93,13 +94,13 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             self._answers[name] = self._decide(name)
         return self._answers[name]
 
-    def search(self, name: str) -> Search:
+    def search(self, name: str) -> Sampling:
         """The search for a witness against its own inequality."""
         if name not in self._searches:
             self._searches[name] = self._search(name)
         return self._searches[name]
 
-    def proof(self, name: str, *, quick: bool = False) -> Finding:
+    def proof(self, name: str, *, quick: bool = False) -> Argument:
         """All that proves it, directly or through something stronger; if `quick`, only through the `quickest`."""
         if (name, quick) not in self._proofs:
             stronger = reachable(name, [(weak, strong) for strong, weak in self.implications])
@@ -112,7 +113,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             )
         return self._proofs[name, quick]
 
-    def _disproofs(self, name: str) -> Iterator[Finding]:
+    def _disproofs(self, name: str) -> Iterator[Argument]:
         """All that refutes it or something weaker, witnesses first."""
         sources, by_theorem = reachable(name, self.implications), []
         for source in sources:
@@ -120,7 +121,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
                 continue
             prefix = "" if source == name else f"it would imply {source}, but "
             if (witness := self.search(source).witness) is not None:
-                yield Finding(sympy.true, f"{prefix}that fails", witness)
+                yield Argument(sympy.true, f"{prefix}that fails", witness)
             for found in self.disproofs(source):
                 reason = "that fails" if prefix and found.witness else found.reason
                 by_theorem.append(found._replace(reason=prefix + reason))
@@ -137,15 +138,15 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             proof = self.proof(name)
         if proof.when is sympy.true:
             return Answer(name, "proved", proof.reason)
-        findings = []
+        arguments = []
         for found in self._disproofs(name):
             if shortest(found.when) is sympy.true:
                 return Answer(name, "refuted", found.reason, found.witness)
-            findings.append(found)
-        disproof = _together(iter(findings))
+            arguments.append(found)
+        disproof = _together(iter(arguments))
         if disproof.when is sympy.true:
             return Answer(name, "refuted", disproof.reason)
-        for found in sorted((*findings, disproof), key=lambda found: sympy.count_ops(found.when)):
+        for found in sorted((*arguments, disproof), key=lambda found: sympy.count_ops(found.when)):
             if shortest(proof.when | found.when) is sympy.true:
                 reason = f"{proof.reason}; otherwise {found.reason}"
                 condition = min(proof.when, shortest(~found.when), key=sympy.count_ops)
@@ -164,10 +165,10 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
         return condition.xreplace({copy: symbol for symbol, copy in self.assumed.items()})
 
 
-def _together(findings: Iterator[Finding]) -> Finding:
-    """The findings as one, read no further than is needed."""
+def _together(arguments: Iterator[Argument]) -> Argument:
+    """The arguments as one, read no further than is needed."""
     known, reasons = sympy.false, list[str]()
-    for found in findings:
+    for found in arguments:
         if (when := shortest(found.when)) is sympy.true:
             return found._replace(when=when)
         if (more := shortest(known | when)) != known:
@@ -175,4 +176,4 @@ def _together(findings: Iterator[Finding]) -> Finding:
             known = more
         if known is sympy.true:
             break
-    return Finding(known, ", or ".join(dict.fromkeys(reasons)))
+    return Argument(known, ", or ".join(dict.fromkeys(reasons)))

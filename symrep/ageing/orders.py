@@ -17,13 +17,14 @@ from sympy import Basic, Dummy, Expr, oo
 from symrep.ageing.classes import Classification
 from symrep.ageing.curves import changing, only, step, zero
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
-from symrep.ageing.grids import Grid
-from symrep.ageing.inference import Answers, Finding, Search
+from symrep.ageing.grids import AgeGrid
+from symrep.ageing.inference import Answers, Argument, Sampling
 from symrep.ageing.patterns import UNKNOWN, Cases, SignCases, flipped, sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, residual_variance
-from symrep.ageing.search import Claim, exceeding, search
+from symrep.ageing.search import Requirement, exceeding, search
 from symrep.ageing.signs import pattern_of, ratio_pattern_of
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.moved import forwarding
 from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start, limit_of, pieces
 from symrep.symbolic.symbols import x
 
@@ -31,7 +32,7 @@ _CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r
 _BY_ONE_NUMBER = {"E": ("mean", "E({})"), "V": ("variance", "Var({})"), "r(0)": ("initial_hazard", "h_{}(0)")}
 
 
-class Comparison(Answers):
+class Orders(Answers):
     """For each order, the answer to whether a is at most b: whether a is the shorter life, or the less variable."""
 
     kind = "an order"
@@ -47,56 +48,56 @@ class Comparison(Answers):
         self._is_symbolic = a.is_symbolic or b.is_symbolic
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Comparison, (self.a, self.b)
+        return Orders, (self.a, self.b)
 
     @cached_property
-    def reversed(self) -> "Comparison":
+    def reversed(self) -> "Orders":
         """The answers to whether b is at most a."""
-        return Comparison(self.b, self.a)
+        return Orders(self.b, self.a)
 
-    def proofs(self, name: str) -> Iterator[Finding]:
+    def proofs(self, name: str) -> Iterator[Argument]:
         a, b = self._a, self._b
         if a.end == b.end and a.cumulative_hazard == b.cumulative_hazard:
-            yield Finding(sympy.true, "the two laws are the same")
+            yield Argument(sympy.true, "the two laws are the same")
         if name in ("ST", "V"):
-            yield Finding(self._stretched, "b is a stretched in time")
+            yield Argument(self._stretched, "b is a stretched in time")
         if name in _BY_ONE_NUMBER:
             (left, low), (right, high) = self._numbers(name)
-            yield Finding(when_infinite(high), f"{right} is infinite")
-            yield Finding(when_sign_is(sign_cases(low, high), -1, 0), f"{left} <= {right}")
+            yield Argument(when_infinite(high), f"{right} is infinite")
+            yield Argument(when_sign_is(sign_cases(low, high), -1, 0), f"{left} <= {right}")
         elif name == "LR":
-            yield Finding(when_signed(self._ratio_slope, 1), "f_b/f_a never falls")
+            yield Argument(when_signed(self._ratio_slope, 1), "f_b/f_a never falls")
         elif name == "FR":
-            yield Finding(when_signed(self._hazard_gap, 1), "h_a is never below h_b")
+            yield Argument(when_signed(self._hazard_gap, 1), "h_a is never below h_b")
         elif name == "ST":
-            yield Finding(when_signed(self._survival_gap, 1), "S_a is never above S_b")
+            yield Argument(when_signed(self._survival_gap, 1), "S_a is never above S_b")
         elif name == "Laplace":
             area = step(changing(self._survival_gap), zero, lambda: sign_cases(b.mean, a.mean))
-            yield Finding(when_signed(area, 1), "the area under S_a is never ahead of that under S_b")
+            yield Argument(when_signed(area, 1), "the area under S_a is never ahead of that under S_b")
         elif name == "MR":
-            yield Finding(when_infinite(b.mean), "e_b is always infinite")
-            yield Finding(when_signed(self._residual_gap, 1), "e_a is never above e_b, from where the hazards cross")
+            yield Argument(when_infinite(b.mean), "e_b is always infinite")
+            yield Argument(when_signed(self._residual_gap, 1), "e_a is never above e_b, from where the hazards cross")
             yield self._either_side_of("E", "NBUE", "NWUE")
         else:
             yield from self._residual_variance_proofs()
 
-    def _residual_variance_proofs(self) -> Iterator[Finding]:
-        yield Finding(when_infinite(self._b.variance), "v_b is always infinite")
+    def _residual_variance_proofs(self) -> Iterator[Argument]:
+        yield Argument(when_infinite(self._b.variance), "v_b is always infinite")
         yield self._either_side_of("V", "NDVRL", "NIVRL")
         if self._stretched is not sympy.false:
-            yield Finding(self._stretched & self._is(0, "DVRL"), "b is a stretched in time, and a is DVRL")
+            yield Argument(self._stretched & self._is(0, "DVRL"), "b is a stretched in time, and a is DVRL")
         # The residual variance at x is the mean of e(X)**2 over the lives X that pass x.
         if (ordered := self.proof("FR").when) is not sympy.false:
-            yield Finding(ordered & (self._is(0, "IMRL") | self._is(1, "IMRL")), "FR holds, and one of them is IMRL")
+            yield Argument(ordered & (self._is(0, "IMRL") | self._is(1, "IMRL")), "FR holds, and one of them is IMRL")
         if (ordered := self.proof("MR").when) is not sympy.false:
-            yield Finding(ordered & self._is(0, "DMRL") & self._is(1, "IMRL"), "MR holds, a is DMRL and b is IMRL")
+            yield Argument(ordered & self._is(0, "DMRL") & self._is(1, "IMRL"), "MR holds, a is DMRL and b is IMRL")
 
-    def _either_side_of(self, order: str, first: str, second: str) -> Finding:
+    def _either_side_of(self, order: str, first: str, second: str) -> Argument:
         """A curve that is largest when new lies below one that is least when new, if it starts below it."""
         when = self.proof(order, quick=True).when
         for place, name in enumerate((first, second)):
             when = when if when is sympy.false else when & self._is(place, name)
-        return Finding(when, f"{order} holds, a is {first} and b is {second}")
+        return Argument(when, f"{order} holds, a is {first} and b is {second}")
 
     def _is(self, place: int, name: str) -> Basic:
         return self._classes[place].proof(name).when
@@ -105,13 +106,13 @@ class Comparison(Answers):
     def _classes(self) -> list[Classification]:
         return [Classification(life, self.assumed) for life in (self.a, self.b)]
 
-    def disproofs(self, name: str) -> Iterator[Finding]:
+    def disproofs(self, name: str) -> Iterator[Argument]:
         a, b = self._a, self._b
         if name in _BY_ONE_NUMBER:
             yield exceeding(name, *self._numbers(name))
         if name in ("ST", "E", "V"):
             finite = sympy.true if name == "ST" else when_finite(b.mean if name == "E" else b.variance)
-            yield Finding(when_sign_is(self._stretch, -1) & finite, "b is a shrunk in time")
+            yield Argument(when_sign_is(self._stretch, -1) & finite, "b is a shrunk in time")
         if name in ("ST", "MR", "VR"):
             yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
         if name == "ST" and a.end is b.end is oo:
@@ -120,9 +121,9 @@ class Comparison(Answers):
             found = exceeding(name, ("the limit of x h_b", b.tail_index), ("the limit of x h_a", a.tail_index))
             yield found if name == "ST" else found._replace(when=found.when & when_finite(b.mean))
         if name == "Laplace" and self._log_ratio_limit(0) is oo:
-            yield Finding(sympy.true, "f_b/f_a grows without bound toward age 0")
+            yield Argument(sympy.true, "f_b/f_a grows without bound toward age 0")
         if name in ("ST", "MR") and a.end is b.end is oo and self._log_ratio_limit(-1) is -oo:
-            yield Finding(sympy.true if name == "ST" else when_finite(b.mean), "f_b/f_a tends to 0")
+            yield Argument(sympy.true if name == "ST" else when_finite(b.mean), "f_b/f_a tends to 0")
         if name in ("MR", "VR"):
             letter, moment = ("e", b.mean) if name == "MR" else ("v", b.variance)
             limits = [exact.limiting_residual_life for exact in (a, b)]
@@ -222,44 +223,44 @@ class Comparison(Answers):
         return step(slope, lambda: sign_cases(b.mean, a.mean), zero) if a.end == b.end else ()
 
     @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self.a, self.b)
+    def _grid(self) -> AgeGrid:
+        return AgeGrid(self.a, self.b)
 
-    def _search(self, name: str) -> Search:
+    def _search(self, name: str) -> Sampling:
         if self._is_symbolic:
-            return Search()
+            return Sampling()
         first, second = self.a.law, self.b.law
         copies = {symbol: _copy(symbol) for symbol in second.symbols}
         values = self.a.values | {copies[symbol]: value for symbol, value in self.b.values.items()}
 
-        def below(label: str, of_a: Expr, of_b: Expr, direction: int = 1) -> Claim:
+        def below(label: str, of_a: Expr, of_b: Expr, direction: int = 1) -> Requirement:
             sides = (of_a, of_b.xreplace(copies))[::direction]
-            return Claim(name, (label.format("a"), label.format("b"))[::direction], *sides)
+            return Requirement(name, (label.format("a"), label.format("b"))[::direction], *sides)
 
         moment = {"MR": "mean", "E": "mean", "VR": "variance", "V": "variance"}.get(name)
         if moment and any(getattr(exact, moment) is oo for exact in (self._a, self._b)):
-            return Search()
+            return Sampling()
         match name:
             case "LR":
                 ratio = sympy.log(second.pdf.xreplace(copies) / first.pdf)
-                claim = Claim(name, ("log(f_b/f_a)(x)", "log(f_b/f_a)(t)"), ratio)
+                requirement = Requirement(name, ("log(f_b/f_a)(x)", "log(f_b/f_a)(t)"), ratio)
             case "FR":
-                claim = below("h_{}(x)", first.hazard, second.hazard, -1)
+                requirement = below("h_{}(x)", first.hazard, second.hazard, -1)
             case "ST":
-                claim = below("H_{}(x)", first.cumulative_hazard, second.cumulative_hazard, -1)
+                requirement = below("H_{}(x)", first.cumulative_hazard, second.cumulative_hazard, -1)
             case "MR":
-                claim = below("e_{}(x)", first.mean_residual_life, second.mean_residual_life)
+                requirement = below("e_{}(x)", first.mean_residual_life, second.mean_residual_life)
             case "VR":
-                claim = below("v_{}(x)", residual_variance(first), residual_variance(second))
+                requirement = below("v_{}(x)", residual_variance(first), residual_variance(second))
             case "Laplace":
-                claim = below("L_{}(0, s)", discounted_life(first), discounted_life(second))
+                requirement = below("L_{}(0, s)", discounted_life(first), discounted_life(second))
             case "E":
-                claim = below("E({})", first.moment(1), second.moment(1))
+                requirement = below("E({})", first.moment(1), second.moment(1))
             case "V":
-                claim = below("Var({})", first.variance, second.variance)
+                requirement = below("Var({})", first.variance, second.variance)
             case _:
-                return Search()
-        return search(claim, lambda: self._grid, values)
+                return Sampling()
+        return search(requirement, lambda: self._grid, values)
 
 
 def _logarithm(density: Expr) -> Expr:
@@ -274,7 +275,7 @@ def _copy(symbol: sympy.Symbol) -> Dummy:
     return Dummy(symbol.name, **symbol.assumptions0)
 
 
-def compare_lifetimes(a: Lifetime, b: Lifetime) -> Comparison:
+def compare_lifetimes(a: Lifetime, b: Lifetime) -> Orders:
     """Whether `a` is at most `b` in each stochastic order, as a mapping from the order's name to its `Answer`.
 
     `.reversed` has the answers with `a` and `b` exchanged.
@@ -283,4 +284,7 @@ def compare_lifetimes(a: Lifetime, b: Lifetime) -> Comparison:
     >>> compare_lifetimes(Exponential(rate=1), Gamma(shape=2, scale=1))["ST"]
     ST: proved (follows from LR: f_b/f_a never falls)
     """
-    return Comparison(a, b)
+    return Orders(a, b)
+
+
+__getattr__ = forwarding(__name__)

@@ -9,9 +9,8 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from symrep.ageing.answers import Witness
-from symrep.ageing.grids import Grid, extra
-from symrep.ageing.inference import Finding, Search
+from symrep.ageing.grids import AgeGrid, extra
+from symrep.ageing.inference import Argument, Sampling
 from symrep.ageing.patterns import sign_cases, when_sign_is
 from symrep.errors import SymrepError
 from symrep.numerics.arithmetic.doubles import TRACKED
@@ -19,6 +18,7 @@ from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.symbolic.symbols import x
+from symrep.symbolic.verdicts import Witness
 
 later = sympy.Dummy("t", positive=True)
 """An age beyond `x`."""
@@ -35,7 +35,7 @@ Point = dict[Symbol, float]
 
 
 @dataclass(frozen=True)
-class Claim:
+class Requirement:
     """`left <= right` at every age `x`; or, without `right`, `left` never falls, or never rises if `sign` is -1."""
 
     name: str
@@ -45,34 +45,37 @@ class Claim:
     sign: int = 1
 
 
-def exceeding(name: str, left: tuple[str, Expr | None], right: tuple[str, Expr | None]) -> Finding:
+def exceeding(name: str, left: tuple[str, Expr | None], right: tuple[str, Expr | None]) -> Argument:
     """Refutes `name` where the first of two labelled constants exceeds the second."""
     (first, low), (second, high) = left, right
     when = when_sign_is(sign_cases(low, high), 1)
     if when is not sympy.true or low is None or high is None or low.free_symbols or high.free_symbols:
-        return Finding(when, f"{first} exceeds {second}")
+        return Argument(when, f"{first} exceeds {second}")
     try:
         values = [evaluate(side, {}, None if side.has(sympy.Integral) else _DIGITS) for side in (low, high)]
     except SymrepError:
-        return Finding(when, f"{first} exceeds {second}")
-    return Finding(when, "counter-example", Witness(name, (first, second), *values))
+        return Argument(when, f"{first} exceeds {second}")
+    return Argument(when, "counter-example", Witness({}, values[0], values[1], name, (first, second)))
 
 
 def search(
-    claim: Claim, grid: Callable[[], Grid], values: Mapping[Symbol, Quantity], hints: Sequence[Point] = ()
-) -> Search:
-    """A witness against `claim`, or the number of points at which it was seen to hold. `hints` are tried too."""
+    requirement: Requirement,
+    grid: Callable[[], AgeGrid],
+    values: Mapping[Symbol, Quantity],
+    hints: Sequence[Point] = (),
+) -> Sampling:
+    """A witness against `requirement`, or the number of points at which it was seen to hold. `hints` are tried too."""
     try:
         with np.errstate(all="ignore"):
-            return _Searcher(claim, grid(), values).run(hints)
+            return _Searcher(requirement, grid(), values).run(hints)
     except SymrepError:  # A formula that has no numerical value.
-        return Search()
+        return Sampling()
 
 
 class _Searcher:
-    def __init__(self, claim: Claim, grid: Grid, values: Mapping[Symbol, Quantity]) -> None:
-        self.claim, self.grid, self.values = claim, grid, values
-        self.formulas = [claim.left] if claim.right is None else [claim.left, claim.right]
+    def __init__(self, requirement: Requirement, grid: AgeGrid, values: Mapping[Symbol, Quantity]) -> None:
+        self.requirement, self.grid, self.values = requirement, grid, values
+        self.formulas = [requirement.left] if requirement.right is None else [requirement.left, requirement.right]
         free = set().union(*(formula.free_symbols for formula in self.formulas))
         self.variables = [variable for variable in (x, *grid.others) if variable in free or variable == x]
         self.by_quadrature = any(formula.has(sympy.Integral) for formula in self.formulas)
@@ -80,7 +83,7 @@ class _Searcher:
         self.digits = _DIGITS + min(longer, 200)
         self._known: dict[tuple[Any, ...], Any] = {}
 
-    def run(self, hints: Sequence[Point]) -> Search:
+    def run(self, hints: Sequence[Point]) -> Sampling:
         other = self.variables[1] if len(self.variables) > 1 else None
         ages = self.grid.ages if any(formula.has(x) for formula in self.formulas) else self.grid.middle[:1]
         rows = np.ones(1) if other is None else self.grid.others[other]
@@ -93,13 +96,13 @@ class _Searcher:
         ):
             found, known = self._confirm(self._rounded(point))
             if found is not None:
-                return Search(found)
+                return Sampling(found)
             doubt |= not known
         for point in (*hints, *self._probes(other, rows)):
             if (found := self._confirm(point)[0]) is not None:
-                return Search(found)
+                return Sampling(found)
         samples = int(usable.sum())
-        return Search(None, 0 if doubt or samples < min(_FEWEST_SAMPLES, usable.size) else samples)
+        return Sampling(None, 0 if doubt or samples < min(_FEWEST_SAMPLES, usable.size) else samples)
 
     def _tracked(self, formula: Expr, point: Mapping[Symbol, Any]) -> Tracked:
         symbols = (*point, *self.values)
@@ -123,7 +126,7 @@ class _Searcher:
             value, error = np.where(exact, np.sign(first.value - second[0].value), value), np.where(exact, 0, error)
             error = np.where(error < _LARGEST_ERROR, error, np.nan)
         else:
-            value, error = self.claim.sign * first.value, first.error
+            value, error = self.requirement.sign * first.value, first.error
             error = np.where(error < _LARGEST_ERROR * (abs(value) + 1), error, np.nan)
         return np.broadcast_to(value - _SAFETY * error, shape), np.broadcast_to(value + _SAFETY * error, shape)
 
@@ -134,7 +137,7 @@ class _Searcher:
             if not columns.size:
                 continue
             excess = below = low[:, columns]
-            if self.claim.right is None:
+            if self.requirement.right is None:
                 peak, above = np.maximum.accumulate(below, axis=1), high[:, columns]
                 excess = np.nan_to_num((peak - above) / (abs(peak) + abs(above) + 1e-300), nan=-1.0)
             if other == extra and (near := (rows >= first) & (rows <= last)).any():
@@ -142,16 +145,16 @@ class _Searcher:
             row, column = np.unravel_index(np.argmax(excess), excess.shape)
             if excess[row, column] > 0:
                 point = {x: ages[columns[column]]}
-                if self.claim.right is None:
+                if self.requirement.right is None:
                     point = {x: ages[columns[np.argmax(below[row, :column])]], later: point[x]}
                 yield point | ({} if other is None else {other: rows[row]})
 
     def _places(self, point: Point) -> list[tuple[Expr, Point]]:
         """Each side of the inequality, as a formula and the place to evaluate it."""
-        if self.claim.right is not None:
+        if self.requirement.right is not None:
             return [(formula, point) for formula in self.formulas]
         rest = {variable: value for variable, value in point.items() if variable != later}
-        return [(self.claim.left, rest | {x: point[age]}) for age in (x, later)][:: self.claim.sign]
+        return [(self.requirement.left, rest | {x: point[age]}) for age in (x, later)][:: self.requirement.sign]
 
     def _rounded(self, point: Point) -> Point:
         """The point in as few digits as keep the failure plain."""
@@ -167,7 +170,7 @@ class _Searcher:
         """Points for many digits alone: doubles see neither the far tail nor a failure in the twentieth digit."""
         ages = [] if self.by_quadrature else self.grid.probes
         for more in [{}] if other is None else [{other: float(f"{rows[rows.size // 2]:.1e}")}]:
-            if self.claim.right is not None:
+            if self.requirement.right is not None:
                 yield from ({x: age} | more for age in ages)
             else:
                 yield from ({x: a, later: b} | more for a, b in permutations(ages, 2) if a < b)
@@ -197,9 +200,9 @@ class _Searcher:
                 return None, False
             if not _exceeds(left, right, self.digits - _DOUBTFUL_DIGITS):
                 return None, True
-        named = "x" in "".join(self.claim.sides)
+        named = "x" in "".join(self.requirement.sides)
         at = {variable.name: value for variable, value in point.items() if named or variable != x}
-        return Witness(self.claim.name, self.claim.sides, left, right, at), True
+        return Witness(at, left, right, self.requirement.name, self.requirement.sides), True
 
 
 def _exceeds(left: Any, right: Any, digits: int) -> bool:

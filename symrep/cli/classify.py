@@ -17,7 +17,8 @@ from symrep.cli.lifetime_text import add_lifetime_argument, read_lifetime
 from symrep.cli.output import add_format, number_json, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from symrep.ageing.answers import Answer, Witness
+    from symrep.ageing.answers import Answer
+    from symrep.symbolic.verdicts import Witness
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,6 +60,6 @@ def _entry(answer: "Answer") -> dict[str, object]:
 
 def _witness(witness: "Witness") -> dict[str, object]:
     """The sides are strings: they may be infinite, or differ only beyond double precision."""
-    sides = [{"of": side, "value": value} for side, value in zip(witness.sides, witness.values(10), strict=True)]
+    sides = [{"of": side, "value": value} for side, value in zip(witness.sides, witness.decimals(10), strict=True)]
     point = {name: number_json(value) for name, value in witness.at.items()}
     return {"refutes": witness.name, "at": point, "larger": sides[0], "smaller": sides[1]}

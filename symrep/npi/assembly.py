@@ -8,7 +8,7 @@ from sympy import Expr, Le, Lt, Piecewise, Symbol
 
 from symrep.errors import InputError
 from symrep.npi.calculators import IN_SYMBOLS, Values
-from symrep.npi.pieces import Criterion, Piece, running
+from symrep.npi.pieces import Criterion, IntervalFormulas, running
 from symrep.npi.predictive import right
 from symrep.npi.sample import Sample
 from symrep.npi.sweep import Block, blocks
@@ -19,7 +19,11 @@ MOST_OBSERVATIONS = 250
 
 
 def assemble(
-    criterion: Criterion, sample: Sample, formula: Callable[[Piece], Expr], beyond: Expr | None, costs: Values
+    criterion: Criterion,
+    sample: Sample,
+    formula: Callable[[IntervalFormulas], Expr],
+    beyond: Expr | None,
+    costs: Values,
 ) -> Expr:
     """Each interval's `formula` in `T`, then `beyond` if there is a value past the last interval."""
     inputs = _inputs(sample, costs)

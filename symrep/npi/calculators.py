@@ -55,7 +55,7 @@ class _Objects(Calculator):
         return self(alpha_solution(), {n: self.numbers([size]), first_failure: first})
 
 
-class Precise(_Objects):
+class InArithmetic(_Objects):
     """Object arrays of many-digit numbers or of intervals. The inputs are ints, Fractions and SymPy constants."""
 
     def __init__(self, arithmetic: Arithmetic) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from symrep.cycles.policy import Certificate
 from symrep.errors import PrecisionError
-from symrep.npi.calculators import IN_SYMBOLS, Precise, Values
+from symrep.npi.calculators import IN_SYMBOLS, InArithmetic, Values
 from symrep.npi.pieces import Criterion
 from symrep.npi.reasons import NEVER
 from symrep.npi.sample import Sample
@@ -28,7 +28,7 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
     enough = max(wanted, exact_bits(sample.ends, *costs.values()))
     for spare in _SPARE_BITS:
         with ball_arithmetic(enough + spare) as balls:
-            times, rates, tied, never = exact_candidates(criterion, sample, Precise(balls), costs)
+            times, rates, tied, never = exact_candidates(criterion, sample, InArithmetic(balls), costs)
             if not pays and never[()].is_within(wanted):
                 return Certificate(Enclosure(mpmath.inf, mpmath.inf, digits), never[()].enclosure(digits), True, NEVER)
             intervals = np.flatnonzero(~tied)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Symbol
 
-from symrep.npi.calculators import IN_DOUBLES, Precise, exactly
-from symrep.npi.pieces import Criterion, Piece
+from symrep.npi.calculators import IN_DOUBLES, InArithmetic, exactly
+from symrep.npi.pieces import Criterion, IntervalFormulas
 from symrep.npi.sample import Sample
 from symrep.npi.search import exact_bits
 from symrep.npi.sweep import at_ages
@@ -16,7 +16,7 @@ from symrep.numerics.compile.program import TOLERANCE
 from symrep.numerics.quantity import Quantity
 from symrep.symbolic.symbols import T
 
-Formula = Callable[[Piece], Expr]
+Formula = Callable[[IntervalFormulas], Expr]
 
 _NARROW = 1e-4
 
@@ -49,7 +49,7 @@ def curve_in_digits(
     exact = {symbol: exactly(quantity) for symbol, quantity in inputs.items()}
     with np.errstate(all="ignore"):
         values = confirmed(
-            lambda arithmetic: list(at_ages(criterion, sample, Precise(arithmetic), formula, beyond, exact)),
+            lambda arithmetic: list(at_ages(criterion, sample, InArithmetic(arithmetic), formula, beyond, exact)),
             digits,
             input_bits=exact_bits(sample.ends, *exact.values()),
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from symrep.data.observations import LifetimeData
 from symrep.npi.calculators import IN_DOUBLES, Values
-from symrep.npi.problem import Problem
+from symrep.npi.problem import CostCurve
 from symrep.npi.sweep import at_ages
 from symrep.plots.cost_curve import draw_cost_curve
 from symrep.plots.survival import draw_survival_bounds
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _POINTS = 800
 
 
-def _ages(problem: Problem, *also: float) -> Any:
+def _ages(problem: CostCurve, *also: float) -> Any:
     """An even grid, with both sides of each observation, or of an even choice of them if there are very many."""
     ends = problem.sample().ends[1:]
     marks = np.concatenate([ends[:: 1 + len(ends) // _POINTS], ends[-2:], also])
@@ -35,7 +35,7 @@ def _time_name(policy: "NPIPolicy") -> str | None:
     return policy.data.time_name if isinstance(policy.data, LifetimeData) else None
 
 
-def cost_picture(policy: "NPIPolicy", problem: Problem, costs: Values, ax: "Axes | None") -> "Axes":
+def cost_picture(policy: "NPIPolicy", problem: CostCurve, costs: Values, ax: "Axes | None") -> "Axes":
     """The cost curve, the optimum and the level of never replacing."""
     best, name = policy.optimum(), _time_name(policy)
     ages = _ages(problem, best.time, *np.geomspace(0.1, 1, 20) * min(best.time, problem.sample().ends[-1]))
@@ -55,7 +55,7 @@ def cost_picture(policy: "NPIPolicy", problem: Problem, costs: Values, ax: "Axes
     )
 
 
-def survival_picture(policy: "NPIPolicy", problem: Problem, ax: "Axes | None") -> "Axes":
+def survival_picture(policy: "NPIPolicy", problem: CostCurve, ax: "Axes | None") -> "Axes":
     """The two survival bounds, with a mark for each survivor."""
     sample, name = problem.sample(), _time_name(policy)
     last = sample.ends[-1]

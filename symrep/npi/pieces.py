@@ -36,7 +36,7 @@ first_failure = Symbol("x_1", positive=True)
 
 
 @dataclass(frozen=True)
-class Piece:
+class IntervalFormulas:
     """One interval's formulas, in `T` and the symbols of `predictive`."""
 
     survival: Expr
@@ -56,8 +56,8 @@ class Piece:
 class Criterion:
     """A cost function, interval by interval."""
 
-    first: Piece
-    later: Piece
+    first: IntervalFormulas
+    later: IntervalFormulas
     tie_gain: Expr
     """What the running sum gains across an interval that shrinks to a point."""
     never: Expr
@@ -117,17 +117,17 @@ def one_cycle_cost(inverse_mean: Expr, survival: Expr) -> Expr:
     return c_f * inverse_mean + c_p * survival / T
 
 
-def _before_first_failure() -> Piece:
+def _before_first_failure() -> IntervalFormulas:
     survival, gain = _gamma_survival(), factor(_integral(gamma_density() / x, S.Zero, T))
     gain = alpha * sympy.expand(gain / alpha)
     cost = one_cycle_cost(gain, survival)
     slope = factor(sympy.expand(cost.diff(T)))
     stationary = _turning_point(slope)
     best = Piecewise((Min(stationary, right, evaluate=False), c_f > c_p), (right, True), evaluate=False)
-    return Piece(survival, gain, cost, slope, stationary, best)
+    return IntervalFormulas(survival, gain, cost, slope, stationary, best)
 
 
-def _between_failures() -> Piece:
+def _between_failures() -> IntervalFormulas:
     survival = lower + _integral(uniform_density(), T, right)
     gain = _integral(uniform_density() / x, left, T)
     cost = one_cycle_cost(running + gain, survival)
@@ -139,7 +139,7 @@ def _between_failures() -> Piece:
     stationary = stationary.xreplace({width: right - left})
     slope = factored(slope / (T - stationary), right) * (T - stationary)
     best = Min(Max(stationary, left, evaluate=False), right, evaluate=False)
-    return Piece(survival, gain, cost, slope, stationary, best)
+    return IntervalFormulas(survival, gain, cost, slope, stationary, best)
 
 
 @cache
@@ -164,7 +164,7 @@ def renewal_criterion(bound: str) -> Criterion:
     survival, failure = (lower, lower_complement) if bound == "upper" else (upper, upper_complement)
     gain = _integral(survival, left, T)
     cost = renewal_cost(survival, failure, running + gain)
-    piece = Piece(survival, gain, cost, cost.diff(T), None, right)  # The slope is never positive.
+    piece = IntervalFormulas(survival, gain, cost, cost.diff(T), None, right)  # The slope is never positive.
     never = renewal_cost(S.Zero, S.One, running)
     is_lower = bound == "lower"
     return Criterion(piece, piece, gain.xreplace({T: left}), never, jumps_at_observation=is_lower, needs_bound=is_lower)
@@ -174,8 +174,8 @@ def renewal_criterion(bound: str) -> Criterion:
 def for_complete_data(criterion: Criterion) -> Criterion:
     """`criterion` under A(n), in terms of j and n."""
 
-    def specialised(piece: Piece) -> Piece:
-        return Piece(**{name: f if f is None else f.xreplace(UNCENSORED) for name, f in vars(piece).items()})
+    def specialised(piece: IntervalFormulas) -> IntervalFormulas:
+        return IntervalFormulas(**{name: f if f is None else f.xreplace(UNCENSORED) for name, f in vars(piece).items()})
 
     first, later = specialised(criterion.first), specialised(criterion.later)
     return replace(criterion, first=first, later=later, tie_gain=criterion.tie_gain.xreplace(UNCENSORED))

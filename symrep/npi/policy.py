@@ -19,7 +19,7 @@ from symrep.npi.calculators import exactly
 from symrep.npi.certificate import certify
 from symrep.npi.curves import Formula
 from symrep.npi.pieces import Criterion, renewal_criterion
-from symrep.npi.problem import MOST_RECHECKED, Problem
+from symrep.npi.problem import MOST_RECHECKED, CostCurve
 from symrep.npi.reasons import reasons
 from symrep.npi.sample import symbolic_times
 from symrep.npi.search import local_optima
@@ -59,7 +59,7 @@ class NPIPolicy(Policy):
             )
         self._costs = {c_p: POSITIVE.read(preventive_cost, _NAMES[c_p]), c_f: POSITIVE.read(failure_cost, _NAMES[c_f])}
         self._upper_bound = None if upper_bound is None else POSITIVE.read(upper_bound, "upper_bound")
-        self._problems: dict[Criterion, Problem] = {}
+        self._problems: dict[Criterion, CostCurve] = {}
         self._shape(self._costs)
         self._check_upper_bound()
 
@@ -124,7 +124,7 @@ class NPIPolicy(Policy):
         self._require_numbers("optimum()")
         digits = None if digits is None else check_digits(digits)
 
-        def solve(problem: Problem, costs: Mapping[Symbol, Quantity]) -> list[Any]:
+        def solve(problem: CostCurve, costs: Mapping[Symbol, Quantity]) -> list[Any]:
             times, rates, savings = problem.optima(costs[c_p], costs[c_f], _pays(costs), digits)
             return [times, rates, savings, reasons(problem, times.astype(float))]
 
@@ -163,10 +163,10 @@ class NPIPolicy(Policy):
         self._require_numbers("plot_survival()", single=True)
         return pictures.survival_picture(self, self._problem(renewal_criterion("upper")), ax)
 
-    def _problem(self, criterion: Criterion) -> Problem:
+    def _problem(self, criterion: Criterion) -> CostCurve:
         if self._upper_bound is not None and self._upper_bound.shape:
             raise InputError("a formula needs single numbers or symbols as parameters, but upper_bound is an array")
-        return self._problems.setdefault(criterion, Problem(criterion, self._data, self._upper_bound))
+        return self._problems.setdefault(criterion, CostCurve(criterion, self._data, self._upper_bound))
 
     def _shape(self, inputs: Mapping[Symbol, Quantity]) -> tuple[int, ...]:
         named = {_NAMES[symbol]: quantity for symbol, quantity in inputs.items()}
@@ -177,7 +177,7 @@ class NPIPolicy(Policy):
         self,
         criterion: Criterion,
         inputs: Mapping[Symbol, Quantity],
-        solve: Callable[[Problem, Mapping[Symbol, Quantity]], list[Any]],
+        solve: Callable[[CostCurve, Mapping[Symbol, Quantity]], list[Any]],
     ) -> list[Any]:
         """The results of `solve` on flat inputs, in the shape that the inputs and the upper bound broadcast to."""
         shape, bound = self._shape(inputs), self._upper_bound
@@ -187,7 +187,7 @@ class NPIPolicy(Policy):
         else:
             bound = _spread(bound, shape)
             each = [
-                solve(Problem(criterion, self._data, bound[i]), {s: q[i : i + 1] for s, q in flat.items()})
+                solve(CostCurve(criterion, self._data, bound[i]), {s: q[i : i + 1] for s, q in flat.items()})
                 for i in range(math.prod(shape))
             ]
             results = [np.concatenate(parts) for parts in zip(*each, strict=True)]

@@ -21,7 +21,7 @@ MOST_RECHECKED = 20_000
 
 
 @dataclass(eq=False)
-class Problem:
+class CostCurve:
     """`upper_bound` is a single value. Other inputs are flat arrays of one length, and so are the results."""
 
     criterion: Criterion

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from symrep.npi.problem import Problem
+from symrep.npi.problem import CostCurve
 
 NEVER = "A failure costs no more than a planned replacement, so no plan beats running to failure."
 
@@ -14,7 +14,7 @@ _AT_LARGEST = "This is the largest observation, where the search ends: the data 
 _BEYOND = "This lies beyond every observation, so it rests on upper_bound: the data do not support replacing."
 
 
-def reasons(problem: Problem, times: Any) -> Any:
+def reasons(problem: CostCurve, times: Any) -> Any:
     """The reason for each of the optimal `times`."""
     sample = problem.sample()
     largest = sample.ends[-2]

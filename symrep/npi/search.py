@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 
 from symrep.cycles.policy import c_f, c_p
-from symrep.npi.calculators import IN_DOUBLES, Precise, exactly
+from symrep.npi.calculators import IN_DOUBLES, InArithmetic, exactly
 from symrep.npi.pieces import Criterion
 from symrep.npi.sample import Sample
 from symrep.npi.sweep import Candidates, candidates_by_block, exact_candidates, joined
@@ -83,7 +83,7 @@ def _candidates_in_digits(
 ) -> Candidates:
     """The candidates of an exact sample, without the ties."""
     costs = {c_p: exactly(preventive), c_f: exactly(failure)}
-    times, rates, tied, never = exact_candidates(criterion, sample, Precise(arithmetic), costs)
+    times, rates, tied, never = exact_candidates(criterion, sample, InArithmetic(arithmetic), costs)
     for i in np.flatnonzero(~tied):
         times[i] = _not_past_observation(times[i], sample.ends[i : i + 2], arithmetic)
     return Candidates(times[~tied], rates[~tied], tied, never[()])

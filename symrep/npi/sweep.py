@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 
 from symrep.npi import predictive
 from symrep.npi.calculators import Calculator, Values
-from symrep.npi.pieces import Criterion, Piece, alpha, for_complete_data, running
+from symrep.npi.pieces import Criterion, IntervalFormulas, alpha, for_complete_data, running
 from symrep.npi.predictive import is_failure, j, left, lower, lower_complement, mass, n, right, upper, upper_complement
 from symrep.npi.sample import Sample
 from symrep.numerics.evaluate import chunks
@@ -19,7 +19,7 @@ class Block(NamedTuple):
     """Consecutive intervals from `start` that share a piece. The last axis of each array runs over them."""
 
     start: int
-    piece: Piece
+    piece: IntervalFormulas
     values: dict[Symbol, Any]
     tied: Any
     total: Any
@@ -105,7 +105,7 @@ def at_ages(
     criterion: Criterion,
     sample: Sample,
     calculator: Calculator,
-    formula: Callable[[Piece], Expr],
+    formula: Callable[[IntervalFormulas], Expr],
     beyond: Expr,
     inputs: Values,
 ) -> Any:

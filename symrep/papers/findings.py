@@ -17,11 +17,23 @@ from symrep.symbolic.proofs import Outcome, check, identity
 from symrep.symbolic.proofs.outcome import math as sympy_latex
 from symrep.symbolic.proofs.outcome import plain
 from symrep.symbolic.proofs.statements import Statement, conjuncts, exact
+from symrep.symbolic.verdicts import Status
 from symrep.tables import Table
 
-VERDICTS = ("broken", "undecided", "refuted", "misprint", "checked", "reproduced", "proved", "derived")
-"""A claim of several parts takes the first of these that one of its parts has."""
-FAILURES, ERRATA, CONFIRMED = VERDICTS[:2], VERDICTS[2:4], VERDICTS[4:]
+VERDICTS: Mapping[str, Status] = {
+    "broken": "undecided",
+    "undecided": "undecided",
+    "refuted": "refuted",
+    "misprint": "refuted",
+    "checked": "supported",
+    "reproduced": "supported",
+    "proved": "proved",
+    "derived": "proved",
+}
+"""The ledger's words, which say how a status was reached. A claim of several parts takes the first that a part has."""
+FAILURES = tuple(word for word, status in VERDICTS.items() if status == "undecided")
+ERRATA = tuple(word for word, status in VERDICTS.items() if status == "refuted")
+CONFIRMED = tuple(word for word in VERDICTS if word not in FAILURES + ERRATA)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 
 
@@ -286,7 +298,7 @@ def combined(parts: Mapping[str, Finding] | Sequence[Finding]) -> Finding:
     named = list(parts.items()) if isinstance(parts, Mapping) else [(f"Part {k}", p) for k, p in enumerate(parts, 1)]
     if not named:
         return Finding("undecided", "No part was checked.")
-    ranked = sorted(named, key=lambda item: VERDICTS.index(item[1].verdict))
+    ranked = sorted(named, key=lambda item: list(VERDICTS).index(item[1].verdict))
     alike: dict[str, list[str]] = {}
     for name, part in ranked:
         alike.setdefault(part.evidence, []).append(name)

@@ -19,6 +19,7 @@ from symrep.papers.claims import PACKAGE, Claim, load, paper_ids
 from symrep.papers.corrections import Correction, corrections
 from symrep.papers.findings import ERRATA, FAILURES, VERDICTS, Finding
 from symrep.plots.canvas import offscreen_axes
+from symrep.symbolic.verdicts import Status
 from symrep.tables import Table
 
 Progress = Callable[[int, int, "Entry"], object]
@@ -44,6 +45,11 @@ class Entry:
     def verdict(self) -> str:
         """One of derived, proved, reproduced, checked, misprint, refuted, undecided and broken."""
         return self.finding.verdict
+
+    @property
+    def status(self) -> Status:
+        """What the verdict comes to: proved, refuted, supported or undecided."""
+        return VERDICTS[self.verdict]
 
     @property
     def evidence(self) -> str:
@@ -78,13 +84,13 @@ class Ledger:
     def tally(self) -> str:
         """How many claims have each verdict."""
         counts = Counter(entry.verdict for entry in self.entries)
-        listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in reversed(VERDICTS) if counts[verdict])
+        listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in [*VERDICTS][::-1] if counts[verdict])
         return f"{len(self)} claim{'' if len(self) == 1 else 's'}{': ' if listed else ''}{listed}."
 
     def table(self) -> Table:
         """A row for each claim: misprints and refutations first, then failed checks, then the rest."""
-        rank = {"misprint": 0, "refuted": 0, "broken": 1, "undecided": 1}
-        entries = sorted(self.entries, key=lambda entry: rank.get(entry.verdict, 2))
+        rank = {"refuted": 0, "undecided": 1}
+        entries = sorted(self.entries, key=lambda entry: rank.get(entry.status, 2))
         return Table(("claim", "verdict", "statement"), [(e.id, e.verdict, e.statement) for e in entries])
 
     def as_json(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs import Outcome, Proof, check
 from symrep.symbolic.proofs.domain import CONVERGENCE
-from symrep.symbolic.proofs.outcome import Step
+from symrep.symbolic.proofs.outcome import ProofStep
 from symrep.symbolic.proofs.statements import ForAll, Statement, conjuncts, mapped, statement
 
 
@@ -18,7 +18,7 @@ class Argument:
     def __init__(self, *hypotheses: Statement) -> None:
         self._hypotheses = tuple(conjuncts(hypotheses))
         self._known = set(self._hypotheses)
-        self._steps: list[Step] = []
+        self._steps: list[ProofStep] = []
         self._cited: dict[str, None] = {}
         self._last: Outcome | None = None
 
@@ -61,7 +61,7 @@ class Argument:
         """Take `result` on trust, as what the textbook result `name` makes of the facts in `using`."""
         if self._may_use(using):
             self._known.update(conjuncts(result))
-            self._steps.append(Step(statement(result), name, "cited"))
+            self._steps.append(ProofStep(statement(result), name, "cited"))
             self._cited[name] = None
         return result
 
@@ -77,7 +77,7 @@ class Argument:
             outcome = replace(outcome, status="undecided", witness=None, reason="a step does not follow from its facts")
         self._cited.update(dict.fromkeys(outcome.cited))
         self._last = replace(outcome, hypotheses=self._hypotheses, steps=tuple(self._steps), cited=tuple(self._cited))
-        self._steps.append(Step(outcome.statement, reason, outcome.status))
+        self._steps.append(ProofStep(outcome.statement, reason, outcome.status))
         self._known.update(conjuncts(outcome.statement))
 
     @property

@@ -51,4 +51,4 @@ def law(name: str) -> Lifetime:
 @cache
 def belongs(name: str, ageing_class: str) -> bool | None:
     """Whether `classify` proves or supports that the law is in the class; None if it cannot tell."""
-    return {"proved": True, "supported": True, "refuted": False}.get(classify(law(name))[ageing_class].status)
+    return classify(law(name))[ageing_class].seems_to_hold

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrep.npi import pieces
-from symrep.npi.pieces import Piece, alpha, first_failure, running
+from symrep.npi.pieces import IntervalFormulas, alpha, first_failure, running
 from symrep.npi.predictive import j, left, n, right
 from symrep.papers.findings import Finding, derived
 from symrep.symbolic import proofs as prove
@@ -23,13 +23,13 @@ INTERVAL = [prove.lt(left, right), prove.le(j, n)]
 
 
 @cache
-def first() -> Piece:
+def first() -> IntervalFormulas:
     """The formulas before the first failure."""
     piece = pieces.for_complete_data(pieces.one_cycle_criterion()).first
-    return Piece(**{name: formula.xreplace({right: first_failure}) for name, formula in vars(piece).items()})
+    return IntervalFormulas(**{name: formula.xreplace({right: first_failure}) for name, formula in vars(piece).items()})
 
 
-def later() -> Piece:
+def later() -> IntervalFormulas:
     """The formulas between x_j and x_(j+1)."""
     return pieces.for_complete_data(pieces.one_cycle_criterion()).later
 

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import exp
 
 from symrep.cycles.policy import c_f, c_p
-from symrep.npi.pieces import Piece, alpha, first_failure
+from symrep.npi.pieces import IntervalFormulas, alpha, first_failure
 from symrep.npi.predictive import j, left, n, right
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import INTERVAL, derived_with_17, first, later
@@ -34,7 +34,7 @@ def falls_then_rises() -> Outcome:
     return Proof(_SLOPE).step([falls, increasing(C(T), T, strictly=True, where=ge(T, xi))])
 
 
-def _turns_at(piece: Piece, point: sp.Expr, weight: sp.Expr, given: Any) -> Outcome:
+def _turns_at(piece: IntervalFormulas, point: sp.Expr, weight: sp.Expr, given: Any) -> Outcome:
     statement = [eq(piece.cost.diff(T), weight * (T - point)), gt(weight, 0), gt(point, 0)]
     return check(statement, given=given, example=_EXAMPLE)
 

@@ -64,7 +64,7 @@ _METHOD = (
 )
 
 
-class Case(NamedTuple):
+class SimulatedCase(NamedTuple):
     """Our own study of one case."""
 
     estimates: dict[str, Estimate]
@@ -75,7 +75,7 @@ class Case(NamedTuple):
 
 
 @cache
-def simulated(case: str) -> Case:
+def simulated(case: str) -> SimulatedCase:
     """Each figure of a case, with the range that 1,000 replications allow it."""
     shape, failure_cost, size = CASES[case]
     study = simulate_npi(
@@ -91,7 +91,7 @@ def simulated(case: str) -> Case:
     rows: Any = study.sampling_error(1000, level=LEVEL)
     times = study["renewal_lower"].time
     estimates = {" ".join(row[:3]): Estimate(*row[3:]) for row in rows}
-    return Case(estimates, float(np.mean(times == UPPER_BOUND)), float(times[times < UPPER_BOUND].std()))
+    return SimulatedCase(estimates, float(np.mean(times == UPPER_BOUND)), float(times[times < UPPER_BOUND].std()))
 
 
 def _printed(texts: dict[str, str], cells: list[str], law: int) -> dict[str, dict[str, str]]:

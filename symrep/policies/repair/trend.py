@@ -7,6 +7,7 @@ from symrep.ageing.answers import Answer
 from symrep.ageing.inference import UnknownName
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.symbolic.verdicts import Status
 from symrep.tables import ShownAsTable, Table
 
 _BY_DENSITY, _BY_HAZARD = ("DLR", "ILR"), ("DFR", "IFR")
@@ -35,13 +36,12 @@ CLASSES: Mapping[str, Mapping[str, tuple[str, str]]] = {
 }
 """For each comparison and order: the classes of the first lifetime in which waits never shrink, and never grow."""
 
-_VERDICTS = {
+_DIRECTIONS: Mapping[tuple[bool | None, bool | None], str] = {
     (True, False): "improves",
     (False, True): "deteriorates",
     (True, True): "steady",
     (False, False): "neither",
 }
-_SEEN = {"proved": True, "supported": True, "refuted": False}
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,15 +55,18 @@ class Trend:
     @property
     def verdict(self) -> str:
         """One of "improves", "deteriorates", "steady" (all waits are alike), "neither" and "undecided"."""
-        answers = (self.never_worse, self.never_better)
-        if any(answer.status not in _SEEN for answer in answers):
-            return "undecided"
-        return _VERDICTS[_SEEN[self.never_worse.status], _SEEN[self.never_better.status]]
+        return _DIRECTIONS.get((self.never_worse.seems_to_hold, self.never_better.seems_to_hold), "undecided")
+
+    @property
+    def status(self) -> Status:
+        """How that is known: "proved" by proofs and witnesses alone, "supported" by samples, or "undecided"."""
+        statuses = {self.never_worse.status, self.never_better.status}
+        return "undecided" if "undecided" in statuses else "supported" if "supported" in statuses else "proved"
 
     @property
     def is_proved(self) -> bool:
-        """Whether the verdict rests on proofs and witnesses alone, and not on samples."""
-        return self.never_worse.holds is not None and self.never_better.holds is not None
+        """Whether the status is "proved"."""
+        return self.status == "proved"
 
     @property
     def reason(self) -> str:

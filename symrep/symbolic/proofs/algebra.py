@@ -171,7 +171,7 @@ def usable_facts(context: Context, poly: Poly) -> list[tuple[Poly, Signs]]:
     ]
 
 
-class _Combination:
+class _Cancellation:
     """Looks for multiples of facts that cancel, one at a time, the terms that may be negative."""
 
     def __init__(self, context: Context, poly: Poly) -> None:
@@ -225,7 +225,7 @@ def by_facts(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Signs:
     poly, scale = numerator(context, expr, 1)
     if scale not in (POSITIVE, NEGATIVE) or len(poly) > 60:
         return ANY
-    search, want, signs = _Combination(context, poly), sg.times(want, scale), ANY
+    search, want, signs = _Cancellation(context, poly), sg.times(want, scale), ANY
     if want == ZERO:
         search.facts = [fact for fact in search.facts if 0 in fact[1]]
     if not search.facts:

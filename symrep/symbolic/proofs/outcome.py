@@ -1,15 +1,14 @@
 """The outcome of an attempt at a proof, and how it is shown."""
 
 from dataclasses import dataclass
-from typing import Literal, NoReturn
+from typing import Literal
 
 import sympy as sp
 
+from symrep.moved import forwarding
 from symrep.symbolic.proofs.statements import Statement
-from symrep.symbolic.proofs.witness import Witness
+from symrep.symbolic.verdicts import Status, Verdict, Witness
 from symrep.tables import latex_text, markdown_text
-
-Status = Literal["proved", "refuted", "undecided"]
 
 
 def plain(value: sp.Basic) -> sp.Basic:
@@ -19,7 +18,7 @@ def plain(value: sp.Basic) -> sp.Basic:
 
 
 @dataclass(frozen=True)
-class Step:
+class ProofStep:
     """One statement of a proof, the author's reason for it, and what the machine made of it."""
 
     statement: Statement
@@ -28,30 +27,17 @@ class Step:
 
 
 @dataclass(frozen=True, repr=False)
-class Outcome:
-    """Proved, refuted with a witness, or undecided. It has no truth value: ask `.proved` or `.refuted`."""
+class Outcome(Verdict):
+    """The verdict on a statement: proved from the hypotheses and the cited results, refuted, or undecided."""
 
     status: Status
     statement: Statement
     hypotheses: tuple[Statement, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[ProofStep, ...] = ()
     cited: tuple[str, ...] = ()
     """Results that were taken on trust, and conditions of regularity that the proof needs."""
     witness: Witness | None = None
     reason: str = ""
-
-    @property
-    def proved(self) -> bool:
-        """Whether the statement follows from the hypotheses and the cited results."""
-        return self.status == "proved"
-
-    @property
-    def refuted(self) -> bool:
-        """Whether there is a witness against the statement."""
-        return self.status == "refuted"
-
-    def __bool__(self) -> NoReturn:
-        raise TypeError("an outcome is proved, refuted or undecided, not true or false: ask .proved or .refuted")
 
     def __repr__(self) -> str:
         detail = self.witness or self.reason
@@ -87,3 +73,6 @@ class Outcome:
 def math(value: sp.Basic) -> str:
     """A formula or a statement in LaTeX."""
     return str(sp.latex(plain(value))).replace(r"\allowbreak ", " ")
+
+
+__getattr__ = forwarding(__name__)

@@ -12,9 +12,10 @@ from symrep.symbolic.proofs import logic, signs, witness
 from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.context import Context, instance
 from symrep.symbolic.proofs.domain import defined
-from symrep.symbolic.proofs.outcome import Outcome, Status, Step, plain
+from symrep.symbolic.proofs.outcome import Outcome, ProofStep, plain
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.terms import prepared
+from symrep.symbolic.verdicts import Status, Witness
 
 Sign = Literal["positive", "negative", "zero", "nonnegative", "nonpositive"]
 _NAMES: dict[signs.Signs, Sign] = {
@@ -42,7 +43,7 @@ class Proof:
 
     def __init__(self, *hypotheses: Statement) -> None:
         self._hypotheses = tuple(st.conjuncts(hypotheses))
-        self._steps: list[Step] = []
+        self._steps: list[ProofStep] = []
         self._cited: dict[str, None] = {}
         self._last: Outcome | None = None
         _refuse_contradiction(self._hypotheses)
@@ -64,7 +65,7 @@ class Proof:
         if statement is not None:
             statement = st.statement(statement)
             _refuse_contradiction((*self._trusted(), statement))
-            self._steps.append(Step(statement, name, "cited"))
+            self._steps.append(ProofStep(statement, name, "cited"))
         self._cited[name] = None
 
     def step(self, statement: Statement, reason: str = "", *, example: Mapping[Any, Any] | None = None) -> Outcome:
@@ -107,10 +108,10 @@ class Proof:
         return self._record(conclusion, reason, "proved")
 
     def _record(
-        self, goal: Statement, reason: str, status: Status, found: witness.Witness | None = None, why: str = ""
+        self, goal: Statement, reason: str, status: Status, found: Witness | None = None, why: str = ""
     ) -> Outcome:
         self._last = Outcome(status, goal, self._hypotheses, tuple(self._steps), tuple(self._cited), found, why)
-        self._steps.append(Step(goal, reason, status))
+        self._steps.append(ProofStep(goal, reason, status))
         return self._last
 
     @property

@@ -2,8 +2,7 @@
 
 import itertools
 import random
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import sympy as sp
@@ -18,6 +17,7 @@ from symrep.symbolic.proofs.logic import holds, new_context, satisfied
 from symrep.symbolic.proofs.signs import ANY, OF_RELATION
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.terms import definite, is_broken, opened, prepared, put
+from symrep.symbolic.verdicts import Witness
 
 _REALS = [
     sp.Rational(t) for t in ("1/2", "2", "1", "1/3", "3", "9/10", "0", "-1", "1/10", "10", "-1/2", "1/1000", "50")
@@ -26,25 +26,6 @@ _INTEGERS = [sp.Integer(k) for k in (2, 3, 1, 0, 5, 4, -1, -2)]
 _Z = sp.Symbol("z", real=True)
 _SHAPES = (sp.exp(-_Z), 1 + _Z, 1 - sp.exp(-_Z), sp.exp(-2 * _Z) / 2, 2 + _Z**2, _Z, sp.S.One)
 Point = dict[Any, Any]
-
-
-@dataclass(frozen=True)
-class Witness:
-    """Values of the symbols and functions at which the hypotheses hold and `relation` does not."""
-
-    values: Mapping[Any, Any]
-    relation: Statement
-    difference: sp.Expr
-    """The left side minus the right side there, exactly."""
-
-    def __str__(self) -> str:
-        places = [
-            f"{key}({', '.join(map(str, to.variables))}) = {to.expr}"
-            if isinstance(to, sp.Lambda)
-            else f"{key.name} = {to}"
-            for key, to in self.values.items()
-        ]
-        return f"{'at ' + ', '.join(places) + ', ' if places else ''}left minus right {enclosure_text(self.difference)}"
 
 
 def _failures(goal: Statement) -> Iterator[tuple[list[Statement], Statement]]:
@@ -207,7 +188,8 @@ def find(hypotheses: Statement, goal: Statement, example: Point, most: int) -> W
             }
             point = _search(symbols, needs, target, named, most // 10 + 1 if functions else most)
             if point is not None:
-                return Witness({**functions, **point}, relation, put(target.lhs, point) - put(target.rhs, point))
+                left, right = put(target.lhs, point), put(target.rhs, point)
+                return Witness({**functions, **point}, left, right, relation=relation, gap=enclosure_text(left - right))
     return None
 
 
