@@ -11,6 +11,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MODULES = {
+    "lifetimes.custom": "lifetimes.lifetime",
     "numerics.enclosure": "numerics.rigorous.enclosure",
     "policies.base": "cycles.policy",
     "policies.block": "policies.block.policy",

@@ -8,7 +8,8 @@ from sympy import Expr, Integral, S, Symbol, oo
 from symrep.ageing.patterns import branches, sign_of
 from symrep.errors import InputError, shown
 from symrep.lifetimes.combinations import CompetingRisks, Mixture
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import substitute
 from symrep.symbolic.pieces import limit_at_end, limit_at_start
 from symrep.symbolic.symbols import x

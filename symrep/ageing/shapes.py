@@ -1,45 +1,14 @@
-"""The shape of a hazard, once per law. `classify` starts from it, and it tells a solver how many minima to expect.
+"""The shape of a hazard, once per law. `classify` starts from it, and it tells a solver how many minima to expect."""
 
-The families declare their shapes, so that a solver need not load the provers; a test proves each declaration.
-"""
-
-from enum import Enum
 from functools import lru_cache
 
 from sympy import And, Basic, Expr, Or, true
 
-from symrep.lifetimes import family_laws as laws
 from symrep.lifetimes.combinations import CombinedLaw, CompetingLaw
 from symrep.lifetimes.law import Law
+from symrep.lifetimes.law import Shape as Shape
+from symrep.lifetimes.law import Shapes as Shapes
 from symrep.symbolic.symbols import x
-
-
-class Shape(Enum):
-    """The signs of a function's slope, from left to right. Each stretch may be level."""
-
-    CONSTANT = ()
-    RISING = (1,)
-    FALLING = (-1,)
-    HUMP = (1, -1)
-    BATHTUB = (-1, 1)
-
-
-Shapes = tuple[tuple[Basic, Shape], ...]
-"""The first shape whose condition on the law's symbols holds is proved. If none holds, nothing is."""
-
-_BY_SHAPE: Shapes = ((laws.k > 1, Shape.RISING), (laws.k < 1, Shape.FALLING), (true, Shape.CONSTANT))
-_RISING: Shapes = ((true, Shape.RISING),)
-_DECLARED: dict[type[Law], Shapes] = {
-    laws.ExponentialLaw: ((true, Shape.CONSTANT),),
-    laws.WeibullLaw: _BY_SHAPE,
-    laws.GammaLaw: _BY_SHAPE,
-    laws.LognormalLaw: ((true, Shape.HUMP),),
-    laws.LogLogisticLaw: ((laws.k > 1, Shape.HUMP), (true, Shape.FALLING)),
-    laws.GompertzLaw: _RISING,
-    laws.UniformLaw: _RISING,
-}
-CONVEX_IN_LOG_AGE = (laws.ExponentialLaw, laws.WeibullLaw, laws.GompertzLaw, laws.UniformLaw)
-"""Here x h'(x) never falls. Nor does it for a sum of such hazards, which can therefore only turn upward."""
 
 
 @lru_cache(maxsize=256)
@@ -58,8 +27,8 @@ def _named(cases: tuple[tuple[Basic, tuple[int, ...]], ...]) -> Shapes:
 @lru_cache(maxsize=256)
 def hazard_shapes(law: Law) -> Shapes:
     """The proved shapes of the hazard."""
-    if type(law) in _DECLARED or law.is_generic:
-        return _DECLARED.get(type(law), ())
+    if law.hazard_shapes is not None or law.is_generic:
+        return law.hazard_shapes or ()
     if not isinstance(law, CombinedLaw):
         from symrep.ageing.slopes import hazard_slope_of
 
@@ -68,16 +37,16 @@ def hazard_shapes(law: Law) -> Shapes:
     # Sums keep either direction; mixing keeps only a falling hazard.
     kept = (Shape.FALLING, Shape.RISING) if isinstance(law, CompetingLaw) else (Shape.FALLING,)
     shapes = tuple((_in_every_part(law, parts, shape), shape) for shape in kept)
-    if isinstance(law, CompetingLaw) and all(type(part) in CONVEX_IN_LOG_AGE for part in law.parts):
+    if isinstance(law, CompetingLaw) and all(part.convex_in_log_age for part in law.parts):
         return (*shapes, (true, Shape.BATHTUB))
     return shapes
 
 
 @lru_cache(maxsize=256)
 def age_times_hazard_shapes(law: Law) -> Shapes:
-    """The proved shapes of x h(x). It rises in every named family, since there log X has a rising hazard."""
-    if type(law) in _DECLARED:
-        return _RISING
+    """The proved shapes of x h(x). It rises where log X has a rising hazard."""
+    if law.age_times_hazard_rises:
+        return ((true, Shape.RISING),)
     if isinstance(law, CompetingLaw):
         parts = [age_times_hazard_shapes(part) for part in law.parts]
         return ((_in_every_part(law, parts, Shape.RISING), Shape.RISING),)

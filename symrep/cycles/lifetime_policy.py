@@ -10,8 +10,9 @@ from sympy import Basic, Float, Symbol, oo
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.lemma import COST_RATE
 from symrep.cycles.policy import c_f, c_p
+from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import Hazard, Sf
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.problem import Case, Course

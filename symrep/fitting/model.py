@@ -63,12 +63,6 @@ class Model:
         gradient = [sum(slopes[name] * evaluate(slot.diff(u), values) for name, slot in filled) for u in self.unknowns]
         return np.where(self.positive, point * gradient, gradient)
 
-    def role(self, unknown: Symbol) -> str | None:
-        """The parameter of a named family that `unknown` stands for, such as "scale", if it stands for one."""
-        if self.label == "formula" or unknown not in self.slots:
-            return None
-        return self.template.names[self.slots.index(unknown)].rstrip("_0123456789")
-
     def lifetime(self, point: Sequence[float]) -> Lifetime:
         """The lifetime with these values for the unknowns."""
         values = dict(zip(self.unknowns, map(float, point), strict=True))

@@ -8,14 +8,13 @@ from symrep.errors import InputError, shown
 from symrep.fitting.fit import fit
 from symrep.fitting.model import model_of
 from symrep.fitting.result import Fit
-from symrep.lifetimes.families import FAMILIES, Family, Uniform
+from symrep.lifetimes.families import FAMILIES, Family
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Value
 
 Candidate = type[Family] | Lifetime
 
-# The uniform law ends at the oldest failure, which flatters its AIC.
-USUAL_LAWS = tuple(family for family in FAMILIES if family is not Uniform)
+USUAL_LAWS = tuple(family for family in FAMILIES if family.fitted_by_default)
 
 
 class Ranking(NamedTuple):

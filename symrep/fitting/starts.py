@@ -12,6 +12,7 @@ from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.fitting.model import Model
 from symrep.fitting.surface import Surface
+from symrep.lifetimes.law import AgeSizes
 from symrep.symbolic.symbols import x
 
 _CANDIDATES, _STARTS = 1500, 10
@@ -24,17 +25,11 @@ def _options(model: Model, unknown: Symbol, data: LifetimeData) -> list[float]:
     oldest = float(data.times.max())
     usual = float(np.mean(data.times / oldest)) * oldest
     life = float(np.sum((data.times - data.entry) / oldest)) / data.failures * oldest  # If nothing aged.
-    by_role = {
-        "shape": [1.0, 3.0],
-        "sigma": [1.0, 3.0],
-        "scale": [life, usual, oldest],
-        "rate": [1 / life],
-        "mu": [math.log(life), math.log(usual)],
-        "weight": [0.3, 0.1],
-    }
-    if (role := model.role(unknown)) in by_role:
-        return by_role[role]
-    if model.likelihood.end == unknown or role == "upper":
+    known = model.template.law.starts(AgeSizes(life, usual, oldest, float(data.times[data.failed].min())))
+    for own, slot in zip(model.template.law.symbols, model.slots, strict=True):
+        if slot == unknown and own in known:
+            return known[own]
+    if model.likelihood.end == unknown:
         return [1.1 * oldest, 2 * max(oldest, life)]
     formula = model.likelihood.failure.expression
     powers = {float(p.exp) for p in formula.atoms(sympy.Pow) if p.base.has(x) and p.exp.is_Rational}

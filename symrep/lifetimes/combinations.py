@@ -8,8 +8,9 @@ import numpy as np
 from sympy import Add, And, Dummy, Expr, Lt, Max, Min, Mul, Piecewise, S, Symbol, log, oo
 
 from symrep.errors import InputError, shown
-from symrep.lifetimes.law import FarForms, Law
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.law import AgeSizes, FarForms, Law
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import PROBABILITY
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.symbolic.symbols import x
@@ -35,6 +36,10 @@ class CombinedLaw(Law):
         pairs = zip(map(formula, self.parts), self.renamings, strict=True)
         return [None if value is None else value.xreplace(renaming) for value, renaming in pairs]
 
+    def starts(self, ages: AgeSizes) -> dict[Symbol, list[float]]:
+        pairs = zip(self.parts, self.renamings, strict=True)
+        return {renaming[symbol]: values for part, renaming in pairs for symbol, values in part.starts(ages).items()}
+
     def _far_parts(self) -> list[FarForms]:
         pairs = zip(self.parts, self.renamings, strict=True)
         return [FarForms(*(form.xreplace(renaming) for form in part.far)) for part, renaming in pairs]
@@ -54,6 +59,9 @@ class MixtureLaw(CombinedLaw):
         self.cdf = self._mixed(lambda part: part.extended(part.cdf, S.One))
         self.pdf = self._mixed(lambda part: part.extended(part.pdf, S.Zero))
         self.hazard = self.pdf / self.sf
+
+    def starts(self, ages: AgeSizes) -> dict[Symbol, list[float]]:
+        return super().starts(ages) | {weight: [0.3, 0.1] for weight in self.weights if weight.is_Symbol}
 
     def _mixed(self, formula: Callable[[Law], Expr | None]) -> Any:
         values = self._each(formula)

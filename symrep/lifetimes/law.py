@@ -1,5 +1,6 @@
 """The formulas of a lifetime law, in age `x` and the symbols of its parameters."""
 
+from enum import Enum
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -27,6 +28,30 @@ def slope(formula: Expr, variable: Symbol = x) -> Expr:
     return formula.diff(variable).replace(sympy.DiracDelta, lambda *_: S.Zero)
 
 
+class Shape(Enum):
+    """The signs of a function's slope, from left to right. Each stretch may be level."""
+
+    CONSTANT = ()
+    RISING = (1,)
+    FALLING = (-1,)
+    HUMP = (1, -1)
+    BATHTUB = (-1, 1)
+
+
+Shapes = tuple[tuple[Basic, Shape], ...]
+"""The first shape whose condition on the law's symbols holds is proved. If none holds, nothing is."""
+
+
+class AgeSizes(NamedTuple):
+    """How large the ages in a record are."""
+
+    per_failure: float
+    """The time in service for each failure: the mean life, if nothing aged."""
+    mean: float
+    oldest: float
+    first_failure: float
+
+
 class FarForms(NamedTuple):
     """Formulas that equal a law's own at every age, and neither underflow nor cancel far in its tail."""
 
@@ -47,6 +72,14 @@ class Law:
     typical: Expr = S.One
     """An age of about the right size, from which searches start."""
     is_generic = False
+
+    # What a family declares, so that a solver need not load the provers. A test proves each declaration.
+    hazard_shapes: Shapes | None = None
+    age_times_hazard_rises = False
+    convex_in_log_age = False
+    """Whether x h'(x) never falls. Then nor does it for a sum of such hazards, which can only turn upward."""
+    lead_follows_hazard = False
+    """Whether x h - H grows without bound if the hazard rises, and otherwise ends at most at zero."""
 
     @cached_property
     def sf(self) -> Expr:
@@ -121,6 +154,18 @@ class Law:
     def moment(self, r: int) -> Expr:
         """E(X**r), which may be infinite."""
         return integral(r * x ** (r - 1) * self.sf if r > 0 else x**r * self.pdf, S.Zero, self.end)
+
+    def mean_until(self, age: Expr) -> Expr:
+        """The integral of the survival up to `age`, which is inside the support or infinite."""
+        return self.specialised(Integral(Sf(x), (x, 0, age)))
+
+    def thinned_mean(self, share: Expr, age: Expr) -> Expr:
+        """`mean_until` for the law whose hazard is `share` times this one's."""
+        return self.specialised(Integral(exp(-share * CumulativeHazard(x)), (x, 0, age)))
+
+    def starts(self, ages: AgeSizes) -> dict[Symbol, list[float]]:
+        """Values from which a fit may start, for each parameter whose meaning is known."""
+        return {}
 
     def extended(self, inside: Expr, beyond: Expr) -> Expr:
         """A formula for every positive age: `inside` up to `end`, then `beyond`."""

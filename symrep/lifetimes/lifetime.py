@@ -11,10 +11,14 @@ from sympy import Basic, Dummy, Expr, Piecewise, S, Symbol, oo
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes import quantiles
+from symrep.lifetimes.custom_laws import CustomLaw
 from symrep.lifetimes.law import GENERIC, Law
+from symrep.lifetimes.typed import domain_of, read_typed, typed_law
+from symrep.lifetimes.validity import NotALaw, check_law
 from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.limits import limit_of
+from symrep.symbolic.rendering import plain_text
 from symrep.symbolic.symbols import x
 
 # The formulas take x to be positive, so the age is compared with zero under another name.
@@ -164,17 +168,46 @@ class _Generic(Lifetime):
         return "Lifetime.generic()"
 
 
+class CustomLifetime(Lifetime):
+    """Each free symbol of the formula is a parameter. The law is checked once they all have numbers."""
+
+    law: CustomLaw
+
+    def __init__(self, kind: str, formula: Expr, upper: Expr, parameters: dict[str, Value]) -> None:
+        self._source = kind, formula, upper
+        try:
+            self.law = law = typed_law(*self._source)
+            self.names = tuple(symbol.name for symbol in law.symbols)
+            self.values = {s: domain_of(s).read(parameters[s.name], s.name) for s in law.symbols}
+            common_shape(list(self.values.values()), self.names)
+            if law.symbols and not self.is_symbolic:
+                for_each_entry(self._check, self.values)
+        except NotALaw as fault:
+            raise InputError(f"the {kind} {shown(plain_text(formula))} is no lifetime law: {fault}") from None
+
+    def _check(self, entry: list[Quantity]) -> None:
+        try:
+            check_law(self.law, entry)
+        except NotALaw as fault:
+            settings = ", ".join(f"{name} = {shown(q.plain())}" for name, q in zip(self.names, entry, strict=True))
+            raise NotALaw(f"with {settings}, {fault}") from None
+
+    def _rebuilt(self, parameters: dict[str, Value]) -> Lifetime:
+        return CustomLifetime(*self._source, parameters)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CustomLifetime, (*self._source, dict(self.parameters))
+
+    def __repr__(self) -> str:
+        kind, formula, upper = self._source
+        end = "" if upper is oo else f", upper={shown(upper)}"
+        given = [f"{name}={shown(value, 200)}" for name, value in self.parameters.items() if str(value) != name]
+        binding = f".with_parameters({', '.join(given)})" if given else ""
+        return f"Lifetime.from_{kind}({shown(plain_text(formula), 400)}{end}){binding}"
+
+
 def _custom(kind: str, formula: Expr | str, upper: Value) -> Lifetime:
-    from symrep.lifetimes.custom import read_custom  # It builds on this module.
-
-    return read_custom(kind, formula, upper)
-
-
-def as_lifetime(life: object, name: str = "life") -> Lifetime:
-    """`life`, or an error if it is no lifetime."""
-    if not isinstance(life, Lifetime):
-        raise InputError(f"{name} is {shown(life)}; it must be a lifetime, such as Weibull(shape=2, scale=100)")
-    return life
+    return CustomLifetime(kind, *read_typed(kind, formula, upper))
 
 
 _AFTER_THE_END = {"sf": 0, "cdf": 1, "pdf": 0, "hazard": oo, "cumulative_hazard": oo, "mean_residual_life": 0}

@@ -9,7 +9,8 @@ import numpy as np
 
 from symrep.cycles.policy import Policy
 from symrep.errors import InputError, shown
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value, common_shape
 from symrep.plots.canvas import axes

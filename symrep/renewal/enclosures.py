@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.family_laws import GammaLaw, WeibullLaw
+from symrep.lifetimes.families import Gamma, Weibull
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous.arithmetic import Balls
@@ -24,14 +24,14 @@ class RenewalEnclosure:
     """Call it with an interval of time, and the order of the derivative."""
 
     def __init__(self, law: Law, parameters: Sequence[Interval], balls: Balls) -> None:
-        if not isinstance(law, WeibullLaw | GammaLaw) or not parameters[0].lower >= 1:
+        if not isinstance(law, Weibull.Formulas | Gamma.Formulas) or not parameters[0].lower >= 1:
             raise PrecisionError("the renewal function has rigorous bounds only for a Weibull or a gamma lifetime")
         self._law, self._parameters, self._balls = law, parameters, balls
         self._shape, self._small = parameters[0].ball(), arb(2) ** -balls.bits
         self._polynomials: dict[tuple[int, int], Any] = {}
 
     def __call__(self, time: Interval, derivative: int = 0) -> Interval:
-        series = self._weibull if isinstance(self._law, WeibullLaw) else self._gamma
+        series = self._weibull if isinstance(self._law, Weibull.Formulas) else self._gamma
         total, rest = series(time, derivative)
         return total + Interval.of(arb(0, rest.upper()) / time.lower**derivative)
 

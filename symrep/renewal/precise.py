@@ -7,7 +7,7 @@ import numpy as np
 from sympy import RootSum, oo
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.family_laws import GammaLaw, UniformLaw, WeibullLaw
+from symrep.lifetimes.families import Gamma, Uniform, Weibull
 from symrep.lifetimes.law import Law
 from symrep.numerics.arithmetic.digits import Digits
 from symrep.numerics.evaluate import compiled, substitute
@@ -41,21 +41,21 @@ class Precise:
             program = compiled((formula_of(law, "cdf" if target.n else "sf"),), (x, *law.symbols))
             return arithmetic.bind(program)(time, *parameters)[0]
         kind, arguments = type(law) if len(units) == 1 else None, (target, law, parameters, time, arithmetic)
-        if kind is UniformLaw and target[:2] == ("binomial", 1):
+        if kind is Uniform.Formulas and target[:2] == ("binomial", 1):
             return series.uniform_series(*arguments)
-        if kind is GammaLaw and time < 200 * parameters[0] * parameters[1]:
+        if kind is Gamma.Formulas and time < 200 * parameters[0] * parameters[1]:
             return series.gamma_series(*arguments)
         formula = closed_form(target, self._survivals) if all(law.end is oo for law, _ in units) else None
         if formula is not None and not formula.has(RootSum):
             return arithmetic.bind(compiled((formula,), (t,)))(time)[0]
-        if kind is GammaLaw:
+        if kind is Gamma.Formulas:
             return series.gamma_series(*arguments)
-        if kind is WeibullLaw and series.weibull_cost(*arguments[1:]) < _SHORT_SERIES:
+        if kind is Weibull.Formulas and series.weibull_cost(*arguments[1:]) < _SHORT_SERIES:
             return series.weibull_series(*arguments)
         try:
             with np.errstate(all="ignore"):
                 return inverted(target, units, time, arithmetic)
         except PrecisionError:
-            if kind is not WeibullLaw:
+            if kind is not Weibull.Formulas:
                 raise
         return series.weibull_series(*arguments)

@@ -9,8 +9,9 @@ import numpy as np
 from sympy import Dummy, Expr, Integral, S, exp, oo, symbols
 
 from symrep.errors import InputError, PrecisionError, shown
+from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import Pdf, Sf
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.arithmetic.digits import Digits, check_digits, confirmed
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
 from symrep.numerics.evaluate import compiled, evaluate, for_each_entry, plain_function, substitute

@@ -8,7 +8,8 @@ from typing import Any
 from sympy import Expr, Symbol, exp, factorial
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.family_laws import b, k
+from symrep.lifetimes.families.base import k
+from symrep.lifetimes.families.uniform import b
 from symrep.lifetimes.law import Law
 from symrep.numerics.arithmetic.digits import Digits, digit_arithmetic
 from symrep.numerics.compile.program import Program

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from symrep.errors import InputError, shown
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value
 from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times, require_numbers

@@ -9,7 +9,8 @@ import numpy as np
 
 from symrep.cycles.policy import Optimum, Policy
 from symrep.errors import InputError, PrecisionError, shown
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.npi.batch import solve_samples
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.quantity import Value

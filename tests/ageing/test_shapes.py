@@ -6,7 +6,7 @@ import sympy as sp
 import symrep as sr
 from symrep.ageing.conditions import shortest
 from symrep.ageing.patterns import when_signed
-from symrep.ageing.shapes import CONVEX_IN_LOG_AGE, Shape, age_times_hazard_shapes, hazard_shapes, when_shaped
+from symrep.ageing.shapes import Shape, age_times_hazard_shapes, hazard_shapes, when_shaped
 from symrep.ageing.signs import log_slope, slope_pattern_of
 from symrep.ageing.slopes import hazard_slope_of
 from symrep.lifetimes.families import FAMILIES
@@ -40,7 +40,7 @@ def test_age_times_hazard_is_proved_to_rise(family):
     assert shortest(when_signed(slope_pattern_of(rising, law.end), 1)) is sp.true
 
 
-@pytest.mark.parametrize("kind", CONVEX_IN_LOG_AGE)
+@pytest.mark.parametrize("kind", [family.Formulas for family in FAMILIES if family.Formulas.convex_in_log_age])
 def test_the_hazards_that_sum_to_a_bathtub_are_proved_convex_in_log_age(kind):
     law = kind()
     assert shortest(when_signed(slope_pattern_of(x * law.hazard.diff(x), law.end), 1)) is sp.true

@@ -8,7 +8,8 @@ import numpy as np
 from sympy import Dummy
 
 from symrep.errors import InputError, shown
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.arithmetic.digits import check_digits
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value

@@ -26,7 +26,6 @@ from sympy import (
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
 from symrep.cycles.lemma import Affine, Ratio, cases_for
-from symrep.lifetimes import family_laws as laws
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import GENERIC, Law, slope
 from symrep.numerics.evaluate import substitute
@@ -37,8 +36,6 @@ from symrep.symbolic.limits import far_integral, far_limit, worked_out
 from symrep.symbolic.symbols import T, x
 
 _ENDLESS = S(10) ** 308  # SymPy would take any length to be below infinity.
-_FAMILIES = (laws.ExponentialLaw, laws.WeibullLaw, laws.GammaLaw, laws.LognormalLaw, laws.LogLogisticLaw)
-"""In these, with repair alone, the gain grows without bound if the hazard rises, and otherwise ends at most at zero."""
 
 
 @dataclass(frozen=True)
@@ -197,7 +194,7 @@ class RepairCycle(Ratio):
     def _limit_by_repair_alone(self, law: Law) -> Expr | None:
         """The gain's limit, where the mean cost of a repair is constant, or rises to a bound."""
         level_hazard = not law.hazard.has(x)
-        if type(law) not in _FAMILIES and not level_hazard:
+        if not law.lead_follows_hazard and not level_hazard:
             is_known = not (law.is_generic or self.varies or law.hazard.has(uppergamma, erfc))
             return far_limit(x * law.hazard - law.cumulative_hazard, x) if is_known else None
         rate, shapes = law.hazard if level_hazard else law.limiting_hazard, hazard_shapes(law)

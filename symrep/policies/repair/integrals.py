@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 
-from sympy import Add, And, Expr, Integral, Piecewise, S, Symbol, exp, gamma, hyper, lowergamma, oo
+from sympy import Add, And, Expr, Integral, Piecewise, S, Symbol, exp, gamma, lowergamma, oo
 
-from symrep.lifetimes import family_laws as laws
-from symrep.lifetimes.generic import CumulativeHazard, Hazard, Sf
+from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import Law
 from symrep.symbolic.symbols import T, x
 
@@ -15,13 +14,6 @@ p = Symbol("p", nonnegative=True)
 level = Symbol("u", positive=True)
 """The cumulative hazard, as a variable."""
 
-_SAME_FAMILY: dict[type[Law], dict[Symbol, Expr]] = {
-    laws.ExponentialLaw: {laws.rate: p * laws.rate},
-    laws.WeibullLaw: {laws.theta: laws.theta * p ** (-1 / laws.k)},
-    laws.GompertzLaw: {laws.k: p * laws.k},
-}
-"""The parameters that multiply the hazard by p."""
-
 
 def unreplaced(probability: Expr, age: Expr) -> Expr:
     """The probability that no failure up to `age` has ended in a replacement."""
@@ -30,20 +22,7 @@ def unreplaced(probability: Expr, age: Expr) -> Expr:
 
 def mean_length(law: Law, probability: Expr, time: Expr) -> Expr:
     """The integral of `unreplaced` up to `time`, which is T or infinity; `probability` is p or 1."""
-    if probability == 1:
-        return law.specialised(Integral(Sf(x), (x, 0, time)))
-    k, theta, whole = laws.k, laws.theta, time is oo
-    if type(law) is laws.WeibullLaw and not whole:  # Substitution would nest the powers.
-        return theta * lowergamma(1 / k, p * (T / theta) ** k) / (k * p ** (1 / k))
-    if type(law) in _SAME_FAMILY:
-        return mean_length(law, S.One, time).xreplace(_SAME_FAMILY[type(law)])
-    if type(law) is laws.UniformLaw:
-        return laws.b * (1 if whole else 1 - exp(-(1 + p) * law.cumulative_hazard.xreplace({x: T}))) / (1 + p)
-    if type(law) is laws.LogLogisticLaw:
-        if whole:
-            return Piecewise((theta * gamma(1 + 1 / k) * gamma(p - 1 / k) / gamma(p), p * k > 1), (oo, True))
-        return T * hyper((p, 1 / k), (1 + 1 / k,), -((T / theta) ** k))
-    return law.specialised(Integral(unreplaced(p, x), (x, 0, time)))
+    return law.mean_until(time) if probability == 1 else law.thinned_mean(probability, time)
 
 
 def over_failures(amount: Expr, probability: Expr, time: Expr = T) -> Expr:

@@ -13,8 +13,9 @@ from symrep.cycles.lifetime_policy import two_costs
 from symrep.cycles.policy import c_f, c_p
 from symrep.cycles.renewal_reward import RenewalRewardPolicy
 from symrep.errors import InputError, PrecisionError, shown
+from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, PROBABILITY
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity, Value

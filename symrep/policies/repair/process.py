@@ -8,8 +8,9 @@ import numpy as np
 from sympy import Dummy, Expr, Piecewise, S, exp, gamma, uppergamma
 
 from symrep.errors import InputError, shown
+from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.law import Law
-from symrep.lifetimes.lifetime import Lifetime, as_lifetime
+from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, Domain
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
