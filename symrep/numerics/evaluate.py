@@ -11,6 +11,7 @@ from sympy import Basic, Expr, Symbol
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, check_digits, confirmed
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program, exact_fraction
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
 
@@ -46,6 +47,9 @@ def evaluate(expression: Basic, values: Mapping[Symbol, Value], digits: int | No
     if digits is None:
         return checked_doubles(program, list(quantities.values()))
     return for_each_entry(lambda entry: confirmed_digits(program, entry, digits)[0], quantities)
+
+
+Node.evaluator = evaluate
 
 
 def plain_function(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Callable[..., tuple[Any, ...]]:
