@@ -1,4 +1,4 @@
-"""Reads from an expression where it has kinks, peaks and changes of scale, so that no sampling steps over them."""
+"""Places an expression's kinks, jumps, poles and peaks for given numbers, so that no sampling steps over them."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -6,14 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Basic, Expr, Symbol
+from sympy import Expr
 
 from symrep.errors import InputError
 from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Program
+from symrep.numerics.compile.switches import Feature, Switch, switches, zero_of
 
-_GRID = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)  # Off the round numbers that users type.
-_MOST_PER_SWITCH = 8
+# Both grids lie off the round numbers that users type. A change of scale needs no fine one: it is a mere hint.
+_FINE = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)
+_COARSE = np.exp2(np.r_[-1000:-120:40, -120:-48:4, -48:48:0.5, 48:120:4, 120:1001:40] + 1 / 17)
+_MOST_SCALES, _MOST_BREAKS, MOST_REPEATS = 8, 64, 2000
+_SAMPLES_AT_ONCE = 2**16
 
 
 class Landmark(NamedTuple):
@@ -21,81 +26,172 @@ class Landmark(NamedTuple):
 
     point: float
     switch: Program
-    kink: bool
+    feature: Feature
+
+    @property
+    def kink(self) -> bool:
+        """Whether smoothness may fail there."""
+        return self.feature is not Feature.SCALE
 
 
-def _switches(node: Basic, variable: Symbol, inside: bool) -> Iterator[tuple[Expr, bool]]:
-    """Expressions whose zeros matter, and whether smoothness may fail there."""
-    if variable not in node.free_symbols:
-        return
-    if isinstance(node, sympy.Integral):
-        inner = node.limits[-1][0]
-        if inner == variable or variable not in node.function.free_symbols:
-            yield from _switches(node.function.xreplace({inner: variable}), variable, inside)
-        return
-    if node.is_Relational:
-        yield node.lhs - node.rhs, True
-    elif isinstance(node, sympy.Min | sympy.Max):
-        yield from ((a - b, True) for i, a in enumerate(node.args) for b in node.args[:i])
-    elif isinstance(node, sympy.Abs | sympy.sign | sympy.Heaviside) or (node.is_Pow and not node.exp.is_Integer):
-        yield node.args[0], True
-    elif isinstance(node, sympy.exp):
-        yield from ((node.args[0] + 1, False), (node.args[0] - 1, False))
-        if not node.has(sympy.Integral):
-            yield node.args[0].diff(variable), False
-    elif isinstance(node, sympy.lowergamma | sympy.uppergamma):
-        yield node.args[1] - node.args[0], False
-    elif node.is_Add and inside:
-        yield from ((node, False), (node - 2 * node.args[0], False))
-    elif isinstance(node, sympy.log):
-        yield node.args[0] - 1, False
-    for argument in node.args:
-        yield from _switches(argument, variable, inside or not (node.is_Add or node.is_Mul))
+class Landmarks(NamedTuple):
+    """The landmarks of many rows of parameters, as flat arrays in order of row and then of point."""
+
+    rows: Any
+    points: Any
+    features: Any
+    switches: Any
+
+
+class _Finder(NamedTuple):
+    """A switch, compiled: its value; an expression that changes sign at each landmark; and its zero, if closed."""
+
+    switch: Switch
+    level: Program
+    crossing: Program
+    zero: Program | None
 
 
 @lru_cache(maxsize=256)
-def _switch_programs(program: Program) -> tuple[tuple[Program, bool], ...]:
-    variable = program.arguments[0]
-    kinks: dict[Expr, bool] = {}
+def _finders(program: Program) -> tuple[_Finder, ...]:
+    variable, *symbols = program.arguments
+    strongest: dict[tuple[Expr, bool], Switch] = {}
     for expression in program.expressions:
-        for switch, kink in _switches(expression, variable, False):
-            if switch.has(variable) and not (switch.has(sympy.Integral) or switch.is_positive or switch.is_negative):
-                kinks[switch] = kink or kinks.get(switch, False)
-    programs = []
-    for switch, kink in kinks.items():
+        for switch in switches(expression, variable):
+            known = strongest.setdefault((switch.expression, switch.repeats), switch)
+            strongest[switch.expression, switch.repeats] = max(known, switch, key=lambda each: each.feature)
+    finders = []
+    for switch in strongest.values():
+        # Each sample of an integral is dear, so it is searched only for what breaks the expression for certain.
+        is_dear = switch.expression.has(sympy.Integral, sympy.Sum, Node)
+        if is_dear and switch.feature not in (
+            Feature.KINK,
+            Feature.JUMP,
+        ):
+            continue
+        zero = None if switch.repeats else zero_of(switch.expression, variable)
         try:
-            programs.append((Program([switch], program.arguments), kink))
+            level = Program([switch.expression], program.arguments)
+            sine = sympy.sin(sympy.pi * switch.expression, evaluate=False) if switch.repeats else None
+            crossing = level if sine is None else Program([sine], program.arguments)
+            finders.append(_Finder(switch, level, crossing, None if zero is None else Program([zero], symbols)))
         except InputError:  # The derivative of a step, say; the step is a switch of its own.
             continue
-    return tuple(programs)
+    return tuple(finders)
 
 
 def find_landmarks(
     program: Program, parameters: Sequence[Any], plain: Arithmetic, tracked: Arithmetic
 ) -> tuple[Landmark, ...]:
-    """The landmarks of a program of one variable, then `parameters`, in order."""
-    found: list[Landmark] = []
-    rounded = [Tracked.rounded(parameter) for parameter in parameters]
-    switches = list(_switch_programs(program))
-    grid = _GRID
-    for _ in range(2):  # The second pass looks between the first's finds, where narrow windows lie.
-        found.clear()
-        for switch, kink in switches:
-            signs = np.broadcast_to(tracked.bind(switch)(Tracked.rounded(grid), *rounded)[0].sign(), grid.shape)
-            points, signs = grid[signs != 0], signs[signs != 0]
-            for i in np.flatnonzero(signs[1:] != signs[:-1])[:_MOST_PER_SWITCH]:
-                point = _sign_change(plain.bind(switch), parameters, points[i], points[i + 1], signs[i])
-                found.append(Landmark(point, switch, kink))
-        if not found or not any(mark.kink for mark in found):
-            break
-        grid = np.union1d(_GRID, [mark.point for mark in found])
-    return tuple(sorted(found, key=lambda mark: mark.point))
+    """The landmarks of a program of one variable, then single `parameters`, in order."""
+    _, points, features, programs = landmarks_by_row(program, parameters, 1, plain, tracked)
+    return tuple(map(Landmark, points.tolist(), programs, map(Feature, features)))
 
 
-def _sign_change(switch: Any, parameters: Sequence[Any], low: Any, high: Any, sign_below: int) -> float:
-    while low < (middle := np.sqrt(low) * np.sqrt(high) if high > 2 * low else (low + high) / 2) < high:
-        if switch(middle, *parameters)[0] * sign_below > 0:
-            low = middle
+def landmarks_by_row(
+    program: Program,
+    parameters: Sequence[Any],
+    size: int,
+    plain: Arithmetic,
+    tracked: Arithmetic,
+    least: Feature = Feature.SCALE,
+) -> Landmarks:
+    """The landmarks of `size` rows, from the feature `least` up. Each parameter is one double or a flat array."""
+    parts = [(np.empty(0, np.intp), np.empty(0), np.empty(0, np.int8), np.empty(0, object))]
+    breaks = np.empty(0)
+    # Closed forms come first: narrow windows lie between them, so the grids then look there too.
+    for finder in sorted(_finders(program), key=lambda finder: finder.zero is None):
+        if finder.switch.feature < least:
+            continue
+        if finder.zero is None:
+            rows, points = _searched(finder, parameters, size, breaks, plain, tracked)
         else:
-            high = middle
-    return float(high)
+            rows, points = np.arange(size), np.broadcast_to(plain.bind(finder.zero)(*parameters)[0], size)
+        usable = (points > 0) & (points < np.inf)
+        rows, points = rows[usable], points[usable]
+        if finder.switch.feature and breaks.size < _MOST_BREAKS:
+            breaks = np.union1d(breaks, points[:_MOST_BREAKS]) if size == 1 or np.unique(points).size == 1 else breaks
+        feature, crossing = np.full(rows.size, finder.switch.feature, np.int8), np.full(rows.size, finder.crossing)
+        parts.append((rows, points, feature, crossing))
+    parts.extend(_kinks_of_nodes(program, parameters, size, plain) if least <= Feature.KINK else ())
+    found = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    order = np.lexsort((found[1], found[0]))
+    return Landmarks(*(column[order] for column in found))
+
+
+def _searched(
+    finder: _Finder, parameters: Sequence[Any], size: int, breaks: Any, plain: Arithmetic, tracked: Arithmetic
+) -> tuple[Any, Any]:
+    """The rows and points of a switch's zeros, from its values on a grid."""
+    used = finder.switch.expression.free_symbols
+    pairs = zip(parameters, finder.level.arguments[1:], strict=True)
+    values = [value if symbol in used else np.float64(1) for value, symbol in pairs]
+    grid = np.union1d(_FINE if finder.switch.feature else _COARSE, breaks)
+    if not any(map(np.ndim, values)):
+        _, points = _zeros(finder, values, 1, grid, plain, tracked)
+        return np.repeat(np.arange(size), points.size), np.tile(points, size)
+    found, block = [], max(1, _SAMPLES_AT_ONCE // grid.size)
+    for first in range(0, size, block):
+        some = [value[first : first + block] if np.ndim(value) else value for value in values]
+        rows, points = _zeros(finder, some, min(block, size - first), grid, plain, tracked)
+        found.append((rows + first, points))
+    return np.concatenate([rows for rows, _ in found]), np.concatenate([points for _, points in found])
+
+
+def _zeros(
+    finder: _Finder, values: Sequence[Any], size: int, grid: Any, plain: Arithmetic, tracked: Arithmetic
+) -> tuple[Any, Any]:
+    columns = [Tracked.rounded(value[:, None] if np.ndim(value) else value) for value in values]
+    (sample,) = tracked.bind(finder.level)(Tracked.rounded(grid), *columns)
+    if finder.switch.repeats:
+        stages, known = np.floor(sample.value), abs(sample.value) < 2.0**50
+    else:
+        stages = np.where(sample.sign() > 0, 0.0, -1.0)
+        known = sample.sign() != 0
+    rows, places = np.nonzero(np.broadcast_to(known, (size, grid.size)))
+    stages = np.broadcast_to(stages, (size, grid.size))[rows, places]
+    cells = np.flatnonzero((np.diff(stages) != 0) & (np.diff(rows) == 0))
+
+    # One zero for each whole number that a cell passes, as far as a row's allowance goes.
+    most = MOST_REPEATS if finder.switch.repeats else _MOST_BREAKS if finder.switch.feature else _MOST_SCALES
+    counts = np.minimum(abs(stages[cells + 1] - stages[cells]), most).astype(np.intp)
+    before = np.cumsum(counts) - counts
+    before -= before[np.searchsorted(rows[cells], rows[cells])]
+    counts = np.clip(most - before, 0, counts)
+    cells = np.repeat(cells, counts)
+    rank = np.arange(cells.size) - np.repeat(np.cumsum(counts) - counts, counts)
+    rises = stages[cells + 1] > stages[cells]
+    levels = np.where(rises, stages[cells] + 1 + rank, stages[cells] - rank)
+
+    some = [value[rows[cells]] if np.ndim(value) else value for value in values]
+    run, low, high = plain.bind(finder.level), grid[places[cells]], grid[places[cells + 1]]
+    # Halving, since a switch has no slope to trust: it may itself be kinked, or flat.
+    for _ in range(0 if not cells.size else 72 if finder.switch.feature else 40):
+        middle = np.where(high > 2 * low, np.sqrt(low) * np.sqrt(high), low + (high - low) / 2)
+        miss = run(middle, *some)[0] - levels
+        is_before = np.where(rises, miss < 0, miss > 0)
+        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
+    return rows[cells], high
+
+
+@lru_cache(maxsize=256)
+def _nodes(program: Program) -> tuple[tuple[type[Node], Program], ...]:
+    """Each node that is a function of the variable itself, with a program for its other arguments."""
+    variable, *symbols = program.arguments
+    nodes = sympy.ordered({node for expression in program.expressions for node in expression.atoms(Node)})
+    of_variable = (n for n in nodes if n.args[0] == variable and sympy.Tuple(*n.args[1:]).free_symbols <= {*symbols})
+    return tuple((type(node), Program(node.args[1:], symbols)) for node in of_variable)
+
+
+@lru_cache(maxsize=1024)
+def _distance_from(point: float, program: Program) -> Program:
+    return Program([program.arguments[0] - sympy.Rational(f"{point:.15g}")], program.arguments)
+
+
+def _kinks_of_nodes(program: Program, parameters: Sequence[Any], size: int, plain: Arithmetic) -> Iterator[Any]:
+    for node, others in _nodes(program):
+        columns = [np.broadcast_to(column, size) for column in plain.bind(others)(*parameters)]
+        for row in range(size):
+            if (points := np.array(node.kinks(*(float(column[row]) for column in columns)), float)).size:
+                programs = np.array([_distance_from(point, program) for point in points.tolist()], object)
+                yield np.full(points.size, row), points, np.full(points.size, Feature.KINK, np.int8), programs
