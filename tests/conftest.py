@@ -10,6 +10,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Under pytest's default, all values below 1e-12 are equal. A test that means an absolute tolerance gives `abs=`.
+type(pytest.approx(1.0)).DEFAULT_ABSOLUTE_TOLERANCE = 0
+
 
 @pytest.fixture
 def command(capsys):
