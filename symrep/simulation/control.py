@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from symrep.errors import InputError, shown
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, random_generator, whole_number, whole_numbers
 from symrep.numerics.quantity import Value
-from symrep.policies.control.arguments import read_time, require, require_single, require_whole
+from symrep.policies.control.arguments import read_time, require, require_single
 from symrep.policies.control.fleet import Fleet
 
 MOST_CELLS = 20_000_000
@@ -78,19 +77,13 @@ class _Units:
         return replaced.sum(axis=1)
 
 
-def _count(value: object, name: str, least: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {shown(value)}; it must be a whole number, {least} or more")
-    return int(value)
-
-
 def _set_start(units: _Units, control: Fleet, start: Value, start_by_group: Sequence[Value] | None) -> None:
     if start_by_group is not None:
         counts = control.group_starts(start, start_by_group)
-        require_whole(NONNEGATIVE.read(counts, "start_by_group"), "start_by_group", "a whole number")
+        whole_numbers().read(counts, "start_by_group")
         units.fail_by_group([int(count) for count in counts])
     elif start is not None:
-        given = control.arguments | {"start": NONNEGATIVE.read(_count(start, "start", 0), "start")}
+        given = control.arguments | {"start": NONNEGATIVE.read(whole_number(start, "start"), "start")}
         require(given, ("start", "units"), np.less_equal, "no more units can be failed than there are")
         units.fail_at_random(int(start))
 
@@ -126,16 +119,14 @@ def simulate_control(
     """
     if not isinstance(control, Fleet):
         raise InputError(f"control is {shown(control)}; it must be one of the four controls, such as a TotalControl")
-    runs, controls = _count(runs, "runs"), _count(controls, "controls")
+    runs, controls = whole_number(runs, "runs", 1), whole_number(controls, "controls", 1)
     require_single(control.arguments, "a simulation")
     given = {name: float(quantity.doubles) for name, quantity in control.arguments.items()}
     times = NONNEGATIVE.read(times, "times").plain()
     if runs * max(controls, given["units"], np.size(times)) > MOST_CELLS:
         raise InputError(f"runs is {runs}; runs times each of units, controls and times is limited to {MOST_CELLS}")
     visits, asked = _calendar(control, interval, controls, times)
-    if not (seed is None or isinstance(seed, np.random.Generator)):
-        seed = _count(seed, "seed", 0)
-    units = _Units(given, runs, np.random.default_rng(seed))
+    units = _Units(given, runs, random_generator(seed))
     _set_start(units, control, start, start_by_group)
 
     before, own, replaced = (np.empty((runs, controls), int) for _ in range(3))

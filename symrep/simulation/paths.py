@@ -8,10 +8,9 @@ import numpy as np
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, random_generator, whole_number
 from symrep.numerics.quantity import Value
 from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times, require_numbers
-from symrep.simulation.arguments import one_number, whole_number
 
 MOST_UNITS = 200_000
 MOST_CELLS = 10_000_000
@@ -42,8 +41,8 @@ class Paths:
 
     def cost(self, time: Value, *, preventive_cost: Value, failure_cost: Value) -> Any:
         """The cost of the replacements in [0, time]."""
-        planned = one_number(preventive_cost, "preventive_cost", NONNEGATIVE)
-        unplanned, failures = one_number(failure_cost, "failure_cost", NONNEGATIVE), self.failures(time)
+        planned = NONNEGATIVE.one_number(preventive_cost, "preventive_cost")
+        unplanned, failures = NONNEGATIVE.one_number(failure_cost, "failure_cost"), self.failures(time)
         return unplanned * failures + planned * (self.removals(time) - failures)
 
     def age(self, time: Value) -> Any:
@@ -121,15 +120,12 @@ def simulate_paths(
     >>> bool((paths["age"].removals(10) <= paths["block"].removals(10)).all())
     True
     """
-    life, end = as_lifetime(life), one_number(horizon, "horizon", POSITIVE)
+    life, end = as_lifetime(life), POSITIVE.one_number(horizon, "horizon")
     plans = {"run to failure": NO_PLAN, **read_plans(age, block, planned)}
     for plan in plans.values():
         require_numbers(life, plan, "a simulation")
     runs = whole_number(runs, "runs", 1, MOST_CELLS)
-    try:
-        generator = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None
+    generator = random_generator(seed)
 
     most, units, lives = min(MOST_UNITS, MOST_CELLS // runs), 4, np.empty((0, runs))
     while len(lives) < most:

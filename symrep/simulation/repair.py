@@ -12,7 +12,7 @@ from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.domains import POSITIVE
+from symrep.numerics.domains import POSITIVE, random_generator, whole_number
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.quantity import Quantity, Value
 from symrep.numerics.solve.crossing import Equation
@@ -20,7 +20,6 @@ from symrep.numerics.solve.roots import root_in_digits, roots
 from symrep.policies.repair.cost import n
 from symrep.policies.repair.policy import MinimalRepair
 from symrep.policies.repair.process import MinimalRepairProcess
-from symrep.simulation.arguments import one_number, whole_number
 from symrep.symbolic.symbols import x
 
 MOST_FAILURES = 5_000_000
@@ -47,9 +46,9 @@ def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: in
     """
     if not isinstance(process, MinimalRepairProcess):
         raise InputError(f"process is {shown(process)}; it must be a MinimalRepairProcess")
-    life, generator = process.life, _generator(seed)
+    life, generator = process.life, random_generator(seed)
     _require_numbers(life.is_symbolic, life.parameters)
-    end = one_number(horizon, "horizon", POSITIVE)
+    end = POSITIVE.one_number(horizon, "horizon")
     counts = _poisson_counts(life.cumulative_hazard(end), whole_number(runs, "runs", 1, MOST_FAILURES), generator)
     _require_few(counts.sum(), "horizon", horizon)
     ages = np.minimum(_ages(life, life.cumulative_hazard(end) * (1 - generator.random(int(counts.sum())))), end)
@@ -62,9 +61,9 @@ def simulate_repair_cost(
     """Follow `cycles` units from new to their replacement, which is planned at age `time`."""
     if not isinstance(policy, MinimalRepair):
         raise InputError(f"policy is {shown(policy)}; it must be a MinimalRepair")
-    life, given, generator = policy.life, policy.parameters, _generator(seed)
+    life, given, generator = policy.life, policy.parameters, random_generator(seed)
     _require_numbers(policy._is_symbolic(), {**life.parameters, **given})
-    planned, cycles = one_number(time, "time", TIME), whole_number(cycles, "cycles", 2, MOST_FAILURES)
+    planned, cycles = TIME.one_number(time, "time"), whole_number(cycles, "cycles", 2, MOST_FAILURES)
     chance, last = float(given.get("replace_probability", 0)), life.cumulative_hazard(planned)
 
     # On the scale of the cumulative hazard, the gaps between failures are unit exponentials.
@@ -129,10 +128,3 @@ def _require_few(failures: float, name: str, value: Value) -> None:
 def _require_numbers(symbolic: bool, parameters: Any) -> None:
     if symbolic or any(isinstance(value, np.ndarray) for value in parameters.values()):
         raise InputError("a simulation needs one number for every parameter, not symbols or arrays")
-
-
-def _generator(seed: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None

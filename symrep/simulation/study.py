@@ -12,11 +12,10 @@ from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.npi.batch import solve_samples
-from symrep.numerics.domains import POSITIVE
+from symrep.numerics.domains import POSITIVE, whole_number
 from symrep.numerics.quantity import Value
 from symrep.policies.age import AgeReplacement
 from symrep.policies.one_cycle import OneCycleAgeReplacement
-from symrep.simulation.arguments import one_number, whole_number
 from symrep.simulation.chunks import Progress, completed, reporting
 from symrep.simulation.study_results import CRITERIA, Replications, Study, draw_samples
 
@@ -91,10 +90,10 @@ def simulate_npi(
     size = whole_number(sample_size, "sample_size", 1, LARGEST_SAMPLE)
     total = whole_number(replications, "replications", 1, MOST_REPLICATIONS)
     costs = {
-        "preventive_cost": one_number(preventive_cost, "preventive_cost", POSITIVE),
-        "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
+        "preventive_cost": POSITIVE.one_number(preventive_cost, "preventive_cost"),
+        "failure_cost": POSITIVE.one_number(failure_cost, "failure_cost"),
     }
-    bound = None if upper_bound is None else one_number(upper_bound, "upper_bound", POSITIVE)
+    bound = None if upper_bound is None else POSITIVE.one_number(upper_bound, "upper_bound")
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor is {shown(executor)}; it must be a concurrent.futures.Executor "
@@ -125,9 +124,7 @@ def _knowing_the_lifetime(life: Lifetime, costs: dict[str, float]) -> dict[str, 
 def _fixed(seed: int | np.random.Generator | None) -> int:
     if seed is None or isinstance(seed, np.random.Generator):
         return int(np.random.default_rng(seed).integers(2**63))
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator")
-    return int(seed)
+    return whole_number(seed, "seed")
 
 
 def _run(job: _Job, total: int, executor: Executor | None, progress: Progress | bool | None) -> Any:

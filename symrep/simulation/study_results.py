@@ -9,8 +9,7 @@ import numpy as np
 from symrep.cycles.policy import Optimum
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.domains import Domain
-from symrep.simulation.arguments import one_number, whole_number
+from symrep.numerics.domains import Domain, whole_number
 from symrep.simulation.sampling_error import STATISTICS, count_range, ranges, statistics
 from symrep.tables import Table
 
@@ -92,7 +91,7 @@ class Study:
         The ranges come from this study's own distribution, since the one-cycle cost is too heavy-tailed for a normal
         interval. They cannot allow for an event that is too rare to have occurred here.
         """
-        size, tail = whole_number(replications, "replications", 2), (1 - one_number(level, "level", _LEVEL)) / 2
+        size, tail = whole_number(replications, "replications", 2), (1 - _LEVEL.one_number(level, "level")) / 2
         if size * _TIMES_LARGER > self.replications:
             raise InputError(
                 f"replications is {size}; to judge that many, this study needs {size * _TIMES_LARGER}, "
