@@ -153,12 +153,16 @@ class LawCurves:
 
     def _mend_tails(self, first: float, end: float) -> None:
         """The density is mended from many digits, and then the probabilities from its integral."""
-        inward = np.append(np.append(self.kinks / 2, self.typical).min() * np.exp2(-np.arange(100.0)), first)
+        inward = np.append(self.kinks / 2, self.typical).min() * np.exp2(-np.r_[0:100, 100:830:4])
+        inward = np.append(inward[inward > first], first)
         outward = np.append(self.kinks * 1.1, self.typical).max() * np.exp2(np.r_[0:8:0.25, 8:100])
         outward = np.append(outward[outward < self.last], self.last)
         for name, ages in (("pdf", inward), ("pdf", outward), ("cdf", inward), ("sf", outward)):
             exact = partial(self.checked if name == "pdf" else self._integrated, name)
-            if ages[0] < end and (table := tail_table(ages, *self._with_error(name, ages), exact, name == "pdf")):
+            if ages[0] >= end:
+                continue
+            values, errors = self._with_error(name, ages, unknown=np.nan)
+            if table := tail_table(ages, values, errors, exact, name == "pdf"):
                 self._tails[name].append(table)
 
     def _mend_body(self, edges: Any) -> bool:
@@ -194,12 +198,13 @@ class LawCurves:
         """Doubles to full relative accuracy, at positive ages."""
         return evaluate(formula_of(self.law, name), {x: ages, **self.values})
 
-    def _with_error(self, name: str, ages: Any) -> tuple[Any, Any]:
+    def _with_error(self, name: str, ages: Any, unknown: float = 0.0) -> tuple[Any, Any]:
+        """Doubles and their errors. Where a part of the formula leaves the range of doubles, the error is `unknown`."""
         parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
         result = TRACKED.bind(self._program(name))(Tracked(ages, np.zeros(ages.shape)), *parameters)[0]
         values, errors = TRACKED.split(result)
         values = self._without_overflow(name, ages, values)
-        errors = np.where(np.isfinite(errors), errors, np.zeros(ages.shape))
+        errors = np.where(np.isfinite(errors), errors, np.full(ages.shape, unknown))
         for table in self._tails[name]:
             table.mend(ages, values, errors)
         return values, errors

@@ -1,4 +1,7 @@
-"""Where a formula cancels, as 1 - (1 - exp(-x))**3 does in a tail, it is replaced by a table of its logarithm."""
+"""Where doubles lose a formula in a tail, it is replaced by a table of its logarithm.
+
+It may cancel, as 1 - (1 - exp(-x))**3 does. Or a part may underflow long before the whole, as in (1 - exp(-x**5))**0.1.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -31,7 +34,13 @@ class TailTable(NamedTuple):
 
 
 def tail_table(ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any], is_density: bool) -> TailTable | None:
-    """A table if one is needed, given doubles and their errors at `ages` that run outward from the middle."""
+    """A table if one is needed, given doubles and their errors at `ages` that run outward from the middle.
+
+    An error is NaN where a part of the formula overflows or underflows. The first such value is compared with `exact`.
+    """
+    for i in np.flatnonzero(np.isnan(errors))[:1]:
+        if i and values[i - 1] * ages[i - 1] ** is_density > _SMALLEST:
+            errors[i] = abs(exact(ages[i]) - values[i])
     lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * ages**is_density > _SMALLEST))
     if not lost.size:
         return None
