@@ -30,6 +30,7 @@ MODULES = {
 
 NAMES: dict[str, str] = {
     "ageing.orders.Comparison": "ageing.orders.Orders",
+    "renewal.bounds.Bounds": "renewal.bounds.RenewalBounds",
     "symbolic.proofs.outcome.Step": "symbolic.proofs.outcome.ProofStep",
 }
 """Each released name that has another name, or another home than `MODULES` gives."""

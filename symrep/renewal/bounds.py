@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from sympy import Basic, Dummy, Expr, Integral, Max, Min, Piecewise, S, Symbol, factorial, oo
+from sympy import Basic, Expr, Max, Min, Piecewise, S, Symbol, factorial, oo
 
 from symrep.ageing.classes import classify
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
@@ -15,21 +15,22 @@ from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import Cdf, Sf
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.moved import forwarding
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity
 from symrep.renewal.counting import solver_for
-from symrep.renewal.moments import from_binomial_moments
+from symrep.renewal.moments import MOMENTS, from_binomial_moments
+from symrep.renewal.nodes import with_closed_forms, with_renewals
+from symrep.renewal.rates import Kind, cycle, long_run_rate
 from symrep.renewal.symbols import RenewalFunction, t
 from symrep.symbolic.rendering import plain_text
-from symrep.symbolic.symbols import T, x
+from symrep.symbolic.symbols import T
 from symrep.tables import ShownAsTable, Table
 
 Side = Literal["lower", "upper"]
 
-MEAN = Symbol("mu_1", positive=True)
+MEAN = MOMENTS[0]
 LEAST_HAZARD, GREATEST_HAZARD = Symbol("alpha", positive=True), Symbol("beta", positive=True)
-RESTRICTED_MEAN = Integral(Sf(x), (x, 0, t))
-_CALL = Dummy("renewals", real=True)
 _QUANTITIES = ("function", "variance", "binomial_moment", "moment")
 _ANY = "any lifetime"
 _DUAL = {"IFR": "DFR", "NBUE": "NWUE"}
@@ -58,7 +59,7 @@ class Bound:
     value: Any
 
 
-class Bounds(ShownAsTable, Mapping[str, Bound]):
+class RenewalBounds(ShownAsTable, Mapping[str, Bound]):
     """The bounds whose hypotheses are proved, by name. `lower` and `upper` are the best of their numbers."""
 
     def __init__(self, bounds: Sequence[Bound]) -> None:
@@ -109,34 +110,43 @@ def _with_dual(name: str, side: Side, formula: Expr, hypothesis: str, source: st
     ]
 
 
+def _at_rate(kind: Kind, counted: str, interval: Expr = t) -> Expr:
+    """The "failures" or "removals" that a plan would have by time t, at its long-run rate."""
+    rate = long_run_rate(kind, counted).xreplace({cycle("run to failure").length: MEAN, T: interval})
+    return (t * rate).expand()
+
+
+def _by_wald(excess: Expr) -> Expr:
+    """Wald's identity: the lives that begin by time t last until t and a mean `excess` more, and all but one fail."""
+    return (t + excess) / MEAN - 1
+
+
 def inequalities(of: str, order: int) -> list[Inequality]:
     """The bounds on a quantity. For the renewal function, `order` is the number of blocks that time is cut into."""
-    poisson = [(t / MEAN) ** m / factorial(m) for m in range(order + 1)]
+    unplanned = _at_rate("run to failure", "failures")
+    poisson = [unplanned**m / factorial(m) for m in range(order + 1 if of != "function" else 0)]
     if of == "variance":
         return _with_dual("mean", "upper", RenewalFunction(t), "IFR", "Theorem 4.2")
     if of == "binomial_moment":
         return _with_dual("poisson", "upper", poisson[-1], "NBUE", "Theorem 4.1 (ii)")
     if of == "moment":
         return _with_dual("poisson", "upper", from_binomial_moments(order, poisson), "NBUE", "Theorem 4.1 (iii)")
-    blocks = order * RenewalFunction(t / order)
     return [
-        Inequality("elementary", "lower", t / MEAN - 1, _ANY, "Corollary 2.2 (iii)"),
-        Inequality("age_removals", "lower", t / RESTRICTED_MEAN - 1, _ANY, "Theorem 2.4 (i)"),
+        Inequality("elementary", "lower", _by_wald(S.Zero), _ANY, "Corollary 2.2 (iii)"),
+        Inequality("age_removals", "lower", _at_rate("age", "removals") - 1, _ANY, "Theorem 2.4 (i)"),
         Inequality("smith", "upper", 1 / Sf(t), _ANY, "Smith (1961), after Theorem 2.4"),
-        Inequality("block_removals", "upper", blocks + order, _ANY, "Corollary 2.2 (ii)"),
-        *_with_dual("block_failures", "lower", blocks, "IFR", "Corollary 2.1 (ii)"),
-        *_with_dual("age_failures", "upper", t * Cdf(t) / RESTRICTED_MEAN, "IFR", "Theorem 2.4 (ii)"),
-        *_with_dual("poisson", "upper", t / MEAN, "NBUE", "Theorem 4.1 (ii)"),
-        Inequality("least_hazard", "upper", (t + 1 / LEAST_HAZARD) / MEAN - 1, "hazard >= alpha", "Theorem 5.2 (i)"),
-        Inequality(
-            "greatest_hazard", "lower", (t + 1 / GREATEST_HAZARD) / MEAN - 1, "hazard <= beta", "Theorem 5.2 (ii)"
-        ),
+        Inequality("block_removals", "upper", _at_rate("block", "removals", t / order), _ANY, "Corollary 2.2 (ii)"),
+        *_with_dual("block_failures", "lower", _at_rate("block", "failures", t / order), "IFR", "Corollary 2.1 (ii)"),
+        *_with_dual("age_failures", "upper", _at_rate("age", "failures"), "IFR", "Theorem 2.4 (ii)"),
+        *_with_dual("poisson", "upper", unplanned, "NBUE", "Theorem 4.1 (ii)"),
+        Inequality("least_hazard", "upper", _by_wald(1 / LEAST_HAZARD), "hazard >= alpha", "Theorem 5.2 (i)"),
+        Inequality("greatest_hazard", "lower", _by_wald(1 / GREATEST_HAZARD), "hazard <= beta", "Theorem 5.2 (ii)"),
     ]
 
 
 def for_unlike_laws() -> list[Inequality]:
     """The bounds on the renewal function of units with different laws of one mean."""
-    return _with_dual("poisson", "upper", t / MEAN, "IFR", "Theorem 5.1")
+    return _with_dual("poisson", "upper", _at_rate("run to failure", "failures"), "IFR", "Theorem 5.1")
 
 
 def holds(hypothesis: str, life: Lifetime) -> bool:
@@ -186,20 +196,17 @@ def _turn(life: Lifetime, sign: int) -> Expr:
 @lru_cache(maxsize=256)
 def specialised(formula: Expr, law: Law) -> Expr:
     """`formula` for this law at every positive time, in T, since the law's own integrals may run over t."""
-    mean = law.specialised(Integral(Sf(x), (x, 0, oo)))
-    inside = law.specialised(formula.xreplace({t: T})).xreplace({MEAN: mean})
-    beyond = formula.xreplace({RESTRICTED_MEAN: mean, MEAN: mean, 1 / Sf(t): oo, Cdf(t): S.One, t: T})
+    mean, formula = law.specialised(cycle("run to failure").length), formula.xreplace({t: T})
+    inside = law.specialised(formula).xreplace({MEAN: mean})
+    beyond = formula.xreplace({cycle("age").length: mean, MEAN: mean, 1 / Sf(T): oo, Cdf(T): S.One})
     return inside if law.end is oo or inside == beyond else Piecewise((inside, law.end > T), (beyond, True))
 
 
-def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times: Quantity) -> Any:
-    """A specialised bound at `times`; `function` is the renewal function."""
-    values: dict[Symbol, Any] = {T: times, **life.values}
+def _value(formula: Expr, life: Lifetime, times: Quantity) -> Any:
+    """A specialised bound at `times`."""
+    formula, values = with_renewals(formula, life), {T: times, **life.values}
     if life.is_symbolic or times.doubles is None:
-        return substitute(formula, values).replace(RenewalFunction, lambda time: S(function(time)))
-    for call in formula.atoms(RenewalFunction):
-        values[_CALL] = function(evaluate(call.args[0], {T: times}))
-        formula = formula.xreplace({call: _CALL})
+        return with_closed_forms(substitute(formula, values))
     try:
         return evaluate(formula, values)
     except PrecisionError:  # A ratio less one can be exactly zero, as before the first possible failure.
@@ -207,10 +214,8 @@ def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times:
         return (ratio - 1) * (abs(ratio - 1) > 1e-11) + 0.0
 
 
-def bounds_for(
-    lives: Sequence[Lifetime], function: Callable[[Any], Any], times: Quantity, of: str, order: int
-) -> Bounds:
-    """The bounds on a quantity of the process with these lifetimes and this renewal function."""
+def bounds_for(lives: Sequence[Lifetime], times: Quantity, of: str, order: int) -> RenewalBounds:
+    """The bounds on a quantity of the process with these lifetimes."""
     if not isinstance(of, str) or of not in _QUANTITIES:
         raise InputError(f"of is {shown(of)}; it must be one of {', '.join(map(repr, _QUANTITIES))}")
     if any(quantity.shape for life in lives for quantity in life.values.values()):
@@ -226,11 +231,9 @@ def bounds_for(
         needed = formula.free_symbols & {LEAST_HAZARD, GREATEST_HAZARD}
         if needed <= known.keys() and all(holds(hypothesis, each) for each in lives):
             own = specialised(formula.xreplace({symbol: known[symbol] for symbol in needed}), life.law)
-            expression = _value(own, life, function, Quantity.of(t))
-            bounds.append(
-                Bound(name, side, hypothesis, source, formula, expression, _value(own, life, function, times))
-            )
-    return Bounds(bounds)
+            expression, value = _value(own, life, Quantity.of(t)), _value(own, life, times)
+            bounds.append(Bound(name, side, hypothesis, source, formula, expression, value))
+    return RenewalBounds(bounds)
 
 
 def _share_a_mean(lives: Sequence[Lifetime]) -> bool:
@@ -239,3 +242,6 @@ def _share_a_mean(lives: Sequence[Lifetime]) -> bool:
     if any(life.is_symbolic for life in lives):
         return all(S(mean - first).cancel() == 0 for mean in others)
     return all(math.isclose(mean, first, rel_tol=1e-13) for mean in others)
+
+
+__getattr__ = forwarding(__name__)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import sympy
 from sympy import Add, Dummy, Expr, Lambda, Mul, Poly, RootSum, S, cos, exp, factorial, pi, sin, sqrt
@@ -14,6 +15,22 @@ from symrep.symbolic.symbols import x
 _HIGHEST_SHAPE = 40
 _SECONDS = 20
 _GAMMAS = (sympy.gamma, sympy.lowergamma, sympy.uppergamma)
+
+
+class Residues(RootSum):  # type: ignore[misc]
+    """A real sum over the simple roots of a polynomial. Unlike SymPy's own, it can be lambdified."""
+
+    def _code(self, printer: Any, roots: str, real_part: str) -> str:
+        root, coefficients = Dummy("root"), ", ".join(map(printer._print, self.poly.all_coeffs()))
+        terms = f"{printer._print(self.fun(root))} for {printer._print(root)} in {roots.format(coefficients)}"
+        return f"{printer._module_format(real_part)}(builtins.sum({terms}))"
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._code(printer, printer._module_format("numpy.roots") + "([{}])", "numpy.real")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        roots = printer._module_format("mpmath.polyroots") + "([{}], maxsteps=2000, extraprec=200)"
+        return self._code(printer, roots, "mpmath.re")
 
 
 def _elementary(part: Expr) -> Expr:
@@ -94,7 +111,7 @@ def _over_roots(weight: Poly, factor: Poly) -> Expr:
             turn = sqrt(-square)
             return 2 * exp(centre * t) * (level * cos(turn * t) - slope * turn * sin(turn * t))
         return Add(*((level + slope * gap) * exp((centre + gap) * t) for gap in (sqrt(square), -sqrt(square))))
-    return _over_circle(weight, factor) or RootSum(factor, Lambda(s, weight.as_expr() * exp(s * t)), auto=False)
+    return _over_circle(weight, factor) or Residues(factor, Lambda(s, weight.as_expr() * exp(s * t)), auto=False)
 
 
 def _over_circle(weight: Poly, factor: Poly) -> Expr | None:

@@ -16,7 +16,7 @@ from symrep.renewal.cells import (
     rounding,
     truncation,
 )
-from symrep.renewal.curves import FLOOR, Curve, distinct, inner_nodes, is_smooth, kink_sums
+from symrep.renewal.curves import FLOOR, CellCurve, distinct, inner_nodes, is_smooth, kink_sums
 
 _GRADING = np.exp2([-np.inf, -44, -20, -10, -5, -2, np.inf])
 _NEGLIGIBLE = 1e-20
@@ -31,7 +31,7 @@ class Rule(NamedTuple):
     second: Any
     weights: Any
 
-    def against(self, first: Curve) -> "Rule":
+    def against(self, first: CellCurve) -> "Rule":
         """The rule with the first curve in its weights. Near zero the product of two densities alone overflows."""
         return self._replace(weights=self.weights * first.rows(self.first))
 
@@ -40,7 +40,7 @@ class Rule(NamedTuple):
         return np.bincount(self.owner, np.einsum("ij,ij->i", values, self.weights), count)
 
 
-def _pieces(near: Curve, far: Curve, times: Any) -> tuple[Any, Any, Any]:
+def _pieces(near: CellCurve, far: CellCurve, times: Any) -> tuple[Any, Any, Any]:
     """The pieces of u < t/2 on which near(u) and far(t - u) are both smooth."""
     column = times[:, None]
     own = near.edges[: np.searchsorted(near.edges, times.max() / 2) + 1]
@@ -54,7 +54,7 @@ def _pieces(near: Curve, far: Curve, times: Any) -> tuple[Any, Any, Any]:
     return owner, breaks[owner, place], breaks[owner, place + 1]
 
 
-def rule_for(first: Curve, second: Curve, times: Any) -> Rule:
+def rule_for(first: CellCurve, second: CellCurve, times: Any) -> Rule:
     """The quadrature of first(u) second(t - u) over 0 < u < t. Each half is measured from its own end."""
     halves = _pieces(first, second, times), _pieces(second, first, times)
     owner, low, high = map(np.concatenate, zip(*halves, strict=True))
@@ -76,7 +76,7 @@ def rule_for(first: Curve, second: Curve, times: Any) -> Rule:
     return Rule(owner[piece], np.where(swapped, far, near), np.where(swapped, near, far), weights)
 
 
-def convolve(first: Curve, second: Curve, times: Any) -> Any:
+def convolve(first: CellCurve, second: CellCurve, times: Any) -> Any:
     """The convolution at an array of times."""
     flat, places = np.unique(times, return_inverse=True)
     results = np.zeros(flat.size)
@@ -87,7 +87,7 @@ def convolve(first: Curve, second: Curve, times: Any) -> Any:
     return results[places].reshape(np.shape(times))
 
 
-def convolved(density: Curve, other: Curve, last: float) -> Curve:
+def convolved(density: CellCurve, other: CellCurve, last: float) -> CellCurve:
     """The convolution of a density with another curve up to the time `last`, as a table of its logarithm."""
     unit = other.unit
 
@@ -107,7 +107,7 @@ def convolved(density: Curve, other: Curve, last: float) -> Curve:
     if max(curve(curve.edges[:1])[0] * curve.edges[0] / (curve.unit or 1) for curve in (density, other)) > 1e6 * FLOOR:
         first *= 1e3 if first < 1e-100 * last else 1  # The range of doubles has cut a curve short, which leaves a kink.
     if first >= last:
-        return Curve(np.zeros_like, np.array([last / 2, last]), np.empty(0), unit)
+        return CellCurve(np.zeros_like, np.array([last / 2, last]), np.empty(0), unit)
     kinks = kink_sums(density.kinks, other.kinks)
     peaks = np.unique(np.add.outer(density.peaks, other.peaks))
     seeds = np.r_[kinks, density.peaks[:1], peaks[np.diff(peaks, prepend=0) > 1e-3 * peaks]]
@@ -124,7 +124,7 @@ def convolved(density: Curve, other: Curve, last: float) -> Curve:
         times = inner_nodes(low, high)
         return is_smooth(rows(times) * (times / high[:, None] if unit else times), low, high, 1e10 * FLOOR), low
 
-    curve = Curve(rows, bisected(edges, smooth, 2.0**-30)[0], kinks, unit)
+    curve = CellCurve(rows, bisected(edges, smooth, 2.0**-30)[0], kinks, unit)
     if last < density.edges[-1] + other.edges[-1] or (expected := density.total * other.total) < 1e20 * FLOOR:
         return curve
     if not abs((share := curve.total / expected) - 1) <= 2e-10:

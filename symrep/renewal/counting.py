@@ -13,7 +13,7 @@ from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import evaluate, plain_function
 from symrep.renewal import lattice
 from symrep.renewal.convolution import convolve, convolved
-from symrep.renewal.curves import Curve, LawCurves
+from symrep.renewal.curves import CellCurve, LawCurves
 from symrep.renewal.marching import TOLERANCE, RenewalSolver
 from symrep.renewal.moments import for_law, variance_asymptote, variance_from
 from symrep.renewal.symbols import t
@@ -39,28 +39,19 @@ def solver_for(unit: Unit) -> RenewalSolver:
     return RenewalSolver(LawCurves(*unit))
 
 
-@lru_cache(maxsize=64)
-def counting_for(units: tuple[Unit, ...]) -> "Counting":
-    """The process in which the units follow these laws in turn, the last for ever."""
-    from symrep.renewal.peaked import NARROW, PeakedCounting  # It builds on this module.
-
-    size = solver_for(units[-1]).curves.size
-    return (PeakedCounting if size.deviation < NARROW * size.mean else Counting)(units)
-
-
 class Counting:
-    """`laws[n]` is the law of the unit that starts at the n-th failure."""
+    """`laws[n]` is the law of the unit that starts at the n-th failure. `plain` is the process of the last alone."""
 
-    def __init__(self, units: tuple[Unit, ...]) -> None:
+    def __init__(self, units: tuple[Unit, ...], plain: "Counting | None") -> None:
         self.solver = solver_for(units[-1])
         self.laws = [solver_for(unit).curves for unit in units]
         self._delay = len(units) - 1
-        self._plain = counting_for(units[-1:]) if self._delay else self
+        self._plain = plain or self
         self._arrival = lru_cache(maxsize=256)(self._new_arrival)
         self._ending = lru_cache(maxsize=2 * _STRIDE)(self._new_ending)
         self._binomial = lru_cache(maxsize=32)(self._new_binomial)
 
-    def _new_arrival(self, n: int) -> Curve:
+    def _new_arrival(self, n: int) -> CellCurve:
         """The density of the time of the n-th failure."""
         if n == 1:
             return self.laws[0].pdf
@@ -73,9 +64,9 @@ class Counting:
             parts = self._arrival(n - lowest), self._arrival(lowest)
         return convolved(*parts, self.laws[-1].last)
 
-    def _new_ending(self, n: int, name: str) -> Curve:
+    def _new_ending(self, n: int, name: str) -> CellCurve:
         """The chance of just n failures ("sf") or of more ("cdf"), as a curve in time."""
-        curve: Curve = getattr(self.laws[-1], name)
+        curve: CellCurve = getattr(self.laws[-1], name)
         return convolved(self._arrival(n), curve, self.laws[-1].last) if n else curve
 
     def _after(self, n: int, name: str, times: Any, *, shared: bool = False) -> Any:
@@ -137,7 +128,7 @@ class Counting:
         """A round time beyond `times`, so that tables can be used again."""
         return math.ldexp(1.0, math.frexp(times.max())[1])
 
-    def _new_binomial(self, order: int, horizon: float) -> Curve:
+    def _new_binomial(self, order: int, horizon: float) -> CellCurve:
         table = self.solver.table(horizon)
         if order == 1:
             return self.solver.function(table)
@@ -204,7 +195,7 @@ class Counting:
             raise PrecisionError(f"after {centre:.3g} failures, their variance is lost in the rounding of their mean")
         return sums[2] / sums[0] - (sums[1] / sums[0]) ** 2
 
-    def _starts(self, times: Any) -> list[tuple[Curve, LawCurves]]:
+    def _starts(self, times: Any) -> list[tuple[CellCurve, LawCurves]]:
         """For the units after the first: the density of their starting times, and their law."""
         horizon = self._horizon(times)
         density = self.solver.density(self.solver.table(horizon))

@@ -29,7 +29,7 @@ _NOISY = 2e-10  # A bound on the rounding error, some ten times the error itself
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class CellCurve:
     """A function that is not negative, is smooth between neighbouring `edges`, and is negligible outside them.
 
     `rows` takes a matrix of times, of which each row lies in one cell. `unit` is a time by which to multiply the
@@ -44,17 +44,17 @@ class Curve:
     def __call__(self, times: Any) -> Any:
         return self.rows(np.reshape(times, (-1, 1))).reshape(np.shape(times))
 
-    def __add__(self, other: "Curve") -> "Curve":
+    def __add__(self, other: "CellCurve") -> "CellCurve":
         edges, kinks = np.union1d(self.edges, other.edges), np.union1d(self.kinks, other.kinks)
-        return Curve(lambda times: self.rows(times) + other.rows(times), edges, kinks, self.unit)
+        return CellCurve(lambda times: self.rows(times) + other.rows(times), edges, kinks, self.unit)
 
-    def cut(self, end: float) -> "Curve":
+    def cut(self, end: float) -> "CellCurve":
         """The same curve up to `end`, and zero after it."""
         if end >= self.edges[-1]:
             return self
         edges = np.r_[self.edges[self.edges < end] if end > self.edges[0] else end / 2, end]
         kinks = np.append(self.kinks[self.kinks < end], end)
-        return Curve(lambda times: np.where(times <= end, self.rows(times), 0), edges, kinks, self.unit)
+        return CellCurve(lambda times: np.where(times <= end, self.rows(times), 0), edges, kinks, self.unit)
 
     @cached_property
     def masses(self) -> Any:
@@ -220,7 +220,7 @@ class LawCurves:
         return smooth & (abs(before - after - mass) < 1e-11), np.stack([mass, before - after], axis=1)
 
     @cached_property
-    def pdf(self) -> Curve:
+    def pdf(self) -> CellCurve:
         edges, found = bisected(self._seeds, self._examine_density, _FLAT)
         if not self.kinks.size and self._mend_body(edges):
             edges, found = bisected(edges, self._examine_density, _FLAT)
@@ -238,7 +238,7 @@ class LawCurves:
 
         held = np.flatnonzero((masses > FLOOR) | flat)
         rows = flattened if flat.any() else lambda ages: self.plain("pdf", ages)
-        curve = Curve(rows, edges[held[0] : held[-1] + 2] if held.size else edges, self.kinks)
+        curve = CellCurve(rows, edges[held[0] : held[-1] + 2] if held.size else edges, self.kinks)
         total = curve.total + self.plain("cdf", edges[:1])[0] + self.plain("sf", edges[-1:])[0]
         if not abs(total - 1) < 1e-10:
             raise PrecisionError(f"the density integrates to {total:.12g} in doubles, not to 1")
@@ -260,7 +260,7 @@ class LawCurves:
         deviation = mean * np.sqrt(np.sum(masses * (ages / mean - 1) ** 2))
         return Size(*map(float, (mean, deviation, heights.max(), longest)))
 
-    def _probability(self, name: str) -> Curve:
+    def _probability(self, name: str) -> CellCurve:
         def examine(low: Any, high: Any) -> tuple[Any, Any]:
             ages = inner_nodes(low, high)
             values, errors = self._with_error(name, ages)
@@ -271,12 +271,14 @@ class LawCurves:
         start = max(self.pdf.edges[0] * 1e-20, self._seeds[0])
         edges, tops = bisected(np.unique(np.r_[start, self.pdf.edges, self.last]), examine, _FLAT)
         edges = edges[: np.flatnonzero(tops > FLOOR)[-1] + 2]
-        return Curve(partial(self._integrated if self.has_pole else self.plain, name), edges, self.kinks, self.typical)
+        return CellCurve(
+            partial(self._integrated if self.has_pole else self.plain, name), edges, self.kinks, self.typical
+        )
 
     @cached_property
-    def sf(self) -> Curve:
+    def sf(self) -> CellCurve:
         return self._probability("sf")
 
     @cached_property
-    def cdf(self) -> Curve:
+    def cdf(self) -> CellCurve:
         return self._probability("cdf")

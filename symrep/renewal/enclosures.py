@@ -4,6 +4,7 @@ Both need a shape of at least one. Each is a partial sum in ball arithmetic, wit
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from symrep.errors import PrecisionError
@@ -11,7 +12,7 @@ from symrep.lifetimes.families import Gamma, Weibull
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous.arithmetic import Balls
-from symrep.numerics.rigorous.intervals import Interval, arb, flint
+from symrep.numerics.rigorous.intervals import INFINITY, WHOLE, ZERO, Interval, arb, flint
 from symrep.renewal.power_series import plain_dot
 from symrep.renewal.series import gamma_term, weibull_coefficients
 from symrep.renewal.targets import Target
@@ -19,54 +20,64 @@ from symrep.symbolic.symbols import x
 
 _MOST_TERMS = 2048
 
+Partial = tuple[Interval, Any]
+"""A partial sum, and a bound on the rest times t**d, for the d-th derivative."""
 
-class RenewalEnclosure:
-    """Call it with an interval of time, and the order of the derivative."""
 
-    def __init__(self, law: Law, parameters: Sequence[Interval], balls: Balls) -> None:
-        if not isinstance(law, Weibull.Formulas | Gamma.Formulas) or not parameters[0].lower >= 1:
-            raise PrecisionError("the renewal function has rigorous bounds only for a Weibull or a gamma lifetime")
-        self._law, self._parameters, self._balls = law, parameters, balls
-        self._shape, self._small = parameters[0].ball(), arb(2) ** -balls.bits
-        self._polynomials: dict[tuple[int, int], Any] = {}
+def enclosure(law: Law, derivative: int, time: Interval, parameters: Sequence[Interval], balls: Balls) -> Interval:
+    """The renewal function, or a derivative of it, at every point of `time`."""
+    if not isinstance(law, Weibull.Formulas | Gamma.Formulas) or not parameters[0].lower >= 1:
+        raise PrecisionError("the renewal function has rigorous bounds only for a Weibull or a gamma lifetime")
+    if not derivative and time.lower < time.upper:  # It never falls, so its ends bound it.
+        low, high = (enclosure(law, 0, Interval(end, end), parameters, balls) for end in (time.lower, time.upper))
+        return low | high
+    if not (time.lower > 0 and time.is_bounded()):
+        return (time if time.lower > 0 else ZERO, ZERO | INFINITY, WHOLE)[derivative]
+    series = _weibull if isinstance(law, Weibull.Formulas) else _gamma
+    total, rest = series(law, derivative, time, parameters, balls)
+    return total + Interval.of(arb(0, rest.upper()) / time.lower**derivative)
 
-    def __call__(self, time: Interval, derivative: int = 0) -> Interval:
-        series = self._weibull if isinstance(self._law, Weibull.Formulas) else self._gamma
-        total, rest = series(time, derivative)
-        return total + Interval.of(arb(0, rest.upper()) / time.lower**derivative)
 
-    def _weibull(self, time: Interval, derivative: int) -> tuple[Interval, Any]:
-        """The n-th coefficient is at most 2**n / n!, as at shape one with every sign positive.
+def _weibull(law: Law, derivative: int, time: Interval, parameters: Sequence[Interval], balls: Balls) -> Partial:
+    """The n-th coefficient is at most 2**n / n!, as at shape one with every sign positive.
 
-        That is because gamma(i k + 1) gamma(j k + 1) / gamma((i + j) k + 1) falls as the shape k grows.
-        """
-        hazard = compiled((self._law.cumulative_hazard,), (x, *self._law.symbols))
-        z, length = self._balls.bind(hazard)(time, *self._parameters)[0], 32
+    That is because gamma(i k + 1) gamma(j k + 1) / gamma((i + j) k + 1) falls as the shape k grows.
+    """
+    (z,) = balls.bind(compiled((law.cumulative_hazard,), (x, *law.symbols)))(time, *parameters)
+    shape, length = parameters[0], 32
 
-        def rest() -> Any:  # From this length on, each bound is less than half of the one before.
-            return 2 * (length * self._shape) ** derivative * (2 * z.upper) ** length / arb.fac_ui(length)
+    def rest() -> Any:  # From this length on, each bound is less than half of the one before.
+        return 2 * (length * shape.upper) ** derivative * (2 * z.upper) ** length / arb.fac_ui(length)
 
-        while not (length > 8 * z.upper and rest() < self._small * z.upper):
-            length *= 2
-            if length > _MOST_TERMS:
-                raise PrecisionError(f"the Weibull series needs more than {_MOST_TERMS} terms")
-        if (derivative, length) not in self._polynomials:
-            terms = weibull_coefficients(Target("binomial", 1, derivative), self._shape, length, arb.gamma, plain_dot)
-            self._polynomials[derivative, length] = flint.arb_poly(terms[1:])
-        total = z * Interval.of(self._polynomials[derivative, length](z.ball()))
-        for _ in range(derivative):
-            total /= time
-        return total, rest()
+    while not (length > 8 * z.upper and rest() < arb(2) ** -balls.bits * z.upper):
+        length *= 2
+        if length > _MOST_TERMS:
+            raise PrecisionError(f"the Weibull series needs more than {_MOST_TERMS} terms")
+    polynomial = _polynomial(shape.lower.man_exp(), shape.upper.man_exp(), derivative, length, flint.ctx.prec)
+    total = z * Interval.of(polynomial(z.ball()))
+    for _ in range(derivative):
+        total /= time
+    return total, rest()
 
-    def _gamma(self, time: Interval, derivative: int) -> tuple[Interval, Any]:
-        """With a = n k and z = t / theta, a term times t**d is at most (a + z + 1)**2 z**a / gamma(a + 1)."""
-        term, z = self._balls.bind(gamma_term(self._law, derivative)), (time / self._parameters[1]).upper
-        total = Interval.of(0)
-        for n in range(1, _MOST_TERMS):
-            order = n * self._shape
-            rest = 2 * (order + z + 1) ** 2 * z**order / (order + 1).gamma()
-            # From here on, each bound is less than half of the one before.
-            if n >= 3 and order > 4 * z and rest < self._small * abs(total).upper * time.upper**derivative:
-                return total, rest
-            total += term(Interval.of(n), time, *self._parameters)[0]
-        raise PrecisionError(f"the gamma series needs more than {_MOST_TERMS} terms")
+
+@lru_cache(maxsize=32)
+def _polynomial(least_shape: Any, greatest_shape: Any, derivative: int, length: int, bits: int) -> Any:
+    """The series over its first power. Balls cannot be keys, so each shape is a mantissa and an exponent."""
+    shape = arb(least_shape).union(arb(greatest_shape))
+    return flint.arb_poly(
+        weibull_coefficients(Target("binomial", 1, derivative), shape, length, arb.gamma, plain_dot)[1:]
+    )
+
+
+def _gamma(law: Law, derivative: int, time: Interval, parameters: Sequence[Interval], balls: Balls) -> Partial:
+    """With a = n k and z = t / theta, a term times t**d is at most (a + z + 1)**2 z**a / gamma(a + 1)."""
+    term, z = balls.bind(gamma_term(law, derivative)), (time / parameters[1]).upper
+    total, small = ZERO, arb(2) ** -balls.bits
+    for n in range(1, _MOST_TERMS):
+        order = n * parameters[0].ball()
+        rest = 2 * (order + z + 1) ** 2 * z**order / (order + 1).gamma()
+        # From here on, each bound is less than half of the one before.
+        if n >= 3 and order > 4 * z and rest < small * abs(total).upper * time.upper**derivative:
+            return total, rest
+        total += term(Interval.of(n), time, *parameters)[0]
+    raise PrecisionError(f"the gamma series needs more than {_MOST_TERMS} terms")

@@ -1,17 +1,24 @@
 """Splits arrays of parameters into the distinct processes that they describe, so that each is solved once."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from sympy import S, Symbol, expand_log
 
 from symrep.lifetimes.law import Law
-from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import plain_function
-from symrep.renewal.counting import Counting, counting_for
+from symrep.renewal.counting import Counting, Unit, solver_for
+from symrep.renewal.peaked import NARROW, PeakedCounting
 from symrep.symbolic.symbols import x
+
+
+@lru_cache(maxsize=64)
+def counting_for(units: tuple[Unit, ...]) -> Counting:
+    """The process in which the units follow these laws in turn, the last for ever."""
+    size, plain = solver_for(units[-1]).curves.size, counting_for(units[-1:]) if len(units) > 1 else None
+    return (PeakedCounting if size.deviation < NARROW * size.mean else Counting)(units, plain)
 
 
 @lru_cache(maxsize=256)
@@ -34,17 +41,21 @@ def groups(columns: Sequence[Any], size: int) -> Iterator[tuple[tuple[float, ...
     yield from zip(map(tuple, distinct.tolist()), places, strict=False)
 
 
-def processes(lives: Sequence[Lifetime], shape: tuple[int, ...]) -> Iterator[tuple[Callable[[], Counting], Any, Any]]:
-    """Each distinct process, the flat places in `shape` that have it, and the unit of time at each of them."""
-    size = int(np.prod(shape))
-    columns = [quantity.flattened(shape).doubles for life in lives for quantity in life.values.values()]
-    law, units = lives[0].law, 1.0
-    if len(lives) == 1 and (scale := _scale_symbol(law)) is not None:
+def by_law(laws: Sequence[Law], parameters: Sequence[Any]) -> tuple[tuple[Law, tuple[Any, ...]], ...]:
+    """Each law with its own `parameters`, which are given law after law."""
+    given = iter(parameters)
+    return tuple((law, tuple(next(given) for _ in law.symbols)) for law in laws)
+
+
+def processes(
+    laws: Sequence[Law], parameters: Sequence[Any], size: int
+) -> Iterator[tuple[Callable[[], Counting], Any, Any]]:
+    """Each distinct process among `size` entries, the places that have it, and the unit of time at each of them."""
+    columns, law, units = list(parameters), laws[0], 1.0
+    if len(laws) == 1 and (scale := _scale_symbol(law)) is not None:
         typical = plain_function([law.typical], law.symbols)
         (given,) = typical(*columns)
         columns[law.symbols.index(scale)] = np.float64(1 if scale.is_positive else 0)
         units = given / typical(*columns)[0]
     for row, places in groups(columns, size):
-        numbers = iter(row)
-        key = tuple((life.law, tuple(next(numbers) for _ in life.values)) for life in lives)
-        yield lambda key=key: counting_for(key), places, np.broadcast_to(units, size)[places]  # type: ignore[misc]
+        yield partial(counting_for, by_law(laws, row)), places, np.broadcast_to(units, size)[places]

@@ -16,8 +16,9 @@ from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law
 from symrep.numerics.arithmetic.digits import Digits, digit_arithmetic
 from symrep.numerics.evaluate import compiled
-from symrep.renewal.counting import counting_for, solver_for
+from symrep.renewal.counting import solver_for
 from symrep.renewal.curves import distinct, formula_of
+from symrep.renewal.entries import counting_for
 from symrep.renewal.targets import Target, slope_transform
 from symrep.symbolic.symbols import x
 

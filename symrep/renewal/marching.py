@@ -25,7 +25,7 @@ from symrep.renewal.cells import (
     truncation,
 )
 from symrep.renewal.convolution import convolve, rule_for
-from symrep.renewal.curves import FLOOR, Curve, LawCurves, kink_sums
+from symrep.renewal.curves import FLOOR, CellCurve, LawCurves, kink_sums
 
 TOLERANCE = 1e-9
 """The promised relative accuracy."""
@@ -37,7 +37,7 @@ _MANY_RENEWALS = 200
 _INTEGRAL = chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1)
 
 
-class Table(NamedTuple):
+class Solution(NamedTuple):
     """The solution so far: t r(t) on each cell, the integral of r up to each edge, and the defect at each end."""
 
     edges: Any
@@ -56,21 +56,21 @@ class Table(NamedTuple):
         series[:, 0] += self.integrals[:-1]
         return np.where(times > self.edges[1], np.maximum(polynomial_at(self.edges, series, times), 0), 0)
 
-    def extended(self, end: float, values: Any) -> "Table":
+    def extended(self, end: float, values: Any) -> "Solution":
         """With one more cell, given t r(t) at its nodes. Its defect is yet to be measured."""
         series = TO_COEFFICIENTS @ values
         gain = np.sum(_INTEGRAL @ series) * log_ratio(end, self.edges[-1]) / 2
-        return Table(
+        return Solution(
             np.append(self.edges, end),
             np.vstack([self.coefficients, series]),
             np.append(self.integrals, self.integrals[-1] + gain),
             self.defects,
         )
 
-    def first(self, cells: int) -> "Table":
+    def first(self, cells: int) -> "Solution":
         """Only the first cells."""
         edges, coefficients, integrals, defects = self
-        return Table(edges[: cells + 1], coefficients[:cells], integrals[: cells + 1], defects[:cells])
+        return Solution(edges[: cells + 1], coefficients[:cells], integrals[: cells + 1], defects[:cells])
 
     def defect(self, times: Any) -> Any:
         """The largest relative defect up to each time."""
@@ -93,14 +93,14 @@ class RenewalSolver:
         edges = curves.pdf.edges
         # While a failure is this unlikely, a second one is beyond the precision of the first.
         start = edges[max(np.searchsorted(np.maximum.accumulate(curves.plain("cdf", edges)), 1e-15) - 1, 0)]
-        self._table = Table(np.array([start / 2, start]), np.zeros((1, DEGREE + 1)), np.zeros(2), np.zeros(1))
+        self._table = Solution(np.array([start / 2, start]), np.zeros((1, DEGREE + 1)), np.zeros(2), np.zeros(1))
         step = log_ratio(edges[edges > start][0], start)
         self._pace = _Pace(step, step, 0)
         self.kinks = curves.kinks
         for _ in range(9):  # Each convolution makes a kink one derivative milder.
             self.kinks = kink_sums(self.kinks, curves.kinks)
 
-    def table(self, horizon: float) -> Table:
+    def table(self, horizon: float) -> Solution:
         """The solution up to `horizon` at least."""
         if horizon > self.curves.last / 1e10:
             raise PrecisionError("the time is more than 1e90 lives away, which is beyond the range of the solver")
@@ -116,17 +116,17 @@ class RenewalSolver:
             raise PrecisionError(f"the renewal equation could be solved only to {defect:.0e} on the way to that time")
         return table
 
-    def density(self, table: Table) -> Curve:
+    def density(self, table: Solution) -> CellCurve:
         """The renewal density as a curve."""
         pdf = self.curves.pdf
         edges = np.union1d(pdf.edges[pdf.edges < table.edges[-1]], table.edges[1:])
-        return Curve(lambda times: pdf.rows(times) + table.density(times), edges, self.kinks)
+        return CellCurve(lambda times: pdf.rows(times) + table.density(times), edges, self.kinks)
 
-    def function(self, table: Table) -> Curve:
+    def function(self, table: Solution) -> CellCurve:
         """The renewal function as a curve."""
         cdf = self.curves.cdf
         edges = np.union1d(cdf.edges[cdf.edges < table.edges[-1]], table.edges[1:])
-        return Curve(lambda times: cdf.rows(times) + table.integral(times), edges, self.kinks, cdf.unit)
+        return CellCurve(lambda times: cdf.rows(times) + table.integral(times), edges, self.kinks, cdf.unit)
 
     def _advance(self, horizon: float) -> None:
         """Add some cells, check them together, and keep those before the first that fails."""
@@ -150,7 +150,7 @@ class RenewalSolver:
         self._pace = states[kept]._replace(step=0.4 * widths[kept]) if missed.size else states[kept]
         self._pace = self._pace._replace(tries=self._pace.tries + bool(missed.size))
 
-    def _next_cell(self, table: Table, pace: _Pace) -> tuple[Table, _Pace]:
+    def _next_cell(self, table: Solution, pace: _Pace) -> tuple[Solution, _Pace]:
         """Shorten the step until the polynomial resolves the solution, and foresee the next step from the trend."""
         start, (step, ideal_before, tries) = table.edges[-1], pace
         kink = np.append(self.kinks[self.kinks > start * (1 + NARROWEST / 2)], np.inf)[0]
@@ -172,7 +172,7 @@ class RenewalSolver:
         ideal = width * (min(excess ** (-1 / _ORDER), 2) if excess > 1e-12 else 3)
         return table.extended(end, values), _Pace(0.9 * ideal * np.clip(ideal / ideal_before, 0.6, 1.2), ideal, tries)
 
-    def _collocated(self, table: Table, times: Any) -> Any:
+    def _collocated(self, table: Solution, times: Any) -> Any:
         """t r(t) at the nodes of a new cell. It starts where the last cell ended."""
         curves, start, end = self.curves, times[0], times[-1]
         first = table.coefficients[-1].sum()

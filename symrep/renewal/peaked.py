@@ -12,7 +12,7 @@ from symrep.errors import PrecisionError
 from symrep.numerics.evaluate import evaluate
 from symrep.renewal.cells import gauss_rule
 from symrep.renewal.counting import Counting
-from symrep.renewal.curves import Curve, LawCurves
+from symrep.renewal.curves import CellCurve, LawCurves
 from symrep.renewal.moments import binomial_asymptote, for_law
 from symrep.renewal.symbols import t
 
@@ -57,10 +57,10 @@ class PeakedCounting(Counting):
     def age_cdf(self, age: float, times: Any) -> Any:
         return np.array([Counting.age_cdf(self, age, time) for time in times[:, None]])[:, 0]
 
-    def _starts(self, times: Any) -> list[tuple[Curve, LawCurves]]:
+    def _starts(self, times: Any) -> list[tuple[CellCurve, LawCurves]]:
         time = times.max()
         if time >= self._settled:
-            level = Curve(
+            level = CellCurve(
                 lambda at: np.full(at.shape, 1 / self._moments[0]), time * np.exp2(np.arange(-8.0, 2)), times[:0]
             )
             return [(level, self.laws[-1])]

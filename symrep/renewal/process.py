@@ -12,28 +12,33 @@ from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import Pdf, Sf
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.arithmetic.digits import Digits, check_digits, confirmed
+from symrep.numerics.arithmetic.digits import check_digits
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
-from symrep.numerics.evaluate import compiled, evaluate, for_each_entry, plain_function, substitute
-from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
+from symrep.numerics.evaluate import evaluate, for_each_entry, plain_function, substitute
+from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.renewal import moments
 from symrep.renewal.closed_forms import closed_form, density_transform
 from symrep.renewal.counting import Counting
 from symrep.renewal.curves import formula_of
 from symrep.renewal.entries import groups, processes
 from symrep.renewal.equilibrium import Equilibrium
-from symrep.renewal.precise import Precise
-from symrep.renewal.symbols import RenewalFunction, s, t
-from symrep.renewal.targets import DENSITY, FUNCTION, Target, slope_transform
+from symrep.renewal.nodes import renewals
+from symrep.renewal.symbols import RenewalDensity, RenewalFunction, s, t
+from symrep.renewal.targets import DENSITY, FUNCTION, Target, at_edge, slope_transform
 from symrep.symbolic.symbols import x
 
 if TYPE_CHECKING:
-    from symrep.renewal.bounds import Bounds
+    from symrep.renewal.bounds import RenewalBounds
 
 TIME = Domain("zero or more", low=0, includes_low=True, includes_high=True)
 _HIGHEST_ORDER, _HIGHEST_COUNT = 20, 100_000
 _UNMASKED = {Dummy(positive=True): t, Dummy(positive=True): s}
 _SECOND = Target("binomial", 2)
+_FOR_ANY_LAW = {
+    FUNCTION: RenewalFunction(t),
+    DENSITY: RenewalDensity(t),
+    _SECOND: Integral(RenewalFunction(t - x) * RenewalDensity(x), (x, 0, t)),
+}
 _PARTS = symbols(f"B_0:{_HIGHEST_ORDER + 1}", real=True)
 
 
@@ -52,7 +57,7 @@ class RenewalProcess:
 
     Arguments broadcast. Doubles are good to 1e-9 relative, or `PrecisionError` is raised; a probability below 1e-100
     is good only to that size. A symbol in gives an expression out: a closed form where the Laplace transform is
-    rational, and otherwise one in the renewal function M and its density m.
+    rational, and otherwise one in the renewal function M and its density m, which `evalf` and `lambdify` evaluate.
 
     >>> from symrep import Gamma, T, Weibull
     >>> round(RenewalProcess(Weibull(shape=0.5, scale=1)).function(6), 10)
@@ -66,7 +71,7 @@ class RenewalProcess:
             self.lives = tuple(as_lifetime(each, f"life[{i}]") for i, each in enumerate(life))
         else:
             self.lives = (as_lifetime(life),)
-        self.life = self.lives[-1]
+        self.life, self._laws = self.lives[-1], [each.law for each in self.lives]
         several = len(self.lives) > 1
         self._parameters = {
             f"{name} of life[{i}]" if several else name: quantity
@@ -180,7 +185,7 @@ class RenewalProcess:
             return substitute(formula, {s: rates}).xreplace(_UNMASKED)
         return evaluate(formula, {s: rates}, digits)
 
-    def bounds(self, time: Value, *, of: str = "function", order: int = 2) -> "Bounds":
+    def bounds(self, time: Value, *, of: str = "function", order: int = 2) -> "RenewalBounds":
         """The bounds of Barlow and Proschan whose hypotheses are proved for this lifetime, by name.
 
         `of` is "function", "variance", "binomial_moment" or "moment". `order` is that of a moment; for the function,
@@ -190,7 +195,7 @@ class RenewalProcess:
 
         if (orders := whole(order, "order", _HIGHEST_ORDER if of != "function" else _HIGHEST_COUNT, 1)).shape:
             raise InputError(f"order is {shown(order)}; it must be one number")
-        return bounds_for(self.lives, self.function, POSITIVE.read(time, "time"), of, int(orders.doubles))
+        return bounds_for(self.lives, POSITIVE.read(time, "time"), of, int(orders.doubles))
 
     @property
     def _is_symbolic(self) -> bool:
@@ -240,14 +245,14 @@ class RenewalProcess:
         def edge(time: float) -> Any:
             if is_rate:
                 return np.divide(1, self.life.mean()) if time else self.lives[0].pdf(0)
-            return np.vectorize(lambda n: _edge(formula(int(n))[0][-1], time), otypes=[float])(numbers.doubles)
+            return np.vectorize(lambda n: at_edge(formula(int(n))[0][-1], time), otypes=[float])(numbers.doubles)
 
         return self._doubles(scaled, arguments, "this", edge)
 
     def _expression(self, targets: list[Target], formula: Expr, times: Quantity) -> Expr:
         if not times.shape and times.doubles in (0, math.inf):
             if targets != [DENSITY]:
-                return S(_edge(targets[-1], times.doubles))
+                return S(at_edge(targets[-1], times.doubles))
             return 1 / S(self.life.mean()) if times.doubles else S(self.lives[0].pdf(0))
         survivals = tuple(map(_survival, self.lives))
         parts = [closed_form(target, survivals) or self._in_general(target) for target in targets]
@@ -258,36 +263,28 @@ class RenewalProcess:
 
     def _in_general(self, target: Target) -> Expr | None:
         """The target without a closed form: in terms of the lifetime or of the renewal function, if it can be."""
-        first, failures = self.lives[0], RenewalFunction(t) if len(self.lives) == 1 else None
+        first = self.lives[0]
         if target in (Target("pmf", 0), Target("at_least", 1)):
             return substitute(_masked(formula_of(first.law, "cdf" if target.n else "sf"), first), {x: t})
         if target.n == 0:
             return S.One
-        if len(self.lives) == 2 and isinstance(first, Equilibrium) and first.life is self.life and target != _SECOND:
-            failures = t / _masked(self.life.law.specialised(Integral(Sf(x), (x, 0, oo))), self.life)
-        if failures is None or target not in (FUNCTION, DENSITY, _SECOND):
-            return None
-        if target == _SECOND:
-            return Integral(RenewalFunction(t - x) * RenewalFunction(x).diff(x), (x, 0, t))
-        return failures.diff(t, target.derivative)
+        is_stationary = len(self.lives) == 2 and isinstance(first, Equilibrium) and first.life is self.life
+        if is_stationary and target in (FUNCTION, DENSITY):
+            mean = _masked(self.life.law.specialised(Integral(Sf(x), (x, 0, oo))), self.life)
+            return (t / mean).diff(t, target.derivative)
+        if any(law.is_generic for law in self._laws):
+            return _FOR_ANY_LAW.get(target) if len(self.lives) == 1 else None
+        parameters = [_masked(symbol, life) for life in self.lives for symbol in life.law.symbols]
+        return renewals(self.lives, target)(t, *parameters) if target.kind == "binomial" else None
 
     def _digits(self, formula: Callable[[int], tuple[list[Target], Expr]], digits: int, entry: list[Quantity]) -> Any:
         time, n, *parameters = entry
-        (targets, combination), laws = formula(int(n.doubles)), [life.law for life in self.lives]
-        if time.doubles in (0, math.inf):
-            if targets != [DENSITY]:
-                return evaluate(S(_edge(targets[-1], time.doubles)), {}, digits)
-            life = self.life if time.doubles else self.lives[0]
-            own = parameters[len(parameters) - len(life.values) :] if time.doubles else parameters
-            life = life.with_parameters(**dict(zip(life.names, (q.plain() for q in own), strict=False)))
-            return evaluate(1 / life.law.moment(1), life.values, digits) if time.doubles else life.pdf(0, digits=digits)
-        precise, program = Precise(laws, parameters), compiled((combination,), _PARTS[: len(targets)])
-
-        def compute(arithmetic: Digits) -> Sequence[Any]:
-            parts = [precise.value(target, time.in_digits(arithmetic), arithmetic) for target in targets]
-            return arithmetic.bind(program)(*parts)
-
-        return confirmed(compute, digits, input_bits=input_bits(entry))[0]
+        targets, combination = formula(int(n.doubles))
+        if time.doubles in (0, math.inf) and targets != [DENSITY]:
+            return evaluate(S(at_edge(targets[-1], time.doubles)), {}, digits)
+        values = {t: time, **dict(zip(symbols(f"p_:{len(parameters)}", seq=True), parameters, strict=True))}
+        parts = {part: renewals(self.lives, target)(*values) for part, target in zip(_PARTS, targets, strict=False)}
+        return evaluate(combination.xreplace(parts), values, digits)
 
     def _doubles(
         self,
@@ -302,12 +299,13 @@ class RenewalProcess:
             raise InputError(f"{purpose} needs a number for every argument and parameter, but one of them has symbols")
         shape = common_shape(list(quantities.values()), quantities)
         columns = [np.broadcast_to(quantity.doubles, shape).ravel() for quantity in arguments.values()]
+        parameters = [quantity.flattened(shape).doubles for quantity in self._parameters.values()]
         results, inside = np.empty(columns[0].size), (columns[0] > 0) & (columns[0] < math.inf)
         with np.errstate(all="ignore"):
             for time in (0.0, math.inf):
                 if (there := columns[0] == time).any():
                     results[there] = np.broadcast_to(edge(time), shape).ravel()[there]
-            for counting, places, units in processes(self.lives, shape) if inside.any() else ():
+            for counting, places, units in processes(self._laws, parameters, results.size) if inside.any() else ():
                 if (places := places[(kept := inside[places])]).size:
                     results[places] = compute(counting(), units[kept], *(column[places] for column in columns))
         if np.isnan(results).any():
@@ -341,13 +339,6 @@ def _masked(formula: Expr, life: Lifetime) -> Expr:
     masks = {symbol: mask for mask, symbol in _UNMASKED.items()}
     wanted = {symbol: quantity for symbol, quantity in life.values.items() if formula.has(symbol)}
     return substitute(formula, {symbol: quantity.expression().xreplace(masks) for symbol, quantity in wanted.items()})
-
-
-def _edge(target: Target, time: float) -> float:
-    """A mean or a probability at time zero or infinity."""
-    if time == 0 or (target.n == 0 and target.kind != "pmf"):
-        return int(target.n == 0)
-    return {"binomial": math.inf, "at_least": 1, "pmf": 0}[target.kind]
 
 
 def _by_key(compute: Callable[[float, Any], Any], keys: Any, values: Any) -> Any:

@@ -16,6 +16,13 @@ class Target(NamedTuple):
 FUNCTION, DENSITY = Target("binomial", 1), Target("binomial", 1, 1)
 
 
+def at_edge(target: Target, time: float) -> float:
+    """A mean or a probability at time zero or infinity."""
+    if time == 0 or (target.n == 0 and target.kind != "pmf"):
+        return int(target.n == 0)
+    return {"binomial": math.inf, "at_least": 1, "pmf": 0}[target.kind]
+
+
 def binomial_weights(order: int, delay: int) -> tuple[dict[int, int], dict[int, int]]:
     """C(N, order) is the sum of C(n - 1, order - 1) over the failures n <= N. Split it after `delay` failures.
 

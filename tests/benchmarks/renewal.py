@@ -7,7 +7,8 @@ from relife import lifetime_models
 from relife.stochastic_processes import RenewalProcess
 
 import symrep as sr
-from symrep.renewal.counting import counting_for, solver_for
+from symrep.renewal.counting import solver_for
+from symrep.renewal.entries import counting_for
 from symrep.tables import Table
 from tests.benchmarks.timing import seconds
 

@@ -8,8 +8,9 @@ from scipy import integrate, special, stats
 
 import symrep as sr
 from symrep.renewal import marching
-from symrep.renewal.counting import counting_for, solver_for
+from symrep.renewal.counting import solver_for
 from symrep.renewal.curves import LawCurves
+from symrep.renewal.entries import counting_for
 from tests.renewal.laws import COUNTS, gamma_density, gamma_pmf, gamma_tails, irwin_hall
 
 LIVES = np.r_[np.geomspace(1e-6, 1, 9), np.random.default_rng(1).uniform(1, 50, 20), 50]
@@ -163,3 +164,10 @@ def test_the_excess_life_soon_after_a_guaranteed_life_ends(time):
 def test_bounds_that_are_exactly_zero():
     pareto = sr.RenewalProcess(sr.Lifetime.from_survival("Min(1, x**-3)"))
     assert_allclose(pareto.bounds([0.3, 1, 4])["age_removals"].value, [0, 0, 4 / (1.5 - 1 / 32) - 1], rtol=1e-10)
+
+
+@pytest.mark.parametrize("survival", ["1 - (1 - exp(-(x/91.023)**4.69))**0.146", "1 - erf(x**6)**0.1"])
+def test_a_law_whose_inner_power_underflows_long_before_its_density(survival):
+    life = sr.Lifetime.from_survival(survival)
+    process, time = sr.RenewalProcess(life), life.quantile(0.7)
+    assert process.function(time) == pytest.approx(float(process.function(time, digits=12)), rel=1e-10)

@@ -72,7 +72,8 @@ def test_variance_and_its_asymptote():
 
 def test_without_a_closed_form_the_renewal_function_stays_a_symbol():
     process = sr.RenewalProcess(sr.Weibull(shape=2, scale=1))
-    assert process.function(T) == RenewalFunction(T)
+    assert str(process.function(T)) == "M(T)"
+    assert sr.RenewalProcess(sr.Lifetime.generic()).function(T) == RenewalFunction(T)
     assert process.pmf(0, T) == exp(-(T**2))
     assert process.stationary().function(T) == 2 * T / sympy.sqrt(sympy.pi)
     with pytest.raises(sr.InputError, match="no closed form"):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from sympy import Basic, Expr
@@ -17,7 +16,7 @@ from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.balls import ball_arithmetic
 from symrep.numerics.rigorous.intervals import INFINITY, ONE, Interval, arb
 from symrep.policies.block.model import FAILURES, GAIN, NEVER, RATE, RATIO
-from symrep.renewal.enclosures import RenewalEnclosure
+from symrep.renewal.enclosures import enclosure
 from symrep.renewal.moments import for_law
 from symrep.renewal.symbols import RenewalFunction
 from symrep.symbolic.symbols import T, x
@@ -56,9 +55,8 @@ class _Proof:
         self._law, self._balls = law, balls
         self._numbers = dict(zip((c_p, c_f, *law.symbols), map(balls.number, quantities), strict=True))
 
-    @cached_property
-    def _renewals(self) -> RenewalEnclosure:
-        return RenewalEnclosure(self._law, list(self._numbers.values())[2:], self._balls)
+    def _renewals(self, time: Interval, derivative: int) -> Interval:
+        return enclosure(self._law, derivative, time, list(self._numbers.values())[2:], self._balls)
 
     def value(self, formula: Basic, time: Interval = ONE) -> Any:
         """A formula in T or x, the parameters, and the renewal function and density."""

@@ -5,10 +5,12 @@ from sympy import Dummy
 from symrep.cycles.lemma import Ratio
 from symrep.cycles.policy import c_f, c_p
 from symrep.renewal.moments import MOMENTS, binomial_asymptote
+from symrep.renewal.rates import cycle
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, t
 from symrep.symbolic.symbols import T
 
-RATIO = Ratio(cycle_cost=c_p + c_f * RenewalFunction(T), cycle_length=T)
+_CYCLE = cycle("block")
+RATIO = Ratio(cycle_cost=c_p * _CYCLE.planned + c_f * _CYCLE.failures, cycle_length=_CYCLE.length)
 """Each interval starts with a new unit, and holds the failures of a renewal process and one planned replacement."""
 
 FAILURES, RATE = Dummy("failures", real=True), Dummy("rate", real=True)

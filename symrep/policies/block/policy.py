@@ -23,6 +23,7 @@ from symrep.policies.block.model import COST, FAILURES, LAST_GAIN, MEAN, NEVER, 
 from symrep.policies.block.search import LEAST_SAVING, Minima, local_minima, minimum_in_digits, within_level
 from symrep.renewal.entries import processes
 from symrep.renewal.moments import MOMENTS, for_law
+from symrep.renewal.nodes import Renewals, with_closed_forms, with_renewals
 from symrep.renewal.process import RenewalProcess
 from symrep.renewal.symbols import RENEWAL_EQUATION, RenewalDensity, RenewalFunction, t
 from symrep.symbolic.derivation import Derivation, Step, equation
@@ -41,7 +42,7 @@ class BlockReplacement(LifetimePolicy):
     """Replace at each failure, and at the times T, 2T, 3T, ... whatever the unit's age.
 
     The optimal time is good to 1e-8 relative, and cost rates to 1e-9. In formulas, M and m are the renewal function
-    and density, where they have no closed form; `renewal` evaluates them.
+    and density, where they have no closed form; `evalf` and `lambdify` evaluate them.
 
     >>> from symrep import Weibull
     >>> best = BlockReplacement(Weibull(shape=2, scale=1), preventive_cost=1, failure_cost=10).optimum()
@@ -58,10 +59,8 @@ class BlockReplacement(LifetimePolicy):
 
     def _with_renewals(self, formula: Expr) -> Expr:
         """`formula` for these costs, and with this lifetime's closed forms if it has them."""
-        if any(quantity.shape for quantity in self.life.values.values()):
-            return self._formula(formula)
-        failures = self.renewal.function(T)
-        return self._formula(formula).xreplace({RenewalFunction(T): failures, RenewalDensity(T): failures.diff(T)})
+        formula = self._formula(with_renewals(formula, self.life))
+        return formula if any(quantity.shape for quantity in self.life.values.values()) else with_closed_forms(formula)
 
     @property
     def cost_expr(self) -> Expr:
@@ -163,7 +162,9 @@ class BlockReplacement(LifetimePolicy):
             (levels,) = plain_function([RATIO.threshold], tuple(self._values))(
                 *(q.doubles for q in self._values.values())
             )
-            for counting, places, units in processes([self.life], shape):
+            for counting, places, units in processes(
+                [self.life.law], [q.flattened(shape).doubles for q in self.life.values.values()], reasons.size
+            ):
                 places, units = places[is_open[places]], units[is_open[places]]
                 if places.size:
                     some = local_minima(counting(), np.ravel(levels)[places])
@@ -201,7 +202,7 @@ class BlockReplacement(LifetimePolicy):
         if not (level := best.cost_rate * (1 + share.doubles)):
             return TimeRange(math.inf, math.inf)
         with np.errstate(all="ignore"):
-            ((counting, _, (unit,)),) = processes([self.life], ())
+            ((counting, _, (unit,)),) = processes([self.life.law], [q.doubles for q in self.life.values.values()], 1)
             ends = within_level(counting(), planned, failed, level * unit, best.time / unit)
         return TimeRange(*(float(end * unit) for end in ends))
 
@@ -240,7 +241,7 @@ class BlockReplacement(LifetimePolicy):
             support: tuple[str | Basic, ...] = () if law.end is oo else (", up to age ", law.end)
             formulas = equation(Cdf(x), self._formula(law.cdf)), equation(MEAN, self._formula(law.moment(1)))
             steps.append(Step(("This lifetime has the following distribution and mean", *support, "."), *formulas))
-            if (closed := self._with_renewals(failures)) != failures:
+            if not (closed := self._with_renewals(failures)).has(Renewals):
                 steps.append(Step("Its Laplace transform is rational, and inverts to", equation(failures, closed)))
             formulas = equation(COST_RATE, self.cost_expr), self.condition
             steps.append(Step("These are the cost rate and the condition for the given costs.", *formulas))

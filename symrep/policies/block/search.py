@@ -21,8 +21,8 @@ from symrep.numerics.quantity import Quantity, input_bits
 from symrep.policies.block.model import COST, FAILURES, GAIN, MEAN, RATE, RATIO, SAVING
 from symrep.renewal.cells import NODES, spread
 from symrep.renewal.counting import Counting
-from symrep.renewal.curves import Curve, LawCurves
-from symrep.renewal.precise import Precise
+from symrep.renewal.curves import CellCurve, LawCurves
+from symrep.renewal.precise import in_digits
 from symrep.renewal.targets import DENSITY, FUNCTION
 from symrep.symbolic.symbols import T
 
@@ -128,7 +128,7 @@ def within_level(counting: Counting, planned: float, failed: float, level: float
         table = counting.solver.table(horizon)
         function = counting.solver.function(table)
 
-        def excess(times: Any, _: Any = None, function: Curve = function) -> Any:
+        def excess(times: Any, _: Any = None, function: CellCurve = function) -> Any:
             return cost_of(times, function(times), planned, failed)[0] - level
 
         edges = np.r_[planned / level / 2, function.edges[function.edges > planned / level]]
@@ -147,7 +147,7 @@ def within_level(counting: Counting, planned: float, failed: float, level: float
 
 def minimum_in_digits(law: Law, entry: Sequence[Quantity], guess: float, digits: int) -> tuple[Any, ...]:
     """The time, cost rate and saving of the minimum near `guess`. `entry` is the two costs, then the parameters."""
-    precise, arguments = Precise([law], entry[2:]), (T, FAILURES, RATE, c_p, c_f, *law.symbols)
+    arguments = (T, FAILURES, RATE, c_p, c_f, *law.symbols)
     saving: Expr = SAVING.xreplace({MEAN: law.moment(1)})
     condition, results = compiled((GAIN, RATIO.threshold), arguments), compiled((T, COST, saving), arguments)
     start: list[Any] = [guess, 1e-9]
@@ -156,7 +156,8 @@ def minimum_in_digits(law: Law, entry: Sequence[Quantity], guess: float, digits:
         mp, values = arithmetic.mp, [quantity.in_digits(arithmetic) for quantity in entry]
 
         def state(time: Any) -> list[Any]:
-            return [time, *(precise.value(target, time, arithmetic) for target in (FUNCTION, DENSITY)), *values]
+            units = ((law, tuple(values[2:])),)
+            return [time, *(in_digits(target, units, time, arithmetic) for target in (FUNCTION, DENSITY)), *values]
 
         def excess(time: Any) -> Any:
             gain, threshold = arithmetic.bind(condition)(*state(time))

@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 from symrep.errors import PrecisionError
 from symrep.renewal import cells
 from symrep.renewal.convolution import rule_for
-from symrep.renewal.curves import Curve, LawCurves, distinct, kink_sums
+from symrep.renewal.curves import CellCurve, LawCurves, distinct, kink_sums
 
 _SIZE = cells.DEGREE + 1
 _LOCAL = 2e-11
@@ -41,8 +41,8 @@ class Mesh:
         self.same[np.diag_indices(self.nodes.size)] += self.failed - self.same.sum(axis=1)
         self.before[:, -1] += self.failed[-1] - self.failed - self.before.sum(axis=1)
 
-    def _matrix(self, density: Curve, times: Any) -> Any:
-        piece = Curve(np.ones_like, self.edges, np.empty(0), 1.0)
+    def _matrix(self, density: CellCurve, times: Any) -> Any:
+        piece = CellCurve(np.ones_like, self.edges, np.empty(0), 1.0)
         moments = np.zeros((times.size, self.edges.size - 1, _SIZE))
         for start in range(0, times.size, _ROWS_AT_ONCE):
             rule = rule_for(density, piece, times[start : start + _ROWS_AT_ONCE])

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Dummy
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value
 from symrep.policies.counts import age_counts, calendar_counts, model
 from symrep.policies.counts.entries import broadcast, for_this_law
@@ -20,10 +18,7 @@ from symrep.policies.counts.waits import FailureWait
 from symrep.renewal.counting import solver_for
 from symrep.renewal.curves import LawCurves
 from symrep.renewal.process import RenewalProcess
-from symrep.renewal.symbols import RenewalFunction
-from symrep.symbolic.symbols import T
 
-_RENEWALS = Dummy("renewals", nonnegative=True)
 _NEVER_REACHED, _NEVER_FAILS = 1e-17, 1e-30
 
 
@@ -72,19 +67,8 @@ class Count:
 
     def rate(self, *, digits: int | None = None) -> Any:
         """The number per unit of time in the long run: doubles, `digits` digits, or an expression for symbols."""
-        life, plan, digits = self.life, self.plan, None if digits is None else check_digits(digits)
-        if plan.kind != "block":
-            plan = plan if plan.is_periodic else NO_PLAN
-            return for_this_law(lambda kind: model.long_run_rate(kind, self.counted), life, plan, digits)
-        formula = model.long_run_rate("block", self.counted)
-        if life.law.is_generic:
-            return substitute(formula, {T: plan.value})
-        finite, endless = plan.made_finite()
-        renewals = RenewalProcess(life).function(finite, digits=digits and digits + 2)
-        rates = evaluate(formula.xreplace({RenewalFunction(T): _RENEWALS}), {T: finite, _RENEWALS: renewals}, digits)
-        return (
-            np.where(endless, Count(life, NO_PLAN, self.counted).rate(digits=digits), rates) if endless.any() else rates
-        )
+        plan, digits = self.plan if self.plan.is_periodic else NO_PLAN, None if digits is None else check_digits(digits)
+        return for_this_law(lambda kind: model.long_run_rate(kind, self.counted), self.life, plan, digits)
 
     def _doubles(self, compute: Callable[..., Any], **arguments: Any) -> Any:
         def with_plan_in_effect(life: Lifetime, plan: Plan, *columns: Any) -> Any:

@@ -4,29 +4,34 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from sympy import And, Dummy, Expr, Piecewise
+from sympy import And, Dummy, Expr, Piecewise, Symbol
 
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity
 from symrep.policies.counts.plans import NO_PLAN, Kind, Plan, require_numbers
 from symrep.renewal.entries import groups
+from symrep.renewal.nodes import with_closed_forms, with_renewals
+from symrep.renewal.symbols import RenewalFunction
 from symrep.symbolic.symbols import T
 
 _ENDLESS = Dummy("endless", real=True)
 """One where the interval is infinite, which T cannot be; otherwise zero."""
 
 
-def for_this_law(formula: Callable[[Kind], Expr], life: Lifetime, plan: Plan, digits: int | None) -> Any:
-    """The value of a general formula in T. Where no unit lives to T, it is the formula for no plan."""
-    law, values = life.law, dict(life.values)
-    expression = law.specialised(formula(plan.kind))
+def for_this_law(
+    formula: Callable[[Kind], Expr], life: Lifetime, plan: Plan, digits: int | None, more: Mapping[Symbol, Any] = {}
+) -> Any:
+    """The value of a general formula in T and `more`. Where T cannot matter, it is the formula for no plan."""
+    law, general, values = life.law, formula(plan.kind), {**life.values, **more}
+    expression = with_renewals(law.specialised(general), life)
     if plan.kind != "run to failure":
         finite, endless = plan.made_finite()
         values |= {T: finite, _ENDLESS: Quantity.of(1.0 * endless)}
-        met = And(law.end > T, _ENDLESS < 1 if endless.any() else True)
+        # A calendar cuts short the lives of later units, even if no unit lives to T.
+        met = And(general.has(RenewalFunction) or law.end > T, _ENDLESS < 1 if endless.any() else True)
         expression = Piecewise((expression, met), (law.specialised(formula("run to failure")), True))
-    return substitute(expression, values) if law.is_generic else evaluate(expression, values, digits)
+    return substitute(expression, values) if law.is_generic else with_closed_forms(evaluate(expression, values, digits))
 
 
 def broadcast(

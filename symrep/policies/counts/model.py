@@ -1,44 +1,16 @@
 """What each plan does, for an unspecified lifetime. The rates and the laws of the waiting times follow from it."""
 
-from typing import NamedTuple
+from sympy import Dummy, Expr, Integral, Piecewise, Symbol, exp, floor
 
-from sympy import Dummy, Expr, Integral, Piecewise, S, Symbol, exp, floor, oo
-
-from symrep.lifetimes.generic import Cdf, Pdf, Sf
-from symrep.policies.counts.plans import Kind
-from symrep.renewal.symbols import RenewalFunction
+from symrep.lifetimes.generic import Pdf, Sf
+from symrep.renewal.rates import cycle as cycle
+from symrep.renewal.rates import long_run_rate as long_run_rate
 from symrep.symbolic.symbols import T, x
-
-
-class Cycle(NamedTuple):
-    """The means, between two moments at which a plan starts afresh."""
-
-    length: Expr
-    failures: Expr
-    planned: Expr
-
-    @property
-    def removals(self) -> Expr:
-        return self.failures + self.planned
 
 
 def removal_survival(age: Expr) -> Expr:
     """The probability that age replacement leaves a unit in use beyond `age`."""
     return Piecewise((Sf(age), age < T), (0, True))
-
-
-def cycle(kind: Kind) -> Cycle:
-    """A list of times comes to an end, so in the long run it is no plan."""
-    if kind == "age":
-        return Cycle(Integral(Sf(x), (x, 0, T)), Cdf(T), 1 - Cdf(T))
-    if kind == "block":
-        return Cycle(T, RenewalFunction(T), S.One)
-    return Cycle(Integral(Sf(x), (x, 0, oo)), S.One, S.Zero)
-
-
-def long_run_rate(kind: Kind, counted: str) -> Expr:
-    """The "failures" or "removals" per unit of time, by the renewal-reward theorem."""
-    return getattr(cycle(kind), counted) / cycle(kind).length
 
 
 def unfailed(whole: Expr, rest: Expr) -> Expr:
@@ -49,6 +21,11 @@ def unfailed(whole: Expr, rest: Expr) -> Expr:
 def failure_survival(time: Expr) -> Expr:
     """The probability of no failure for `time` after a start, under age and block replacement alike."""
     return unfailed(floor(time / T), time - floor(time / T) * T)
+
+
+def mean_wait(afterwards: Expr) -> Expr:
+    """The mean wait for a failure, if a new unit is to be replaced at age T, and the mean wait is then `afterwards`."""
+    return cycle("age").length + unfailed(0, T) * afterwards
 
 
 def geometric_sum(term: Expr, index: Symbol, start: int = 0) -> Expr:

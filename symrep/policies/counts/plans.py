@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.renewal.rates import Kind as Kind
 
-Kind = Literal["run to failure", "age", "block", "planned"]
 _SAME_TIME = 1e-15
 
 

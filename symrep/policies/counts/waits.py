@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Expr, S
+from sympy import Dummy, Expr, S, exp, expand_log, log
 
 from symrep.errors import InputError
 from symrep.lifetimes.generic import Sf
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import evaluate, substitute
+from symrep.numerics.evaluate import plain_function, substitute
 from symrep.numerics.quantity import Quantity, Value
 from symrep.policies.counts import model
 from symrep.policies.counts.entries import broadcast, for_this_law
@@ -18,6 +18,10 @@ from symrep.renewal.symbols import t
 from symrep.symbolic.symbols import T, x
 
 _PURPOSE = "the time between failures, under a list of times or after the start,"
+_AFTERWARDS, _WHOLE, _EACH, _REST = (Dummy(name, positive=True) for name in ("afterwards", "whole", "each", "rest"))
+
+# The model's survival as a cumulative hazard, in that of each whole interval and of the rest. It keeps a tiny chance.
+_HAZARD = expand_log(-log(model.unfailed(_WHOLE, t).xreplace({Sf(T): exp(-_EACH), Sf(t): exp(-_REST)})))
 
 
 def _mean_wait(kind: Kind) -> Expr:
@@ -39,20 +43,21 @@ def _cumulative_hazard(life: Lifetime, plan: Plan, after: Any, waits: Any) -> An
         return hazard
     if plan.is_periodic:
         whole, since = plan.split((waits - lead)[late])
-        between = np.where(whole > 0, whole * life.cumulative_hazard(plan.interval), 0)
-    else:
+        each = np.where(whole > 0, life.cumulative_hazard(plan.interval), 0)
+    else:  # The whole intervals differ, so together they count as one.
         last, since = plan.split((after + waits)[late])
-        each = life.cumulative_hazard(np.diff(plan.value.doubles))
-        between = np.array([each[i - 1 : j - 1].sum() for i, j in zip(first[late], last, strict=True)])
-    hazard[late] += between + life.cumulative_hazard(since)
+        listed = life.cumulative_hazard(np.diff(plan.value.doubles))
+        whole, each = 1, np.array([listed[i - 1 : j - 1].sum() for i, j in zip(first[late], last, strict=True)])
+    hazard[late] += plain_function([_HAZARD], (_WHOLE, _EACH, _REST))(whole, each, life.cumulative_hazard(since))[0]
     return hazard
 
 
 def _mean(life: Lifetime, plan: Plan, after: Any) -> Any:
+    def formula(kind: Kind) -> Expr:
+        return model.mean_wait(_AFTERWARDS) if kind == "age" else _mean_wait(kind)
+
     def through(gap: Any, afterwards: Any) -> Any:
-        """The time in use within `gap`, and then the mean wait `afterwards` if the unit lasts."""
-        used = evaluate(life.law.extended(life.law.restricted_mean, life.law.moment(1)), {x: gap, **life.values})
-        return used + np.where((lasts := life.sf(gap)) > 0, lasts * afterwards, 0)
+        return for_this_law(formula, life, Plan("age", Quantity.of(gap)), None, {_AFTERWARDS: afterwards})
 
     first, lead = _lead(plan, after)
     if plan.is_periodic:
