@@ -130,7 +130,9 @@ def substitute(expression: Basic, values: Mapping[Symbol, Value]) -> Any:
             return sympy.Rational(exact_fraction(node))
         if not node.args:
             return exact.get(node, node)
-        if isinstance(node, sympy.Integral) and (bound := [v for v in node.variables if _clashes(v, exact)]):
+        if isinstance(node, sympy.Integral | sympy.Sum) and (
+            bound := [v for v in node.variables if _clashes(v, exact)]
+        ):
             return rebuilt(_with_new_variables(node, bound))
         if isinstance(node, sympy.Piecewise):
             return _chosen_branches(node, rebuilt)
@@ -145,12 +147,14 @@ def _clashes(variable: Symbol, exact: Mapping[Symbol, Expr]) -> bool:
     return variable in exact or any(value.has(variable) for value in exact.values())
 
 
-def _with_new_variables(integral: Expr, variables: Sequence[Symbol]) -> Expr:
-    """The same integral, where a substitution would otherwise reach its own variable."""
-    fresh = {variable: sympy.Symbol(f"{variable.name}'", **variable.assumptions0) for variable in variables}
-    *inner, (variable, *ends) = integral.limits
-    limits = [*(limit.xreplace(fresh) for limit in inner), (fresh.get(variable, variable), *ends)]
-    return sympy.Integral(integral.function.xreplace(fresh), *limits)
+def _with_new_variables(node: Expr, variables: Sequence[Symbol]) -> Expr:
+    """The same integral or sum, where a substitution would otherwise reach its own variable."""
+    body, limits = node.function, []
+    for variable, *ends in node.limits:  # From the inside out: a variable is bound in all but its own and outer limits.
+        new = sympy.Symbol(f"{variable.name}'", **variable.assumptions0) if variable in variables else variable
+        body, limits = body.xreplace({variable: new}), [limit.xreplace({variable: new}) for limit in limits]
+        limits.append(sympy.Tuple(new, *ends))
+    return node.func(body, *limits)
 
 
 def _chosen_branches(node: Expr, rebuilt: Callable[[Basic], Basic]) -> Expr:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from sympy import Integral, Piecewise, Rational, exp, oo, sqrt
 
 from symrep.errors import InputError, PrecisionError
+from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import FUNCTIONS, Program
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.rigorous.analytic import Analytic
@@ -170,3 +171,14 @@ def test_without_flint_the_error_says_what_to_install():
     error = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "MissingExtraError" in error
     assert 'pip install ".[certify]"' in error
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, InputError])
+def test_what_is_raised_inside_an_integral_comes_through_as_itself(error):
+    class Stops(Node):
+        @classmethod
+        def in_balls(cls, balls, point):
+            raise error
+
+    with ball_arithmetic(60) as balls, pytest.raises(error):
+        balls.bind(Program([Integral(Stops(t), (t, 1, 2))], []))()

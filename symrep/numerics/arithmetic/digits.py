@@ -18,8 +18,9 @@ from symrep.errors import InputError, PrecisionError, shown
 from symrep.numerics.arithmetic.digit_functions import DigitFunctions
 from symrep.numerics.arithmetic.doubles import landmarks
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature, Series
 from symrep.numerics.integrate.quadrature import Integrator
+from symrep.numerics.integrate.sums import sum_in_digits
 
 MOST_DIGITS = 10_000
 MOST_DIGITS_BY_QUADRATURE = 1_000
@@ -52,6 +53,9 @@ class Digits(Arithmetic):
 
     def call(self, node: type[Node], *arguments: Any) -> Any:
         return node.in_digits(self, *arguments)
+
+    def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
+        return sum_in_digits(self, node, lower, upper, parameters, landmarks)
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         mp = self.mp

@@ -13,8 +13,9 @@ import numpy as np
 from symrep.numerics.arithmetic.double_functions import DOUBLE_FUNCTIONS
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, TINY, TRACKED_FUNCTIONS, Tracked
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature, Series
 from symrep.numerics.integrate.panels import PanelTable
+from symrep.numerics.integrate.sums import Summation
 from symrep.numerics.landmarks import Landmark, find_landmarks
 
 _NAMED = {"pi": np.pi, "e": np.e, "euler": np.euler_gamma, "inf": np.inf, "-inf": -np.inf, "nan": np.nan}
@@ -81,6 +82,45 @@ class _OnArrays(Arithmetic):
             table = _table(node.integrand, forward, *key)
             results[:, entries] = table.at(ends[entries], tracked=self.parts == 2)
         return self.join(*(part.reshape(shape)[()] for part in results[: self.parts]))
+
+    def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
+        shape = np.broadcast_shapes(*(np.shape(self.split(number)[0]) for number in (lower, upper, *parameters)))
+        flat = [self._select(number, np.ones(shape, bool)) for number in parameters]
+
+        def of_rows(rows: Any) -> list[Any]:
+            return [self.join(*(part[rows] if np.ndim(part) else part for part in self.split(p))) for p in flat]
+
+        def exact(values: Any) -> Any:
+            return self.join(*(values, np.zeros_like(values))[: self.parts])
+
+        def with_error(number: Any, like: Any) -> tuple[Any, Any]:
+            value, error = np.broadcast_arrays(*(*self.split(number), 0.0)[:2], like)[:2]
+            return value, np.where(np.isnan(error) & (value == 0), 0.0, error)
+
+        def integral(first: Any, last: Any, rows: Any) -> tuple[Any, Any]:
+            if node.integral is None:
+                return first * np.nan, first * np.nan
+            return with_error(self.integral(node.integral, exact(first), exact(last), *of_rows(rows)), rows)
+
+        def marks(rows: Any) -> Any:
+            values = np.broadcast_arrays(rows, *(self.split(p)[0] for p in of_rows(rows)))
+            found = [landmarks(node.term, *map(float, row[1:])) for row in zip(*values, strict=True)]
+            most = max(map(len, found))
+            return np.array([[mark.point for mark in row] + [np.nan] * (most - len(row)) for row in found])
+
+        def terms(points: Any, rows: Any) -> tuple[Any, Any]:
+            return with_error(self.bind(node.term)(exact(points), *of_rows(rows))[0], rows)
+
+        limits = (np.broadcast_to(self._whole(limit), shape).ravel() for limit in (lower, upper))
+        results = Summation(terms, integral, marks, float, 1e-14, 10, 2**16).between(*limits)
+        return self.join(*(part.reshape(shape)[()] for part in results[: self.parts]))
+
+    def _whole(self, number: Any) -> Any:
+        """The whole number that this is, but for rounding; else NaN."""
+        value, error = (*self.split(number), 0.0)[:2]
+        nearest = np.rint(value)
+        sure = (abs(value - nearest) <= 8 * ROUNDOFF * abs(value)) & (error < 0.5 + 8 * ROUNDOFF * abs(value))
+        return np.where(sure | np.isinf(value), nearest, np.nan)
 
 
 def _groups(keys: list[Any], shape: tuple[int, ...]) -> list[tuple[Any, Any]]:

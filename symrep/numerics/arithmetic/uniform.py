@@ -12,8 +12,7 @@ import numpy as np
 
 from symrep.numerics.arithmetic.doubles import nearest_double
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, TRACKED_FUNCTIONS, Tracked
-from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature
+from symrep.numerics.compile.program import Arithmetic, Constant, Program
 
 
 class _Unbounded(ArithmeticError):
@@ -83,14 +82,10 @@ class _UniformDoubles(Arithmetic):
         double = nearest_double(value)
         return _Uniform(double, 0.0 if np.isfinite(double) and Fraction(double) == value else ROUNDOFF)
 
-    def piecewise(self, node: Branches, *arguments: Any) -> Any:
+    def call(self, *arguments: Any) -> Any:
         raise _Unbounded
 
-    def call(self, node: type[Node], *arguments: Any) -> Any:
-        raise _Unbounded
-
-    def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
-        raise _Unbounded
+    piecewise = integral = series = call
 
 
 _UNIFORM = _UniformDoubles()

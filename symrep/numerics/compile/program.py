@@ -17,6 +17,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symrep.errors import InputError, shown
+from symrep.numerics.compile.definitions import in_basic_terms
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.stability import stabilise
 
@@ -58,10 +59,19 @@ class Quadrature:
     integrand: "Program"
 
 
-Part = Branches | Quadrature | type[Node]
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A `Sum`: the term is a program of the index, then the parameters. Unless it has steps, a long sum of it is
+    close to its `integral`."""
+
+    term: "Program"
+    integral: Quadrature | None
+
+
+Part = Branches | Quadrature | Series | type[Node]
 """A part of a program that is more than a call of a function."""
 
-_RULES: dict[type, str] = {Branches: "piecewise", Quadrature: "integral"}
+_RULES: dict[type, str] = {Branches: "piecewise", Quadrature: "integral", Series: "series"}
 
 
 class Arithmetic(ABC):
@@ -83,6 +93,10 @@ class Arithmetic(ABC):
     @abstractmethod
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         """The definite integral."""
+
+    @abstractmethod
+    def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
+        """The sum over the whole numbers from `lower` to `upper`, which may be infinite."""
 
     @abstractmethod
     def call(self, node: type[Node], *arguments: Any) -> Any:
@@ -122,7 +136,7 @@ class Program:
         self._names: dict[Basic, str] = {symbol: f"a{i}" for i, symbol in enumerate(self.arguments)}
         self._lines: dict[str, str] = {}
         done: dict[Basic, Basic] = {}
-        results = [self._name(stabilise(expression, done)) for expression in self.expressions]
+        results = [self._name(stabilise(in_basic_terms(expression), done)) for expression in self.expressions]
         header = f"def run({', '.join(f'a{i}' for i in range(len(self.arguments)))}):"
         body = _statements(self._lines, results)
         self.source = "\n    ".join([header, *body, f"return ({''.join(f'{name}, ' for name in results)})"])
@@ -163,8 +177,8 @@ class Program:
             return self._power(node.base, node.exp)
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node)
-        if isinstance(node, sympy.Integral):
-            return self._integral(node)
+        if isinstance(node, sympy.Integral | sympy.Sum):
+            return self._over_limits(node)
         if isinstance(node, Node):
             return self._node(type(node), [self._name(argument) for argument in node.args])
         if not isinstance(node, Expr):
@@ -175,10 +189,6 @@ class Program:
         name = type(node).__name__
         if name in ("Min", "Max"):
             return reduce(partial(self._call, name), map(self._name, node.args))
-        if isinstance(node, sympy.Heaviside):
-            return self._name(node.rewrite(sympy.Piecewise))
-        if isinstance(node, sympy.factorial):
-            return self._name(sympy.gamma(node.args[0] + 1))
         if isinstance(node, sympy.uppergamma):
             a, z = node.args
             return self._name(z**a * sympy.expint(1 - a, z, evaluate=False))
@@ -253,15 +263,19 @@ class Program:
         pieces = tuple((Program([when], symbols), Program([value], symbols)) for value, when in node.args)
         return self._node(Branches(pieces), names)
 
-    def _integral(self, node: Expr) -> str:
+    def _over_limits(self, node: Expr) -> str:
         *inner, limits = node.limits
         if len(limits) != 3:
             raise InputError(f"the integral {shown(node)} needs limits before a number can be computed")
         variable, *ends = limits
-        integrand = sympy.Integral(node.function, *inner) if inner else node.function
-        parameters = tuple(sympy.ordered(integrand.free_symbols - {variable}))
+        body = node.func(node.function, *inner) if inner else node.function
+        parameters = tuple(sympy.ordered(body.free_symbols - {variable}))
         names = [self._name(stabilise(item)) for item in (*ends, *parameters)]
-        return self._node(Quadrature(Program([integrand], (variable, *parameters))), names)
+        integral = Quadrature(Program([body], (variable, *parameters)))
+        if isinstance(node, sympy.Integral):
+            return self._node(integral, names)
+        has_steps = any(step.has(variable) for step in body.atoms(sympy.floor))
+        return self._node(Series(integral.integrand, None if has_steps else integral), names)
 
 
 def _statements(lines: Mapping[str, str], results: Sequence[str]) -> list[str]:

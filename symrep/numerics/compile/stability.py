@@ -1,6 +1,6 @@
 """Rewrites that leave an expression's value alone and keep it from overflowing or cancelling."""
 
-from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, erf, erfc, exp, gamma, hyper, log, loggamma
+from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, erf, erfc, exp, gamma, hyper, log, loggamma
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
@@ -17,7 +17,7 @@ def stabilise(expression: Basic, done: dict[Basic, Basic] | None = None) -> Basi
     -expm1(-z)
     """
     done = {} if done is None else done
-    if expression.is_Atom or isinstance(expression, Integral | Piecewise) or not isinstance(expression, Expr):
+    if expression.is_Atom or isinstance(expression, Integral | Sum | Piecewise) or not isinstance(expression, Expr):
         return expression
     if expression not in done:
         done[expression] = _rewritten(expression, done)

@@ -10,8 +10,9 @@ from typing import Any
 
 from symrep.errors import PrecisionError
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature, Series
 from symrep.numerics.rigorous.intervals import Interval, acb, arb
+from symrep.numerics.rigorous.sums import short_sum
 
 NOT_ANALYTIC = acb(arb.nan(), arb.nan())
 
@@ -113,6 +114,13 @@ class Analytic(Arithmetic):
 
     def call(self, node: type[Node], *arguments: Any) -> Any:
         return self._on_real_axis(lambda *real: node.in_balls(self._real, *real), *arguments)
+
+    def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
+        if lower.imag.is_zero() and upper.imag.is_zero():
+            term, limits = self.bind(node.term), (Interval.of(lower.real), Interval.of(upper.real))
+            if (total := short_sum(lambda k: term(acb(k), *parameters)[0], *limits, acb(0))) is not None:
+                return total
+        return self._on_real_axis(lambda *real: self._real.series(node, *real), lower, upper, *parameters)
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
         """Along the real axis to the middle of each end, then by the mean value of the integrand."""

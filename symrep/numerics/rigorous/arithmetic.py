@@ -6,12 +6,13 @@ from typing import Any
 
 from symrep.errors import InputError, PrecisionError
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature, Series
 from symrep.numerics.quantity import Quantity, Value
 from symrep.numerics.rigorous.analytic import Analytic
 from symrep.numerics.rigorous.integrals import Integrand, tail_integral
 from symrep.numerics.rigorous.interval_functions import INTERVAL_FUNCTIONS
 from symrep.numerics.rigorous.intervals import INFINITY, ONE, WHOLE, ZERO, Interval, acb, arb
+from symrep.numerics.rigorous.sums import Terms, short_sum
 from symrep.numerics.rigorous.tails import TAIL_FUNCTIONS, Tail
 
 _NAMED = {"pi": arb.pi, "e": arb.const_e, "euler": arb.const_euler, "inf": arb.pos_inf, "-inf": arb.neg_inf}
@@ -77,8 +78,14 @@ class Balls(Arithmetic):
     def integral(self, node: Quadrature, lower: Interval, upper: Interval, *parameters: Interval) -> Interval:
         return self.integrand(node, parameters).integral(lower, upper)
 
+    def series(self, node: Series, lower: Interval, upper: Interval, *parameters: Interval) -> Interval:
+        term = self.integrand(node.integral or Quadrature(node.term), parameters)
+        accuracy = min((p.ball().rel_accuracy_bits() for p in parameters), default=self.bits)
+        return Terms(term, min(accuracy, self.bits)).sum(lower, upper)
+
     def integrand(self, node: Quadrature, parameters: Sequence[Interval]) -> Integrand:
-        key = (node, *(end.man_exp() if end.is_finite() else end > 0 for p in parameters for end in (p.lower, p.upper)))
+        ends = (end for parameter in parameters for end in (parameter.lower, parameter.upper))
+        key = (node.integrand, *(end.man_exp() if end.is_finite() else end > 0 for end in ends))
         if key not in self._integrands:
             real, analytic = self.bind(node.integrand), self._analytic.bind(node.integrand)
             balls = [acb(parameter.ball()) for parameter in parameters]
@@ -111,6 +118,11 @@ class _Tails(Arithmetic):
 
     def call(self, node: type[Node], *arguments: Tail) -> Tail:
         return Tail(node.in_balls(self._real, *(argument.range() for argument in arguments)))
+
+    def series(self, node: Series, lower: Tail, upper: Tail, *parameters: Tail) -> Tail:
+        term, limits = self.bind(node.term), (lower.range(), upper.range())
+        total: Tail | None = short_sum(lambda k: term(Tail(Interval.of(k)), *parameters)[0], *limits, Tail(ZERO))
+        return total or Tail(self._real.series(node, *limits, *(parameter.range() for parameter in parameters)))
 
     def integral(self, node: Quadrature, lower: Tail, upper: Tail, *parameters: Tail) -> Tail:
         ranges = [parameter.range() for parameter in parameters]

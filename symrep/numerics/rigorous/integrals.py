@@ -44,7 +44,7 @@ class Integrand:
     def __init__(
         self, real: Callable[[Interval], Interval], analytic: Callable[[Any], Any], tail: Callable[[Any, bool], Tail]
     ) -> None:
-        self._real, self._analytic, self._tail = real, analytic, tail
+        self._real, self.analytic, self.tail = real, analytic, tail
         self._tolerance = arb(2) ** (4 - flint.ctx.prec)
         self._known: dict[bool, tuple[list[Any], list[Interval]]] = {False: ([], []), True: ([], [])}
 
@@ -120,7 +120,7 @@ class Integrand:
             if (mass := abs(self.on(here) * here)).is_bounded():
                 size = max(size, mass.lower)
             try:
-                rest = tail_integral(self._tail(path[-1], far), here, far=far)
+                rest = tail_integral(self.tail(path[-1], far), here, far=far)
                 total = rest.size
             except PrecisionError:
                 total = WHOLE
@@ -138,10 +138,34 @@ class Integrand:
     def _quadrature(self, a: Any, b: Any, size: Any) -> Interval:
         def function(z: Any, must_be_analytic: bool) -> Any:
             if must_be_analytic:
-                return self._analytic(z)
-            if z.real.rel_accuracy_bits() > flint.ctx.prec // 2 and (value := self._analytic(z)).is_finite():
+                return self.analytic(z)
+            if z.real.rel_accuracy_bits() > flint.ctx.prec // 2 and (value := self.analytic(z)).is_finite():
                 return value
             return acb(self.on(Interval.of(z.real) & Interval(a, b)).ball())
 
         tolerances = {"rel_tol": self._tolerance, "abs_tol": above(self._tolerance * size)}
-        return Interval.of(acb.integral(function, a, b, use_heap=True, **tolerances).real)
+        return Interval.of(_arb_integral(function, a, b, use_heap=True, **tolerances).real)
+
+
+def _arb_integral(function: Callable[[Any, bool], Any], a: Any, b: Any, **options: Any) -> Any:
+    """Arb's integral. Arb cannot be stopped by an exception, so the first is kept, and raised once it has returned."""
+    raised: list[BaseException] = []
+
+    def guarded(z: Any, must_be_analytic: bool) -> Any:
+        try:
+            if not raised:
+                return function(z, must_be_analytic)
+        except BaseException as error:
+            raised.append(error)
+        return acb(0)  # Zero is integrated at once.
+
+    try:
+        result = acb.integral(guarded, a, b, **options)
+    except SystemError as error:  # Ctrl-C came outside the guard. Python chains it to what Arb then left behind.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__ or cause.__context__
+        raise (cause or error) from None
+    if raised:
+        raise raised[0]
+    return result

@@ -99,6 +99,8 @@ def _log(z: Tail) -> Tail:
 
 def _power(base: Tail, exponent: Tail) -> Tail:
     base = base.plain()
+    if base.size.upper < 0 and not exponent.is_level():  # Real only at whole exponents, as in an alternating sum.
+        return _power(-base, exponent) * Tail(UNIT | -UNIT)
     if exponent.is_level():
         return Tail(real.power(base.size, exponent.size), base.power * exponent.size)
     return _exp(exponent * _log(base)) if base.size.lower > 0 else _by_range("power", base, exponent)
@@ -190,6 +192,7 @@ TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Min": partial(_extreme, "Min"),
     "Max": partial(_extreme, "Max"),
     "Abs": lambda z: Tail(abs(z.plain().size), z.plain().power),
+    "floor": lambda z: z - Tail(UNIT) if _is_large(z) or _is_large(-z) else _by_range("floor", z),
     "exp": _exp,
     "expm1": _expm1,
     "log": _log,

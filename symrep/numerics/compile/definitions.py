@@ -1,0 +1,83 @@
+"""Functions that no arithmetic needs to know, since others define them."""
+
+from collections.abc import Callable
+
+import sympy
+from sympy import Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, exp, floor, gamma, loggamma, oo, pi, sqrt
+
+from symrep.numerics.compile.special import power_mean
+
+
+def in_basic_terms(expression: Basic) -> Basic:
+    """`expression` with each of these functions replaced by its definition.
+
+    >>> in_basic_terms(sympy.frac(sympy.Symbol("z")))
+    z - floor(z)
+    """
+    if not expression.has(*_DEFINITIONS):
+        return expression
+    return expression.replace(
+        lambda node: type(node) in _DEFINITIONS, lambda node: _DEFINITIONS[type(node)](*node.args)
+    )
+
+
+def _beta(a: Expr, b: Expr) -> Expr:
+    by_logarithms = exp(loggamma(a) + loggamma(b) - loggamma(a + b))
+    return Piecewise((by_logarithms, (a > 0) & (b > 0)), (gamma(a) * gamma(b) / gamma(a + b), True))
+
+
+def _binomial(n: Expr, k: Expr) -> Expr:
+    def usual(n: Expr, k: Expr) -> Expr:
+        logarithms = (loggamma(z + 1, evaluate=False) for z in (n, k, n - k))
+        return exp(next(logarithms) - sum(logarithms))
+
+    whole = Eq(k, floor(k))
+    pieces = [(usual(n, k), (k > -1) & (n - k > -1) & (n > -1))] if (n > -1) is not sympy.false else []
+    pieces.append((S.Zero, whole & ((k < 0) | (Eq(n, floor(n)) & (n > -1)))))
+    if (n < 0) is not sympy.false:
+        pieces.append(((-1) ** k * usual(k - n - 1, k), whole & (n < 0)))
+    above, *below = (gamma(z + 1, evaluate=False) for z in (n, k, n - k))
+    return Piecewise(*pieces, (above / below[0] / below[1], True))
+
+
+def _incomplete_beta(a: Expr, b: Expr, start: Expr, end: Expr) -> Expr:
+    def up_to(z: Expr) -> Expr:
+        if z in (0, 1):
+            return z * _beta(a, b)
+        odds = z / (1 - z)
+        return Piecewise((odds**a / a * power_mean(a + b, a, odds), z < 1), (_beta(a, b), Eq(z, 1)))
+
+    if end == 1 and start != 0:  # An upper tail is a lower one in the mirror, where nothing cancels.
+        return _incomplete_beta(b, a, S.Zero, 1 - start)
+    return up_to(end) - up_to(start)
+
+
+def _erfi(z: Expr) -> Expr:
+    t = Dummy("t", real=True)
+    return 2 * z / sqrt(pi) * Integral(exp((z * t) ** 2), (t, 0, 1))
+
+
+def _upward_sum(term: Expr, *limits: Expr) -> Expr:
+    """The same sum, with no index that starts at minus infinity."""
+    for index, lower, upper in limits:
+        if lower == -oo:
+            mirrored = Sum(term.subs(index, -index), (index, 1 if upper == oo else -upper, oo))
+            term = mirrored + (Sum(term, (index, 0, oo)) if upper == oo else 0)
+        else:
+            term = Sum(term, (index, lower, upper))
+    return term
+
+
+_DEFINITIONS: dict[type, Callable[..., Expr]] = {
+    sympy.Heaviside: lambda *arguments: sympy.Heaviside(*arguments).rewrite(Piecewise),
+    sympy.factorial: lambda n: gamma(n + 1),
+    sympy.ceiling: lambda z: -floor(-z),
+    sympy.frac: lambda z: z - floor(z),
+    sympy.Mod: lambda z, period: z - period * floor(z / period),
+    sympy.binomial: _binomial,
+    sympy.beta: _beta,
+    sympy.betainc: _incomplete_beta,
+    sympy.betainc_regularized: lambda a, b, *ends: _incomplete_beta(a, b, *ends) / _beta(a, b),
+    sympy.erfi: _erfi,
+    Sum: _upward_sum,
+}
