@@ -29,15 +29,15 @@ SUMS = [
     (Sum(sp.Max(1 - k / Rational(200001, 2), 0), (k, 0, oo)), 100001 - Rational(100000 * 100001, 200001)),
     (Sum(exp(-4 * (k - 5000) ** 2), (k, 0, oo)), sum(exp(-4 * m**2) for m in range(-9, 10))),
     (Sum(exp(-(i**2)), (i, -oo, oo)), sum(exp(-(m**2)) for m in range(-15, 16))),
-    (Sum((-a) ** k / 2**k, (k, 0, oo)), 1 / (1 + A / 2)),
-    (Sum(2 ** -sp.floor(k / 3), (k, 0, oo)), 6),
+    (Sum((-1) ** k * exp(-a * k), (k, 0, oo)), 1 / (1 + exp(-A))),
+    (Sum(2 ** -sp.floor(k / 4), (k, 0, oo)), 8),
     (Sum(Sum(j * a, (j, 0, k)), (k, 1, 4)), 20 * A),
     (Sum(k * Sum(k, (k, 1, k)), (k, 1, 3)), 25),
     (Sum(Integral(exp(-t), (t, k * a, (k + 1) * a)), (k, 0, 5)), 1 - exp(-6 * A)),
     (Integral(Sum(t**k, (k, 0, 3)), (t, 0, 1)), Rational(25, 12)),
+    (Sum(exp(-a) * a**k / factorial(k), (k, 0, oo)), 1),
 ]
 NOT_ENCLOSED = [
-    (Sum(exp(-a) * a**k / factorial(k), (k, 0, oo)), 1),
     (Sum(k * exp(-1000 * a) * (1000 * a) ** k / factorial(k), (k, 0, oo)), 1000 * A),
     (Sum(sp.binomial(30, k) * a**k, (k, 0, 30)), (1 + A) ** 30),
     (Sum(Integral(exp(-t), (t, 3 * k, oo)), (k, 0, oo)), 1 / (1 - exp(-3))),

@@ -20,6 +20,7 @@ from symrep.errors import InputError, shown
 from symrep.numerics.compile.definitions import in_basic_terms
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.stability import stabilise
+from symrep.numerics.compile.switches import switches
 
 Constant = Fraction | str
 """A rational, or one of "pi", "e", "euler", "inf", "-inf" and "nan"."""
@@ -274,7 +275,7 @@ class Program:
         integral = Quadrature(Program([body], (variable, *parameters)))
         if isinstance(node, sympy.Integral):
             return self._node(integral, names)
-        has_steps = any(step.has(variable) for step in body.atoms(sympy.floor))
+        has_steps = any(switch.repeats for switch in switches(body, variable))
         return self._node(Series(integral.integrand, None if has_steps else integral), names)
 
 

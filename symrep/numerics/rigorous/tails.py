@@ -164,6 +164,13 @@ def _log_gamma_q(a: Tail, z: Tail) -> Tail:
     return _by_range("log_gamma_q", a, z)
 
 
+def _loggamma(z: Tail) -> Tail:
+    """By Stirling's formula: beyond one, it is between z (log z - 1) - (log z) / 2 and one more than that."""
+    if _is_large(z):
+        return z * (_log(z) - Tail(ONE)) - (_log(z) * Tail(Interval.of(0.5))).plain() + Tail(UNIT)
+    return _by_range("loggamma", z)
+
+
 def _erfcx(z: Tail) -> Tail:
     """For positive z it lies between 1/(z + 1/z) and 1/z, over the root of pi."""
     if _is_large(z):
@@ -200,6 +207,8 @@ TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "erfc": _erfc,
     "erfcx": _erfcx,
     "log_half_erfc": _log_half_erfc,
+    "loggamma": _loggamma,
+    "gamma": lambda z: _exp(_loggamma(z)) if _is_large(z) else _by_range("gamma", z),
     "gamma_p": _gamma_p,
     "gamma_q": _gamma_q,
     "gamma_scaled": _gamma_scaled,
