@@ -149,7 +149,8 @@ def _clashes(variable: Symbol, exact: Mapping[Symbol, Expr]) -> bool:
 
 def _with_new_variables(node: Expr, variables: Sequence[Symbol]) -> Expr:
     """The same integral or sum, where a substitution would otherwise reach its own variable."""
-    body, limits = node.function, []
+    body = node.function
+    limits: list[Basic] = []
     for variable, *ends in node.limits:  # From the inside out: a variable is bound in all but its own and outer limits.
         new = sympy.Symbol(f"{variable.name}'", **variable.assumptions0) if variable in variables else variable
         body, limits = body.xreplace({variable: new}), [limit.xreplace({variable: new}) for limit in limits]

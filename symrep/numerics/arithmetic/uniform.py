@@ -82,7 +82,7 @@ class _UniformDoubles(Arithmetic):
         double = nearest_double(value)
         return _Uniform(double, 0.0 if np.isfinite(double) and Fraction(double) == value else ROUNDOFF)
 
-    def call(self, *arguments: Any) -> Any:
+    def call(self, *arguments: Any, **named: Any) -> Any:
         raise _Unbounded
 
     piecewise = integral = series = call

@@ -1,6 +1,6 @@
 """Functions that no arithmetic needs to know, since others define them."""
 
-from collections.abc import Callable
+from typing import Any
 
 import sympy
 from sympy import Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, exp, floor, gamma, loggamma, oo, pi, sqrt
@@ -68,7 +68,7 @@ def _upward_sum(term: Expr, *limits: Expr) -> Expr:
     return term
 
 
-_DEFINITIONS: dict[type, Callable[..., Expr]] = {
+_DEFINITIONS: dict[type, Any] = {
     sympy.Heaviside: lambda *arguments: sympy.Heaviside(*arguments).rewrite(Piecewise),
     sympy.factorial: lambda n: gamma(n + 1),
     sympy.ceiling: lambda z: -floor(-z),
