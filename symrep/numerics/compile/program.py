@@ -190,6 +190,8 @@ class Program:
         name = type(node).__name__
         if name in ("Min", "Max"):
             return reduce(partial(self._call, name), map(self._name, node.args))
+        if name == "log" and isinstance(inner := node.args[0], sympy.gamma) and inner.args[0].is_positive:
+            return self._call("loggamma", self._name(inner.args[0]))  # SymPy undoes loggamma of a whole number.
         if isinstance(node, sympy.uppergamma):
             a, z = node.args
             return self._name(z**a * sympy.expint(1 - a, z, evaluate=False))
