@@ -12,7 +12,7 @@ from symrep.errors import InputError, SymrepError
 from symrep.lifetimes.generic import Placeholder
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.problem import Course, Outcome, Problem
+from symrep.numerics.solve.problem import Course, Ending, Problem
 from symrep.symbolic.bounded import Refusal, time_limit
 from symrep.symbolic.rendering import plain_text
 
@@ -67,24 +67,24 @@ def _exceeds(limit: Expr, threshold: Expr) -> Basic:
 def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_words: str) -> Optimum:
     """The optimum in the parameters' symbols; its reason names the conditions under which it holds."""
     never = None if problem.never is None else substitute(problem.never, values)
-    sentences, assumed = reasons(problem.cases, never_words), []
+    sentences, assumed = reasons(problem, never_words), []
     for i, case in enumerate(problem.cases):
         when = substitute(case.when, values)
         if case.course is Course.BELOW and when is true and never is not None:
-            return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
+            return Optimum(oo, never, S.Zero, sentences[i, Ending.FALLS])
         if when is false or case.course is Course.BELOW:
             assumed.append(~when)
             continue
-        solution = _solution(problem) if case.course is Course.ONCE else None
+        solution = _solution(problem) if case.course is Course.ONCE and problem.number is None else None
         if solution is None:
             break
         limit = oo if problem.limit is None else substitute(problem.limit.xreplace({case.when: true}), values)
         if limit is not oo:
             assumed.append(_exceeds(limit, substitute(problem.equation.threshold, values)))
         if (condition := And(when, *assumed)) is false and never is not None:
-            return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
+            return Optimum(oo, never, S.Zero, sentences[i, Ending.FALLS])
         time, cost = (substitute(formula, values) for formula in solution)
         proviso = "" if condition is true else f" This holds where {plain_text(condition)}."
         saving = None if never is None else S.One if never is oo else 1 - cost / never
-        return Optimum(time, cost, saving, sentences[i, Outcome.FOUND] + proviso)
+        return Optimum(time, cost, saving, sentences[i, Ending.FOUND] + proviso)
     raise InputError(NO_CLOSED_FORM)

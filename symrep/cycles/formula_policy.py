@@ -1,23 +1,25 @@
 """A policy whose cost rate is one formula: everything that it offers follows from its `Problem`."""
 
 import math
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from sympy import And, Basic, Dummy, Expr, Gt, Or, Piecewise, Symbol, false, oo, true, zoo
+from sympy import And, Basic, Dummy, Expr, Gt, Or, Piecewise, Symbol, false, nan, oo, true, zoo
 
+from symrep.cycles.closed_form import symbolic_optimum
 from symrep.cycles.near_optimal import WITHIN, TimeRange, near_optimal
-from symrep.cycles.policy import TIME, Certificate, Optimum, Policy
+from symrep.cycles.policy import STEPS, TIME, Certificate, Optimum, Policy
 from symrep.cycles.reasons import reasons
 from symrep.cycles.sensitivity import Sensitivities, named, sensitivities, sensitivity_formulas
 from symrep.errors import InputError, shown
 from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
+from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.candidates import never_cost
-from symrep.numerics.solve.minimum import Minimum, minimise, minimise_in_digits, minimise_one
-from symrep.numerics.solve.problem import Course, Problem
+from symrep.numerics.solve.problem import Course, Ending, Problem
+from symrep.numerics.solve.solver import solve
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T
 
@@ -53,6 +55,9 @@ class FormulaPolicy(Policy):
     _label: ClassVar[str]
     _never_words: ClassVar[str] = "never replacing"
     _time_label: ClassVar[str] = "replacement age T"
+    _real_time_words: ClassVar[str] = "a time to choose"
+    _no_start: ClassVar[str | None] = None
+    """Why a minimum at time zero is refused, for a policy in which it makes no sense."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (type(self), dict(self.parameters))
@@ -78,8 +83,10 @@ class FormulaPolicy(Policy):
 
     @property
     def condition(self) -> Basic:
-        sides = self._problem.equation
-        return equation(self._formula(sides.gain), self._formula(sides.threshold).xreplace({zoo: oo}))
+        sides, stated = self._problem.equation, self._problem.stated
+        left, right = (sides.gain, sides.threshold) if stated is None else stated.args
+        right = self._formula(right).xreplace({zoo: oo, nan: oo})  # Where acting can save nothing.
+        return (equation if stated is None else partial(stated.func, evaluate=False))(self._formula(left), right)
 
     @property
     def existence(self) -> Basic:
@@ -100,7 +107,8 @@ class FormulaPolicy(Policy):
         return And(possible, true if limit is oo else Gt(limit, threshold, evaluate=False))
 
     def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
-        times, problem = TIME.read(time, "time"), self._problem
+        problem = self._problem
+        times = (STEPS if problem.is_whole else TIME).read(time, "time")
         common_shape([times, *self._values.values()], ("time", *self._names))
         infinite = times.doubles is not None and bool(np.any(times.doubles == math.inf))
         values: dict[Symbol, Value] = {T: times, **self._values}
@@ -118,26 +126,35 @@ class FormulaPolicy(Policy):
         problem, quantities = self._problem, list(self._values.values())
         digits = None if digits is None else check_digits(digits)
         if self._is_symbolic():
-            from symrep.cycles.closed_form import symbolic_optimum
+            return self._symbolic_optimum()
+        best = solve(problem, quantities, common_shape(quantities, self._names), digits)
+        if self._no_start is not None and np.any(best.ending == Ending.AT_START):
+            raise InputError(self._no_start)
+        sentences = reasons(problem, self._never_words)
+        reason = sentences.take(best.case * len(Ending) + best.ending)
+        time, number = self._decisions(best.point, best.number)
+        return Optimum(time, best.cost, best.saving, reason, number, best.ending < Ending.AT_START)
 
-            return symbolic_optimum(problem, self._values, self._never_words)
-        shape, sentences = common_shape(quantities, self._names), reasons(problem.cases, self._never_words)
-        if not shape:
-            best = minimise_in_digits(problem, quantities, digits) if digits else minimise_one(problem, quantities)
-            return Optimum(best.point, best.cost, best.saving, sentences[best.case, best.outcome])
-        if digits:
-            each = for_each_entry(lambda entry: minimise_in_digits(problem, entry, digits), self._values).ravel()
-            best = Minimum(*(np.array([m[i] for m in each], object if i < 3 else int) for i in range(5)))
-        else:
-            best = minimise(problem, [quantity.flattened(shape) for quantity in quantities], math.prod(shape))
-        why = sentences.take(best.case * sentences.shape[1] + best.outcome)
-        return Optimum(*(field.reshape(shape) for field in (best.point, best.cost, best.saving, why)))
+    def _symbolic_optimum(self) -> Optimum:
+        return symbolic_optimum(self._problem, self._values, self._never_words)
+
+    def _decisions(self, point: Any, number: Any) -> tuple[Any, Any]:
+        """The time and the number, each None if the model lacks it. A time in whole steps is still a time."""
+        problem = self._problem
+        return point if problem.equation.variable == T else None, None if problem.number == T else number
+
+    def _require_real_time(self, job: str) -> None:
+        if self._problem.is_whole:
+            raise InputError(f"{job} needs {self._real_time_words}: in whole steps, the best decision moves in jumps")
+        if self._no_start is not None and not self._is_symbolic():
+            self.optimum()
 
     def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
         """The derivatives of the best time and its cost rate in each parameter.
 
         With symbols among the parameters they are expressions in `T`, which stands for the best time.
         """
+        self._require_real_time("sensitivities()")
         problem, digits = self._problem, None if digits is None else check_digits(digits)
         if self._is_symbolic():
             formulas = (sensitivity_formulas(problem, symbol) for symbol in problem.symbols)
@@ -147,6 +164,7 @@ class FormulaPolicy(Policy):
 
     def near_optimal(self, within: Value = 0.05) -> TimeRange:
         """The unbroken range of times around the optimum that cost at most the share `within` more than it."""
+        self._require_real_time("near_optimal()")
         quantities, share = self._numbers("a near-optimal range", single=False), WITHIN.read(within, "within")
         if share.doubles is None:
             raise InputError(f"within is {shown(within)}; it must be {WITHIN.rule}")
@@ -158,7 +176,12 @@ class FormulaPolicy(Policy):
     def certify(self, *, digits: int = 30) -> Certificate:
         from symrep.cycles.certification import certify
 
-        return certify(self._problem, self._numbers("a certificate"), check_digits(digits))
+        quantities, digits = self._numbers("a certificate"), check_digits(digits)
+        if self._no_start is not None:
+            self.optimum()
+        certificate = certify(self._problem, quantities, digits)
+        time, number = self._decisions(certificate.time, certificate.number)
+        return replace(certificate, time=time, number=number)
 
     def _plot_span(self) -> float:
         """A time up to which the cost curve shows all that is of interest, the optimum apart."""
@@ -170,9 +193,9 @@ class FormulaPolicy(Policy):
         self._numbers("a plot")
         best, span = self.optimum(), self._plot_span()
         right = max(span, 1.5 * best.time) if best.time < 5 * span else span
-        logarithmic = best.time < right / 25
+        logarithmic = 0 < best.time < right / 25
         times = np.geomspace(best.time / 20, right, 600) if logarithmic else np.linspace(0, right, 601)[1:]
-        times = np.union1d(times, [best.time] if best.time < right else [])
+        times = np.union1d(times, [best.time] if 0 < best.time < right else [])
         return draw_cost_curve(
             ax,
             times,

@@ -50,7 +50,8 @@ def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quant
     single_valley = np.array([case.course in (Course.BELOW, Course.ONCE) for case in problem.cases])[best.case]
     growth = 2.0 if single_valley.all() else 1.01
     distances = np.geomspace(_NEAREST, _FARTHEST, math.ceil(math.log(_FARTHEST / _NEAREST, growth)))
-    finite = best.point < math.inf
+    finite, at_start = best.point < math.inf, best.point == 0
+    lower[at_start] = 0.0
     with np.errstate(all="ignore"):
         frame = DOUBLES.bind(problem.equation.frame)(*(quantity.doubles for quantity in quantities))
         typical, end = (np.broadcast_to(part, size) for part in frame[:2])
@@ -58,13 +59,14 @@ def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quant
         # A cost that rises to a limit below the level never reaches it.
         reaches = finite & ~(single_valley & (level * (1 - best.saving) >= best.cost))
         for ends, equation, chosen, centres, offsets in (
-            (lower, left, finite, best.point, -distances),
-            (upper, right, reaches, best.point, distances),
+            (lower, left, finite & ~at_start, best.point, -distances),
+            (upper, right, reaches & ~at_start, best.point, distances),
+            (upper, right, at_start, typical, np.concatenate([-distances[::-1], distances])),
             (lower, left, ~finite & (level > 0), typical, np.concatenate([distances[::-1], -distances])),
         ):
             if (entries := np.flatnonzero(chosen)).size:
                 some, outward = [value[entries] for value in values], 1 if equation is right else -1
-                inner = np.where(finite, best.point, last)[entries]
+                inner = np.where(finite, np.maximum(best.point, SMALLEST), last)[entries]
                 outer = _walk(right, some, inner, centres[entries], offsets, last[entries])
                 ends[entries] = _crossing(equation, some, inner, outer, outward)
     return TimeRange(lower, upper)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import mpmath
@@ -24,6 +24,7 @@ c_f = Symbol("c_f", positive=True)
 """The cost of a replacement at failure."""
 
 TIME = Domain("positive (inf means never)", low=0, includes_high=True)
+STEPS = Domain("a whole number of steps from 1 (inf means never)", low=0, includes_high=True, whole=True)
 
 
 def _full(value: Any) -> str:
@@ -35,30 +36,39 @@ def _full(value: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The best replacement time. Each field is an array where the policy's parameters are.
+    """The best decision. Each field is an array where the policy's parameters are.
 
     `time` is infinite if never replacing is best. `saving` is the share of the cost rate of never replacing that
     is saved, from 0 to 1. `reason` says why this is the global optimum, and whether by a theorem or by a search.
+    `number` is the best whole number `N`; of it and `time`, the one that a model lacks is None. Unless `is_attained`,
+    `cost_rate` is an infimum that the cost only nears: beside a jump at `time`, or toward time zero.
     """
 
     time: Any
     cost_rate: Any
     saving: Any
     reason: Any
+    number: Any = None
+    is_attained: Any = True
 
     def __repr__(self) -> str:
-        numbers = ", ".join(f"{name}={_full(getattr(self, name))}" for name in ("time", "cost_rate", "saving"))
+        names = [name for name in ("time", "number") if getattr(self, name) is not None]
+        numbers = ", ".join(f"{name}={_full(getattr(self, name))}" for name in (*names, "cost_rate", "saving"))
         return f"Optimum({numbers}, reason={self.reason!r})"
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """Rigorous enclosures of an optimum. Unless `is_global`, it is proved only to be a local minimum."""
+    """Rigorous enclosures of an optimum. Unless `is_global`, it is proved only to be a local minimum.
+
+    `number` encloses the best whole number `N`; of it and `time`, the one that a model lacks is None.
+    """
 
     time: Enclosure
     cost_rate: Enclosure
     is_global: bool
     reason: str
+    number: Enclosure | None = field(default=None, repr=False)
 
 
 class Policy(ABC):

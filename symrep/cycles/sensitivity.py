@@ -81,7 +81,7 @@ def _slopes(problem: Problem, symbol: Symbol, finite: bool) -> Program:
 
 
 def _has_formulas(problem: Problem, finite: bool) -> bool:
-    return problem.equation.is_smooth and (finite or problem.never is not None)
+    return problem.equation.is_smooth and not problem.jumps and (finite or problem.never is not None)
 
 
 def sensitivities(problem: Problem, quantities: Sequence[Quantity], digits: int | None = None) -> Any:
@@ -115,7 +115,7 @@ def _in_doubles(problem: Problem, flat: Sequence[Quantity], size: int) -> tuple[
             scales, slopes = [level / unit for level in levels], None
             if _has_formulas(problem, finite):
                 slopes = TRACKED.bind(_slopes(problem, symbol, finite))(*values)
-            sound = _are_sound(slopes, scales) if slopes else np.zeros(where.sum(), bool)
+            sound = _are_sound(slopes, scales) & (levels[0] > 0) if slopes else np.zeros(where.sum(), bool)
             if not sound.all():
                 differences = _double_differences(problem, some, place, _STEP * unit, sound.size)
                 if slopes:  # Estimates of rounding are cautious; agreement with the differences is as good.
@@ -125,7 +125,7 @@ def _in_doubles(problem: Problem, flat: Sequence[Quantity], size: int) -> tuple[
             doubtful[place, where] = ~sound
             for field, (slope, level) in enumerate(zip(slopes or (), levels, strict=True)):
                 results[place, field, where] = slope.value
-                results[place, field + 2, where] = slope.value * parameter / level
+                results[place, field + 2, where] = np.where(level == 0, 0.0, slope.value * parameter / level)
     return results + 0.0, doubtful  # No negative zeros.
 
 
@@ -156,13 +156,13 @@ def _in_digits(problem: Problem, entry: Sequence[Quantity], best: Minimum, place
     if not best.cost:
         return [mpmath.mpf(0)] * 4
     arithmetic, finite, slopes = digit_arithmetic(result_bits(digits + _GUARD_DIGITS), 32), best.point < math.inf, None
-    if _has_formulas(problem, finite):
+    if best.point and _has_formulas(problem, finite):
         values = [Quantity.of(best.point if finite else 1), *entry]
         with suppress(PrecisionError):  # As where a derivative is zero, but not plainly so.
             slopes = confirmed_digits(_slopes(problem, problem.symbols[place], finite), values, digits + 2)
     mp, parameter = arithmetic.mp, entry[place].in_digits(arithmetic)
     slopes = tuple(map(mp.mpf, slopes or _by_differences(problem, entry, place, digits)))
-    shares = [slope * parameter / mp.mpf(level) for slope, level in zip(slopes, best[:2], strict=True)]
+    shares = [slope * parameter / mp.mpf(level or 1) for slope, level in zip(slopes, best[:2], strict=True)]
     return [public_number(value, result_bits(digits)) for value in (*slopes, *shares)]
 
 

@@ -15,7 +15,7 @@ import symrep as sr
 from symrep.cycles.certification import certify
 from symrep.numerics.rigorous import optimum
 from symrep.numerics.solve.minimum import Minimum
-from symrep.numerics.solve.problem import Case, Course, Outcome
+from symrep.numerics.solve.problem import Case, Course, Ending
 from tests.policies.reference_optima import OPTIMA
 
 
@@ -157,7 +157,7 @@ def test_no_sampled_time_costs_less_than_a_global_certificate(seed):
 
 
 def misled(monkeypatch, policy, point):
-    monkeypatch.setattr(optimum, "minimise_one", lambda *_: Minimum(point, 0.0, 0.0, 0, Outcome.FOUND))
+    monkeypatch.setattr(optimum, "minimise_one", lambda *_: Minimum(point, 0.0, 0.0, 0, Ending.FOUND))
     return policy.certify()
 
 

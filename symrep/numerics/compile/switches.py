@@ -74,13 +74,23 @@ def is_smooth(expression: Basic, variable: Symbol) -> bool:
 
 @lru_cache(maxsize=256)
 def jumps(expression: Basic, variable: Symbol) -> tuple[Switch, ...]:
-    """The switches at which the expression is not proved continuous.
+    """The switches at which the expression is not proved continuous, and the poles that its form shows.
 
     >>> t = Symbol("t", positive=True)
     >>> len(jumps(Piecewise((t, t < 3), (3, True)), t)), len(jumps(Piecewise((t, t < 3), (4, True)), t))
     (0, 1)
     """
-    steps = tuple(switch for switch in switches(expression, variable) if switch.feature is Feature.JUMP)
+    every = switches(expression, variable)
+    poles = tuple(switch for switch in every if switch.feature is Feature.POLE and _surely_vanishes(switch, variable))
+    return _broken_steps(expression, variable, tuple(s for s in every if s.feature is Feature.JUMP)) + poles
+
+
+def has_jumps(expression: Basic, variable: Symbol) -> bool:
+    """Whether the expression may jump, or has a pole that its form shows, at some positive `variable`."""
+    return bool(jumps(expression, variable))
+
+
+def _broken_steps(expression: Basic, variable: Symbol, steps: tuple[Switch, ...]) -> tuple[Switch, ...]:
     places: dict[Expr, list[Switch]] = {}
     for switch in steps:
         place = None if switch.repeats or switch.step is None else zero_of(switch.expression, variable)
@@ -91,12 +101,6 @@ def jumps(expression: Basic, variable: Symbol) -> tuple[Switch, ...]:
         return steps
     broken = (together for place, together in places.items() if not _meets(expression, variable, place, together))
     return tuple(switch for together in broken for switch in together)
-
-
-def has_jumps(expression: Basic, variable: Symbol) -> bool:
-    """Whether the expression may jump, or has a pole that its form shows, at some positive `variable`."""
-    poles = (switch for switch in switches(expression, variable) if switch.feature is Feature.POLE)
-    return bool(jumps(expression, variable)) or any(_surely_vanishes(pole, variable) for pole in poles)
 
 
 def at_levels(expression: Basic, levels: Mapping[Switch, Expr]) -> Basic:
@@ -165,21 +169,29 @@ def _surely_vanishes(pole: Switch, variable: Symbol) -> bool:
         return True
     if (place := zero_of(pole.expression, variable)) is not None:
         return bool(place.is_positive and place.is_number)
-    polynomial = pole.expression.as_poly(variable) if pole.expression.free_symbols == {variable} else None
-    if polynomial is None or not polynomial.domain.is_Numerical or polynomial.degree() > 50:
-        return False
-    return bool(polynomial.count_roots(0) > (polynomial.TC() == 0))
+    polynomial = _small_polynomial(pole.expression, variable)
+    return polynomial is not None and bool(polynomial.count_roots(0) > (polynomial.TC() == 0))
 
 
 def _keeps_its_sign(expression: Expr) -> bool:
-    """Whether the expression is never zero. SymPy does not know that of the special functions in a lifetime."""
-    if expression.is_positive or expression.is_negative or isinstance(expression, sympy.erfc | sympy.exp):
+    if expression.is_Mul:
+        return all(map(_keeps_its_sign, expression.args))
+    return bool(expression.is_negative) or _is_positive(expression)
+
+
+def _is_positive(expression: Expr) -> bool:
+    """SymPy does not know this of the special functions and integrals in a lifetime."""
+    if expression.is_positive or isinstance(expression, sympy.erfc | sympy.exp):
         return True
-    if isinstance(expression, _POSITIVE_AT_POSITIVE):
-        return all(argument.is_positive for argument in expression.args)
-    if expression.is_Pow:
-        return _keeps_its_sign(expression.base)
-    return bool(expression.is_Mul) and all(map(_keeps_its_sign, expression.args))
+    if expression.is_Add or expression.is_Mul or isinstance(expression, _POSITIVE_AT_POSITIVE):
+        return all(map(_is_positive, expression.args))
+    if isinstance(expression, Integral):
+        spans = (len(limit) == 3 and (limit[2] - limit[1]).is_extended_positive for limit in expression.limits)
+        return all(spans) and _is_positive(expression.function)
+    if isinstance(expression, sympy.hyper) and (len(expression.ap), len(expression.bq)) == (2, 1):
+        by_euler = (b.is_positive and (expression.bq[0] - b).is_positive for b in expression.ap)
+        return bool(expression.argument.is_negative and any(by_euler))
+    return bool(expression.is_Pow) and _is_positive(expression.base)
 
 
 def _switches(node: Basic, variable: Symbol, nested: bool, seen: set[tuple[Basic, bool]]) -> Iterator[Switch]:
@@ -213,10 +225,11 @@ def _own_switches(node: Basic, variable: Symbol, nested: bool) -> Iterator[Switc
     elif isinstance(node, sympy.gamma | sympy.loggamma):
         yield Switch(first, Feature.POLE)
     elif isinstance(node, sympy.log):
-        yield from (Switch(first, Feature.POLE), Switch(first - 1, Feature.SCALE))
+        yield from (Switch(factor, Feature.POLE) for factor in _factors(first, variable))
+        yield Switch(first - 1, Feature.SCALE)
     elif node.is_Pow:
         if not node.exp.is_nonnegative:
-            yield Switch(first, Feature.POLE)
+            yield from (Switch(factor, Feature.POLE) for factor in _factors(first, variable))
         elif not node.exp.is_Integer:
             yield Switch(first, Feature.EDGE)
     elif isinstance(node, sympy.exp):
@@ -227,6 +240,27 @@ def _own_switches(node: Basic, variable: Symbol, nested: bool) -> Iterator[Switc
         yield Switch(node.args[1] - first, Feature.SCALE)
     elif node.is_Add and nested:
         yield from (Switch(node, Feature.SCALE), Switch(node - 2 * first, Feature.SCALE))
+
+
+def _factors(expression: Expr, variable: Symbol) -> Iterator[Expr]:
+    """Parts with the same zeros, at which they change sign where the whole, such as a square, does not."""
+    if expression.is_Mul:
+        for factor in expression.args:
+            yield from _factors(factor, variable)
+    elif isinstance(expression, sympy.Abs) or (expression.is_Pow and expression.exp.is_positive):
+        yield from _factors(expression.args[0], variable)
+    elif expression.is_Add and (polynomial := _small_polynomial(expression, variable)) is not None:
+        yield expression if polynomial.is_sqf else polynomial.sqf_part().as_expr()
+    else:
+        yield expression
+
+
+def _small_polynomial(expression: Expr, variable: Symbol) -> sympy.Poly | None:
+    powers = (power.exp for power in expression.atoms(sympy.Pow))
+    if expression.free_symbols != {variable} or not all(power.is_Integer and 0 < power <= 12 for power in powers):
+        return None
+    polynomial = None if expression.atoms(sympy.Function, Integral, Sum) else expression.as_poly(variable)
+    return polynomial if polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ) else None
 
 
 def _of_a_range(node: Expr, variable: Symbol, nested: bool, seen: set[tuple[Basic, bool]]) -> Iterator[Switch]:

@@ -9,19 +9,21 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symrep.errors import PrecisionError
+from symrep.numerics.compile.switches import Feature, Switch, switches
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INF, WHOLE, ZERO, Interval
 from symrep.numerics.rigorous.quotients import Form, forms_with_means, forms_with_pivots
 from symrep.numerics.rigorous.tails import Tail
+from symrep.numerics.solve.problem import LEVEL
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A continuous `height` between zero and `end`. `trend` has the sign of its derivative.
+    """A `height` between zero and `end`. `trend` has the sign of its derivative, and `bend` is that of `trend`.
 
-    `bend` is the derivative of `trend`, away from any jump.
+    The height is continuous wherever none of its `breaks` is met.
     """
 
     variable: Symbol
@@ -30,24 +32,12 @@ class Curve:
     trend: Expr
     bend: Expr
     end: Expr
+    breaks: tuple[Switch, ...] = ()
 
     @cached_property
-    def switches(self) -> tuple[Basic, ...]:
-        """Where none of these changes its value, `trend` does not jump."""
-        return tuple(dict.fromkeys(_switches(self.trend, self.variable)))
-
-
-def _switches(node: Basic, variable: Symbol) -> Iterator[Basic]:
-    if variable not in node.free_symbols:
-        return
-    if isinstance(node, sympy.Integral) and variable not in node.function.free_symbols:
-        for limit in node.limits:
-            yield from _switches(limit, variable)
-        return
-    if node.is_Relational or isinstance(node, sympy.sign | sympy.Heaviside | sympy.floor):
-        yield node
-    for argument in node.args:
-        yield from _switches(argument, variable)
+    def steps(self) -> tuple[Switch, ...]:
+        """Where none of these is met, `trend` does not jump."""
+        return tuple(switch for switch in switches(self.trend, self.variable) if switch.feature is Feature.JUMP)
 
 
 @lru_cache(maxsize=256)
@@ -60,11 +50,31 @@ def _on_branches(expression: Expr, truths: tuple[tuple[Basic, bool], ...]) -> Ex
 class Bounds:
     """A curve with numbers for its symbols. Points are exact `flint.arb` values; what cannot be bounded is `WHOLE`."""
 
-    def __init__(self, curve: Curve, quantities: Sequence[Quantity], balls: Balls) -> None:
+    def __init__(self, curve: Curve, quantities: Sequence[Quantity | Interval], balls: Balls) -> None:
         self.curve, self._balls = curve, balls
         self._arguments = (curve.variable, *curve.symbols)
-        self._values = [balls.number(quantity) for quantity in quantities]
+        self._values = [value if isinstance(value, Interval) else balls.number(value) for value in quantities]
         self.end: Interval = self.constant(curve.end)
+
+    def at_level(self, expression: Expr, time: Any, level: Interval) -> Interval:
+        """An expression in the variable and `LEVEL`, at one point."""
+        run = self._balls.bind(compiled((expression,), (LEVEL, *self._arguments)))
+        try:
+            value: Interval = run(level, Interval(time, time), *self._values)[0]
+        except PrecisionError:
+            return WHOLE
+        return value
+
+    def avoids(self, breaks: Sequence[Switch], low: Any, high: Any) -> bool:
+        """Whether it is proved that none of these switches is met on the box."""
+        for switch in breaks:
+            if switch.repeats:
+                values = self.at(switch.expression, low, high)
+                if not (values.is_bounded() and values.upper.floor() < values.lower):
+                    return False
+            elif not self.sign(switch.expression, low, high):
+                return False
+        return True
 
     def constant(self, expression: Basic) -> Any:
         """An expression or a condition in the symbols alone."""
@@ -108,10 +118,15 @@ class Bounds:
         return self._tail(expression, low, high).sign() if not sign and (low.is_zero() or high == INF) else sign
 
     def trend_sign(self, low: Any, high: Any) -> int:
-        """1 or -1 if the curve is proved to rise, or to fall, throughout; else 0."""
+        """1 or -1 if the curve is proved to be continuous and to rise, or to fall, throughout; else 0."""
+        sign = self._slope_sign(low, high)
+        return sign if sign and self.avoids(self.curve.breaks, low, high) else 0
+
+    def _slope_sign(self, low: Any, high: Any) -> int:
         if sign := self.sign(self.curve.trend, low, high):
             return sign
-        truths = {switch: self.at(switch, low, high) for switch in self.curve.switches if switch.is_Relational}
+        tests = (switch.step for switch in self.curve.steps if switch.step is not None and switch.step.is_Relational)
+        truths = {test: self.at(test, low, high) for test in tests}
         trend = _on_branches(self.curve.trend, tuple((s, bool(t)) for s, t in truths.items() if t in (0, 1)))
         forms = (Form(trend, ()),) if truths else ()
         for form in forms + forms_with_means(trend, self.curve.variable):
@@ -134,8 +149,6 @@ class Bounds:
 
     def bend_sign(self, low: Any, high: Any) -> int:
         """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""
-        for switch in self.curve.switches:
-            value = self.at(switch, low, high)
-            if not (value.lower == value.upper if isinstance(value, Interval) else value in (0, 1)):
-                return 0
+        if not self.avoids(self.curve.steps + self.curve.breaks, low, high):
+            return 0
         return self.sign(self.curve.bend, low, high) if self.at(self.curve.trend, low, high).is_bounded() else 0

@@ -2,42 +2,47 @@
 
 from typing import Any
 
+from symrep.numerics.arithmetic.digits import digit_arithmetic
+from symrep.numerics.arithmetic.root import root_between
 from symrep.numerics.rigorous.curve import Bounds
-from symrep.numerics.rigorous.intervals import INF, Interval, arb
+from symrep.numerics.rigorous.intervals import Interval, arb
 
-_GUESS_BITS = 30
+_GUESS_BITS = 24
+
+
+def box_about(point: Any, bits: int) -> Interval:
+    """A box that is narrow to `bits` bits."""
+    radius = point * arb(2) ** -(bits + 1)
+    return Interval((point - radius).lower(), (point + radius).upper())
 
 
 def upward_crossing(bounds: Bounds, guess: Any, bits: int) -> Interval | None:
     """A box near `guess`, narrow to `bits` bits, with the trend negative at its lower end and positive at its upper."""
-    point = _polished(bounds, guess, bits + 2)
-    radius = point * arb(2) ** -(bits + 1)
-    low, high = (point - radius).lower(), (point + radius).upper()
+    box = box_about(_polished(bounds, guess, bits + 2), bits)
+    low, high = box.lower, box.upper
     signs = [bounds.trend_sign(end, end) for end in (low, high)]
-    return Interval(low, high) if high < bounds.end.lower and signs == [-1, 1] else None
+    is_turn = high < bounds.end.lower and signs == [-1, 1] and bounds.avoids(bounds.curve.breaks, low, high)
+    return box if is_turn else None
 
 
-def _polished(bounds: Bounds, point: Any, bits: int) -> Any:
-    """Newton's method inside a bracket; at a jump it becomes bisection. The result is not yet a proof."""
-    reach, goal, before = point * arb(2) ** -_GUESS_BITS, point * arb(2) ** -bits, INF
-    low, high = (point - reach).mid(), min((point + reach).mid(), bounds.end.lower)
-    if not point < high:  # The guess has been rounded onto the end.
-        point = ((low + high) / 2).mid()
-    for _ in range(3 * bits):
-        trend = bounds.at(bounds.curve.trend, point)
-        sign = trend.sign() or bounds.trend_sign(point, point)
-        if (trend.is_bounded() and not sign) or high - low < goal:
-            break
-        low, high = (point, high) if sign < 0 else (low, point)
-        step = trend.ball() / bounds.at(bounds.curve.bend, point).ball()
-        moved = (point - step).mid()
-        if step.is_finite() and low <= moved <= high and 2 * abs(step) < before:
-            point, before = moved, abs(step).mid()
-            if before < goal:
-                break
-        else:
-            point, before = ((low + high) / 2).mid(), INF
-    return point
+def _polished(bounds: Bounds, guess: Any, bits: int) -> Any:
+    """The root near `guess`, from the middles of balls. The result is not yet a proof."""
+    mp = digit_arithmetic(bits, 32).mp
+
+    def middle(value: Interval) -> Any:
+        return mp.mpf(Interval.of(value.ball().mid()).enclosure().lower) if value.is_bounded() else mp.nan
+
+    def miss(point: Any) -> tuple[Any, Any]:
+        exact = arb(point).mid()
+        trend = bounds.at(bounds.curve.trend, exact)
+        if not trend.sign() and (sign := bounds.trend_sign(exact, exact)):
+            return mp.mpf(sign), None
+        return middle(trend), middle(bounds.at(bounds.curve.bend, exact)) * point
+
+    point, end = middle(Interval.of(guess)), mp.mpf(bounds.end.enclosure().lower)
+    low, high = point - mp.ldexp(point, -_GUESS_BITS), min(point + mp.ldexp(point, -_GUESS_BITS), end)
+    root = root_between(mp, miss, low, point if point < high else (low + high) / 2, high, bits + 4, trusted=True)
+    return guess if mp.isnan(root) else arb(root).mid()
 
 
 def basin(bounds: Bounds, root: Interval) -> Interval | None:

@@ -5,22 +5,28 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from sympy import Add, Basic, Le, false, true
+import numpy as np
+from sympy import Add, Basic, Expr, Le, Symbol, false, true
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
+from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.compile.switches import Feature, is_smooth, switches, zero_of
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, input_bits
+from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.balls import ball_arithmetic
 from symrep.numerics.rigorous.curve import Bounds, Curve
-from symrep.numerics.rigorous.intervals import INF, INFINITY, WHOLE, Interval, arb
-from symrep.numerics.rigorous.narrowing import basin, upward_crossing
+from symrep.numerics.rigorous.intervals import INF, INFINITY, NOUGHT, WHOLE, ZERO, Interval, arb
+from symrep.numerics.rigorous.narrowing import basin, box_about, upward_crossing
 from symrep.numerics.rigorous.subdivision import Cover, Unproved
+from symrep.numerics.solve.jumps import Crossing, at_jump, best_side, crossings, on_side
 from symrep.numerics.solve.minimum import minimise_in_digits, minimise_one
-from symrep.numerics.solve.problem import Case, Course, Outcome, Problem
+from symrep.numerics.solve.problem import Case, Course, Ending, Problem
 
-_SPARE_BITS = (16, 80, 400)
+SPARE_BITS = (16, 80, 400)
 _COVER_BITS = 96
+_MOST_STEPS_TO_FLOOR = 60
 
 
 class Enclosed(NamedTuple):
@@ -30,41 +36,58 @@ class Enclosed(NamedTuple):
     cost: Interval
     case: Case | None = None
     obstacle: str | None = None
+    ending: Ending = Ending.FOUND
+    number: Interval | None = None
 
 
 @lru_cache(maxsize=256)
-def _curve(problem: Problem) -> Curve:
+def curve_of(problem: Problem, *, is_continuous: bool = False) -> Curve:
+    """The problem's cost. A theorem about its course says that it `is_continuous`."""
     sides = problem.equation
     trend = Add(sides.gain, -sides.threshold, evaluate=False)
-    return Curve(sides.variable, sides.symbols, problem.cost, trend, sides.gain_slope, sides.end)
+    poles = (switch for switch in switches(problem.cost, sides.variable) if switch.feature is Feature.POLE)
+    breaks = () if is_continuous else tuple(dict.fromkeys((*problem.jumps, *poles)))
+    return Curve(sides.variable, sides.symbols, problem.cost, trend, sides.gain_slope, sides.end, breaks)
 
 
 def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) -> Enclosed:
-    """Enclosures whose ends agree to more than `digits` digits. Nothing rests on the solver but where to look."""
-    guess, *_, outcome = minimise_one(problem, entry)
-    if outcome == Outcome.TOO_FAR:
+    """The minimum over a real variable, with ends that agree to more than `digits` digits.
+
+    Nothing rests on the solver but where to look.
+    """
+    guess, _, _, _, ending, _ = minimise_one(problem, entry)
+    if ending == Ending.TOO_FAR:
         guess = minimise_in_digits(problem, entry, DOUBLE_DIGITS).point
     wanted = result_bits(digits)
-    for spare in _SPARE_BITS:
+    for spare in SPARE_BITS:
         with ball_arithmetic(wanted + 3 * spare + input_bits(entry)) as balls:
-            prover = _Prover(problem, entry, Bounds(_curve(problem), entry, balls))
-            found = prover.limit(wanted) if guess == math.inf else prover.local_minimum(arb(guess), wanted + spare)
+            prover = Prover(problem, entry, balls)
+            found = prover.candidate(guess, wanted, spare)
             if found is not None and found.cost.is_within(wanted):
                 return prover.judged(found)
-    raise PrecisionError(f"the optimum could not be enclosed to {digits} digits; optimum(digits=...) may still work")
+    raise not_enclosed(digits)
 
 
-class _Prover:
-    def __init__(self, problem: Problem, entry: Sequence[Quantity], bounds: Bounds) -> None:
-        self._problem, self._entry, self._bounds = problem, entry, bounds
-        self._case = self._first_case()
+def not_enclosed(digits: int) -> PrecisionError:
+    return PrecisionError(f"the optimum could not be enclosed to {digits} digits; optimum(digits=...) may still work")
+
+
+class Prover:
+    """The proofs about one problem with numbers for its symbols, inside one ball arithmetic."""
+
+    def __init__(self, problem: Problem, entry: Sequence[Quantity], balls: Balls) -> None:
+        self._problem, self._entry = problem, entry
+        self._bounds = Bounds(curve_of(problem), entry, balls)
+        self.case = self._first_case()
+        if self.case.course is not Course.UNKNOWN:
+            self._bounds = Bounds(curve_of(problem, is_continuous=True), entry, balls)
 
     def _holds(self, condition: Basic) -> bool | None:
         """By balls or, where both sides may be equal, exactly."""
         truth = self._bounds.constant(condition)
         if truth in (0, 1):
             return bool(truth)
-        exactly = substitute(condition, dict(zip(self._problem.symbols, self._entry, strict=True)))
+        exactly = substitute(condition, self._values)
         return True if exactly is true else False if exactly is false else None
 
     def _first_case(self) -> Case:
@@ -75,40 +98,103 @@ class _Prover:
                 return case
         raise AssertionError("the last case always holds")
 
-    def local_minimum(self, guess: Any, bits: int) -> Enclosed | None:
-        """The cost falls at one end of the box and rises at the other, so its least value there is inside."""
-        bounds = self._bounds
-        if (box := upward_crossing(bounds, guess, bits)) is None:
+    def candidate(self, guess: Any, bits: int, spare: int) -> Enclosed | None:
+        """The local minimum at `guess`, which may be an end or a jump; None if that is not proved."""
+        if guess == math.inf:
+            return Enclosed(INFINITY, self.limit(bits), ending=Ending.FALLS)
+        if guess == 0:
+            return self._at_start(bits)
+        if changing := crossings(self._problem, self._entry, float(guess)):
+            return self._at_jump(float(guess), changing, bits + spare)
+        # The cost falls at one end of the box and rises at the other, so its least value there is inside.
+        if (box := upward_crossing(self._bounds, arb(guess), bits + spare)) is None:
             return None
-        return Enclosed(box, bounds.at(bounds.curve.height, box.lower, box.upper))
+        return Enclosed(box, self._bounds.at(self._bounds.curve.height, box.lower, box.upper))
 
-    def limit(self, bits: int) -> Enclosed:
+    def _at_start(self, bits: int) -> Enclosed | None:
+        """The cost's limit at zero, from bounds on ever shorter stretches on which it rises."""
+        bounds = self._bounds
+        for doublings in range(3, 16):
+            point, cost = self._start() / arb(2) ** 2**doublings, WHOLE
+            for heights in bounds.ranges(bounds.curve.height, NOUGHT, point):
+                cost &= heights
+            if cost.is_within(bits) and (self.case.course is Course.ABOVE or bounds.trend_sign(NOUGHT, point) > 0):
+                return Enclosed(Interval(NOUGHT, point), cost, ending=Ending.AT_START)
+        return None
+
+    def _at_jump(self, guess: float, changing: Sequence[Crossing], bits: int) -> Enclosed | None:
+        """A narrow box holds one jump, so the cost has three formulas there: before it, at it and after it."""
+        problem, bounds = self._problem, self._bounds
+        best = best_side(problem, self._entry, guess) or 0
+        box = box_about(arb(at_jump(problem, self._entry, guess, best, bits // 3 + 2)[0]), bits)
+        others = [switch for switch in bounds.curve.breaks if switch not in {c.switch for c in changing}]
+        if not (bounds.avoids(others, box.lower, box.upper) and self._cross_together(changing, box)):
+            return None
+        costs = {side: bounds.at(on_side(problem.cost, changing, side), box.lower, box.upper) for side in (-1, 0, 1)}
+        for side, edge in ((-1, box.lower), (1, box.upper)):
+            if not (costs[side].lower > costs[best].upper or bounds.trend_sign(edge, edge) == side):
+                return None
+        cost = Interval(min(cost.lower for cost in costs.values()), costs[best].upper)
+        return Enclosed(box, cost, ending=Ending.beside_jump(best))
+
+    def _cross_together(self, changing: Sequence[Crossing], box: Interval) -> bool:
+        """Whether each switch passes its level once in the box, and all at the very same point."""
+        variable, places = self._problem.equation.variable, set()
+        for switch, level, direction in changing:
+            distance = switch.expression - level
+            signs = [self._bounds.at(distance, edge).sign() for edge in (box.lower, box.upper)]
+            if switch.step is None or signs != [-direction, direction] or not is_smooth(distance, variable):
+                return False
+            if self._bounds.sign(distance.diff(variable), box.lower, box.upper) != direction:
+                return False
+            zero = zero_of(distance, variable)
+            places.add(distance if zero is None else substitute(zero, self._values))
+        return len(places) == 1
+
+    @property
+    def _values(self) -> dict[Symbol, Quantity]:
+        return dict(zip(self._problem.symbols, self._entry, strict=True))
+
+    def limit(self, bits: int) -> Interval:
         """The cost at the far end: from its formula, or else from bounds on ever farther tails."""
         bounds, cost = self._bounds, WHOLE
         if self._problem.never is not None:
-            return Enclosed(INFINITY, bounds.constant(self._problem.never))
+            return self._never()
         for doublings in range(3, 24 if bounds.end.lower == INF else 0):
             for heights in bounds.ranges(bounds.curve.height, self._start() * arb(2) ** 2**doublings, INF):
                 cost &= heights
             if cost.is_within(bits):
                 break
-        return Enclosed(INFINITY, cost)
+        return cost
+
+    def rule_out(self, best: Interval) -> None:
+        """Prove that no time costs less than `best`, or raise `Unproved`."""
+        may_fall = bool(best.upper < self._never().lower)
+        if self.case.course is Course.BELOW and may_fall:
+            return
+        Cover(self._bounds, best, may_fall=may_fall, floor=self._problem.floor).through(self._start())
 
     def _start(self) -> Any:
         return self._bounds.constant(self._problem.equation.start).lower
 
     def judged(self, found: Enclosed) -> Enclosed:
         """`found`, with what is proved of the rest of the axis."""
+        shown = found._replace(point=ZERO) if found.ending is Ending.AT_START else found
         if self._follows_from_case(found):
-            return found._replace(case=self._case)
+            return shown._replace(case=self.case)
         try:
-            self._cover(found)
+            if found.point is INFINITY and self._problem.floor is not None:
+                self._cover_to_floor(self._problem.floor, found.cost)
+            else:
+                self._cover(found)
         except Unproved as obstacle:
-            return found._replace(obstacle=str(obstacle))
-        return found
+            return shown._replace(obstacle=str(obstacle))
+        return shown
 
     def _follows_from_case(self, found: Enclosed) -> bool:
-        problem, course = self._problem, self._case.course
+        problem, course = self._problem, self.case.course
+        if found.ending is Ending.AT_START:
+            return course is Course.ABOVE
         if found.point is not INFINITY:
             return course is Course.ONCE or (course is Course.HUMP and self._beats_limit(found))
         if course is Course.ONCE and problem.limit is not None:
@@ -121,15 +207,35 @@ class _Prover:
     def _never(self) -> Interval:
         return WHOLE if self._problem.never is None else self._bounds.constant(self._problem.never)
 
+    def _cover_to_floor(self, floor: Expr, never: Interval) -> None:
+        """Find a time and a level above `never` from which the floor holds, and clear everything before."""
+        values, end = [quantity.doubles for quantity in self._entry], self._start()
+        with ball_arithmetic(_COVER_BITS) as balls:
+            bounds = Bounds(self._bounds.curve, self._entry, balls)
+            for _ in range(_MOST_STEPS_TO_FLOOR):
+                end = (end * 1.125).mid()
+                with np.errstate(all="ignore"):
+                    (costs,) = DOUBLES.bind(self._problem.cost_program)(float(end) * np.linspace(0.01, 1, 400), *values)
+                level = Interval.of(((never.upper + float(np.nanmin(costs))) / 2).mid())
+                if not level.lower > never.upper:
+                    break
+                if bounds.at_level(floor, end, level).lower >= never.upper:
+                    return Cover(bounds, level).through(end, and_beyond=False)
+        raise Unproved(f"no bound was found for times beyond {float(end):.4g}")
+
     def _cover(self, found: Enclosed) -> None:
         """Far from the minimum few bits will do. All are needed beside a kink, or to tell close costs apart."""
         may_fall = found.point is INFINITY or self._beats_limit(found)
-        cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=self._case.course is Course.HUMP)
+        is_hump = self.case.course is Course.HUMP
+        cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=is_hump, floor=self._problem.floor)
         start, never = self._start(), self._never()
         is_close = found.point is not INFINITY and (found.cost | never).is_within(_COVER_BITS // 2)
         with ball_arithmetic(_COVER_BITS) as balls:
             coarse = Bounds(self._bounds.curve, self._entry, balls)
-            inner = Interval(start, start) if found.point is INFINITY else basin(coarse, found.point)
+            if found.point is INFINITY:  # The boxes on either side of any point meet there.
+                inner = Interval(start, start)
+            else:
+                inner = found.point if found.ending is Ending.AT_START else basin(coarse, found.point)
             if inner is not None and not is_close:
                 try:
                     return cover(coarse).around(inner)

@@ -7,21 +7,17 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from sympy import Add
+from sympy import Add, oo
 
-from symrep.errors import PrecisionError
+from symrep.errors import InputError, PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, digit_arithmetic
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.evaluate import checked_doubles, compiled, confirmed_digits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.digit_roots import Bracket, refined, value_in_digits
+from symrep.numerics.solve.jumps import TIE_DIGITS, at_jump, best_side, is_below
 from symrep.numerics.solve.limits import limit_of
-from symrep.numerics.solve.problem import Minima, Outcome, Problem
-
-TIE = 1e-10
-"""Costs in doubles that are closer than this, relatively, are not told apart."""
-
-_TIE_DIGITS = 50
+from symrep.numerics.solve.problem import Ending, Minima, Problem
 
 
 def never_cost(problem: Problem, quantities: Sequence[Quantity], digits: int | None = None) -> Any:
@@ -52,34 +48,58 @@ def ends_above(problem: Problem, quantities: Sequence[Quantity], size: int) -> A
     return signs
 
 
-def tight_bracket(point: float) -> Bracket:
-    """A bracket about a root that is right as a double."""
-    return Bracket(point * (1 - 2e-11), point, point * (1 + 2e-11))
+def start_cost(problem: Problem, entry: Sequence[Quantity], digits: int | None = None) -> Any:
+    """The cost's limit at zero."""
+    values = dict(zip(problem.symbols, entry, strict=True))
+    cost = limit_of(problem.cost, problem.equation.variable, 0.0, values, digits)
+    if cost == -math.inf:
+        raise InputError("the cost rate falls without bound toward time zero, so it has no minimum")
+    return cost
+
+
+def bracket_at(problem: Problem, entry: Sequence[Quantity], point: float) -> Bracket:
+    """The bracket of a candidate that is right as a double: a root, the better side of a jump, or zero."""
+    bracket = Bracket.around(problem.equation, point)
+    return bracket._replace(side=best_side(problem, entry, point)) if problem.jumps and point else bracket
+
+
+def in_digits(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> tuple[Any, ...]:
+    """The point and the cost of any candidate. This is the one way from doubles to digits."""
+    if not bracket.high:
+        return mpmath.mpf(0), start_cost(problem, entry, digits)
+    if bracket.side is not None:
+        return at_jump(problem, entry, bracket.guess, bracket.side, digits)
+    return refined(problem.equation, entry, bracket, digits)
 
 
 def settle(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, minima: Minima, i: int) -> None:
-    """Record the root in `bracket`, found with more digits than doubles have."""
-    point, cost = refined(problem.equation, entry, bracket, DOUBLE_DIGITS)
+    """Record the candidate in `bracket`, found with more digits than doubles have."""
+    point, cost = in_digits(problem, entry, bracket, DOUBLE_DIGITS)
     minima.brackets[i] = bracket
     if float(point) == math.inf:
-        minima.record_none(i, Outcome.TOO_FAR)
+        minima.record_none(i, Ending.TOO_FAR)
     elif float(point) < 1e-307:
         raise PrecisionError("the optimum is too close to zero for a double; change the unit of time")
     else:
-        minima.record(i, float(point), float(cost))
+        minima.record(i, float(point), float(cost), Ending.beside_jump(bracket.side))
 
 
 def earlier_is_cheaper(problem: Problem, entry: Sequence[Quantity], early: Bracket, late: Bracket | None) -> bool:
-    """Which of two local minima costs less, where their doubles tie. None stands for the limit."""
-    first = refined(problem.equation, entry, early, DOUBLE_DIGITS)[0]
-    # Far in a tail the costs agree to hundreds of digits, but there one sign of the slope between them dominates.
-    rise, fall = _rise_and_fall(problem, entry, first, math.inf if late is None else late.guess)
-    if max(rise, fall) > 100 * min(rise, fall):
-        return bool(rise > fall)
-    cost = refined(problem.equation, entry, early, _TIE_DIGITS)[1]
+    """Which of two candidates costs less, where their doubles tie. None stands for the limit."""
+    if early.high and not problem.jumps and problem.horizon is oo:
+        # Far in a tail the costs agree to hundreds of digits, but there one sign of the slope between them dominates.
+        first = in_digits(problem, entry, early, DOUBLE_DIGITS)[0]
+        rise, fall = _rise_and_fall(problem, entry, first, math.inf if late is None else late.guess)
+        if max(rise, fall) > 100 * min(rise, fall):
+            return bool(rise > fall)
+    digits = TIE_DIGITS if problem.horizon is oo else DOUBLE_DIGITS
+    cost = in_digits(problem, entry, early, digits)[1]
     if late is None:
-        return bool(cost < never_cost(problem, entry, _TIE_DIGITS))
-    return bool(cost <= refined(problem.equation, entry, late, _TIE_DIGITS)[1])
+        return is_below(cost, never_cost(problem, entry, digits), digits)
+    later = in_digits(problem, entry, late, digits)[1]
+    if early.side and not late.side:  # Of two equal costs, one that is attained is the better.
+        return is_below(cost, later, digits)
+    return not is_below(later, cost, digits)
 
 
 def _rise_and_fall(problem: Problem, entry: Sequence[Quantity], low: Any, high: Any) -> tuple[Any, Any]:

@@ -11,13 +11,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import sympy
-from sympy import Expr, Symbol, oo
+from sympy import Add, Expr, Symbol, oo
 
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.arithmetic.uniform import with_one_bound
 from symrep.numerics.compile.program import TOLERANCE, Program
+from symrep.numerics.compile.switches import is_smooth
 
 SMALLEST, LARGEST = 1e-305, 1e305
 NEAR = 1e-4
@@ -26,12 +26,11 @@ NEAR = 1e-4
 _LAST_STEP = 1e-7
 _PURE_NEWTON_STEPS = 10
 _MOST_STEPS = 250
-_KINKS = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.sign, sympy.Heaviside, sympy.floor)
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """gain = threshold, for `variable` between zero and `end`. The threshold is positive and free of the variable.
+    """gain = threshold, for `variable` between zero and `end`. The threshold is free of the variable.
 
     `also` are expressions that are stationary at the root, and are wanted there. `far()` maps some of these formulas
     to equal ones that hold up where the variable is huge.
@@ -61,7 +60,7 @@ class Equation:
 
     @cached_property
     def excess(self) -> Program:
-        return self.program(sympy.Add(self.gain, -self.threshold, evaluate=False))
+        return self.program(Add(self.gain, -self.threshold, evaluate=False))
 
     @cached_property
     def far_forms(self) -> tuple[Expr, ...]:
@@ -82,7 +81,7 @@ class Equation:
 
     @cached_property
     def is_smooth(self) -> bool:
-        return not self.gain.has(*_KINKS)
+        return is_smooth(self.gain, self.variable)
 
     @cached_property
     def shaping(self) -> tuple[bool, ...]:
@@ -124,6 +123,9 @@ def approach(
         low, high = np.where(past, low, point), np.where(past, point, high)
         miss = np.log(threshold / gain)
         step = miss * gain / (slope * point)
+        if np.any(no_logarithm := threshold <= 0):
+            step = np.where(no_logarithm, (threshold - gain) / (slope * point), step)
+            miss = np.where(no_logarithm, step, miss)
         moved = point * np.exp(np.clip(step, -4 * reach, reach))
         done = (abs(step) < within) & (abs(miss) < max(within, NEAR)) & (slope > 0)
         guided = done | ((moved > low) & (moved < high) & (slope > 0) & (count < _PURE_NEWTON_STEPS or count % 3 > 0))
@@ -152,10 +154,11 @@ def last_step(equation: Equation, values: Sequence[Tracked], point: Any) -> tupl
     gain, slope, threshold, *also = TRACKED.bind(equation.last_step)(Tracked(point, 0.0 * point), *values)
     growth = slope.value * point
     step = (threshold.value - gain.value) / growth
-    size, elasticity = abs(step), growth / threshold.value
+    size, elasticity = abs(step), abs(growth / threshold.value)
     error = (gain.error + threshold.error + size * slope.error * point) / growth
     rising = slope.value > 10 * slope.error  # A slope that is mere rounding error makes any step look short.
-    sound = rising & (error <= TOLERANCE) & (size * (1 + elasticity) <= _LAST_STEP) & equation.is_smooth
+    is_short = size * (1 + elasticity) <= _LAST_STEP
+    sound = rising & is_short & (error <= equation.step.tolerance) & equation.is_smooth
     return point + point * step, sound, elasticity, also
 
 
@@ -182,5 +185,5 @@ def signs(equation: Equation, values: Sequence[Tracked], point: Any) -> Any:
 
 def straddles(equation: Equation, values: Sequence[Tracked], point: Any) -> Any:
     """Where the gain surely passes the threshold within the tolerance of `point`, at a jump or otherwise."""
-    below, above = (signs(equation, values, point * (1 + side * TOLERANCE)) for side in (-1, 1))
+    below, above = (signs(equation, values, point * (1 + side * equation.step.tolerance)) for side in (-1, 1))
     return (below < 0) & (above > 0)

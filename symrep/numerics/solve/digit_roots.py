@@ -1,16 +1,18 @@
 """One root of an `Equation` in mpmath: bracketed at any size, then refined to any number of digits."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from sympy import Add, Integral
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed, digit_arithmetic
-from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.arithmetic.doubles import DOUBLES, landmarks
+from symrep.numerics.arithmetic.root import root_between, zero_near
 from symrep.numerics.compile.program import Program
+from symrep.numerics.compile.switches import Feature
 from symrep.numerics.evaluate import compiled
+from symrep.numerics.landmarks import Landmark
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.solve.crossing import Equation
 
@@ -19,11 +21,21 @@ _FAR = 2.0**40  # Times the start of the search.
 
 
 class Bracket(NamedTuple):
-    """The gain is below the threshold at `low` and above it at `high`; `guess` lies between."""
+    """The gain is below the threshold at `low` and above it at `high`; `guess` lies between.
+
+    With a `side`, it holds a jump of the cost instead, which is wanted just before (-1), at (0) or just after it (1).
+    """
 
     low: Any
     guess: Any
     high: Any
+    side: int | None = None
+
+    @staticmethod
+    def around(equation: Equation, point: Any) -> "Bracket":
+        """About a root that is right as a double."""
+        reach = 5 * equation.step.tolerance
+        return Bracket(point * (1 - reach), point, point * (1 + reach))
 
 
 def value_in_digits(program: Program, entry: Sequence[Quantity], point: Any, digits: int = DOUBLE_DIGITS) -> Any:
@@ -60,7 +72,7 @@ def bracket_in_digits(
     mp = arithmetic.mp
     point = mp.mpf(near)
     if is_root:
-        return Bracket(point * (1 - 1e-11), point, point * (1 + 1e-11))
+        return Bracket.around(equation, point)
     end = arithmetic.bind(equation.frame)(*(quantity.in_digits(arithmetic) for quantity in entry))[1]
     farthest = _FARTHEST_BY_QUADRATURE if equation.gain.has(Integral) and not persist else _FARTHEST
     point = min(point, end * (1 - 1e-15))
@@ -82,83 +94,69 @@ def bracket_in_digits(
 
 def refined(equation: Equation, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> tuple[Any, ...]:
     """The root, then the equation's other values there, each confirmed to `digits` digits."""
-    if (far_step := _far_step(equation, entry, bracket.high)) is not None:
-        far_root = partial(_false_position, far_step, entry, bracket)
-        return confirmed(far_root, digits, input_bits=input_bits(entry), what="the root")
-    guess, is_first = bracket.guess, True
+    far_step, guess = _far_step(equation, entry, bracket.high), bracket.guess
+    kinks = [] if far_step or equation.is_smooth else _kinks_in(equation, entry, bracket)
+    is_first = True
 
     def compute(arithmetic: Digits) -> Sequence[Any]:
         nonlocal guess, is_first
-        if is_first and equation.is_smooth:  # Each Newton step doubles the digits, so the early ones need few.
-            precisions = [(arithmetic.bits + arithmetic.spare) // 2 + 32]
-            while precisions[-1] > 200:
-                precisions.append(precisions[-1] // 2 + 16)
-            for bits in reversed(precisions if len(precisions) > 1 else []):
-                guess = _newton(equation, equation.step, entry, bracket, guess, digit_arithmetic(bits, 32))[0]
-        results = _newton(equation, equation.last_step, entry, bracket, guess, arithmetic)
+        for kink in kinks:
+            if results := _at_kink(equation, entry, kink, arithmetic):
+                return results
+        if is_first and far_step is None:  # Each Newton step doubles the digits, so the early ones need few.
+            for bits in _rising_precisions(arithmetic):
+                guess = _root(equation.step, entry, bracket, guess, digit_arithmetic(bits, 32))[0]
+        results = _root(far_step or equation.last_step, entry, bracket, guess, arithmetic, has_slope=not far_step)
         guess, is_first = results[0] if arithmetic.mp.isfinite(results[0]) else bracket.guess, False
         return results
 
     return confirmed(compute, digits, input_bits=input_bits(entry), what="the root")
 
 
-def _false_position(program: Program, entry: Sequence[Quantity], bracket: Bracket, arithmetic: Digits) -> list[Any]:
-    """The Illinois method on logarithms. It needs no slope, which far out would cancel as the gain does."""
-    mp, run = arithmetic.mp, arithmetic.bind(program)
-    values, goal = [quantity.in_digits(arithmetic) for quantity in entry], mp.ldexp(1, -arithmetic.bits - 4)
-
-    def miss(place: Any) -> tuple[Any, list[Any]]:
-        gain, threshold, *also = run(point := mp.exp(place), *values)
-        return mp.asinh(gain / threshold - 1), [point, *also]
-
-    kept, latest = mp.ln(bracket.low), mp.ln(bracket.high)
-    (at_kept, _), (at_latest, results) = miss(kept), miss(latest)
-    for _ in range(4 * mp.prec):
-        if not at_kept * at_latest <= 0 or goal < 8 * mp.eps * abs(latest):
-            break
-        if abs(latest - kept) <= goal or not at_latest:
-            return results
-        share = at_latest / (at_latest - at_kept) if mp.isfinite(at_latest - at_kept) else 0.5
-        place = latest + max(share, goal / 2 / abs(kept - latest)) * (kept - latest)
-        at_place, results = miss(place)
-        kept, at_kept = (latest, at_latest) if at_place * at_latest < 0 else (kept, at_kept / 2)
-        latest, at_latest = place, at_place
-    return [mp.nan] * len(results)
+def _rising_precisions(arithmetic: Digits) -> list[int]:
+    precisions = [(arithmetic.bits + arithmetic.spare) // 2 + 32]
+    while precisions[-1] > 200:
+        precisions.append(precisions[-1] // 2 + 16)
+    return precisions[::-1] if len(precisions) > 1 else []
 
 
-def _newton(
-    equation: Equation, program: Program, entry: Sequence[Quantity], bracket: Bracket, guess: Any, arithmetic: Digits
+def _kinks_in(equation: Equation, entry: Sequence[Quantity], bracket: Bracket) -> list[Landmark]:
+    marks = landmarks(equation.step, *(float(quantity.doubles) for quantity in entry))
+    return [mark for mark in marks if mark.feature is Feature.JUMP and bracket.low <= mark.point <= bracket.high][:8]
+
+
+def _at_kink(equation: Equation, entry: Sequence[Quantity], kink: Landmark, arithmetic: Digits) -> list[Any]:
+    """The point and the other values, if the gain jumps past the threshold there. Halving would take far longer."""
+    mp, values = arithmetic.mp, [quantity.in_digits(arithmetic) for quantity in entry]
+    point = zero_near(mp, lambda z: arithmetic.bind(kink.switch)(z, *values)[0], kink.point)
+    offset = mp.ldexp(point, -arithmetic.bits - arithmetic.spare // 2)
+    before, after = (arithmetic.bind(equation.last_step)(point + step, *values) for step in (-offset, offset))
+    return [point, *before[3:]] if before[0] < before[2] and after[0] > after[2] else []
+
+
+def _root(
+    program: Program,
+    entry: Sequence[Quantity],
+    bracket: Bracket,
+    guess: Any,
+    arithmetic: Digits,
+    *,
+    has_slope: bool = True,
 ) -> list[Any]:
-    """Newton's method, kept inside the bracket; at a jump of the gain it becomes bisection."""
+    """The root and the other values, from a program of the gain, perhaps its slope, the threshold and those values."""
     mp, run = arithmetic.mp, arithmetic.bind(program)
-    values = [quantity.in_digits(arithmetic) for quantity in entry]
-    low, point, high = mp.mpf(bracket.low), mp.mpf(guess), mp.mpf(bracket.high)
-    goal = mp.ldexp(1, -arithmetic.bits - arithmetic.spare // 2)
-    small, before = mp.sqrt(goal), mp.inf
-    short = small if equation.is_smooth else goal
-    is_placed, trusted = high - low < 1e-10 * low, True
+    values, others = [quantity.in_digits(arithmetic) for quantity in entry], []
 
-    def changes_sign(root: Any) -> bool:
-        excess, offset = arithmetic.bind(equation.excess), mp.ldexp(root, -arithmetic.bits)
-        return bool(excess(root - offset, *values)[0] < 0 < excess(root + offset, *values)[0])
+    def miss(point: Any) -> tuple[Any, Any]:
+        gain, *rest = run(point, *values)
+        slope = rest.pop(0) * point if has_slope else None
+        threshold, others[:] = rest[0], rest[1:]
+        share = (gain - threshold) / (abs(threshold) or 1)
+        if abs(share) > 1e-6 and 0 < gain < mp.inf and threshold > 0:  # In logarithms a power law is straight.
+            return mp.ln(gain / threshold), None if slope is None else slope / gain
+        return share, None if slope is None else slope / (abs(threshold) or 1)
 
-    for _ in range(3 * mp.prec + 500):
-        gain, slope, threshold, *also = run(point, *values)
-        if mp.isnan(gain):
-            break
-        low, high = (point, high) if gain < threshold else (low, point)
-        step, miss = mp.inf, (threshold - gain) / threshold
-        if gain > 0 and slope > 0 and mp.isfinite(gain):
-            step = (miss * threshold if abs(miss) < 1e-6 else mp.ln(threshold / gain) * gain) / (slope * point)
-        # A short step alone shows nothing: far in a tail, the slope may be all rounding error.
-        if abs(step) <= short and abs(miss) <= small and trusted:
-            root = point + point * step
-            if is_placed or changes_sign(root):
-                return [root, *also]
-            trusted = False
-        if high - low <= goal * low:
-            return [point, *also]
-        moved = point + point * step if abs(step) < 1e-6 else point * arithmetic.functions["exp"](step)
-        guided = trusted and low < moved < high and abs(miss) <= before / 2
-        point, before = (moved, abs(miss)) if guided else (mp.sqrt(low * high), mp.inf)
-    return [mp.nan] * (len(program.expressions) - 2)
+    is_placed = bracket.high - bracket.low < 1e-10 * bracket.low
+    bits = arithmetic.bits + (arithmetic.spare // 2 if has_slope else 4)
+    guess = guess if mp.isfinite(guess) else bracket.guess
+    return [root_between(mp, miss, bracket.low, guess, bracket.high, bits, trusted=is_placed), *others]

@@ -1,8 +1,8 @@
-"""The global minimum of a `Problem`, compared with its limit: in doubles for arrays, or in digits for one entry."""
+"""The global minimum of a `Problem` over a real variable: in doubles for arrays, or in digits for one entry."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -14,25 +14,23 @@ from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.program import TOLERANCE
 from symrep.numerics.evaluate import checked_doubles, compiled
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.candidates import TIE, earlier_is_cheaper, ends_above, never_cost, settle, tight_bracket
+from symrep.numerics.solve.candidates import (
+    bracket_at,
+    earlier_is_cheaper,
+    ends_above,
+    in_digits,
+    never_cost,
+    settle,
+    start_cost,
+)
 from symrep.numerics.solve.crossing import LARGEST, last_step, newton_alone, signs
-from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits, refined
-from symrep.numerics.solve.problem import Course, Minima, Outcome, Problem
+from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
+from symrep.numerics.solve.problem import Course, Ending, Minima, Minimum, Problem
 from symrep.numerics.solve.roots import roots
 from symrep.numerics.solve.search import search
 
 _GUARD_DIGITS = 10
 _BLOCK = 2**17  # Scratch arrays of this length are reused; longer ones are fetched anew from the system.
-
-
-class Minimum(NamedTuple):
-    """Single numbers or flat arrays. `case` is an index into the problem's cases."""
-
-    point: Any
-    cost: Any
-    saving: Any
-    case: Any
-    outcome: Any
 
 
 def case_of(problem: Problem, quantities: Sequence[Quantity]) -> Any:
@@ -44,7 +42,7 @@ def case_of(problem: Problem, quantities: Sequence[Quantity]) -> Any:
     index: Any = len(truths) - 1
     for i in range(index - 1, -1, -1):
         truth = truths[i]
-        if not isinstance(truth, float) and (truth != truth[0]).any():
+        if not isinstance(truth, float) and not (truth.size and (truth == truth[0]).all()):
             index = np.where(truth == 1, i, index)
         elif (truth if isinstance(truth, float) else truth[0]) == 1:
             index = i
@@ -59,9 +57,9 @@ def minimise_one(problem: Problem, entry: Sequence[Quantity]) -> Minimum:
         if course is Course.ONCE or course is Course.HUMP:
             near = newton_alone(problem.equation, [quantity.doubles for quantity in entry])
             point, sound, _, (cost,) = last_step(problem.equation, [q.tracked() for q in entry], np.float64(near))
-            if sound and cost.within(TOLERANCE) and cost.value < (never := never_cost(problem, entry)) * (1 - TIE):
-                return Minimum(float(point), float(cost.value), float(1 - cost.value / never), case, Outcome.FOUND)
-    return Minimum(*(field.item() for field in minimise(problem, entry, 1)))
+            if sound and cost.within(TOLERANCE) and problem.beats(cost.value, never := never_cost(problem, entry)):
+                return Minimum(float(point), float(cost.value), float(1 - cost.value / never), case, Ending.FOUND)
+    return Minimum(*(field.item() for field in minimise(problem, entry, 1)[:5]))
 
 
 def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Minimum:
@@ -71,14 +69,14 @@ def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Min
         for start in range(0, size, _BLOCK):
             part = slice(start, start + _BLOCK)
             block = minimise(problem, [quantity[part] for quantity in quantities], min(_BLOCK, size - start))
-            for field, values in zip(whole, block, strict=True):
+            for field, values in zip(whole[:5], block[:5], strict=True):
                 field[part] = values
         return whole
     with np.errstate(all="ignore"):
         cases, minima = _minima(problem, quantities, size)
         costs = np.minimum(minima.costs, minima.never)
-        savings = np.where(costs < minima.never, 1 - costs / minima.never, 0.0)
-    return Minimum(minima.points, costs, savings, np.broadcast_to(cases, size), minima.outcomes)
+        savings = np.where(costs < minima.never, abs(1 - costs / minima.never), 0.0)
+    return Minimum(minima.points, costs, savings, np.broadcast_to(cases, size), minima.endings)
 
 
 def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
@@ -86,11 +84,12 @@ def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tupl
     if not size:
         return 0, minima
     cases = case_of(problem, quantities)
-    for course, solve in ((Course.ONCE, _once), (Course.HUMP, _hump), (Course.UNKNOWN, search)):
+    solvers = {Course.ABOVE: _at_start, Course.ONCE: _once, Course.HUMP: _hump, Course.UNKNOWN: search}
+    for course, solve in solvers.items():
         chosen = np.array([case.course is course for case in problem.cases])[cases]
         if chosen.any():
             solve(problem, quantities, np.flatnonzero(chosen) if chosen.ndim else np.arange(size), minima)
-    if not problem.equation.is_smooth:  # A minimum at a kink is then the round number that was typed.
+    if not problem.equation.is_smooth or problem.jumps:  # A minimum at a kink is then the round number that was typed.
         minima.points[:] = [float(f"{point:.15g}") for point in minima.points]
     return cases, minima
 
@@ -114,6 +113,11 @@ def _roots(problem: Problem, quantities: Sequence[Quantity], entries: Any, minim
     return entries[~sound], points[~sound]
 
 
+def _at_start(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
+    for i in entries:
+        minima.record(i, 0.0, start_cost(problem, [quantity[i] for quantity in quantities]), Ending.AT_START)
+
+
 def _once(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
     equation, size = problem.equation, minima.never.size
     ends = ends_above(problem, _select(quantities, entries, size), entries.size)
@@ -125,24 +129,24 @@ def _once(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima
     certain = np.isin(left, entries[ends > 0])
     still_below = signs(equation, [q[left].tracked() for q in quantities], np.full(left.size, LARGEST)) < 0
     still_below &= equation.end.is_infinite is True
-    minima.record_none(left[still_below & certain], Outcome.TOO_FAR)
+    minima.record_none(left[still_below & certain], Ending.TOO_FAR)
     for i, stop, must_exist in zip(left[~still_below], stops[~still_below], certain[~still_below], strict=True):
         entry = [quantity[i] for quantity in quantities]
         if (bracket := bracket_in_digits(equation, entry, stop, is_root=False)) is not None:
             settle(problem, entry, bracket, minima, i)
         elif must_exist:
-            minima.record_none(i, Outcome.TOO_FAR)
+            minima.record_none(i, Ending.TOO_FAR)
 
 
 def _hump(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
     left, stops = _roots(problem, quantities, entries, minima, hump=True)
-    found = entries[minima.outcomes[entries] == Outcome.FOUND]
+    found = entries[minima.endings[entries] == Ending.FOUND]
     costs, never = minima.costs[found], minima.never[found]
     wins = costs < never
-    for k in np.flatnonzero(abs(costs - never) <= TIE * abs(costs)):
+    for k in np.flatnonzero(problem.ties(costs, never)):
         entry = [quantity[found[k]] for quantity in quantities]
-        wins[k] = earlier_is_cheaper(problem, entry, tight_bracket(minima.points[found[k]]), None)
-    minima.record_none(found[~wins], Outcome.BEATEN)
+        wins[k] = earlier_is_cheaper(problem, entry, bracket_at(problem, entry, minima.points[found[k]]), None)
+    minima.record_none(found[~wins], Ending.BEATEN)
     if left.size:
         run, values = TRACKED.bind(problem.equation.step), [quantity[left].tracked() for quantity in quantities]
         before, top, after = (run(Tracked(stops * shift, 0 * stops), *values) for shift in (0.99, 1, 1.01))
@@ -156,18 +160,21 @@ def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int)
     """The minimum for single numbers, as mpf. A saving below 10**-(digits + 10) is given as zero."""
     with np.errstate(all="ignore"):
         case, minima = _minima(problem, entry, 1)
-    outcome, bracket = Outcome(minima.outcomes[0]), minima.brackets.get(0)
-    if outcome in (Outcome.FALLS, Outcome.BEATEN):
-        return Minimum(mpmath.inf, never_cost(problem, entry, digits), mpmath.mpf(0), case, outcome)
+    ending, bracket = Ending(minima.endings[0]), minima.brackets.get(0)
+    if ending in (Ending.FALLS, Ending.BEATEN):
+        return Minimum(mpmath.inf, never_cost(problem, entry, digits), mpmath.mpf(0), case, ending)
     if bracket is None:
-        bracket = tight_bracket(minima.points[0]) if outcome is Outcome.FOUND else _far_bracket(problem, entry)
+        bracket = (
+            _far_bracket(problem, entry) if ending is Ending.TOO_FAR else bracket_at(problem, entry, minima.points[0])
+        )
     point, cost, saving = _with_saving(problem, entry, bracket, digits + _GUARD_DIGITS)
     if 2 * saving * 10 ** (digits + _GUARD_DIGITS) < 1:
         saving = mpmath.mpf(0)
     elif saving < 10.0**-_GUARD_DIGITS:  # The subtraction has eaten the guard digits.
         saving = _small_saving(problem, entry, bracket, digits)
     results = (public_number(value, result_bits(digits)) for value in (point, cost, saving))
-    return Minimum(*results, case, Outcome.FOUND)  # type: ignore[call-arg]
+    ending = ending if ending is Ending.AT_START else Ending.beside_jump(bracket.side)
+    return Minimum(*results, case, ending)  # type: ignore[call-arg]
 
 
 def _far_bracket(problem: Problem, entry: Sequence[Quantity]) -> Bracket:
@@ -178,9 +185,16 @@ def _far_bracket(problem: Problem, entry: Sequence[Quantity]) -> Bracket:
 
 
 def _with_saving(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> tuple[Any, Any, Any]:
-    point, cost = refined(problem.equation, entry, bracket, digits)
+    point, cost = in_digits(problem, entry, bracket, digits)
     mp, never = digit_arithmetic(result_bits(digits), 32).mp, never_cost(problem, entry, digits)
-    return point, cost, mp.one if never == math.inf else 1 - mp.mpf(cost) / mp.mpf(never)
+    return point, cost, saving_of(mp, cost, never)
+
+
+def saving_of(mp: Any, cost: Any, never: Any) -> Any:
+    """The share of `never` that `cost` saves, in the context `mp`."""
+    if not never:
+        return mp.inf if cost else mp.zero
+    return mp.one if never == math.inf else (mp.mpf(never) - mp.mpf(cost)) / abs(mp.mpf(never))
 
 
 def _small_saving(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, digits: int) -> Any:

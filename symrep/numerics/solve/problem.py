@@ -6,19 +6,24 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Add, Basic, Expr, Symbol
+from sympy import Add, Basic, Dummy, Expr, Symbol, oo
 
 from symrep.numerics.compile.program import Program
+from symrep.numerics.compile.switches import Switch, jumps
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
+LEVEL = Dummy("level", positive=True)
+"""In `Problem.floor`, a cost that no earlier time goes below."""
+
 
 class Course(Enum):
-    """How the gain, which starts below the threshold, goes on."""
+    """What is proved of the gain against the threshold, for a cost that is continuous."""
 
     BELOW = "it stays below, so the cost falls for ever"
-    ONCE = "it passes the threshold at most once, and does not come back"
-    HUMP = "it rises and then falls, so the cost has at most one local minimum"
+    ABOVE = "it stays above, so the cost only rises"
+    ONCE = "it starts below, passes the threshold at most once, and does not come back"
+    HUMP = "it starts below, rises and then falls, so the cost has at most one local minimum"
     UNKNOWN = "only a search can tell"
 
 
@@ -35,8 +40,8 @@ class Problem:
     """The slope of the cost is `weight` times (gain - threshold), and `weight` is positive.
 
     `equation.also` holds the cost alone. From `equation.end` on, the cost is `never`. `limit` is the gain's limit
-    there. Either may be None, if it has no formula. The first case that holds applies, and the last always holds; in a
-    case other than `BELOW`, the threshold is positive.
+    there. Either may be None, if it has no formula. The first case that holds applies, and the last always holds; in
+    the cases `ONCE` and `HUMP`, the threshold is positive.
     """
 
     equation: Equation
@@ -44,6 +49,42 @@ class Problem:
     never: Expr | None
     limit: Expr | None
     cases: tuple[Case, ...]
+    horizon: Expr = oo
+    """For the search: no later time costs less than both the best earlier one and `never`."""
+    floor: Expr | None = None
+    """For the certifier: if no time up to the variable costs less than `LEVEL`, then no later time costs less than the
+    least of `LEVEL`, `never` and this. So it is infinite where those two alone are a bound."""
+    number: Symbol | None = None
+    """A whole-number decision, from 1: the variable itself, or else the last of the symbols, chosen along with it."""
+    stated: Basic | None = None
+    """The condition as a reader would state it, where that is not gain = threshold."""
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the variable takes whole values only. The cases then speak of the cost at every real value."""
+        return bool(self.number == self.equation.variable)
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        """The symbols that are given, not chosen."""
+        return tuple(symbol for symbol in self.symbols if symbol != self.number)
+
+    @cached_property
+    def jumps(self) -> tuple[Switch, ...]:
+        """Where the cost itself may jump."""
+        return jumps(self.cost, self.equation.variable)
+
+    @cached_property
+    def tie(self) -> float:
+        """Costs in doubles that are closer than this, relatively, are not told apart."""
+        return max(1e-10, 2 * self.cost_program.tolerance)
+
+    def beats(self, cost: Any, other: Any) -> Any:
+        """Where one cost in doubles is clearly below another."""
+        return cost + self.tie * abs(cost) < other
+
+    def ties(self, cost: Any, other: Any) -> Any:
+        return abs(cost - other) <= self.tie * abs(cost)
 
     @property
     def cost(self) -> Expr:
@@ -66,6 +107,10 @@ class Problem:
         return Program([self.never], self.symbols)
 
     @cached_property
+    def reach_program(self) -> Program:
+        return Program([self.equation.start, self.equation.end, self.horizon], self.symbols)
+
+    @cached_property
     def limit_program(self) -> Program:
         return Program([self.limit, self.equation.threshold], self.symbols)
 
@@ -74,7 +119,7 @@ class Problem:
         return Program([case.when for case in self.cases], self.symbols)
 
 
-class Outcome(IntEnum):
+class Ending(IntEnum):
     """What came of a minimisation."""
 
     FOUND = 0
@@ -84,6 +129,27 @@ class Outcome(IntEnum):
     """Every local minimum costs more than the limit."""
     TOO_FAR = 3
     """The minimum lies beyond the largest double."""
+    AT_START = 4
+    """The cost is least in its limit at zero."""
+    JUST_BEFORE = 5
+    """The cost nears its infimum on the way up to a jump, and does not attain it."""
+    JUST_AFTER = 6
+    """The same, on the way back to a jump."""
+
+    @staticmethod
+    def beside_jump(side: int | None) -> "Ending":
+        return Ending.FOUND if not side else Ending.JUST_BEFORE if side < 0 else Ending.JUST_AFTER
+
+
+class Minimum(NamedTuple):
+    """Single numbers or flat arrays. `case` is an index into the problem's cases."""
+
+    point: Any
+    cost: Any
+    saving: Any
+    case: Any
+    ending: Any
+    number: Any = None
 
 
 @dataclass
@@ -93,18 +159,18 @@ class Minima:
     never: Any
     points: Any
     costs: Any
-    outcomes: Any
+    endings: Any
     brackets: dict[int, Bracket] = field(default_factory=dict)
 
     @staticmethod
     def none_found(never: Any) -> "Minima":
         """Every entry at its limit."""
-        return Minima(never, np.full(never.size, np.inf), never.copy(), np.full(never.size, Outcome.FALLS, np.int8))
+        return Minima(never, np.full(never.size, np.inf), never.copy(), np.full(never.size, Ending.FALLS, np.int8))
 
-    def record(self, where: Any, points: Any, costs: Any) -> None:
+    def record(self, where: Any, points: Any, costs: Any, ending: Any = Ending.FOUND) -> None:
         """Set the minimum of some entries."""
-        self.points[where], self.costs[where], self.outcomes[where] = points, costs, Outcome.FOUND
+        self.points[where], self.costs[where], self.endings[where] = points, costs, ending
 
-    def record_none(self, where: Any, outcome: Any) -> None:
+    def record_none(self, where: Any, ending: Any) -> None:
         """Set some entries back to their limit."""
-        self.points[where], self.costs[where], self.outcomes[where] = np.inf, self.never[where], outcome
+        self.points[where], self.costs[where], self.endings[where] = np.inf, self.never[where], ending

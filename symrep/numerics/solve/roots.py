@@ -8,7 +8,6 @@ import numpy as np
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.doubles import DOUBLES
-from symrep.numerics.compile.program import TOLERANCE
 from symrep.numerics.evaluate import chunks
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.crossing import NEAR, Equation, approach, last_step, quick_last_step, straddles
@@ -55,7 +54,7 @@ def _finish(equation: Equation, quantities: Sequence[Quantity], near: Any, found
     points, sound, _, also = last_step(equation, [quantity.tracked() for quantity in quantities], near)
     found.points[where], found.sound[where] = points if sound.all() else np.where(sound, points, near), sound
     for row, value in zip(found.also, also, strict=True):
-        row[where] = np.where(value.within(TOLERANCE), value.value, np.nan)
+        row[where] = np.where(value.within(equation.last_step.tolerance), value.value, np.nan)
 
 
 def _persist(equation: Equation, quantities: Sequence[Quantity], found: Roots, where: Any, hump: bool) -> None:

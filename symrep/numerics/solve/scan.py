@@ -1,15 +1,18 @@
-"""A gain of unknown course, sampled over every scale and most densely where it may meet a threshold."""
+"""Gains of unknown course, sampled over every scale and most densely where they may meet a threshold.
 
-import math
+A row is one set of the parameters that shape the gain. All rows are sampled together, in flat arrays.
+"""
+
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Integral
+from sympy import Integral, Sum
 
 from symrep.errors import PrecisionError
-from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED, landmarks
+from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.landmarks import landmarks_by_row
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import value_in_digits
@@ -21,70 +24,124 @@ _EVERY_SCALE = np.exp2(np.arange(-1000.0, 1001, 8))
 _ABOUT_THE_START = np.exp2(np.arange(-24, 24, 0.25) + 1 / 19)
 _OFFSETS = np.exp2(-np.r_[4:12:0.5, 12:46:2])
 _ABOUT_A_LANDMARK = np.r_[1 - _OFFSETS, 1 + _OFFSETS, np.exp2(np.arange(-3, 3, 0.125) + 1 / 23)]
+_BESIDE_A_LANDMARK = 1 + np.array([-1e-12, 1e-12])
+_MOST_LANDMARKS_IN_FULL = 40
 _IN_THE_TAIL = np.exp2([0.05, 0.125, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512])
 _ROUNDS, _MOST_PER_ROUND, _MOST_PER_ROUND_IF_FLAT = 14, 4000, 48
 
 
 class Scan(NamedTuple):
-    """Rising points and the gain at each. The first point is zero, where the gain counts as below any threshold."""
+    """Samples in order of row and then of point. Each row has at least one."""
 
+    rows: Any
     points: Any
     gains: Any
 
+    @property
+    def lasts(self) -> Any:
+        """The place of each row's last sample."""
+        return np.flatnonzero(np.r_[np.diff(self.rows) != 0, True])
 
-def scan(problem: Problem, entry: Sequence[Quantity], lowest: float, highest: float) -> Scan:
-    """The gain wherever doubles can compute it, finely enough for thresholds from `lowest` to `highest`."""
-    equation, values = problem.equation, [quantity.doubles for quantity in entry]
-    start, end, _ = DOUBLES.bind(equation.frame)(*values)
-    marks = [end, *(mark.point for mark in landmarks(equation.step, *map(float, values)))]
-    points = np.unique(np.r_[_EVERY_SCALE, start * _ABOUT_THE_START, np.outer(marks, _ABOUT_A_LANDMARK).ravel()])
-    table = _sampled(equation, entry, points[(points > 0) & (points < end) & (points <= FARTHEST)], lowest)
-    # An oscillating gain is rough without end, but once the cost is flat only its first crossings can matter.
-    (costs,) = DOUBLES.bind(problem.cost_program)(table[0], *values)
-    known = np.isfinite(costs)
-    moving = table[0, known][abs(costs[known] - costs[known][-1:]) > 1e-13 * abs(costs[known])]
+    def only(self, row: int) -> "Scan":
+        """One row, as a scan of its own."""
+        low, high = np.searchsorted(self.rows, [row, row + 1])
+        return Scan(np.zeros(high - low, np.intp), self.points[low:high], self.gains[low:high])
+
+
+def rank_in_row(rows: Any) -> Any:
+    """For sorted rows, how many entries of the same row come before each."""
+    return np.arange(rows.size) - np.searchsorted(rows, rows)
+
+
+def scan(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any) -> Scan:
+    """Each row's gain wherever doubles can compute it, finely enough for thresholds from `lowest` to `highest`."""
+    scale = np.minimum(abs(lowest), abs(highest))
+    rows, points = _first_points(problem, values, lowest.size)
+    gains, slopes = _sampled(problem.equation, values, rows, points, scale)
+    flat_from = None
     for _ in range(_ROUNDS):
-        rough = np.flatnonzero(_rough_cells(table, lowest, highest))
-        middles = np.sqrt(table[0, rough]) * np.sqrt(table[0, rough + 1])
-        middles = middles[: np.searchsorted(middles, moving.max(initial=0)) + _MOST_PER_ROUND_IF_FLAT][:_MOST_PER_ROUND]
-        if not middles.size:
+        cells = np.flatnonzero(_rough_cells(rows, points, gains, slopes, lowest, highest))
+        if cells.size and rank_in_row(rows[cells]).max() >= _MOST_PER_ROUND_IF_FLAT:
+            # An oscillating gain is rough without end, but once the cost is flat only its first crossings can matter.
+            flat_from = _flat_from(problem, values, rows, points) if flat_from is None else flat_from
+            is_flat = points[cells] >= flat_from[rows[cells]]
+            first_flat = cells[is_flat][rank_in_row(rows[cells[is_flat]]) < _MOST_PER_ROUND_IF_FLAT]
+            cells = np.union1d(cells[~is_flat], first_flat)
+            cells = cells[rank_in_row(rows[cells]) < _MOST_PER_ROUND]
+        if not cells.size:
             break
-        table = np.hstack([table, _sampled(equation, entry, middles, lowest)])
-        table = table[:, np.argsort(table[0])]
-    points, gains, _ = table[:, ~np.isnan(table[1])]
-    if not points.size:
+        middles = np.sqrt(points[cells]) * np.sqrt(points[cells + 1])
+        new = (rows[cells], middles, *_sampled(problem.equation, values, rows[cells], middles, scale))
+        old = (rows, points, gains, slopes)
+        rows, points, gains, slopes = (np.insert(a, cells + 1, b) for a, b in zip(old, new, strict=True))
+    known = ~np.isnan(gains)
+    if np.unique(rows[known]).size < lowest.size:
         raise PrecisionError("the first-order condition could not be computed at any time")
-    return Scan(np.r_[0.0, points], np.r_[-math.inf, gains])
+    return Scan(rows[known], points[known], gains[known])
 
 
-def _sampled(equation: Equation, entry: Sequence[Quantity], points: Any, lowest: float) -> Any:
-    """Rows of points, gains and slopes in the logarithm; a gain that rounding has spoilt is NaN."""
-    gain, slope, _ = TRACKED.bind(equation.step)(Tracked(points, 0 * points), *(q.tracked() for q in entry))
-    sound = (gain.error <= 1e-6 * np.maximum(abs(gain.value), lowest)) & np.isfinite(gain.value)
-    growth = np.where(slope.error < 0.1 * abs(slope.value), slope.value * points, 0.0)
-    return np.stack(np.broadcast_arrays(points, np.where(sound, gain.value, np.nan), growth))
+def _first_points(problem: Problem, values: Sequence[Quantity], size: int) -> tuple[Any, Any]:
+    """Points of every size, and more of them about the start of the search, the end and each landmark."""
+    doubles, every_row = [value.doubles for value in values], np.arange(size)
+    start, end, horizon = (np.broadcast_to(part, size) for part in DOUBLES.bind(problem.reach_program)(*doubles))
+    marks = landmarks_by_row(problem.equation.step, doubles, size, DOUBLES, TRACKED)
+    in_full = rank_in_row(marks.rows) < _MOST_LANDMARKS_IN_FULL
+    patterns = (
+        (every_row, np.ones(size), _EVERY_SCALE),
+        (every_row, start, _ABOUT_THE_START),
+        (every_row, end, _ABOUT_A_LANDMARK),
+        (every_row, horizon, np.ones(1)),
+        (marks.rows[in_full], marks.points[in_full], _ABOUT_A_LANDMARK),
+        (marks.rows[~in_full], marks.points[~in_full], _BESIDE_A_LANDMARK),
+    )
+    rows = np.concatenate([np.repeat(owners, factors.size) for owners, _, factors in patterns])
+    points = np.concatenate([np.outer(centres, factors).ravel() for _, centres, factors in patterns])
+    inside = (points > 0) & (points < end[rows]) & (points <= np.minimum(horizon, FARTHEST)[rows])
+    order = np.lexsort((points[inside], rows[inside]))
+    rows, points = rows[inside][order], points[inside][order]
+    is_new = np.r_[True, (np.diff(points) != 0) | (np.diff(rows) != 0)][: rows.size]
+    return rows[is_new], points[is_new]
 
 
-def _rough_cells(table: Any, lowest: float, highest: float) -> Any:
+def _sampled(equation: Equation, values: Sequence[Quantity], rows: Any, points: Any, scale: Any) -> tuple[Any, Any]:
+    """Gains, and their slopes in the logarithm of the point. A gain that rounding has spoilt is NaN."""
+    gain, slope, _ = TRACKED.bind(equation.step)(Tracked(points, 0 * points), *(v[rows].tracked() for v in values))
+    sound = (gain.error <= 1e-6 * np.maximum(abs(gain.value), scale[rows]) + 1e-300) & np.isfinite(gain.value)
+    return np.where(sound, gain.value, np.nan), np.where(slope.error < 0.1 * abs(slope.value), slope.value * points, 0)
+
+
+def _rough_cells(rows: Any, points: Any, gains: Any, slopes: Any, lowest: Any, highest: Any) -> Any:
     """Where the slopes at a cell's ends explain its change so badly that a threshold may be crossed unseen."""
-    points, gains, slopes = table
-    width = np.diff(np.log(points))
+    lowest, highest, width = lowest[rows[1:]], highest[rows[1:]], np.diff(np.log(points))
+    least, most = np.minimum(gains[:-1], gains[1:]), np.maximum(gains[:-1], gains[1:])
     mismatch = abs(np.diff(gains) - width * (slopes[:-1] + slopes[1:]) / 2) + abs(width * np.diff(slopes)) / 8
-    nearer = np.maximum(lowest - np.maximum(gains[:-1], gains[1:]), np.minimum(gains[:-1], gains[1:]) - highest)
-    size = np.clip(gains[:-1], lowest, highest)
-    far_above = np.minimum(gains[:-1], gains[1:]) > 1e4 * highest
-    rough = (mismatch > 0.1 * np.maximum(nearer, 0) + 1e-4 * size) & ~far_above & (width > 1e-12)
-    return rough | ((np.isnan(gains[:-1]) != np.isnan(gains[1:])) & (width > 0.01))
+    clearance = np.maximum(np.maximum(lowest - most, least - highest), 0)
+    size = abs(np.clip(gains[:-1], lowest, highest))
+    far_above = (least > 1e4 * highest) & (highest > 0)
+    rough = (mismatch > 0.1 * clearance + 1e-4 * size) & ~far_above & (width > 1e-12)
+    at_border = (np.isnan(gains[:-1]) != np.isnan(gains[1:])) & (width > 0.01)
+    return (rough | at_border) & (np.diff(rows) == 0)
+
+
+def _flat_from(problem: Problem, values: Sequence[Quantity], rows: Any, points: Any) -> Any:
+    """For each row, the last point at which the cost still differs from its final value."""
+    (costs,) = DOUBLES.bind(problem.cost_program)(points, *(value[rows].doubles for value in values))
+    known = np.isfinite(costs)
+    final, flat_from = np.zeros((2, rows[-1] + 1))
+    final[rows[known]] = costs[known]
+    moving = known & (abs(costs - final[rows]) > 1e-13 * abs(costs))
+    flat_from[rows[moving]] = points[moving]
+    return flat_from
 
 
 def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan) -> Scan:
-    """`seen`, continued in mpmath beyond the point where doubles underflow."""
-    if any(part.function.has(Integral) for part in equation.gain.atoms(Integral)):
+    """A scan of one row, continued in mpmath beyond the point where doubles underflow."""
+    ranges = equation.gain.atoms(Integral, Sum)
+    if any(part.function.has(Integral, Sum) for part in ranges):
         return seen  # Nested quadrature in mpmath would take minutes.
     end = DOUBLES.bind(equation.frame)(*(quantity.doubles for quantity in entry))[1]
-    factors = _IN_THE_TAIL[1:15:2] if equation.gain.has(Integral) else _IN_THE_TAIL
     points, gains = list(seen.points), list(seen.gains)
-    for point in seen.points[-1] * factors:
+    for point in seen.points[-1] * (_IN_THE_TAIL[1:15:2] if ranges else _IN_THE_TAIL):
         if not point < min(end, FARTHEST):
             break
         try:
@@ -92,4 +149,4 @@ def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan) -> Scan
         except PrecisionError:
             break
         points.append(point)
-    return Scan(np.array(points), np.array(gains))
+    return Scan(np.zeros(len(points), np.intp), np.array(points), np.array(gains))

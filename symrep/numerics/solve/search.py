@@ -1,29 +1,36 @@
-"""The global minimum where no theorem limits the local ones: find them all on a scan, and compare."""
+"""The global minimum where no theorem limits the local ones: list every candidate, and compare.
 
-from collections.abc import Iterator, Sequence
+The candidates are the places where the slope turns upward, both sides of each jump, and the two ends.
+"""
+
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Integral
+from sympy import Integral, oo
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
-from symrep.numerics.compile.program import TOLERANCE
 from symrep.numerics.evaluate import checked_doubles
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.candidates import TIE, earlier_is_cheaper, ends_above, settle
+from symrep.numerics.solve.candidates import bracket_at, earlier_is_cheaper, ends_above, in_digits, settle, start_cost
 from symrep.numerics.solve.crossing import approach, last_step, straddles
-from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits, refined
-from symrep.numerics.solve.problem import Minima, Outcome, Problem
-from symrep.numerics.solve.scan import FARTHEST, Scan, scan, with_tail
+from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
+from symrep.numerics.solve.jumps import jump_candidates, refuse_poles
+from symrep.numerics.solve.problem import Ending, Minima, Problem
+from symrep.numerics.solve.scan import FARTHEST, Scan, rank_in_row, scan, with_tail
 
 _MOST_TIES, _MOST_DOUBTS = 4, 32  # An oscillating gain has candidates without end.
+_ROWS_AT_ONCE = 64
 
 
 class _Candidates(NamedTuple):
-    """Local minima, in order of entry and then of time."""
+    """Flat arrays. A root lies between `low` and `high`; at a jump or at zero, both are `near`.
+
+    Where it is `sound`, doubles have placed a candidate and its cost.
+    """
 
     entries: Any
     low: Any
@@ -32,136 +39,224 @@ class _Candidates(NamedTuple):
     sound: Any
     costs: Any
 
-    def bracket(self, j: Any) -> Bracket:
-        return Bracket(self.low[j] or self.near[j] * 1e-6, self.near[j], self.high[j])
+    def where(self, chosen: Any) -> "_Candidates":
+        return _Candidates(*(field[chosen] for field in self))
+
+    def joined(self, other: "_Candidates") -> "_Candidates":
+        """Both lists, in order of entry and then of time."""
+        both = _Candidates(*map(np.concatenate, zip(self, other, strict=True)))
+        return both.where(np.lexsort((both.near, both.entries)))
+
+
+class _Group(NamedTuple):
+    """Entries in rising order, each with its row of a scan and its threshold."""
+
+    entries: Any
+    rows: Any
+    thresholds: Any
 
 
 def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
-    """Fill in `minima` for `entries`. Those that differ only in their threshold share one scan."""
-    equation = problem.equation
-    for group in _sharing_a_gain(equation.shaping, quantities, entries):
-        some = [quantity[group] for quantity in quantities]
-        thresholds = np.broadcast_to(DOUBLES.bind(equation.frame)(*(q.doubles for q in some))[2], group.shape)
-        first = [quantity[group[0]] for quantity in quantities]
-        seen = scan(problem, first, thresholds.min(), thresholds.max())
-        _choose(problem, quantities, group, thresholds, seen, minima)
-
-        # What lies beyond the scan matters only if the cost may yet fall below the best so far.
-        last_cost = checked_doubles(problem.cost_program, [Quantity(seen.points[-1]), *some])
-        never, rising = minima.never[group], seen.gains[-1] > thresholds
-        settled = (minima.costs[group] < never * (1 - TIE)) & (rising | (abs(last_cost - never) < TIE * never))
-        open_ended = ~settled & ~(rising & (minima.outcomes[group] == Outcome.FOUND))
-        if open_ended.any():
-            group, thresholds, longer = group[open_ended], thresholds[open_ended], with_tail(equation, first, seen)
-            if np.any(longer.gains[seen.gains.size - 1 :] > thresholds.min()):
-                _choose(problem, quantities, group, thresholds, longer, minima)
-            _beyond(problem, quantities, group[longer.gains[-1] < thresholds], longer, minima)
+    """Fill in `minima` for `entries`. Those that differ only in their threshold share one row of the scan."""
+    refuse_poles(problem, quantities, entries)
+    values = [quantity[entries].doubles for quantity in quantities]
+    thresholds = np.broadcast_to(DOUBLES.bind(problem.equation.frame)(*values)[2], entries.shape)
+    shaping = [value for value, shapes in zip(values, problem.equation.shaping, strict=True) if shapes and value.ndim]
+    rows = np.zeros(entries.size, np.intp)
+    if shaping:
+        rows = np.unique(np.stack(shaping, axis=1), axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(rows // _ROWS_AT_ONCE, kind="stable")
+    for block in np.split(order, np.cumsum(np.bincount(rows // _ROWS_AT_ONCE))[:-1]):
+        _Search(problem, quantities, minima).run(_Group(entries[block], rows[block] % _ROWS_AT_ONCE, thresholds[block]))
 
 
-def _sharing_a_gain(shaping: Sequence[bool], quantities: Sequence[Quantity], entries: Any) -> Iterator[Any]:
-    columns = [q.doubles[entries] for q, shapes in zip(quantities, shaping, strict=True) if shapes and q.shape]
-    if not columns:
-        yield entries
-        return
-    which = np.unique(np.stack(columns, axis=1), axis=0, return_inverse=True)[1].ravel()
-    yield from np.split(entries[np.argsort(which, kind="stable")], np.cumsum(np.bincount(which))[:-1])
+class _Search:
+    def __init__(self, problem: Problem, quantities: Sequence[Quantity], minima: Minima) -> None:
+        self.problem, self.quantities, self.minima = problem, quantities, minima
+
+    def at(self, entries: Any) -> list[Quantity]:
+        return [quantity[entries] for quantity in self.quantities]
+
+    def run(self, group: _Group) -> None:
+        size = group.rows.max() + 1
+        lowest, highest, examples = np.full(size, np.inf), np.full(size, -np.inf), np.empty(size, np.intp)
+        np.minimum.at(lowest, group.rows, group.thresholds)
+        np.maximum.at(highest, group.rows, group.thresholds)
+        examples[group.rows] = group.entries
+        seen = scan(self.problem, self.at(examples if size > 1 else examples[0]), lowest, highest)
+        self._choose(group, seen)
+        if self.problem.horizon is oo:
+            self._follow_tails(group, seen)
+        if any(switch.repeats or switch.step is None for switch in self.problem.jumps):
+            self._verify(group, seen)
+
+    def _follow_tails(self, group: _Group, seen: Scan) -> None:
+        """What lies beyond the scan matters only if the cost may yet fall below the best so far."""
+        problem, minima, last = self.problem, self.minima, seen.lasts[group.rows]
+        never, rising = minima.never[group.entries], seen.gains[last] > group.thresholds
+        is_open = ~(rising & (minima.points[group.entries] < np.inf))
+        if (hopeful := is_open & problem.beats(minima.costs[group.entries], never)).any():
+            arguments = [Quantity(seen.points[last[hopeful]]), *self.at(group.entries[hopeful])]
+            is_open[hopeful] = ~problem.ties(checked_doubles(problem.cost_program, arguments), never[hopeful])
+        for row in np.unique(group.rows[is_open]):
+            chosen, short = is_open & (group.rows == row), seen.only(row)
+            some = _Group(group.entries[chosen], np.zeros(chosen.sum(), np.intp), group.thresholds[chosen])
+            longer = with_tail(problem.equation, self.at(some.entries[0]), short)
+            if np.any(longer.gains[short.gains.size :] > some.thresholds.min()):
+                self._choose(some, longer)
+            self._beyond(some.entries[longer.gains[-1] < some.thresholds], longer)
+
+    def _verify(self, group: _Group, seen: Scan) -> None:
+        """Where there are more jumps than were listed, no sample may cost less than the answer."""
+        for i, row in zip(group.entries, group.rows, strict=True):
+            points = seen.only(row).points
+            values = (quantity.tracked() for quantity in self.at(i))
+            (cost,) = TRACKED.bind(self.problem.cost_program)(Tracked.rounded(points), *values)
+            if np.any(cheaper := self.problem.beats(cost.value + cost.error, self.minima.costs[i])):
+                raise PrecisionError(
+                    f"the cost rate has too many jumps to list; it is lower near {points[cheaper][0]:.6g}"
+                )
+
+    def _candidates(self, group: _Group, seen: Scan) -> _Candidates:
+        entries, low, high = _upward_cells(group, seen)
+        starts = self._starts(entries[low == 0], high[low == 0])
+        has_root = (low > 0) | ~np.isin(entries, starts.entries)
+        found = self._roots(entries[has_root], low[has_root], high[has_root])
+        if self.problem.jumps:
+            owners, points, costs, sound = jump_candidates(self.problem, self.quantities, group.entries)
+            # A slope that turns at a jump has no root there.
+            order = np.lexsort((np.r_[points, found.near], np.r_[owners, found.entries]))
+            places, is_root = np.r_[points, found.near][order], order >= points.size
+            close = (abs(np.diff(places)) < 1e-11 * places[1:]) & (is_root[1:] != is_root[:-1])
+            close &= np.diff(np.r_[owners, found.entries][order]) == 0
+            kept = order[is_root & ~np.r_[close, False] & ~np.r_[False, close]] - points.size if order.size else order
+            found = found.where(kept).joined(_Candidates(owners, points, points, points, sound, costs))
+        return found.joined(starts) if starts.entries.size else found
+
+    def _starts(self, entries: Any, first_points: Any) -> _Candidates:
+        """The entries whose cost rises from a finite limit at zero."""
+        costs = np.full(entries.size, np.nan)
+        if entries.size:
+            values = [quantity.tracked() for quantity in self.at(entries)]
+            run, tolerance = TRACKED.bind(self.problem.cost_program), self.problem.cost_program.tolerance
+            first, later = (run(Tracked.rounded(first_points * factor), *values)[0] for factor in (1.0, 1e6))
+            is_level = first.within(tolerance) & (abs(later.value - first.value) <= 1e-14 * abs(first.value))
+            costs = np.where(is_level, first.value, costs)
+        for j in np.flatnonzero(np.isnan(costs)):
+            costs[j] = start_cost(self.problem, self.at(entries[j]))
+        zeros = np.zeros(entries.size)
+        return _Candidates(entries, zeros, zeros, zeros, zeros == 0, costs).where(costs < np.inf)
+
+    def _roots(self, entries: Any, low: Any, high: Any) -> _Candidates:
+        if not entries.size:
+            return _Candidates(entries, low, low, high, low > 0, low)
+        equation, some = self.problem.equation, self.at(entries)
+        start = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 2)
+        near = approach(equation, [quantity.doubles for quantity in some], start, low, high, within=1e-13)
+        tracked = [quantity.tracked() for quantity in some]
+        points, sound, _, _ = last_step(equation, tracked, near)
+        near = np.where(sound, points, near)
+        sound = np.array(sound if np.all(sound) else sound | straddles(equation, tracked, near))
+        return _Candidates(entries, low, near, high, sound, self._costs(entries, near))
+
+    def _costs(self, entries: Any, points: Any) -> Any:
+        """The cost of each root. Of those that need mpmath, an entry's first few that could be its least get it."""
+        program = self.problem.cost_program
+        (cost,) = TRACKED.bind(program)(Tracked.rounded(points), *(quantity.tracked() for quantity in self.at(entries)))
+        sound = cost.within(program.tolerance)
+        costs = np.where(sound, cost.value, np.inf)
+        _, starts, counts = np.unique(entries, return_index=True, return_counts=True)
+        least = np.repeat(np.minimum.reduceat(costs, starts), counts)
+        doubtful = np.flatnonzero(~sound & ~(cost.value - cost.error > least))
+        if (chosen := doubtful[rank_in_row(entries[doubtful]) < _MOST_DOUBTS]).size:
+            costs[chosen] = checked_doubles(program, [Quantity(points[chosen]), *self.at(entries[chosen])])
+        return costs
+
+    def _bracket(self, found: _Candidates, j: Any) -> Bracket:
+        if found.low[j] == found.high[j] or found.sound[j]:
+            return bracket_at(self.problem, self.at(found.entries[j]), found.near[j])
+        return Bracket(found.low[j] or found.near[j] * 1e-6, found.near[j], found.high[j])
+
+    def _place_doubtful_roots(self, found: _Candidates) -> None:
+        """Use more digits where the cost varies enough across a root's cell that its exact place matters."""
+        doubtful = np.flatnonzero(~found.sound & np.isfinite(found.costs) & (found.low < found.high))
+        if not doubtful.size:
+            return
+        some, run = found.where(doubtful), DOUBLES.bind(self.problem.cost_program)
+        values = [quantity.doubles for quantity in self.at(some.entries)]
+        spread = sum(abs(run(end, *values)[0] - some.costs) for end in (some.low, some.high))
+        for j in doubtful[spread > self.problem.tie * abs(some.costs)]:
+            point, cost = in_digits(self.problem, self.at(found.entries[j]), self._bracket(found, j), DOUBLE_DIGITS)
+            found.near[j], found.costs[j] = float(point), float(cost)
+
+    def _choose(self, group: _Group, seen: Scan) -> None:
+        problem, minima, found = self.problem, self.minima, self._candidates(group, seen)
+        found = found.where(~np.isnan(found.costs))
+        if not found.entries.size:
+            return
+        self._place_doubtful_roots(found)
+        entries, starts, counts = np.unique(found.entries, return_index=True, return_counts=True)
+        least, never = np.minimum.reduceat(found.costs, starts), minima.never[entries]
+        tied = ~problem.beats(np.repeat(least, counts), found.costs)
+        winners = np.minimum.reduceat(np.where(tied, np.arange(tied.size), tied.size - 1), starts)
+        for k in np.flatnonzero(np.add.reduceat(tied, starts) > 1):
+            for j in starts[k] + np.flatnonzero(tied[starts[k] : starts[k] + counts[k]])[1:_MOST_TIES]:
+                brackets = self._bracket(found, winners[k]), self._bracket(found, j)
+                winners[k] = winners[k] if earlier_is_cheaper(problem, self.at(entries[k]), *brackets) else j
+
+        wins = least < never
+        ends_rising = (seen.gains[seen.lasts[group.rows]] >= group.thresholds)[np.searchsorted(group.entries, entries)]
+        only_rises = ends_rising & (winners == starts + counts - 1) & (problem.horizon is oo and not problem.jumps)
+        for k in np.flatnonzero(problem.ties(least, never)):
+            entry = self.at(entries[k])
+            wins[k] = only_rises[k] or earlier_is_cheaper(problem, entry, self._bracket(found, winners[k]), None)
+        minima.record_none(entries[~wins], Ending.BEATEN)
+        best = found.where(winners[wins])
+        minima.record(best.entries, best.near, best.costs, np.where(best.high > 0, Ending.FOUND, Ending.AT_START))
+        for i in minima.brackets.keys() & set(best.entries.tolist()) if minima.brackets else ():
+            del minima.brackets[i]
+        for j in np.flatnonzero(~best.sound):
+            settle(problem, self.at(best.entries[j]), self._bracket(best, j), minima, best.entries[j])
+
+    def _beyond(self, entries: Any, seen: Scan) -> None:
+        """Follow a cost that still falls at the end of the scan, where the gain must pass the threshold, or climbs."""
+        if not entries.size:
+            return
+        problem, minima, equation, last = self.problem, self.minima, self.problem.equation, seen.points[-1]
+        ends = ends_above(problem, self.at(entries), entries.size)
+        climbs = last > FARTHEST**0.25 and np.sum(np.diff(seen.gains[-2:])) > 1e-6 * abs(seen.gains[-1])
+        may_turn = (ends == 0) & (climbs and not equation.gain.has(Integral) and equation.far_step is not None)
+        for i, must_turn in zip(entries[(ends > 0) | may_turn], ends[(ends > 0) | may_turn] > 0, strict=True):
+            entry, has_minimum = self.at(i), minima.points[i] < np.inf
+            try:
+                bracket = bracket_in_digits(equation, entry, last, is_root=False)
+            except PrecisionError:
+                if last < FARTHEST**0.25:
+                    raise
+                bracket = None  # So far out that even mpmath's exponentials underflow.
+            if bracket is None:
+                if must_turn and not has_minimum:
+                    minima.record_none(i, Ending.TOO_FAR)
+            elif not has_minimum or problem.beats(
+                in_digits(problem, entry, bracket, DOUBLE_DIGITS)[1], minima.costs[i]
+            ):
+                settle(problem, entry, bracket, minima, i)
 
 
-def _candidates(problem: Problem, quantities: Sequence[Quantity], group: Any, levels: Any, seen: Scan) -> _Candidates:
-    """One candidate for each cell in which the gain rises through an entry's threshold."""
-    order = np.argsort(levels)
-    passed = np.searchsorted(levels[order], seen.gains, side="right")
-    counts = np.maximum(np.diff(passed), 0)
+def _upward_cells(group: _Group, seen: Scan) -> tuple[Any, Any, Any]:
+    """Each cell in which the gain rises through an entry's threshold, as the entry and the cell's two ends.
+
+    A gain that starts above the threshold counts as rising in a cell from zero.
+    """
+    # Complex numbers sort by their real part first, so one search serves every row.
+    keys = np.stack([group.rows, group.thresholds], axis=1).view(complex).ravel()
+    order = np.argsort(keys)
+    passed = np.searchsorted(keys[order], np.stack([seen.rows, seen.gains], axis=1).view(complex).ravel(), "right")
+    is_first = np.r_[True, np.diff(seen.rows) != 0]
+    before = np.where(is_first, np.searchsorted(group.rows[order], seen.rows), np.roll(passed, 1))
+    counts = np.maximum(passed - before, 0)
     cells = np.repeat(np.arange(counts.size), counts)
-    entries = group[order[passed[cells] + np.arange(cells.size) - (np.cumsum(counts) - counts)[cells]]]
+    entries = group.entries[order[before[cells] + rank_in_row(cells)]]
     by_entry = np.argsort(entries, kind="stable")
-    entries, low, high = entries[by_entry], seen.points[cells[by_entry]], seen.points[cells[by_entry] + 1]
-    if not entries.size:
-        return _Candidates(entries, low, low, high, low > 0, low)
-
-    equation, some = problem.equation, [quantity[entries] for quantity in quantities]
-    start = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 2)
-    near = approach(equation, [quantity.doubles for quantity in some], start, low, high, within=1e-13)
-    tracked = [quantity.tracked() for quantity in some]
-    points, sound, _, _ = last_step(equation, tracked, near)
-    near = np.where(sound, points, near)
-    sound = np.array(sound | straddles(equation, tracked, near))
-    return _Candidates(entries, low, near, high, sound, _costs(problem, some, entries, near))
-
-
-def _costs(problem: Problem, quantities: Sequence[Quantity], entries: Any, points: Any) -> Any:
-    """The cost of each candidate. Of those that need mpmath, an entry's first few that could be its least get it."""
-    (cost,) = TRACKED.bind(problem.cost_program)(Tracked.rounded(points), *(q.tracked() for q in quantities))
-    sound = cost.within(TOLERANCE)
-    costs = np.where(sound, cost.value, np.inf)
-    _, starts, counts = np.unique(entries, return_index=True, return_counts=True)
-    contends = ~sound & ~(cost.value - cost.error > np.repeat(np.minimum.reduceat(costs, starts), counts))
-    before = np.cumsum(contends) - contends
-    if (chosen := np.flatnonzero(contends & (before - np.repeat(before[starts], counts) < _MOST_DOUBTS))).size:
-        arguments = [Quantity(points[chosen]), *(quantity[chosen] for quantity in quantities)]
-        costs[chosen] = checked_doubles(problem.cost_program, arguments)
-    return costs
-
-
-def _may_be_cheaper(problem: Problem, quantities: Sequence[Quantity], found: _Candidates) -> Any:
-    """Where the cost varies enough across a candidate's cell that its exact place matters."""
-    run, values = DOUBLES.bind(problem.cost_program), [quantity[found.entries].doubles for quantity in quantities]
-    spread = sum(abs(run(end, *values)[0] - found.costs) for end in (found.low, found.high))
-    return (spread > TIE * abs(found.costs)) & np.isfinite(found.costs)
-
-
-def _choose(problem: Problem, quantities: Sequence[Quantity], group: Any, levels: Any, seen: Scan, out: Minima) -> None:
-    found = _candidates(problem, quantities, group, levels, seen)
-    if not found.entries.size:
-        return
-    for j in np.flatnonzero(~found.sound & _may_be_cheaper(problem, quantities, found)):
-        entry = [quantity[found.entries[j]] for quantity in quantities]
-        point, cost = refined(problem.equation, entry, found.bracket(j), DOUBLE_DIGITS)
-        found.near[j], found.costs[j] = float(point), float(cost)
-    entries, starts, counts = np.unique(found.entries, return_index=True, return_counts=True)
-    least, never = np.minimum.reduceat(found.costs, starts), out.never[entries]
-    tied = found.costs <= np.repeat(least + TIE * abs(least), counts)
-    winners = np.minimum.reduceat(np.where(tied, np.arange(tied.size), tied.size - 1), starts)
-    for k in np.flatnonzero(np.add.reduceat(tied, starts) > 1):
-        entry = [quantity[entries[k]] for quantity in quantities]
-        for j in starts[k] + np.flatnonzero(tied[starts[k] : starts[k] + counts[k]])[1:_MOST_TIES]:
-            if not earlier_is_cheaper(problem, entry, found.bracket(winners[k]), found.bracket(j)):
-                winners[k] = j
-
-    wins = least < never
-    ends_rising = np.isin(entries, group[seen.gains[-1] >= levels]) & (winners == starts + counts - 1)
-    for k in np.flatnonzero(abs(least - never) <= TIE * abs(least)):
-        entry = [quantity[entries[k]] for quantity in quantities]
-        wins[k] = ends_rising[k] or earlier_is_cheaper(problem, entry, found.bracket(winners[k]), None)
-    out.record_none(entries[~wins], Outcome.BEATEN)
-    entries, winners = entries[wins], winners[wins]
-    out.record(entries, found.near[winners], found.costs[winners])
-    for i in entries:
-        out.brackets.pop(i, None)
-    for i, j in zip(entries[~found.sound[winners]], winners[~found.sound[winners]], strict=True):
-        settle(problem, [quantity[i] for quantity in quantities], found.bracket(j), out, i)
-
-
-def _beyond(problem: Problem, quantities: Sequence[Quantity], group: Any, seen: Scan, minima: Minima) -> None:
-    """Follow a cost that still falls at the last point scanned, where the gain must pass the threshold, or climbs."""
-    if not group.size:
-        return
-    equation, last = problem.equation, seen.points[-1]
-    ends = ends_above(problem, [quantity[group] for quantity in quantities], group.size)
-    climbs = seen.gains[-1] - seen.gains[-2] > 1e-6 * abs(seen.gains[-1]) and last > FARTHEST**0.25
-    may_turn = (ends == 0) & (climbs and not equation.gain.has(Integral) and equation.far_step is not None)
-    for i, must_turn in zip(group[(ends > 0) | may_turn], ends[(ends > 0) | may_turn] > 0, strict=True):
-        entry = [quantity[i] for quantity in quantities]
-        try:
-            bracket = bracket_in_digits(problem.equation, entry, last, is_root=False)
-        except PrecisionError:
-            if last < FARTHEST**0.25:
-                raise
-            bracket = None  # So far out that even mpmath's exponentials underflow.
-        if bracket is None:
-            if must_turn and minima.outcomes[i] != Outcome.FOUND:
-                minima.record_none(i, Outcome.TOO_FAR)
-        elif minima.outcomes[i] != Outcome.FOUND or (
-            refined(problem.equation, entry, bracket, DOUBLE_DIGITS)[1] < minima.costs[i] * (1 - TIE)
-        ):
-            settle(problem, entry, bracket, minima, i)
+    cells = cells[by_entry]
+    return entries[by_entry], np.where(is_first[cells], 0.0, seen.points[cells - 1]), seen.points[cells]

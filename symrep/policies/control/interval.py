@@ -3,17 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
-from sympy import Dummy, Expr, Le, Or, S, true
+from sympy import Dummy, Expr, Ge, Le, Or, S, true
 
 from symrep.cycles.lemma import Affine, Ratio
 from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.policies.control.model import Model, alpha, q, rate
 from symrep.symbolic.symbols import T
-
-NO_WAIT = "Inspections are free, or every unit fails at each step"
-"""The premise under which the shortest interval is best. The condition then has no root for the solver to find."""
-NO_WAIT_CASE = 3
-"""Its place among the cases. In those before it, inspecting does not pay."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +53,17 @@ def problem_for(model: Model) -> Problem:
     free = model.visit_cost <= 0
     dear = "An inspection costs at least what it would save if it found every unit failed (Theorem 4.5)"
     cheap = "An inspection costs less than it can save (Theorem 4.5), and the number replaced is concave in T"
+    no_wait = "Inspections are free, or every unit fails at each step"
     cases = (
         Case(Le(alpha, 0, evaluate=False), Course.BELOW, "No replacement ever succeeds"),
         Case(model.net_saving <= 0, Course.BELOW, "A replacement costs at least as much as the downtime that it saves"),
         Case(model.visit_cost >= model.break_even, Course.BELOW, dear),
-        Case(Or(free, q >= 1) if model.discrete else free, Course.BELOW, NO_WAIT),
+        Case(Or(free, q >= 1) if model.discrete else free, Course.ABOVE, no_wait),
         Case(true, Course.ONCE, cheap),
     )
-    problem = visits(model).problem(model.symbols, cases)
+    cycle = visits(model)
+    problem = cycle.problem(model.symbols, cases)
+    if model.discrete:  # The least whole T to meet this condition is best.
+        problem = replace(problem, number=T, stated=Ge(cycle.whole_gain, cycle.threshold, evaluate=False))
     start = 1 / ((q if model.discrete else rate) * model.groups)
     return replace(problem, equation=replace(problem.equation, start=start), never=model.idle_cost, limit=S.One)

@@ -1,27 +1,20 @@
 """A control as a policy: its cost rate, and the best interval."""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-from sympy import Basic, Expr, Float, Ge, Integer, Lt, S, false, nan, oo, true, zoo
+from sympy import Basic, Expr, Float, Integer, Lt, S, false, oo, true
 
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.lemma import COST_RATE
-from symrep.cycles.near_optimal import TimeRange
-from symrep.cycles.policy import Certificate, Optimum
+from symrep.cycles.policy import Optimum
 from symrep.cycles.reasons import reasons
-from symrep.cycles.sensitivity import Sensitivities
 from symrep.errors import InputError
-from symrep.numerics.arithmetic.digits import MOST_DIGITS, check_digits
 from symrep.numerics.quantity import Value
-from symrep.numerics.solve.problem import Outcome, Problem
-from symrep.policies.control import whole_steps
-from symrep.policies.control.arguments import read_time
+from symrep.numerics.solve.problem import Course, Ending, Problem
 from symrep.policies.control.closed_forms import lambert_interval
 from symrep.policies.control.fleet import Fleet
-from symrep.policies.control.interval import NO_WAIT_CASE, problem_for, visits
+from symrep.policies.control.interval import problem_for
 from symrep.policies.control.picture import draw
 from symrep.policies.control.steps import general_steps
 from symrep.symbolic.derivation import Derivation, Step, equation
@@ -41,6 +34,8 @@ class Control(Fleet, FormulaPolicy):
     """What the four controls share. T is the time from one control to the next, and infinite means never."""
 
     _never_words = "not inspecting"
+    _real_time_words = "a failure_rate"
+    _no_start = _FREE
 
     def __init__(self, inspection_cost_per: str, **arguments: Value) -> None:
         super().__init__(inspection_cost_per, **arguments)
@@ -49,14 +44,6 @@ class Control(Fleet, FormulaPolicy):
     @property
     def _problem(self) -> Problem:  # type: ignore[override]
         return problem_for(self.model)
-
-    @property
-    def condition(self) -> Basic:
-        """The first-order condition. In discrete time it is an inequality, and the least whole T to meet it is best."""
-        cycle, discrete = visits(self.model), self.model.discrete
-        gain = self._formula(cycle.whole_gain if discrete else cycle.gain)
-        threshold = self._formula(cycle.threshold).xreplace({zoo: oo, nan: oo})  # Where a visit can save nothing.
-        return Ge(gain, threshold, evaluate=False) if discrete else equation(gain, threshold)
 
     @property
     def existence(self) -> Basic:
@@ -83,59 +70,16 @@ class Control(Fleet, FormulaPolicy):
     def _has_closed_form(self) -> bool:
         return not self.model.discrete and self._formula(self.model.effective_probability) == 1
 
-    def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
-        return super().cost_rate(read_time(time, "time", discrete=self.model.discrete), digits=digits)
-
-    def optimum(self, *, digits: int | None = None) -> Optimum:
-        """The best interval, a whole number in discrete time; or `inf`, with the reason why inspecting cannot pay."""
-        digits = None if digits is None else check_digits(digits)
-        if self._is_symbolic():
-            return self._symbolic_optimum()
-        guarded = digits and min(digits + whole_steps.GUARD_DIGITS * self.model.discrete, MOST_DIGITS)
-        best = super().optimum(digits=guarded)
-        sentence = reasons(self._problem.cases, self._never_words)[NO_WAIT_CASE, Outcome.FALLS]
-        no_wait = np.asarray(best.reason, object) == sentence
-        if self.model.discrete:
-            return whole_steps.optimum(self.model, self._values, best, no_wait, digits)
-        if np.any(no_wait):
-            raise InputError(_FREE)
-        return best
-
     def _symbolic_optimum(self) -> Optimum:
         problem, never = self._problem, self._formula(self.model.idle_cost)
-        sentences = reasons(problem.cases, self._never_words)
-        for i, case in enumerate(problem.cases[:NO_WAIT_CASE]):
-            if self._formula(case.when) is true:
-                return Optimum(oo, never, S.Zero, sentences[i, Outcome.FALLS])
+        sentences = reasons(problem, self._never_words)
+        for i, case in enumerate(problem.cases):
+            if case.course is Course.BELOW and self._formula(case.when) is true:
+                return Optimum(oo, never, S.Zero, sentences[i, Ending.FALLS])
         time = self.closed_form
         cost = self._formula(problem.cost).xreplace({T: time})
         proviso = "" if self.existence is true else f" This holds where {plain_text(self.existence)}."
-        return Optimum(time, cost, 1 - cost / never, sentences[-1, Outcome.FOUND] + proviso)
-
-    def _require_real_interval(self, job: str) -> None:
-        if self.model.discrete:
-            raise InputError(f"{job} needs a failure_rate: with failure_probability, the best interval moves in jumps")
-        if not self._is_symbolic() and np.any(self.arguments["inspection_cost"].doubles == 0):
-            self.optimum()  # Refuses free inspections, unless even they do not pay.
-
-    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
-        self._require_real_interval("sensitivities()")
-        return super().sensitivities(digits=digits)
-
-    def near_optimal(self, within: Value = 0.05) -> TimeRange:
-        self._require_real_interval("near_optimal()")
-        return super().near_optimal(within)
-
-    def certify(self, *, digits: int = 30) -> Certificate:
-        self._numbers("a certificate")
-        digits, best = check_digits(digits), self.optimum()
-        if not self.model.discrete or self.existence is false:
-            return super().certify(digits=digits)
-        if self._formula(self._problem.cases[NO_WAIT_CASE].when) is true:
-            return whole_steps.certify(self.model, self._values, digits, None)
-        real = super().certify(digits=whole_steps.digits_to_place(best.time))
-        whole = whole_steps.certify(self.model, self._values, digits, real.time)
-        return whole if real.is_global else replace(whole, is_global=False, reason=real.reason)
+        return Optimum(time, cost, 1 - cost / never, sentences[-1, Ending.FOUND] + proviso)
 
     def derivation(self) -> Derivation:
         steps = general_steps(self.model)
