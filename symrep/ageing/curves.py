@@ -24,7 +24,7 @@ from symrep.ageing.signs import pattern_of
 from symrep.ageing.slopes import hazard_slope_of, log_concavity_of
 from symrep.lifetimes.combinations import Mixture
 from symrep.lifetimes.families import Family
-from symrep.symbolic.pieces import limit_at_end
+from symrep.symbolic.limits import limit_at
 from symrep.symbolic.symbols import x
 
 
@@ -131,7 +131,7 @@ class Curves:
     def _late_sign(self, formula: Expr) -> SignCases:
         exact = self.exact
         hopeless = exact.life.is_symbolic or exact.limiting_hazard == 0
-        return sign_cases(None if hopeless else limit_at_end(formula, exact.end))
+        return sign_cases(None if hopeless else limit_at(formula, x, exact.end))
 
     def _directly(self, formula: Expr) -> Cases:
         return () if self.exact.life.is_symbolic else pattern_of(formula, self.exact.end)

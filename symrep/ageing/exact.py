@@ -11,7 +11,7 @@ from symrep.lifetimes.combinations import CompetingRisks, Mixture
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import substitute
-from symrep.symbolic.pieces import limit_at_end, limit_at_start
+from symrep.symbolic.limits import limit_at
 from symrep.symbolic.symbols import x
 
 
@@ -75,18 +75,18 @@ class Exact:
     def initial_hazard(self) -> Expr | None:
         if (declared := self.law.initial_hazard) is not None:
             return self._constant(declared)
-        return limit_at_start(self.pdf, self.end)  # The survival starts at 1.
+        return limit_at(self.pdf, x, 0)  # The survival starts at 1.
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
         declared = self.law.limiting_hazard
-        return limit_at_end(self.hazard, self.end) if declared is None else self._constant(declared)
+        return limit_at(self.hazard, x, self.end) if declared is None else self._constant(declared)
 
     @cached_property
     def tail_index(self) -> Expr | None:
         """The limit of x h(x), for a life without end."""
         declared = self.law.tail_index
-        return limit_at_end(x * self.hazard, oo) if declared is None else self._constant(declared)
+        return limit_at(x * self.hazard, x) if declared is None else self._constant(declared)
 
     @cached_property
     def limiting_residual_life(self) -> Expr | None:
@@ -135,7 +135,7 @@ class Exact:
             return None
         if (sign := None if index.is_Piecewise else sign_of(index - r)) != 0:
             return None if sign is None else sign > 0
-        return False if sign_of(limit_at_end(x**r * self.of(self.law.sf), oo)) == 1 else None
+        return False if sign_of(limit_at(x**r * self.of(self.law.sf), x)) == 1 else None
 
 
 def _absorbed(constant: Expr) -> Expr:

@@ -25,7 +25,8 @@ from symrep.ageing.search import Requirement, exceeding, search
 from symrep.ageing.signs import pattern_of, ratio_pattern_of
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.moved import forwarding
-from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start, limit_of, pieces
+from symrep.symbolic.limits import limit_at
+from symrep.symbolic.pieces import attempt, pieces
 from symrep.symbolic.symbols import x
 
 _CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r(0)"), ("VR", "V"))
@@ -142,7 +143,7 @@ class Orders(Answers):
         # Long decimals leave rounded coefficients, whose difference must be judged beside their size.
         terms = [*sympy.Add.make_args(second), *sympy.Add.make_args(-first)]
         gap = sympy.Add(*terms, evaluate=not (first.has(sympy.Float) or second.has(sympy.Float)))
-        return limit_of(gap, *((oo, "-") if which else (sympy.S.Zero, "+")))
+        return limit_at(gap, x, oo if which else 0)
 
     def _numbers(self, name: str) -> tuple[tuple[str, Expr | None], ...]:
         """The number that must be the smaller, then the other, each with its label."""
@@ -194,7 +195,7 @@ class Orders(Answers):
         """The sign of 1 - f_b/f_a at age 0. Two densities that both start at 0 do not give it."""
         a, b = self._a, self._b
         if a.initial_hazard == b.initial_hazard and a.initial_hazard in (0, oo):
-            return sign_cases(sympy.S.One, limit_at_start(b.pdf / a.pdf, a.end))
+            return sign_cases(sympy.S.One, limit_at(b.pdf / a.pdf, x, 0))
         ties_count = sign_of(a.initial_hazard) == 1
         cases = sign_cases(a.initial_hazard, b.initial_hazard)
         return tuple((when, sign if sign or ties_count else None) for when, sign in cases)
@@ -208,7 +209,7 @@ class Orders(Answers):
         def end() -> SignCases:
             if a.end is b.end is oo and not self._is_symbolic:
                 by_hazard = sign_cases(a.limiting_hazard, b.limiting_hazard)
-                return by_hazard if by_hazard[0][1] else sign_cases(limit_at_end(gap, oo))
+                return by_hazard if by_hazard[0][1] else sign_cases(limit_at(gap, x))
             return sign_cases(None)
 
         if cases := step(self._hazard_gap, zero, end):

@@ -17,7 +17,8 @@ from symrep.errors import SymrepError
 from symrep.numerics.arithmetic.doubles import TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled
-from symrep.symbolic.pieces import Piece, attempt, limit_of, pieces
+from symrep.symbolic.limits import limit_at
+from symrep.symbolic.pieces import Piece, attempt, pieces
 from symrep.symbolic.proofs import sign_on
 from symrep.symbolic.symbols import x
 
@@ -77,7 +78,7 @@ def log_slope(formula: Expr) -> Expr:
 
 def jump(before: Piece, after: Piece) -> Cases:
     """The sign of the step from one piece to the next."""
-    signs = sign_cases(limit_of(after.formula, after.low, "+"), limit_of(before.formula, after.low, "-"))
+    signs = sign_cases(limit_at(after.formula, x, after.low, "+"), limit_at(before.formula, x, after.low, "-"))
     return tuple((when, merged([sign])) for when, sign in signs if sign is not None)
 
 
@@ -160,7 +161,7 @@ def _factor_pattern(piece: Piece, depth: int) -> Cases:
         return always(_KIT_SIGNS[sign])
     if not depth or len(seen) > 2 or not (slope := _pattern(_slope(piece), depth - 1)):
         return ()
-    start, end = limit_of(formula, piece.low, "+"), limit_of(formula, piece.high, "-")
+    start, end = limit_at(formula, x, piece.low, "+"), limit_at(formula, x, piece.high, "-")
     return integrated(slope, sign_cases(start), sign_cases(end))
 
 

@@ -1,27 +1,35 @@
-"""The derivation that most policies share: Lemma 1 of Bagai and Jain, *Improvement, deterioration, and optimal
+"""The derivation that every ratio of means shares: Lemma 1 of Bagai and Jain, *Improvement, deterioration, and optimal
 replacement under age-replacement with minimal repair*.
 
 A cost rate (R + psi(T)) / phi(T) is stationary where Gamma = D phi - psi equals R, with D = psi' / phi'. Since
-Gamma' = D' phi, Gamma has the shape of D.
+Gamma' = D' phi, Gamma has the shape of D. That needs psi and phi to be continuous and phi to rise; and the shape
+limits the minima only if Gamma starts below R.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from sympy import Basic, Derivative, Dummy, Expr, Function, Gt, Integral, S, Symbol, nan, oo, true, zoo
+import sympy
+from sympy import Add, Basic, Derivative, Expr, Function, Gt, Integral, Limit, S, Symbol, factor_terms, false, oo, true
+from sympy.core.function import AppliedUndef
 
-from symrep.ageing.shapes import Shape, Shapes
-from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Placeholder, Sf, by_survival
+from symrep.ageing.shapes import Shape, Shapes, hazard_shapes, shapes_of
+from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Pdf, Placeholder, Sf, by_survival
 from symrep.lifetimes.law import GENERIC, Law, slope
+from symrep.numerics.compile.switches import has_jumps
+from symrep.numerics.evaluate import substitute
 from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.symbolic.derivation import Step, equation
+from symrep.symbolic.limits import limit_at, long_run_mean
 from symrep.symbolic.symbols import T, x
 
 COST_RATE = Function("C")(T)
-_LAST_HAZARD = Dummy("last_hazard", positive=True)
+_TAIL_INDEX = Function("age_times_hazard")
+_INFINITE = (oo, -oo)
 _COURSES = {
     Shape.CONSTANT: (Course.BELOW, "is constant"),
     Shape.FALLING: (Course.BELOW, "never rises"),
@@ -29,6 +37,9 @@ _COURSES = {
     Shape.BATHTUB: (Course.ONCE, "falls and then rises"),
     Shape.HUMP: (Course.HUMP, "rises and then falls"),
 }
+
+Numbers = tuple[tuple[Symbol, Expr], ...]
+"""Values of symbols, for a limit that depends on them in a way that has no formula."""
 
 
 class Affine(NamedTuple):
@@ -40,9 +51,15 @@ class Affine(NamedTuple):
 
     @staticmethod
     def of(expression: Expr) -> "Affine":
-        constant, rest = expression.expand(power_base=False, log=False).as_independent(T, as_Add=True)
-        factor, varying = rest.factor().as_independent(T, as_Add=False)
-        if varying.is_Add and varying.could_extract_minus_sign():
+        """Placeholders are worth expanding, as they cancel. A typed formula keeps its form, and so its digits."""
+        is_generic = expression.has(Placeholder)
+        whole = expression.expand(power_base=False, log=False) if is_generic else expression
+        constant, rest = whole.as_independent(T, as_Add=True)
+        if rest == 0:
+            return Affine(S.Zero, S.One, constant)
+        may_factor = is_generic and all(isinstance(part, Placeholder) for part in rest.atoms(Function))
+        factor, varying = (rest.factor() if may_factor else factor_terms(rest)).as_independent(T, as_Add=False)
+        if factor.is_negative or (varying.is_Add and varying.could_extract_minus_sign() and not factor.is_positive):
             factor, varying = -factor, -varying
         return Affine(constant, factor.expand() if factor.could_extract_minus_sign() else factor, varying)
 
@@ -54,27 +71,56 @@ class Affine(NamedTuple):
 def cases_for(shapes: Shapes, subject: str) -> tuple[Case, ...]:
     """What follows from each shape of the gain, which is that of `subject`; failing all of them, a search."""
     proved = (Case(when, _COURSES[shape][0], f"{subject} {_COURSES[shape][1]}") for when, shape in shapes)
-    return (*proved, Case(true, Course.UNKNOWN, f"{subject} has no shape that a theorem covers"))
+    return reachable((*proved, Case(true, Course.UNKNOWN, f"{subject} has no shape that a theorem covers")))
 
 
-def at_infinity(expression: Expr, law: Law) -> Expr | None:
-    """The limit in T of an expression in placeholders, for `law`; None if substitution does not give it."""
-    limit = expression.xreplace({Hazard(T): _LAST_HAZARD}).xreplace({T: oo})
-    if limit.has(nan, zoo, Derivative) or (limit.has(_LAST_HAZARD) and law.limiting_hazard is None):
-        return None
-    limit = law.specialised(limit).xreplace({_LAST_HAZARD: law.limiting_hazard or S.Zero})
-    return None if limit.has(nan, zoo) else limit
+def reachable(cases: Iterable[Case]) -> tuple[Case, ...]:
+    """The cases that can apply: up to the first that always holds."""
+    possible = [case for case in cases if case.when is not false]
+    return tuple(possible[: 1 + next(i for i, case in enumerate(possible) if case.when is true)])
+
+
+def _unspecified(expression: Expr, point: Expr) -> dict[type, Expr | None]:
+    """For each function that has no formula yet, its value at `point` stands for its limit there."""
+    kinds = {type(part) for part in expression.atoms(Function) if len(part.args) == 1}
+    return {kind: kind(point) for kind in kinds if kind.is_number is False and not issubclass(kind, AppliedUndef)}
+
+
+def at_start(expression: Expr) -> Expr | None:
+    """The limit as T falls to zero, for any law."""
+    return limit_at(expression, T, 0, known=_unspecified(expression, S.Zero))
+
+
+def at_end(expression: Expr, law: Law, numbers: Numbers = ()) -> Expr | None:
+    """The limit as T grows, in the formulas of `law`. What the law knows of its tail is tried before its formulas."""
+
+    def put(formula: Expr | None) -> Expr | None:
+        return substitute(formula, dict(numbers)) if numbers and formula is not None else formula
+
+    expression, known, has_hazard = put(expression), _unspecified(expression, oo), expression.has(Hazard)
+    known |= {Pdf: None, Hazard: put(law.limiting_hazard) if has_hazard else None}
+    limit = limit_at(expression, T, known=known)
+    if limit is None and expression.has(Placeholder) and expression != Hazard(T) and not law.is_generic:
+        if has_hazard and law.end is oo:
+            by_index = expression.xreplace({Hazard(T): _TAIL_INDEX(T) / T})
+            limit = limit_at(by_index, T, known=known | {_TAIL_INDEX: put(law.tail_index)})
+        if limit is None:
+            return limit_at(put(law.specialised(expression)), T, put(law.end))
+    return None if limit is None else put(law.specialised(limit))
 
 
 @dataclass(frozen=True)
 class Ratio:
-    """A cost rate: the mean cost of a cycle over its mean length, in T and the placeholders of a lifetime.
+    """A cost rate: the mean cost of a cycle over its mean length. Both are positive expressions in T.
 
-    The length is zero at T = 0, and rises.
+    They may hold the placeholders of a lifetime, for which each method takes a `law`. The slope of the cost rate has
+    the sign of `gain` less `threshold`, if the length rises.
     """
 
     cycle_cost: Expr
     cycle_length: Expr
+    subject: ClassVar[str] = "The marginal cost of waiting"
+    """What a reason calls D."""
 
     @property
     def cost(self) -> Expr:
@@ -82,9 +128,14 @@ class Ratio:
 
     @cached_property
     def fixed_cost(self) -> Expr:
-        """R, the cost of a cycle of no length."""
-        empty = {part: S.Zero for part in self.cycle_cost.atoms(Integral) if part.limits[-1][1:] == (0, T)}
-        return self.cycle_cost.xreplace(empty).xreplace({T: S.Zero})
+        """R, the cost of the shortest cycle; if that is not finite, the part of the cost that is free of T."""
+        start = at_start(self.cycle_cost)
+        return self.cycle_cost.as_independent(T, as_Add=True)[0] if start in (None, *_INFINITE) else start
+
+    @cached_property
+    def starts_empty(self) -> bool:
+        """Whether the shortest cycle has no length and costs R. The gain then starts at zero."""
+        return bool(at_start(self.cycle_length) == 0 and at_start(self.cycle_cost) == self.fixed_cost)
 
     @cached_property
     def length_slope(self) -> Expr:
@@ -92,21 +143,32 @@ class Ratio:
 
     @cached_property
     def marginal(self) -> Affine:
-        """D, the cost of waiting a moment longer per unit of length that it adds."""
-        return Affine.of(slope(by_survival(self.cycle_cost), T) / self.length_slope)
+        """D, the cost of waiting a moment longer per unit of length that it adds.
+
+        Its factor stands apart only if the cost rate falls for ever wherever that factor is not positive.
+        """
+        terms = Add.make_args(slope(by_survival(self.cycle_cost), T))
+        constant, factor, varying = split = Affine.of(Add(*(term / self.length_slope for term in terms)))
+        is_harmless = factor.is_nonnegative or (varying.is_nonnegative and constant.is_nonpositive)
+        if factor.is_positive or (is_harmless and self.starts_empty and self._is_continuous(GENERIC)):
+            return split
+        return Affine(constant, S.One, factor * varying)
 
     @cached_property
     def accrued(self) -> Expr:
         """The part of psi that the varying part of D accounts for, per unit of its factor."""
         constant, factor, varying = self.marginal
-        integrand = varying * self.length_slope
+        share = (self.cycle_cost - self.fixed_cost - constant * self.cycle_length) / factor
+        if not (share.has(Placeholder) and self.starts_empty and self._is_continuous(GENERIC)):
+            return factor_terms(share)
+        # It is then the integral of its slope, which is free of the symbols that cancel.
+        scale, integrand = (varying * self.length_slope).as_independent(T, as_Add=False)
         if integrand == Hazard(T) * Sf(T):
-            return Cdf(T)
-        rest = by_survival(self.cycle_cost - self.fixed_cost - constant * self.cycle_length)
-        share = (rest / factor).factor() if factor != 0 else S.Zero
-        if share.has(Placeholder) and not share.free_symbols <= integrand.free_symbols:
-            return Integral(integrand.xreplace({T: x}), (x, 0, T))
-        return share
+            return scale * Cdf(T)
+        share = factor_terms(by_survival(share).expand(power_base=False, log=False))
+        if share.free_symbols <= (scale * integrand).free_symbols:
+            return share
+        return scale * Integral(integrand.xreplace({T: x}), (x, 0, T))
 
     @property
     def gain(self) -> Expr:
@@ -119,30 +181,94 @@ class Ratio:
 
     def never(self, law: Law = GENERIC) -> Expr | None:
         """The cost rate's limit; by L'Hopital's rule that of D, if the cycle grows without bound."""
-        cost, length = at_infinity(self.cycle_cost, law), at_infinity(self.cycle_length, law)
-        if self.cycle_length.xreplace({T: oo}) is oo:
-            return at_infinity(self.marginal.expression, law)
-        return None if cost is None or length is None or (cost / length).has(nan) else cost / length
+        length = at_end(self.cycle_length, law)
+        if length is oo and self._is_continuous(law):
+            if (last := at_end(self.marginal.expression, law)) is not None:
+                return last
+            if not self.length_slope.has(T) and not law.is_generic:
+                return long_run_mean(law.specialised(self.marginal.expression), T)
+        cost = None if length in (None, oo, 0) else at_end(self.cycle_cost, law)
+        return at_end(self.cost, law) if cost is None else oo if cost is oo else cost / length
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         """The gain's limit."""
-        if at_infinity(self.marginal.varying, law) is oo:
+        varying = at_end(self.marginal.varying, law)
+        if varying is oo and not oscillates(self.marginal.varying, T):
             return oo
-        return None if self.cycle_length.xreplace({T: oo}) is oo else at_infinity(self.gain, law)
+        length, accrued = at_end(self.cycle_length, law), at_end(self.accrued, law)
+        if length is oo or accrued in _INFINITE:
+            return at_end(self.gain, law)
+        return None if None in (varying, length, accrued) or varying in _INFINITE else varying * length - accrued
 
-    def problem(self, symbols: Iterable[Symbol], cases: Iterable[Case], law: Law = GENERIC) -> Problem:
-        """The cost rate as the solver takes it. A policy with no lifetime passes no law.
+    def _is_continuous(self, law: Law) -> bool:
+        """Whether cost and length have neither jump nor pole. Of a law, only hazard and density can bring one."""
+        rates = {kind(T): law.specialised(kind(T)) for kind in (Hazard, Pdf) if self.cost.has(kind(T))}
+        return not any(has_jumps(part.xreplace(rates), T) for part in (self.cycle_cost, self.cycle_length))
 
-        Change the start of the search, or a limit that substitution does not find, with `dataclasses.replace`.
+    def _length_rises(self, law: Law) -> bool:
+        if self.length_slope.is_nonnegative:
+            return self.length_slope != 0
+        from symrep.ageing.signs import pattern_of
+
+        return pattern_of(law.specialised(self.length_slope).xreplace({T: x}), law.end)[:1] == ((true, (1,)),)
+
+    def unmet_hypothesis(self, law: Law = GENERIC) -> str | None:
+        """What keeps the lemma from applying, as the opening of a sentence; None if nothing does."""
+        if not self._is_continuous(law):
+            return "The cost or the length of a cycle may jump, or has a pole"
+        if not self._length_rises(law):
+            return "The length of a cycle is not proved to rise"
+        return None
+
+    def starts_rising(self, law: Law = GENERIC) -> Basic:
+        """A condition on the symbols that holds unless the gain is proved to start below a positive threshold."""
+        if self.starts_empty:
+            return self.fixed_cost <= 0
+        start = at_start(self.gain)
+        if start is not None and start.has(Hazard(0)) and law.initial_hazard is not None:
+            start = sympy.piecewise_fold(start.xreplace({Hazard(0): law.initial_hazard}))
+        if start is None or start.has(Placeholder, S.NaN):
+            return true
+        # SymPy misjudges a comparison with a whole `Piecewise`.
+        branches = sympy.piecewise_exclusive(start).args if start.is_Piecewise else [(start, true)]
+        return sympy.Or(self.fixed_cost <= 0, *(when & (value >= self.threshold) for value, when in branches))
+
+    def shapes(self, law: Law = GENERIC) -> Shapes:
+        """The proved shapes of the varying part of D, its steps at the kinks of the cycle included."""
+        scale, core = self.marginal.varying.as_independent(T, as_Add=False)
+        if core == Hazard(T):
+            return tuple((when & (scale > 0), shape) for when, shape in hazard_shapes(law))
+        varying = law.specialised(self.marginal.varying)
+        return () if varying.has(Placeholder, AppliedUndef, Integral) else shapes_of(varying.xreplace({T: x}), law.end)
+
+    def cases(self, law: Law = GENERIC, no_gain: str = "Waiting costs nothing more") -> tuple[Case, ...]:
+        """What the lemma proves of the cost rate. `no_gain` is the premise where the factor of D is not positive."""
+        if (unmet := self.unmet_hypothesis(law)) is not None:
+            return (Case(true, Course.UNKNOWN, unmet),)
+        return reachable(
+            (
+                Case(self.marginal.factor <= 0, Course.BELOW, no_gain),
+                Case(self.starts_rising(law), Course.UNKNOWN, "The cost rate is not proved to fall at first"),
+                *cases_for(self.shapes(law), "The hazard" if self.marginal.varying == Hazard(T) else self.subject),
+            )
+        )
+
+    def problem(self, symbols: Iterable[Symbol], cases: Iterable[Case] | None = None, law: Law = GENERIC) -> Problem:
+        """The cost rate as the solver takes it, by default with the lemma's own cases.
+
+        A policy with no lifetime passes no law. Change the start of the search with `dataclasses.replace`.
         """
-        gain, length, cost, varying, length_slope = (
-            law.specialised(part)
-            for part in (self.gain, self.cycle_length, self.cost, self.marginal.varying, self.length_slope)
+        gain, threshold, length, cost, varying, length_slope = map(
+            law.specialised,
+            (self.gain, self.threshold, self.cycle_length, self.cost, self.marginal.varying, self.length_slope),
         )
         gain_slope, weight = slope(varying, T) * length, self.marginal.factor * length_slope / length**2
         far = partial(self._far_forms, law) if law.end is oo else dict
-        condition = Equation(T, tuple(symbols), gain, gain_slope, self.threshold, law.typical, law.end, (cost,), far)
-        return Problem(condition, weight, self.never(law), self.limit(law), tuple(cases))
+        condition = Equation(T, tuple(symbols), gain, gain_slope, threshold, law.typical, law.end, (cost,), far)
+        limit = self.limit(law) if self._is_continuous(law) else None
+        if limit is None and gain.has(Placeholder, AppliedUndef):
+            limit = Limit(gain, T, oo)
+        return Problem(condition, weight, self.never(law), limit, self.cases(law) if cases is None else tuple(cases))
 
     def _far_forms(self, law: Law) -> dict[Expr, Expr]:
         placeholders = (Hazard(T), CumulativeHazard(T), T * Hazard(T) - CumulativeHazard(T))
@@ -178,18 +304,20 @@ class Ratio:
                 (
                     "Call the left side ",
                     G,
-                    ". It starts at zero, and rises and falls with ",
+                    ". It starts at zero, and rises and falls with " if self.starts_empty else ". It moves with ",
                     self.marginal.varying,
                     ".",
                 ),
                 equation(Derivative(G, T), Derivative(self.marginal.varying, T) * L),
             ),
         ]
+        if (unmet := self.unmet_hypothesis()) is not None:
+            return [*steps[:2], Step(f"{unmet}, so the lemma does not apply and the minimum is searched for.")]
         if (never := self.never()) is not None:
             steps.append(
                 Step("With no planned action, the cost rate is its limit.", equation(Function("C")(oo), never))
             )
-        if (limit := self.limit()) is not None and limit is not oo:
+        if (limit := self.limit()) is not None and limit is not oo and self.starts_empty:
             sentence = ("If ", D, " rises, the one root is the global minimum. It exists if and only if")
             steps.append(Step(sentence, Gt(limit, self.threshold, evaluate=False)))
         return steps

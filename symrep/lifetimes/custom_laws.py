@@ -10,7 +10,8 @@ from sympy import Expr, Piecewise, S, Symbol, erf, erfc, log, oo
 from symrep.lifetimes.law import Law, MeansByParts, integral, slope
 from symrep.numerics.evaluate import evaluate
 from symrep.symbolic.antiderivatives import antiderivative, by_rules
-from symrep.symbolic.pieces import attempt, limit_at_end, limit_at_start, pieces
+from symrep.symbolic.limits import limit_at
+from symrep.symbolic.pieces import attempt, pieces
 from symrep.symbolic.symbols import x
 
 NEARLY_ONE = 1e-9
@@ -66,15 +67,15 @@ class CustomLaw(Law):
 
     @cached_property
     def initial_hazard(self) -> Expr | None:
-        return limit_at_start(self.hazard, self.end)
+        return limit_at(self.hazard, x, 0)
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
-        return limit_at_end(self.hazard, oo) if self.end is oo else None
+        return limit_at(self.hazard, x) if self.end is oo else None
 
     @cached_property
     def tail_index(self) -> Expr | None:
-        return limit_at_end(x * self.hazard, oo) if self.end is oo else oo
+        return limit_at(x * self.hazard, x) if self.end is oo else oo
 
     @cached_property
     def restricted_mean(self) -> Expr:
@@ -140,7 +141,7 @@ class DensityLaw(MeansByParts, CustomLaw):
     @cached_property
     def total(self) -> Expr:
         """The integral of the formula as it was given."""
-        closed = None if self._running is None else limit_at_end(self._running, self.end)
+        closed = None if self._running is None else limit_at(self._running, x, self.end)
         return integral(self.formula, S.Zero, self.end) if closed is None else closed
 
     @cached_property

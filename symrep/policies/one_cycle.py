@@ -11,7 +11,7 @@ import numpy as np
 from sympy import Derivative, Expr, Function, Gt, Integral, Limit, oo
 
 from symrep.ageing.shapes import age_times_hazard_shapes
-from symrep.cycles.lemma import COST_RATE, Affine, at_infinity, cases_for
+from symrep.cycles.lemma import COST_RATE, Affine, at_end, cases_for
 from symrep.cycles.lifetime_policy import FAILURE_IS_CHEAP, LifetimePolicy, two_costs
 from symrep.cycles.policy import c_f, c_p
 from symrep.errors import InputError, PrecisionError
@@ -44,7 +44,7 @@ def _problem(law: Law) -> Problem:
     condition = Equation(T, symbols, gain, slope(gain, T), -constant / factor, law.typical, law.end, (cost,))
     limit = Limit(varying, T, oo) if law.is_generic else law.tail_index
     cases = (FAILURE_IS_CHEAP, *cases_for(age_times_hazard_shapes(law), "The product of age and hazard"))
-    return Problem(condition, factor * law.specialised(_WEIGHT), at_infinity(_COST, law), limit, cases)
+    return Problem(condition, factor * law.specialised(_WEIGHT), at_end(_COST, law), limit, cases)
 
 
 class OneCycleAgeReplacement(LifetimePolicy):

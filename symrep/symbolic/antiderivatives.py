@@ -11,7 +11,8 @@ from sympy import uppergamma as upper
 
 from symrep.errors import SymrepError
 from symrep.numerics.evaluate import evaluate, plain_function
-from symrep.symbolic.pieces import Piece, attempt, limit_of, pieces
+from symrep.symbolic.limits import limit_at
+from symrep.symbolic.pieces import Piece, attempt, pieces
 from symrep.symbolic.symbols import x
 
 _SECONDS = 1.5
@@ -136,7 +137,7 @@ def antiderivative(formula: Expr, end: Expr) -> Expr | None:
             return None
         branches.append((total + part, True if piece.high == end else x < piece.high))
         if piece.high != end:
-            if (whole := limit_of(part, piece.high, "-")) is None or whole.is_infinite:
+            if (whole := limit_at(part, x, piece.high, "-")) is None or whole.is_infinite:
                 return None
             total += whole
     return Piecewise(*branches) if branches else _over_symbolic_breaks(formula)
@@ -172,7 +173,7 @@ def _from_start(piece: Piece) -> Expr | None:
     found = attempt(lambda: sympy.integrate(formula, x, meijerg=False, heurisch=None), _SECONDS)
     if found is None or found.has(Integral, Piecewise, sympy.I, sympy.exp_polar, sympy.RootSum):
         return None
-    at_start = limit_of(found, low, "+")
+    at_start = limit_at(found, x, low, "+")
     if at_start is None or at_start.is_infinite:
         return None
     return found - at_start if _agrees_with_quadrature(found - at_start, piece) else None

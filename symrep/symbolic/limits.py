@@ -1,85 +1,349 @@
-"""The limit of a formula at infinity, where SymPy finds it soon and can be trusted."""
+"""The one finder of exact limits. `numerics.solve.limits` has the numerical one, for limits that have no formula.
+
+A limit is built from those of the formula's parts. Only an indeterminate form goes to SymPy, and only one of a kind
+for which SymPy can be trusted.
+"""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy
-from sympy import AccumBounds, Expr, Integral, Limit, Piecewise, Pow, Symbol, nan, oo, zoo
-from sympy.core.function import AppliedUndef, PoleError
-from sympy.core.relational import Relational
+from sympy import AccumBounds, Add, Basic, Dummy, Expr, Integral, Mul, Piecewise, Pow, S, Symbol, nan, oo, zoo
 
 from symrep.errors import SymrepError
+from symrep.numerics.compile.nodes import Node
+from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.limits import limit_of
-from symrep.symbolic.bounded import Refusal, time_limit
+from symrep.numerics.solve.limits import limit_of, oscillates
+from symrep.symbolic.pieces import attempt
 
-_KINKS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside)
-
-
-@lru_cache(maxsize=256)
-def far_limit(formula: Expr, variable: Symbol) -> Expr | None:
-    """The limit as `variable` grows without bound; None if there is none, or if it is not found."""
-    if not formula.has(variable):
-        return formula
-    if formula.has(AppliedUndef) or any(part.has(variable) for part in formula.atoms(Integral)):
-        return None
-    last = last_piece(formula, variable)
-    return None if last is None else _smooth_limit(last, variable)
+_ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh)
+_CONTINUOUS = (*_ELEMENTARY, sympy.erf, sympy.erfc, sympy.gamma, sympy.lowergamma, sympy.uppergamma, sympy.expint)
+_INFINITE = (oo, -oo)
+_MOST_OPERATIONS = 250
+_MOST_FOLDED = 3  # Folding more `Piecewise` terms into one would make too many branches.
+_SURE_DIGITS = 45
 
 
-def far_integral(formula: Expr, variable: Symbol) -> Expr:
-    """The integral over all positive values, in closed form if that is quick: quadrature cannot show an equality."""
-    integral = Integral(formula, (variable, 0, oo))
-    value = integral if formula.free_symbols - {variable} else worked_out(integral)
-    return value if value.is_Rational else integral
+def limit_at(
+    formula: Expr,
+    variable: Symbol,
+    point: Expr | int = oo,
+    side: str | None = None,
+    known: Mapping[type, Expr | None] | None = None,
+) -> Expr | None:
+    """The exact limit as the positive `variable` tends to `point`; None if there is none, or if it is not found.
 
+    `side` is "+" or "-"; by default zero is neared from above and any other point from below. `known` gives, for
+    functions that have no formula, their limits at `point`. The result may hold an integral over an infinite range,
+    or cases in the parameters.
 
-def worked_out(formula: Expr) -> Expr:
-    """`formula` with its integrals done, if that is quick."""
-    try:
-        with time_limit(1):
-            return formula.doit(meijerg=False)
-    except (Refusal, NotImplementedError, TypeError, ValueError):
-        return formula
+    >>> t = Symbol("t", positive=True)
+    >>> limit_at(sympy.Min(t, 3) + sympy.sin(t) / t, t), limit_at(t * sympy.log(t), t, 0), limit_at(sympy.sin(t), t)
+    (3, 0, None)
+    """
+    approach = _Approach(variable, S(point), side or ("+" if point == 0 else "-"), tuple((known or {}).items()))
+    limit = _limit(formula, approach)
+    return None if limit is None or limit.has(AccumBounds) else limit
 
 
 def last_piece(formula: Expr, variable: Symbol) -> Expr | None:
-    """The formula that holds for all large values. SymPy's own limit may take the wrong branch."""
-    pieces = formula.replace(lambda node: isinstance(node, _KINKS), lambda node: node.rewrite(Piecewise))
-    truths = {}
-    for test in pieces.atoms(Relational):
-        if test.has(variable):
-            gap = _smooth_limit(test.lhs - test.rhs, variable)
-            if gap is None or not (gap.is_extended_positive or gap.is_extended_negative):
-                return None
-            truths[test] = test.func(gap, 0)
-    return pieces.xreplace(truths)
+    """The formula that holds for all large values; None if no one branch is shown to."""
+    return _branch(as_cases(formula, variable), _Approach(variable, oo, "-", ()))
 
 
-def _smooth_limit(formula: Expr, variable: Symbol) -> Expr | None:
-    # SymPy guesses which of two symbolic growth rates is the larger: it takes x**(2*k - 1) + x**(k - 1) to vanish.
-    growing = [part for part in formula.atoms(Pow, sympy.exp) if part.has(variable)]
-    rates = [part for part in growing if part.as_base_exp()[1].free_symbols - {variable}]
-    if formula.has(Piecewise) or len(rates) > 1 or any(part.is_Pow for part in rates):
+def long_run_mean(formula: Expr, variable: Symbol) -> Expr | None:
+    """The limit of the mean of `formula` from zero to `variable`. Unlike the limit itself, a wave has one."""
+    if (limit := limit_at(formula, variable)) is not None or not oscillates(formula, variable):
+        return limit
+    if formula.is_Add:
+        return _sum([long_run_mean(term, variable) for term in formula.args])
+    waves = [factor for factor in Mul.make_args(formula) if oscillates(factor, variable)]
+    wave, height = Mul(*waves), limit_at(formula / Mul(*waves), variable)
+    period = attempt(lambda: sympy.periodicity(wave, variable), 1)
+    if height is None or _may_be_infinite(height) or not period:
         return None
+    return height * worked_out(Integral(wave, (variable, 0, period))) / period
+
+
+def worked_out(integral: Expr) -> Expr:
+    """An integral in numbers as a fraction, if that is quick: quadrature cannot show an equality."""
+    value = None if integral.free_symbols else attempt(lambda: integral.doit(meijerg=False), 1)
+    return value if value is not None and (value.is_Rational or (value / sympy.pi).is_Rational) else integral
+
+
+@dataclass(frozen=True)
+class _Approach:
+    variable: Symbol
+    point: Expr
+    side: str
+    known: tuple[tuple[type, Expr | None], ...]
+
+    def moves(self, formula: Basic) -> bool:
+        return self.variable in formula.free_symbols
+
+    def sign(self, formula: Expr) -> int | None:
+        """The sign that `formula` has close to the point."""
+        step = Dummy(positive=True)
+        near = self.variable if self.point is oo else self.point + (step if self.side == "+" else -step)
+        for value in (formula.xreplace({self.variable: near}), _limit(formula, self)):
+            if value is not None and (value.is_extended_positive or value.is_extended_negative):
+                return 1 if value.is_extended_positive else -1
+        return {oo: 1, -oo: -1}.get(_indeterminate(1 / formula, self)) if value == 0 else None
+
+
+@lru_cache(maxsize=2048)
+def _limit(formula: Expr, approach: _Approach) -> Expr | None:
+    """As `limit_at`, but a bounded wave gives its bounds."""
+    if not approach.moves(formula):
+        return formula
+    if formula == approach.variable:
+        return approach.point
+    smooth = _branch(as_cases(formula, approach.variable), approach)
+    if smooth != formula:
+        return None if smooth is None else _limit(smooth, approach)
+    value = attempt(lambda: _from_parts(formula, approach))
+    return _indeterminate(formula, approach) if value is None or value.has(zoo, sympy.I) or value is nan else value
+
+
+def _branch(node: Basic, approach: _Approach) -> Basic | None:
+    """`node` with each comparison settled as it is close to the point. SymPy's own limit may take the wrong branch."""
+    if not node.has(Piecewise) and not (node.is_Boolean or node.is_Relational):
+        return node
+    if isinstance(node, Integral) or not approach.moves(node):
+        return node
+    if node.is_Relational:
+        sign = approach.sign(node.lhs - node.rhs)
+        return None if sign is None else node.func(sign, 0)
+    if node.is_Piecewise:
+        cases = []
+        for value, condition in node.args:
+            if (when := _branch(condition, approach)) is not sympy.false:
+                cases.append((_branch(value, approach), when))
+            if when is sympy.true:
+                break
+        return Piecewise(*cases) if cases and all(None not in case for case in cases) else None
+    arguments = [_branch(argument, approach) for argument in node.args]
+    return None if None in arguments else node.func(*arguments)
+
+
+def _from_parts(formula: Expr, approach: _Approach) -> Expr | None:
+    if isinstance(formula, Integral):
+        return _of_integral(formula, approach)
+    if formula.is_Piecewise:
+        cases = [(_limit(value, approach), when) for value, when in formula.args]
+        return None if any(value is None for value, _ in cases) else Piecewise(*cases)
+    if not (formula.is_Add or formula.is_Mul or formula.is_Pow or formula.is_Function):
+        return None
+    if not all(isinstance(argument, Expr) for argument in formula.args):
+        return None
+    limits = [_limit(argument, approach) for argument in formula.args]
+    if formula.is_Add:
+        return _sum(limits)
+    if formula.is_Mul:
+        return _product(limits)
+    if None in limits:
+        return None
+    if formula.is_Pow:
+        return _power(formula, *limits, approach)
+    if formula.func in dict(approach.known):
+        return dict(approach.known)[formula.func] if limits == [approach.point] else None
+    if isinstance(formula, sympy.log) and limits[0] == 0:
+        return -oo
+    if isinstance(formula, sympy.lowergamma) and limits[1] is oo:
+        return _plain(sympy.gamma(limits[0]), limits)
+    is_continuous = isinstance(formula, _CONTINUOUS) or (isinstance(formula, Node) and approach.point == 0)
+    return _plain(formula.func(*limits), limits) if is_continuous else None
+
+
+def _plain(value: Expr, arguments: list[Expr]) -> Expr | None:
+    """A function's value at the limits of its arguments, unless SymPy has left an infinity or a range in it."""
+    if value in _INFINITE or isinstance(value, AccumBounds):
+        return value
+    is_stuck = value.has(AccumBounds) or (value.has(*_INFINITE) and any(each in _INFINITE for each in arguments))
+    return None if is_stuck else value
+
+
+def _may_be_infinite(value: Expr) -> bool:
+    """An integral in numbers alone was seen to converge when its limit was taken."""
+    numeric = {part: S.One for part in value.atoms(Integral) if _is_numeric(part)}
+    return bool(value.xreplace(numeric).has(*_INFINITE))
+
+
+def _is_numeric(formula: Expr) -> bool:
+    unknown = (part for part in formula.atoms(sympy.Function) if type(part).is_number is False)
+    return not formula.free_symbols and not any(True for _ in unknown)
+
+
+def _sum(terms: list[Expr | None]) -> Expr | None:
+    found = [term for term in terms if term is not None]
+    finite = [term for term in found if term not in _INFINITE]
+    if len(found) < len(terms) or (len(finite) < len(found) and any(map(_may_be_infinite, finite))):
+        return None
+    total = Add(*(finite if len(finite) == len(found) else set(found) - set(finite)))
+    return None if total is nan else total
+
+
+def _product(limits: list[Expr | None]) -> Expr | None:
+    factors = [limit for limit in limits if limit is not None]
+    if len(factors) < len(limits):
+        return None
+    unbounded = [factor for factor in factors if _may_be_infinite(factor)]
+    if not unbounded:
+        return Mul(*factors)
+    if 0 in factors:
+        return None
+    if any(factor in _INFINITE for factor in factors):
+        signs = [_sign(factor) for factor in factors]
+        return None if None in signs else Mul(*signs) * oo
+    rest = Mul(*(factor for factor in factors if factor not in unbounded))
+    return scaled(unbounded[0], rest) if len(unbounded) == 1 and rest.is_positive else Mul(*factors)
+
+
+def _sign(value: Expr) -> int | None:
+    low, high = value.args if isinstance(value, AccumBounds) else (value, value)
+    if value.has(Piecewise):  # SymPy overlooks a branch that is zero or infinite.
+        return None
+    return 1 if low.is_extended_positive else -1 if high.is_extended_negative else None
+
+
+def scaled(limit: Expr, factor: Expr) -> Expr:
+    """A limit times a positive factor. A bare infinity stays in doubles, where a product would be recomputed."""
+    if limit.is_Add and len(limit.atoms(Piecewise)) <= _MOST_FOLDED:
+        limit = sympy.piecewise_fold(limit)
+    if isinstance(limit, Piecewise):
+        return Piecewise(*((scaled(value, factor), when) for value, when in limit.args))
+    return limit if limit in _INFINITE else factor * limit
+
+
+def _power(power: Expr, base: Expr, exponent: Expr, approach: _Approach) -> Expr | None:
+    if approach.moves(power.exp):
+        logarithm = _limit(power.exp * sympy.log(power.base), approach)
+        return None if logarithm is None else _plain(sympy.exp(logarithm), [logarithm])
+    if base != 0 and base not in _INFINITE:
+        return _plain(base**exponent, [base])
+    if (direction := _sign(exponent)) is None:
+        return None
+    if (base == 0) == (direction > 0):
+        return S.Zero
+    sign = approach.sign(power.base) if base == 0 and exponent.is_integer else -1 if base is -oo else 1
+    return None if sign is None else S(sign) ** exponent * oo
+
+
+def _of_integral(integral: Expr, approach: _Approach) -> Expr | None:
+    *inner, (index, *ends) = integral.limits
+    if inner or not ends or (index != approach.variable and approach.moves(integral.function)):
+        return None
+    low, high = (_limit(end, approach) for end in ends)
+    if low is None or high is None or low.has(AccumBounds) or high.has(AccumBounds):
+        return None
+    if low == high:  # The tail of an integral that converges. Two moving ends may keep a share of one that does not.
+        return None if all(map(approach.moves, ends)) else S.Zero
+    whole = Integral(integral.function, (index, low, high))
+    if high is oo and approach.point is oo:
+        last = _limit(integral.function, _Approach(index, oo, "-", approach.known))
+        if last is not None and (sign := _sign(last)):
+            return sign * oo
+    if not _is_numeric(whole):
+        return whole
     try:
-        with time_limit(3):
-            value = sympy.limit(formula, variable, oo)
-    except (Refusal, NotImplementedError, PoleError, TypeError, ValueError, RecursionError):
+        size = evaluate(whole, {})
+    except SymrepError:
         return None
-    unclear = value.has(Limit, AccumBounds, nan, zoo, sympy.I, variable)
-    if unclear or (value.has(oo, -oo) and value.args):
-        return None
-    return None if _is_contradicted(formula, variable, value) else value
+    return whole if math.isfinite(size) else size * oo
 
 
-def _is_contradicted(formula: Expr, variable: Symbol, limit: Expr) -> bool:
-    """Whether values far out settle elsewhere. SymPy's series go wrong with exponents such as 2013/2000."""
-    others = sympy.ordered(formula.free_symbols - {variable})
+@lru_cache(maxsize=1024)
+def _indeterminate(formula: Expr, approach: _Approach) -> Expr | None:
+    """The limit of a formula without cases, where those of its parts do not give it."""
+    variable, point = approach.variable, approach.point
+    for function, limit in approach.known:  # One that grows without bound may serve as the variable.
+        if limit is point is oo and not approach.moves(formula.xreplace({function(variable): Dummy()})):
+            return _limit(formula.xreplace({function(variable): variable}), approach)
+    if sympy.count_ops(formula) > _MOST_OPERATIONS:
+        return None
+    if point in (0, oo) and (value := _by_leading_term(formula, variable, point)) is not None:
+        return value
+    if formula.is_Mul and oscillates(formula, variable) and (terms := sympy.expand_mul(formula, deep=False)).is_Add:
+        return _limit(terms, approach)
+    if not _is_elementary(formula, approach):  # SymPy gives 0 for exp(-x)/uppergamma(1/2, x), which grows.
+        return _by_lhopital(formula, approach)
+    return _by_sympy(formula, approach)
+
+
+def _by_leading_term(formula: Expr, variable: Symbol, point: Expr) -> Expr | None:
+    """The limit at zero or infinity of a sum of terms c x**p log(x)**n, if it is infinite."""
+    by_growth: dict[tuple[Expr, Expr], list[Expr]] = defaultdict(list)
+    direction = S(1 if point is oo else -1)
+    for term in Add.make_args(formula):
+        coefficient, rest = term.as_independent(variable, as_Add=False)
+        powers = rest.as_powers_dict()
+        p, n = (S(powers.get(base, 0)) for base in (variable, sympy.log(variable)))
+        if set(powers) - {variable, sympy.log(variable), S.One} or not (p.is_Number and n.is_Integer):
+            return None
+        power = sympy.Rational(str(p.evalf(_SURE_DIGITS))) if p.is_Float else p
+        by_growth[direction * power, n].append(coefficient * direction**n)
+    leading = max(by_growth)
+    if leading <= (0, 0) or not all(coefficient.is_comparable for coefficient in by_growth[leading]):
+        return None
+    values = [coefficient.evalf(_SURE_DIGITS + 5) for coefficient in by_growth[leading]]
+    return sympy.sign(sum(values)) * oo if abs(sum(values)) * 10**_SURE_DIGITS > sum(map(abs, values)) else None
+
+
+def _is_elementary(formula: Expr, approach: _Approach) -> bool:
+    parts = formula.atoms(sympy.Function, Integral, sympy.Sum, sympy.Derivative)
+    return all(isinstance(part, _ELEMENTARY) for part in parts if approach.moves(part))
+
+
+def _by_lhopital(formula: Expr, approach: _Approach) -> Expr | None:
+    """The limit of something elementary times or over a function with an elementary slope, as a hazard often is."""
+    plain = Mul(*(factor for factor in Mul.make_args(formula) if _is_elementary(factor, approach)))
+    special = formula / plain
+    if not approach.moves(plain):
+        return None
+    if (value := _product([_limit(plain, approach), _limit(special, approach)])) is not None:
+        return value
+    for above, below in ((plain, 1 / special), (special, 1 / plain)):
+        rise, run = above.diff(approach.variable), below.diff(approach.variable)
+        if _is_elementary(rise / run, approach) and not oscillates(run, approach.variable):
+            ends = _limit(above, approach), _limit(below, approach)
+            if ends == (0, 0) or ends[1] in _INFINITE:
+                value = _limit(sympy.powsimp(sympy.expand_mul(rise / run)), approach)
+                return None if value is None or value.has(AccumBounds) else value
+    return None
+
+
+def _by_sympy(formula: Expr, approach: _Approach) -> Expr | None:
+    variable = approach.variable
+    # SymPy rounds an exponent of 2.0000000001 to 2. It guesses the sign of a symbolic exponent, and which of two
+    # symbolic growth rates is the larger: it takes x**(2*k - 1) + x**(k - 1) to vanish.
+    growing = [part for part in formula.atoms(Pow, sympy.exp) if approach.moves(part)]
+    rates = [part for part in growing if part.as_base_exp()[1].free_symbols - {variable}]
+    if formula.has(sympy.Float) or len(rates) > 1 or any(part.is_Pow for part in rates):
+        return None
+    constants = {part: Dummy(real=True) for part in formula.atoms(Integral, Piecewise)}
+    value = attempt(lambda: sympy.limit(formula.xreplace(constants), variable, approach.point, approach.side), 3)
+    if value is None or value.has(sympy.Limit, AccumBounds, nan, zoo, sympy.I, variable):
+        return None
+    if value.has(*_INFINITE) and value not in _INFINITE:
+        return None
+    value = value.xreplace({name: part for part, name in constants.items()})
+    return None if _is_contradicted(formula, approach, value) else value
+
+
+def _is_contradicted(formula: Expr, approach: _Approach, limit: Expr) -> bool:
+    """Whether values close to the point settle elsewhere. SymPy's series go wrong with exponents such as 2013/2000."""
+    has_fractions = any(not part.exp.is_Integer for part in formula.atoms(Pow) if approach.moves(part))
+    if approach.point not in (0, oo) or not has_fractions:
+        return False
+    others = sympy.ordered(formula.free_symbols - {approach.variable})
     trial = {symbol: Quantity.of(f"{13 + 2 * i}/7") for i, symbol in enumerate(others)}
     try:
-        seen = limit_of(sympy.expand_mul(formula), variable, math.inf, trial, None)
+        seen = limit_of(sympy.expand_mul(formula), approach.variable, float(approach.point), trial, None)
         lost = seen == 0 and formula.is_Add  # Large terms may have cancelled to nothing.
         return not (lost or math.isclose(seen, evaluate(limit, trial), rel_tol=1e-9))
     except SymrepError:

@@ -8,7 +8,7 @@ from symrep import x
 from symrep.ageing.conditions import shortest
 from symrep.ageing.patterns import always, integrated, merged
 from symrep.ageing.signs import pattern_of, slope_pattern_of
-from symrep.symbolic.pieces import limit_at_end
+from symrep.symbolic.limits import limit_at
 
 
 def fits(signs, pattern):
@@ -62,7 +62,7 @@ def test_a_jump_counts_and_a_pole_proves_nothing():
 
 @pytest.mark.parametrize("tail", [sp.uppergamma(sp.S.Half, x**2), sp.erfc(x)])
 def test_the_limit_of_a_ratio_of_tails(tail):
-    assert limit_at_end(sp.exp(-(x**2)) / tail, sp.oo) is sp.oo
+    assert limit_at(sp.exp(-(x**2)) / tail, x) is sp.oo
 
 
 def test_a_shortened_condition_is_equivalent():

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import symrep as sr
-from symrep.symbolic.limits import far_limit
 
 T, x = sr.T, sr.x
 BOUNDED = "T - 1 + exp(-T)"  # Gamma = 1 - (1 + T) exp(-T).
@@ -68,17 +67,66 @@ def test_arrays_digits_pickles_and_pictures():
     assert 1000 < policy.plot().get_xlim()[1] < 10_000
 
 
-def test_no_limit_is_guessed_between_symbolic_growth_rates():
-    k = sp.Symbol("k", positive=True)
-    assert far_limit(x ** (k - 1) * (x**k + 1), x) is None
-    assert far_limit(sp.Min(x, 3) + 1 / x, x) == 3
+@pytest.mark.parametrize(
+    ("psi", "phi", "case", "time", "rate"),
+    [
+        ("2*T**2 + 5", "T", "ii", 2, 8),
+        ("T**2", "T + 1", "ii", 1, 2),
+        ("T**2 + 4/T", "T + 1", "ii", 2, 3),
+        ("T", "T + 1", "iv", math.inf, 1),
+    ],
+)
+def test_a_cycle_need_not_start_empty(psi, phi, case, time, rate):
+    policy = sr.CostRatio(3, psi=psi, phi=phi)
+    best = policy.optimum()
+    assert policy.case.name == case
+    assert (best.time, best.cost_rate) == pytest.approx((time, rate), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("psi", "phi"),
+    [
+        ("2*T**2 - (0 if T < 3 else 15)", "T"),
+        ("T + (0 if T < 3 else 15)", "T"),
+        ("T**2", "T + (0 if T < 3 else 9)"),
+        (T**2 + sp.floor(T), "T"),
+        ("T**2/(T - 3)**2", "T"),
+    ],
+)
+def test_the_lemma_is_not_claimed_across_a_jump_or_a_pole(psi, phi):
+    policy = sr.CostRatio(8, psi=psi, phi=phi)
+    assert (policy.case.name, policy.Gamma_limit) == (None, None)
+    assert "may jump" in policy.case.reason
+    assert "no case" in str(policy.derivation())
+    with pytest.raises(sr.InputError, match="no formula"):
+        _ = policy.existence
+
+
+def test_a_step_of_d_at_a_kink_counts_in_its_shape():
+    policy = sr.CostRatio(1, psi="T**2 if T < 2 else 4 + (T - 2)**2/100", phi="T")
+    best = policy.optimum()
+    assert policy.case.name is None, "D rises on each piece, but falls between them"
+    assert (best.time, best.cost_rate) == pytest.approx((math.sqrt(504), (math.sqrt(504) - 2) / 50), rel=1e-11)
+
+
+def test_the_lemma_is_not_claimed_for_a_cost_rate_that_starts_by_rising():
+    assert sr.CostRatio(1, psi="3*T", phi="T + 1").case.name is None
+
+
+def test_existence_for_an_unspecified_law():
+    life, R = sr.Lifetime.generic(), sp.Symbol("R", positive=True)
+    policy = sr.CostRatio(R, psi=4 * life.cdf(T), phi=sp.Integral(life.sf(x), (x, 0, T)))
+    age = sr.AgeReplacement(life, preventive_cost=R, failure_cost=R + 4).existence
+    assert policy.existence.lhs.as_dummy() == (4 * age.lhs).expand().as_dummy()
+    assert policy.existence.rhs == R
+    assert sr.CostRatio(R, psi=sp.Function("f")(T), phi=T).existence.has(sp.Limit)
 
 
 @pytest.mark.parametrize(
     ("fixed", "psi", "phi", "words"),
     [
         (0, "T", "T", "fixed_cost is 0"),
-        (1, "T + 1", "T", "zero at T = 0"),
+        (1, "T", "T - 1", "negative at T = 0"),
         (1, "x", "T", "written in T"),
         (1, "-T", "T", "negative"),
         (1, "T", "sin(T)", "must rise"),

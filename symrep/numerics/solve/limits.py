@@ -1,4 +1,7 @@
-"""A limit at zero or infinity, from values far beyond the range of doubles."""
+"""The one numerical limit, at zero or infinity, from values far beyond the range of doubles.
+
+It serves where `symbolic.limits` finds no formula.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,15 +9,23 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from sympy import Expr, Integral, Symbol
+from sympy import Expr, Integral, Symbol, cos, sin
 
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
+from symrep.numerics.compile.switches import switches
 from symrep.numerics.evaluate import compiled, for_each_entry
 from symrep.numerics.quantity import Quantity, input_bits
 
 # Powers of two at which to look. Quadrature cannot reach as far as a closed form.
 _EXPONENTS, _EXPONENTS_BY_QUADRATURE = (400, 1000, 4000, 2**20, 2**40), (60, 120, 240, 480)
+_STEP_OF_A_WAVE = 10**12  # Three values of a wave may rise or fall by chance, but not by such factors.
+
+
+def oscillates(expression: Expr, variable: Symbol) -> bool:
+    """Whether the expression has waves or endless steps, and so may rise and fall for ever."""
+    has_waves = any(wave.has(variable) for wave in expression.atoms(sin, cos))
+    return has_waves or any(switch.repeats for switch in switches(expression, variable))
 
 
 def limit_of(
@@ -29,6 +40,7 @@ def limit_of(
     program = compiled((expression,), (variable, *values))
     exponents = _EXPONENTS_BY_QUADRATURE if expression.has(Integral) else _EXPONENTS
     wanted = digits or DOUBLE_DIGITS
+    factor = _STEP_OF_A_WAVE if oscillates(expression, variable) else 1
 
     def single(entry: list[Quantity]) -> Any:
         seen = []
@@ -36,25 +48,27 @@ def limit_of(
 
             def compute(arithmetic: Digits, power: int = exponent if edge else -exponent) -> Any:
                 arguments = (quantity.in_digits(arithmetic) for quantity in entry)
-                return arithmetic.bind(program)(arithmetic.mp.ldexp(1, power), *arguments)
+                point = arithmetic.mp.ldexp(arithmetic.mp.euler, power)  # At whole numbers a yearly wave stands still.
+                return arithmetic.bind(program)(point, *arguments)
 
             try:
                 seen.append(confirmed(compute, wanted, input_bits=input_bits(entry))[0])
             except PrecisionError:
                 break
-        return _settled(seen, wanted, expression)
+        return _settled(seen, wanted, expression, factor)
 
     results = for_each_entry(single, values)
     return results if digits else results.astype(float) if np.ndim(results) else float(results)
 
 
-def _settled(seen: list[Any], digits: int, expression: Expr) -> Any:
+def _settled(seen: list[Any], digits: int, expression: Expr, factor: int) -> Any:
     if len(seen) >= 3:
         first, second, last = seen[-3:]
         if second == last or abs(mpmath.fsub(last, second, prec=64)) * 10**digits <= abs(last) < math.inf:
             return last
-        if abs(last) <= abs(second) / 1.5 <= abs(first) / 2.25:
+        if abs(last) * 1.5 * factor <= abs(second) <= abs(first) / (1.5 * factor):
             return mpmath.mpf(0)
-        if abs(last) - abs(second) >= abs(second) - abs(first) > 0 and first * second > 0 and second * last > 0:
+        grows = abs(last) - abs(second) >= abs(second) - abs(first) and abs(second) > factor * abs(first)
+        if grows and first * second > 0 and second * last > 0:
             return mpmath.inf if last > 0 else -mpmath.inf
     raise PrecisionError(f"the limit of {shown(expression)} could not be found; it may have none")

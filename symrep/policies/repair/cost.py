@@ -11,6 +11,7 @@ from sympy.functions.combinatorial.numbers import stirling
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate, plain_function, substitute
 from symrep.numerics.quantity import Value
 from symrep.policies.repair.process import poisson_pmf
@@ -78,8 +79,7 @@ def mean_cost(cost: Expr) -> Expr:
 
 def _eventually(cost: Expr) -> tuple[Expr, int]:
     """The formula that holds from some repair on, and the number of repairs before that one."""
-    kinks = (sympy.Min, sympy.Max, sympy.Abs)
-    pieces = cost.replace(lambda node: isinstance(node, kinks) and node.has(n), lambda node: node.rewrite(Piecewise))
+    pieces = as_cases(cost, n)
     tests, last = [test for test in pieces.atoms(Relational) if test.has(n)], 0
     for test in tests:
         line = (test.lhs - test.rhs).as_poly(n)

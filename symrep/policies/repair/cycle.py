@@ -6,33 +6,16 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from sympy import (
-    Basic,
-    Expr,
-    Integral,
-    Piecewise,
-    S,
-    Symbol,
-    cos,
-    erfc,
-    nan,
-    oo,
-    piecewise_fold,
-    sin,
-    true,
-    uppergamma,
-    zoo,
-)
+from sympy import Basic, Expr, Integral, Piecewise, S, Symbol, nan, oo, piecewise_fold, true, zoo
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
-from symrep.cycles.lemma import Affine, Ratio, cases_for
+from symrep.cycles.lemma import Affine, Numbers, Ratio, at_end, cases_for, reachable
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import GENERIC, Law, slope
-from symrep.numerics.evaluate import substitute
 from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.policies.repair.cost import earlier
 from symrep.policies.repair.integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
-from symrep.symbolic.limits import far_integral, far_limit, worked_out
+from symrep.symbolic.limits import limit_at, long_run_mean, scaled, worked_out
 from symrep.symbolic.symbols import T, x
 
 _ENDLESS = S(10) ** 308  # SymPy would take any length to be below infinity.
@@ -48,8 +31,9 @@ class RepairCycle(Ratio):
     """The mean cost of a repair, in the age x and the mean number of `earlier` repairs."""
     heavy_tail: bool
     """Whether the hazard dies out, if no failure is replaced; else whether an unplanned cycle has infinite mean."""
-    numbers: tuple[tuple[Symbol, Expr], ...] = ()
-    """Values of symbols, for a limit that depends on them in a way that has no formula."""
+    numbers: Numbers = ()
+
+    starts_empty = True
 
     @property
     def varies(self) -> bool:
@@ -98,8 +82,8 @@ class RepairCycle(Ratio):
         cost = self.mean_repair
         if cost.has(x) and cost.has(earlier) and self.direction is None:
             return None
-        by_age = far_limit(cost, x)
-        return None if by_age is None else far_limit(by_age, earlier)
+        by_age = limit_at(cost, x)
+        return None if by_age is None else limit_at(by_age, earlier)
 
     def _whole_cost(self, law: Law) -> Expr:
         """The mean cost of a cycle that no plan ends."""
@@ -127,26 +111,22 @@ class RepairCycle(Ratio):
             return self._never_with_replacements(law)
         if law.end is not oo:
             return self._at_the_last_age(law)
-        last, hazard = self._last_repair, law.limiting_hazard
-        if not self.varies and hazard is None and law.hazard.has(sin, cos):  # Quadrature cannot follow waves far.
-            hazard = far_limit(worked_out(law.cumulative_hazard) / x, x)
-        if not self.varies and hazard is not None:
-            rate = _scaled(hazard, self.mean_repair)
-            return rate if law.is_generic else Piecewise((rate, self.mean_repair > 0), (0, True))
+        if not self.varies:
+            rate = long_run_mean(law.hazard, x) if law.limiting_hazard is None else law.limiting_hazard
+            cost = None if rate is None else scaled(rate, self.mean_repair)
+            return cost if cost is None or law.is_generic else Piecewise((cost, self.mean_repair > 0), (0, True))
         if not self.mean_repair.has(x) and self._whole_cost(law).is_finite:
             return S.Zero
-        if last is oo and not (self.heavy_tail or law.is_generic):
+        if self._last_repair is oo and not (self.heavy_tail or law.is_generic):
             return oo
-        if last is not None and last.is_positive and hazard is not None:
-            return _scaled(hazard, last)
-        return self._last_marginal(law) if self.varies else None
+        return at_end(self.marginal.expression, law, self.numbers)
 
     def _never_with_replacements(self, law: Law) -> Expr | None:
         length = mean_length(law, self.probability, oo)
         whole = self._whole_cost(law) / length
         if not (self.varies and self.heavy_tail):
             return whole
-        last = self._last_marginal(law)
+        last = at_end(self.marginal.expression, law, self.numbers)
         if last is None or length.free_symbols <= dict(self.numbers).keys():
             return last
         # In an array, only some cycles may be endless. SymPy mangles a condition that holds an integral.
@@ -159,21 +139,6 @@ class RepairCycle(Ratio):
             return self._whole_cost(law) / law.end
         finite = self._whole_cost(law) if self.mean_repair.has(x) else self.fixed_cost
         return Piecewise((oo, cost.xreplace({earlier: S.One}) > 0), (finite / law.end, True))
-
-    def _last_marginal(self, law: Law) -> Expr | None:
-        """The limit of D, which by L'Hopital's rule is that of the cost rate where the cycle grows without bound."""
-        marginal = substitute(law.specialised(self.marginal.expression), dict(self.numbers))
-        if law.is_generic:
-            return None
-        return self._by_tail_index(law) if marginal.has(uppergamma, erfc) else far_limit(marginal, T)
-
-    def _by_tail_index(self, law: Law) -> Expr | None:
-        """D ends as the repair cost over age, times age times hazard. SymPy's limit is not trusted with these laws."""
-        index, cost = law.tail_index, self.mean_repair
-        growth = None if index is None or cost.has(earlier) else far_limit(cost / x, x)
-        if growth is None or not (growth.is_extended_positive or (growth == 0 and index is not oo)):
-            return None
-        return oo if oo in (growth, index) else (1 - self.probability) * growth * index
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         hazard, last = law.limiting_hazard if law.end is oo else oo, self._last_repair
@@ -195,12 +160,11 @@ class RepairCycle(Ratio):
         """The gain's limit, where the mean cost of a repair is constant, or rises to a bound."""
         level_hazard = not law.hazard.has(x)
         if not law.lead_follows_hazard and not level_hazard:
-            is_known = not (law.is_generic or self.varies or law.hazard.has(uppergamma, erfc))
-            return far_limit(x * law.hazard - law.cumulative_hazard, x) if is_known else None
+            return None if self.varies else at_end(self.gain, law)
         rate, shapes = law.hazard if level_hazard else law.limiting_hazard, hazard_shapes(law)
         shortfall = piecewise_fold(self._last_repair - self.mean_repair)
         if shortfall.has(x):
-            steady = rate * far_integral(shortfall.xreplace({earlier: rate * x}).factor(), x)
+            steady = rate * worked_out(Integral(shortfall.xreplace({earlier: rate * x}).factor(), (x, 0, oo)))
         else:
             steady = over_failures(repairs_per_failure(shortfall, S.Zero), S.Zero, oo)
         if level_hazard:
@@ -211,21 +175,21 @@ class RepairCycle(Ratio):
         # Zero stands for minus infinity too: SymPy takes a Piecewise with such a branch to be below everything.
         return Piecewise((oo, rising), (0, True))
 
-    def cases(self, law: Law) -> tuple[Case, ...]:
+    def cases(self, law: Law = GENERIC, no_gain: str = "") -> tuple[Case, ...]:
         """What the shapes of the hazard and of the repair cost prove. While D is negative, the cost rate only falls."""
         shapes = hazard_shapes(law)
         if not self.varies:
             free = "A failure costs nothing more than the plan would" if self.probability != 0 else "A repair is free"
             cases = (Case(self.marginal.factor <= 0, Course.BELOW, free), *cases_for(shapes, "The hazard"))
         else:
-            cases = cases_for((), "The marginal cost of waiting")
+            cases = cases_for((), self.subject)
             if (shape := self.direction) is not None:
                 course, verb = (Course.ONCE, "falls") if shape is Shape.RISING else (Course.BELOW, "rises")
                 words = f"Neither the hazard nor the mean cost of a repair ever {verb}"
                 cases = (Case(when_shaped(shapes, shape, Shape.CONSTANT), course, words), *cases)
-        return cases[: 1 + next(i for i, case in enumerate(cases) if case.when is true)]
+        return reachable(cases)
 
-    def problem(self, symbols: Iterable[Symbol], cases: Iterable[Case], law: Law = GENERIC) -> Problem:
+    def problem(self, symbols: Iterable[Symbol], cases: Iterable[Case] | None = None, law: Law = GENERIC) -> Problem:
         problem = super().problem(symbols, cases, law)
         if self.probability == 0:
             closed = {part: by_power_rule(part) for part in problem.cost.atoms(Integral)}
@@ -239,15 +203,6 @@ def repairs_per_failure(mean_repair: Expr, probability: Expr) -> Expr:
     """The mean cost of repair that a failure at age x brings. In a unit not yet replaced, the repairs are Poisson."""
     repaired = 1 - probability
     return repaired * mean_repair.xreplace({earlier: repaired * CumulativeHazard(x)}) if repaired != 0 else S.Zero
-
-
-def _scaled(limit: Expr, factor: Expr) -> Expr:
-    """A limit times a positive factor. A bare infinity stays in doubles, where a product would be recomputed."""
-    if limit.is_Add and len(limit.atoms(Piecewise)) <= 3:  # Folding more would make too many branches.
-        limit = piecewise_fold(limit)
-    if isinstance(limit, Piecewise):
-        return Piecewise(*((_scaled(value, factor), when) for value, when in limit.args))
-    return limit if limit is oo else factor * limit
 
 
 def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:

@@ -9,6 +9,7 @@ import numpy as np
 from sympy import Dummy, Expr, Function, Integral, S, Symbol, cos, ordered, sin, tan
 from sympy.core.function import AppliedUndef
 
+from symrep.cycles.lemma import Numbers, Ratio
 from symrep.cycles.lifetime_policy import two_costs
 from symrep.cycles.policy import c_f, c_p
 from symrep.cycles.renewal_reward import RenewalRewardPolicy
@@ -143,7 +144,7 @@ class MinimalRepair(RenewalRewardPolicy):
         return True, bool(np.any(evaluate(mean_length(life.law, p, S.Infinity), values) == np.inf))
 
     @cached_property
-    def _tail_numbers(self) -> tuple[tuple[Symbol, Expr], ...]:
+    def _tail_numbers(self) -> Numbers:
         if not (self._heavy_tails[self._probability != 0] or (self._some_zero and self._heavy_tails[0])):
             return ()
         shaping = ((s, q) for s, q in self._values.items() if s not in (c_p, c_f))
@@ -160,17 +161,17 @@ class MinimalRepair(RenewalRewardPolicy):
         )
 
     @property
-    def _ratio(self) -> RepairCycle:
-        return self._cycle(self._probability)
+    def _ratio(self) -> Ratio:
+        """What is proved of the repair cycle does not hold for another that a subclass states."""
+        kind = type(self)
+        is_own = kind.cycle_cost is MinimalRepair.cycle_cost and kind.cycle_length is MinimalRepair.cycle_length
+        return self._cycle(self._probability) if is_own else super()._ratio
 
     def _derive(self) -> Problem:
-        cycle, law = self._ratio, self.life.law
-        problem = cycle.problem(self._values, cycle.cases(law), law)
-        return (
-            with_repair_alone(problem, self._cycle(S.Zero).problem(self._values, (), law))
-            if self._some_zero
-            else problem
-        )
+        problem = super()._derive()
+        if not (self._some_zero and isinstance(self._ratio, RepairCycle)):
+            return problem
+        return with_repair_alone(problem, self._cycle(S.Zero).problem(self._values, (), self.life.law))
 
     def _plot_span(self) -> float:
         best, span = self.optimum().time, super()._plot_span()
