@@ -67,4 +67,4 @@ class _Finder:
 
 def keep_old_paths() -> None:
     """Let `import` and `pickle` find the modules in `MODULES`."""
-    sys.meta_path.append(_Finder())  # type: ignore[arg-type]
+    sys.meta_path.append(_Finder())

@@ -18,8 +18,8 @@ from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.program import Program
 from symrep.numerics.evaluate import confirmed_digits
 from symrep.numerics.quantity import Quantity, common_shape
-from symrep.numerics.solve.minimum import Minimum, minimise, minimise_in_digits
-from symrep.numerics.solve.problem import Problem
+from symrep.numerics.solve.minimum import minimise, minimise_in_digits
+from symrep.numerics.solve.problem import Minimum, Problem
 from symrep.symbolic.partials import partial
 from symrep.tables import Table
 

@@ -125,7 +125,7 @@ def _searched(
     """The rows and points of a switch's zeros, from its values on a grid."""
     used = finder.switch.expression.free_symbols
     pairs = zip(parameters, finder.level.arguments[1:], strict=True)
-    values = [value if symbol in used else np.float64(1) for value, symbol in pairs]
+    values: list[Any] = [value if symbol in used else np.float64(1) for value, symbol in pairs]
     grid = np.union1d(_FINE if finder.switch.feature else _COARSE, breaks)
     if not any(map(np.ndim, values)):
         _, points = _zeros(finder, values, 1, grid, plain, tracked)

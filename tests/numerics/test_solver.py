@@ -1,6 +1,7 @@
 """The one solver and certifier on costs with jumps, poles, ends and whole numbers. Each answer is found by hand."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_random_steps_against_a_list_of_their_candidates(steps):
 )
 def test_a_pole_is_refused(cost):
     with pytest.raises(sr.InputError, match="has a pole at T = "):
-        solve(problem(cost), [])
+        solve(replace(problem(cost), never=None), [])
 
 
 @pytest.mark.parametrize(

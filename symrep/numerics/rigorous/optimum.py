@@ -232,6 +232,7 @@ class Prover:
         is_close = found.point is not INFINITY and (found.cost | never).is_within(_COVER_BITS // 2)
         with ball_arithmetic(_COVER_BITS) as balls:
             coarse = Bounds(self._bounds.curve, self._entry, balls)
+            inner: Interval | None
             if found.point is INFINITY:  # The boxes on either side of any point meet there.
                 inner = Interval(start, start)
             else:

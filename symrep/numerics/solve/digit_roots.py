@@ -145,7 +145,8 @@ def _root(
 ) -> list[Any]:
     """The root and the other values, from a program of the gain, perhaps its slope, the threshold and those values."""
     mp, run = arithmetic.mp, arithmetic.bind(program)
-    values, others = [quantity.in_digits(arithmetic) for quantity in entry], []
+    values = [quantity.in_digits(arithmetic) for quantity in entry]
+    others: list[Any] = []
 
     def miss(point: Any) -> tuple[Any, Any]:
         gain, *rest = run(point, *values)

@@ -25,6 +25,7 @@ from symrep.numerics.solve.candidates import (
 )
 from symrep.numerics.solve.crossing import LARGEST, last_step, newton_alone, signs
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
+from symrep.numerics.solve.jumps import refuse_poles
 from symrep.numerics.solve.problem import Course, Ending, Minima, Minimum, Problem
 from symrep.numerics.solve.roots import roots
 from symrep.numerics.solve.search import search
@@ -80,10 +81,12 @@ def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Min
 
 
 def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
-    minima = Minima.none_found(np.broadcast_to(never_cost(problem, quantities), size))
     if not size:
-        return 0, minima
+        return 0, Minima.none_found(np.empty(0))
     cases = case_of(problem, quantities)
+    if (unproved := np.array([case.course is Course.UNKNOWN for case in problem.cases])[cases]).any():
+        refuse_poles(problem, quantities, np.flatnonzero(np.broadcast_to(unproved, size)))
+    minima = Minima.none_found(np.broadcast_to(never_cost(problem, quantities), size))
     solvers = {Course.ABOVE: _at_start, Course.ONCE: _once, Course.HUMP: _hump, Course.UNKNOWN: search}
     for course, solve in solvers.items():
         chosen = np.array([case.course is course for case in problem.cases])[cases]

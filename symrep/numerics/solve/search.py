@@ -18,7 +18,7 @@ from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.candidates import bracket_at, earlier_is_cheaper, ends_above, in_digits, settle, start_cost
 from symrep.numerics.solve.crossing import approach, last_step, straddles
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
-from symrep.numerics.solve.jumps import jump_candidates, refuse_poles
+from symrep.numerics.solve.jumps import jump_candidates
 from symrep.numerics.solve.problem import Ending, Minima, Problem
 from symrep.numerics.solve.scan import FARTHEST, Scan, rank_in_row, scan, with_tail
 
@@ -58,7 +58,6 @@ class _Group(NamedTuple):
 
 def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
     """Fill in `minima` for `entries`. Those that differ only in their threshold share one row of the scan."""
-    refuse_poles(problem, quantities, entries)
     values = [quantity[entries].doubles for quantity in quantities]
     thresholds = np.broadcast_to(DOUBLES.bind(problem.equation.frame)(*values)[2], entries.shape)
     shaping = [value for value, shapes in zip(values, problem.equation.shaping, strict=True) if shapes and value.ndim]

@@ -92,7 +92,8 @@ def _cost_in_digits(problem: Problem, entry: Sequence[Quantity], number: int, di
 def _falls_after(problem: Problem, entry: Sequence[Quantity], number: int) -> bool:
     """Whether the next number costs less. Of two that cost the same, the smaller is best."""
     digits = TIE_DIGITS + 2 * len(str(number))
-    return is_below(*(_cost_in_digits(problem, entry, n, digits) for n in (number + 1, number)), digits)
+    here, following = (_cost_in_digits(problem, entry, n, digits) for n in (number, number + 1))
+    return is_below(following, here, digits)
 
 
 def _next_to_minimum(problem: Problem, quantities: Sequence[Quantity], size: int) -> Any:
