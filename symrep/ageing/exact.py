@@ -10,7 +10,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.combinations import CompetingRisks, Mixture
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import substitute
+from symrep.numerics.evaluate import with_values
 from symrep.symbolic.limits import limit_at
 from symrep.symbolic.symbols import x
 
@@ -47,7 +47,7 @@ class Exact:
 
     def of(self, formula: Expr) -> Expr:
         """A formula or a condition in the law's symbols, for this lifetime."""
-        return substitute(formula, self.values)
+        return with_values(formula, self.values)
 
     @cached_property
     def parts(self) -> list["Exact"]:

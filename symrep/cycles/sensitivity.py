@@ -17,10 +17,10 @@ from symrep.numerics.arithmetic.doubles import TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.program import Program
 from symrep.numerics.evaluate import confirmed_digits
+from symrep.numerics.partials import partial
 from symrep.numerics.quantity import Quantity, common_shape
 from symrep.numerics.solve.minimum import minimise, minimise_in_digits
 from symrep.numerics.solve.problem import Minimum, Problem
-from symrep.symbolic.partials import partial
 from symrep.tables import Table
 
 _TOLERANCE = 1e-9  # Relative; absolute for an elasticity below one, which may be zero.

@@ -12,8 +12,8 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
 from symrep.lifetimes.law import Law
 from symrep.numerics.compile.program import Program
 from symrep.numerics.compile.special import log_gamma_q
+from symrep.numerics.partials import partial
 from symrep.symbolic.derivation import Derivation, Step, equation
-from symrep.symbolic.partials import partial
 from symrep.symbolic.symbols import x
 
 _SWITCHES = (sympy.core.relational.Relational, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)

@@ -9,7 +9,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.custom_laws import KINDS, CustomLaw
 from symrep.lifetimes.validity import NotALaw, check_law
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain
-from symrep.numerics.evaluate import compiled, substitute
+from symrep.numerics.evaluate import compiled, with_values
 from symrep.numerics.quantity import Quantity, Value
 from symrep.symbolic.reader import read_formula
 from symrep.symbolic.symbols import x
@@ -47,7 +47,7 @@ def read_typed(kind: str, formula: object, upper: Value) -> tuple[Expr, Expr, di
     if isinstance(formula, str):
         expression = read_formula(formula, kind)
     elif isinstance(formula, Expr):
-        expression = substitute(formula.xreplace({s: x for s in formula.free_symbols if s.name == "x"}), {})
+        expression = with_values(formula.xreplace({s: x for s in formula.free_symbols if s.name == "x"}), {})
     else:
         expression = Quantity.of(formula, kind).expression()
     end = oo if upper is None else _UPPER.read(upper, "upper").expression()

@@ -14,6 +14,7 @@ from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program, exact_fraction
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
+from symrep.numerics.twins import expands_without_end, textbook, with_twins
 
 _CHUNK = 8192  # Intermediate arrays of this length stay in the processor's cache.
 
@@ -21,7 +22,7 @@ _CHUNK = 8192  # Intermediate arrays of this length stay in the processor's cach
 @lru_cache(maxsize=1024)
 def compiled(expressions: tuple[Basic, ...], arguments: tuple[Symbol, ...]) -> Program:
     """The program for `expressions`, compiled on first use."""
-    return Program(expressions, arguments)
+    return Program([textbook(expression) for expression in expressions], arguments)
 
 
 def chunks(size: int) -> Iterator[slice]:
@@ -116,13 +117,18 @@ def _tracked_result(program: Program, quantities: Sequence[Quantity]) -> tuple[A
 
 
 def substitute(expression: Basic, values: Mapping[Symbol, Value]) -> Any:
+    """`with_values`, in the form that is handed out: plain `subs`, `evalf`, `diff` and `lambdify` give our value."""
+    return with_twins(with_values(expression, values))
+
+
+def with_values(expression: Basic, values: Mapping[Symbol, Value]) -> Any:
     """`expression` with exact values in place of its symbols, and its floats as the decimals that were typed.
 
     SymPy would expand some results without end, so two things are held back: an incomplete gamma function stays
     unexpanded, and a long decimal that is the exponent of a number becomes a float of 50 digits.
     """
-    wanted = expression.free_symbols
-    exact = {symbol: Quantity.of(value).expression() for symbol, value in values.items() if symbol in wanted}
+    expression, wanted = textbook(expression), expression.free_symbols
+    exact = {symbol: textbook(Quantity.of(values[symbol]).expression()) for symbol in wanted if symbol in values}
     done: dict[Basic, Basic] = {}
 
     def rebuilt(node: Basic) -> Basic:
@@ -170,10 +176,9 @@ def _chosen_branches(node: Expr, rebuilt: Callable[[Basic], Basic]) -> Expr:
 
 
 def _held_back(node: Basic, arguments: list[Basic]) -> Basic:
-    if isinstance(node, sympy.lowergamma | sympy.uppergamma | sympy.gamma):
-        if arguments[0].is_Number and (arguments[0] > 20 or (arguments[0] > 4 and len(arguments) == 2)):
-            return node.func(*arguments, evaluate=False)
-    elif node.is_Pow and arguments[1].is_Rational:
+    if expands_without_end(type(node), arguments):
+        return node.func(*arguments, evaluate=False)
+    if node.is_Pow and arguments[1].is_Rational:
         base, exponent = arguments
         if (exponent.q > 1000 or abs(exponent) > 10_000) and base.as_coeff_Mul()[0] != 1:
             return base ** sympy.Float(exponent, 50)

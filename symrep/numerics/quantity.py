@@ -17,6 +17,7 @@ from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
 from symrep.numerics.arithmetic.doubles import nearest_double
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
 from symrep.numerics.compile.program import Program, exact_fraction
+from symrep.numerics.twins import textbook
 
 Value = Any
 """A number, a decimal string, a `Fraction`, an array of these, or a SymPy expression."""
@@ -164,6 +165,7 @@ def _exact_number(value: Value) -> Fraction | float | None:
 
 
 def _symbolic(value: Expr, name: str) -> Quantity:
+    value = textbook(value)
     if value.is_extended_real is False or value.has(sympy.nan, sympy.zoo):
         raise InputError(f"{name} is {shown(value)}; it must be real")
     if value.free_symbols:

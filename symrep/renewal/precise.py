@@ -11,7 +11,7 @@ from sympy import Expr, RootSum, oo
 from symrep.errors import PrecisionError
 from symrep.lifetimes.families import Gamma, Uniform, Weibull
 from symrep.numerics.arithmetic.digits import Digits
-from symrep.numerics.evaluate import compiled, substitute
+from symrep.numerics.evaluate import compiled, with_values
 from symrep.renewal import series
 from symrep.renewal.closed_forms import closed_form
 from symrep.renewal.curves import formula_of
@@ -57,7 +57,7 @@ def in_digits(target: Target, units: tuple[Exact, ...], time: Any, arithmetic: D
 def _survival(unit: Exact, bits: int) -> Expr:
     law, parameters = unit
     fractions = (_simplest(value, bits) for value in parameters)
-    return substitute(formula_of(law, "sf"), dict(zip(law.symbols, fractions, strict=True)))
+    return with_values(formula_of(law, "sf"), dict(zip(law.symbols, fractions, strict=True)))
 
 
 def _simplest(value: Any, bits: int) -> Fraction:

@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Basic, Eq
 
 from symrep.errors import printable
+from symrep.numerics.twins import with_twins
 from symrep.symbolic.rendering import latex, plain_text
 from symrep.tables import latex_text, markdown_text
 
@@ -26,7 +27,7 @@ class Step:
 
     def __init__(self, sentence: str | Iterable[str | Basic], *formulas: Basic) -> None:
         object.__setattr__(self, "sentence", (sentence,) if isinstance(sentence, str) else tuple(sentence))
-        object.__setattr__(self, "formulas", formulas)
+        object.__setattr__(self, "formulas", tuple(map(with_twins, formulas)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled as they stand, relations would be decided, and some would turn into True or False.

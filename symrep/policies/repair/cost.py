@@ -12,7 +12,7 @@ from sympy.functions.combinatorial.numbers import stirling
 from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.compile.switches import as_cases
-from symrep.numerics.evaluate import evaluate, plain_function, substitute
+from symrep.numerics.evaluate import evaluate, plain_function, with_values
 from symrep.numerics.quantity import Value
 from symrep.policies.repair.process import poisson_pmf
 from symrep.symbolic.reader import read_formula
@@ -38,7 +38,7 @@ def read_cost(cost: Value) -> Value:
         return formula
     if any(symbol.name == T.name for symbol in formula.free_symbols):
         raise InputError(f"repair_cost is {shown(cost)}; it may depend on the age x and the number n, but not on T")
-    return substitute(formula, {s: own for s in formula.free_symbols for own in (x, n) if s.name == own.name})
+    return with_values(formula, {s: own for s in formula.free_symbols for own in (x, n) if s.name == own.name})
 
 
 def require_payable(cost: Expr, life: Lifetime) -> None:

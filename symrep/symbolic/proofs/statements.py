@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symrep.errors import InputError, shown
+from symrep.numerics.twins import textbook
 
 Statement = Any
 """A relation, a statement from this module, SymPy's And, Or, Implies or Equivalent, or a list of statements."""
@@ -19,7 +20,7 @@ def exact(value: object) -> sp.Expr:
     if isinstance(value, Fraction):
         return sp.Rational(value.numerator, value.denominator)
     try:
-        expr = sp.sympify(value, strict=True)
+        expr = textbook(sp.sympify(value, strict=True))
     except sp.SympifyError:
         expr = None
     if not isinstance(expr, sp.Expr):
