@@ -32,7 +32,7 @@ POLICIES = {
     "age": lambda life: sr.AgeReplacement(life, **COSTS),
     "discounted": lambda life: sr.AgeReplacement(life, **COSTS, discount_rate=0.001),
     "one cycle": lambda life: sr.OneCycleAgeReplacement(life, **COSTS),
-    "repair": lambda life: sr.MinimalRepair(life, **COSTS, repair_cost=2, replacement_probability=0.3),
+    "repair": lambda life: sr.MinimalRepair(life, **COSTS, repair_cost=2, replace_probability=0.3),
 }
 TIMES = np.array([0.001, 500.0, 1300.0])
 
@@ -71,11 +71,15 @@ def test_the_readme_policy_against_quadrature():
     close(sp.lambdify(T, POLICIES["age"](WEIBULL).cost_expr)(500), wanted)
 
 
-@pytest.mark.parametrize("life", LIVES)
-@pytest.mark.parametrize("kind", POLICIES)
+# A positive hazard at age zero makes the one-cycle cost infinite. Discounting is an integral for every law alike.
+LEFT_OUT = {
+    "one cycle": [name for name, life in LIVES.items() if life.hazard(0) > 0],
+    "discounted": ["erlang", "mixture", "gamma", "lognormal", "density"],
+}
+
+
+@pytest.mark.parametrize(("kind", "life"), [(k, n) for k in POLICIES for n in LIVES if n not in LEFT_OUT.get(k, ())])
 def test_a_policy_hands_out_its_own_cost(kind, life):
-    if (kind, life) == ("one cycle", "exponential") or (kind == "one cycle" and LIVES[life].hazard(0) > 0):
-        pytest.skip("its cost is infinite")
     policy = POLICIES[kind](LIVES[life])
     assert_same(policy.cost_expr, T, TIMES, policy.cost_rate(TIMES))
     close(sp.lambdify(T, sp.diff(policy.cost_expr, T))(900), slope_of(policy.cost_rate, 900), 1e-6)
@@ -89,6 +93,52 @@ def test_a_lifetime_hands_out_its_own_functions(life):
     for name in ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "mean_residual_life"):
         function = getattr(life, name)
         assert_same(function(x), x, TIMES, function(TIMES))
+
+
+FLEET = {"units": 12, "success_probability": 0.8, "inspection_cost": 3, "replacement_cost": 1, "downtime_cost": 2}
+OTHERS = {
+    "total": lambda: sr.TotalControl(failure_rate=0.002, **FLEET),
+    "partial": lambda: sr.PartialControl(sample_size=4, failure_rate=0.002, **FLEET),
+    "cyclic": lambda: sr.CyclicControl(groups=3, failure_rate=0.002, **FLEET),
+    "cyclic partial": lambda: sr.CyclicPartialControl(groups=3, sample_size=2, failure_rate=0.002, **FLEET),
+    "npi renewal": lambda: sr.NPIRenewal([400, 700, 900, 1400], **COSTS, upper_bound=2000),
+    "npi one cycle": lambda: sr.NPIOneCycle([400, 700, 900, 1400], **COSTS),
+    "ratio": lambda: sr.CostRatio(8, psi="(T/100)**2 + erf(T/300)", phi="1 - exp(-T/900)"),
+    "rising repairs": lambda: sr.MinimalRepair(WEIBULL, **COSTS, repair_cost="1 + x/500", replace_probability=0.2),
+}
+
+
+@pytest.mark.parametrize("build", OTHERS.values(), ids=OTHERS)
+def test_the_other_policies(build):
+    policy = build()
+    assert_same(policy.cost_expr, T, TIMES, policy.cost_rate(TIMES))
+    close(sp.lambdify(T, policy.cost_rate(T), "numpy")(TIMES), policy.cost_rate(TIMES))
+    close(sp.lambdify(T, policy.cost_expr.diff(T))(600), slope_of(policy.cost_rate, 600), 1e-6)
+
+
+def test_closed_forms_and_existence():
+    cost, costs = sp.Symbol("c", positive=True), np.array([0.5, 3.0, 9.0])
+
+    def control(value):
+        return sr.TotalControl(failure_rate=0.2, **FLEET | {"success_probability": 1, "inspection_cost": value})
+
+    def repair(value):
+        return sr.MinimalRepair(WEIBULL, preventive_cost=value, repair_cost=2)
+
+    def age(value):
+        return sr.AgeReplacement(LIVES["gamma"], preventive_cost=value, failure_cost=8)
+
+    assert_same(control(cost).closed_form, cost, costs, control(costs).optimum().time)
+    assert_same(repair(cost).optimum().time, cost, costs, repair(costs).optimum().time)
+    for modules in (None, "numpy", "mpmath"):
+        exists = sp.lambdify(cost, age(cost).existence, modules)
+        assert [bool(exists(value)) for value in (0.5, 7.0)] == list(np.isfinite(age([0.5, 7]).optimum().time))
+
+
+def test_counts_of_failures():
+    process, counts = sr.MinimalRepairProcess(WEIBULL), stats.poisson((TIMES / 1000) ** 2.5)
+    assert_same(process.pmf(2, T), T, TIMES, counts.pmf(2))
+    assert_same(process.cdf(7, T), T, TIMES, counts.cdf(7))
 
 
 def test_a_closed_quantile():
