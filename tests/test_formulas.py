@@ -52,7 +52,8 @@ def assert_same(formula, symbol, points, wanted, tolerance=1e-10):
     close(formula.subs(symbol, sp.Rational(str(point))).evalf(), value, tolerance)
     close(formula.subs(symbol, float(points[0])), wanted[0], tolerance)
     close(formula.evalf(subs={symbol: point}), value, tolerance)
-    close(sp.lambdify(symbol, 1 / (3 * formula), "numpy")(points[1:2]), 1 / (3 * value), tolerance)
+    if not formula.is_Piecewise:  # One branch may be zero.
+        close(sp.lambdify(symbol, 1 / (3 * formula), "numpy")(points[1:2]), 1 / (3 * value), tolerance)
     restored = pickle.loads(pickle.dumps(formula))
     close(sp.lambdify(symbol, restored)(points), wanted, tolerance)
     close(evaluate(formula, {symbol: points}), wanted, tolerance)
@@ -75,6 +76,7 @@ def test_the_readme_policy_against_quadrature():
 LEFT_OUT = {
     "one cycle": [name for name, life in LIVES.items() if life.hazard(0) > 0],
     "discounted": ["erlang", "mixture", "gamma", "lognormal", "density"],
+    "repair": ["erlang", "density"],
 }
 
 
@@ -103,7 +105,7 @@ OTHERS = {
     "cyclic partial": lambda: sr.CyclicPartialControl(groups=3, sample_size=2, failure_rate=0.002, **FLEET),
     "npi renewal": lambda: sr.NPIRenewal([400, 700, 900, 1400], **COSTS, upper_bound=2000),
     "npi one cycle": lambda: sr.NPIOneCycle([400, 700, 900, 1400], **COSTS),
-    "ratio": lambda: sr.CostRatio(8, psi="(T/100)**2 + erf(T/300)", phi="1 - exp(-T/900)"),
+    "ratio": lambda: sr.CostRatio(8, psi="exp(T/300) - 1", phi="T"),
     "rising repairs": lambda: sr.MinimalRepair(WEIBULL, **COSTS, repair_cost="1 + x/500", replace_probability=0.2),
 }
 

@@ -27,6 +27,7 @@ from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, check_digits
 from symrep.numerics.domains import POSITIVE, Domain
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.twins import with_twins
 from symrep.symbolic.derivation import equation
 from symrep.symbolic.symbols import T
 from symrep.tables import Table
@@ -206,7 +207,8 @@ class NPIPolicy(Policy):
             return self._broadcast(criterion, inputs, lambda p, flat: [p.curve(formula, beyond, flat, digits)])[0]
         costs = {symbol: value for symbol, value in inputs.items() if symbol != T}
         if inputs[T].expression() is S.Infinity:
-            return past_the_end(criterion, self._problem(criterion).sample(exact=True), beyond, _exact(costs))
+            sample = self._problem(criterion).sample(exact=True)
+            return with_twins(past_the_end(criterion, sample, beyond, _exact(costs)))
         return substitute(self._assembled(criterion, formula, beyond, costs), {T: inputs[T]})
 
     def _assembled(
@@ -215,7 +217,7 @@ class NPIPolicy(Policy):
         # The survival bounds, which take no costs, hold at every age.
         ends_early = self._ends_at_largest and (bool(costs) or criterion.survivors_wait)
         sample = self._problem(criterion).sample(exact=True)
-        return assemble(criterion, sample, formula, None if ends_early else beyond, _exact(costs))
+        return with_twins(assemble(criterion, sample, formula, None if ends_early else beyond, _exact(costs)))
 
     @property
     def _is_censored(self) -> bool:

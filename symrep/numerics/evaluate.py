@@ -14,7 +14,7 @@ from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program, exact_fraction
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
-from symrep.numerics.twins import expands_without_end, textbook, with_twins
+from symrep.numerics.twins import expands_without_end, textbook, unexpanded, with_twins
 
 _CHUNK = 8192  # Intermediate arrays of this length stay in the processor's cache.
 
@@ -146,7 +146,7 @@ def with_values(expression: Basic, values: Mapping[Symbol, Value]) -> Any:
             done[node] = _held_back(node, [rebuilt(argument) for argument in node.args])
         return done[node]
 
-    return rebuilt(expression)
+    return textbook(rebuilt(expression))
 
 
 def _clashes(variable: Symbol, exact: Mapping[Symbol, Expr]) -> bool:
@@ -177,7 +177,7 @@ def _chosen_branches(node: Expr, rebuilt: Callable[[Basic], Basic]) -> Expr:
 
 def _held_back(node: Basic, arguments: list[Basic]) -> Basic:
     if expands_without_end(type(node), arguments):
-        return node.func(*arguments, evaluate=False)
+        return unexpanded(node.func, arguments)
     if node.is_Pow and arguments[1].is_Rational:
         base, exponent = arguments
         if (exponent.q > 1000 or abs(exponent) > 10_000) and base.as_coeff_Mul()[0] != 1:

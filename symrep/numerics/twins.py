@@ -136,8 +136,8 @@ class _Lasting(_Twin):
         return None if changed is None else _with_lasting_twins(changed)
 
     def _eval_derivative(self, symbol: Symbol) -> Any:
-        node = textbook(self)
-        slope = partial(node, symbol) if node.has(*_WITH_AN_ORDER) else node._eval_derivative(symbol)
+        node = self._bare
+        slope = partial(node, symbol) if isinstance(node, _WITH_AN_ORDER) else node._eval_derivative(symbol)
         return None if slope is None else _with_lasting_twins(slope)
 
     def _eval_evalf(self, bits: int) -> Any:
@@ -223,6 +223,11 @@ def expands_without_end(function: type, arguments: Sequence[Basic]) -> bool:
     if not issubclass(function, sympy.lowergamma | sympy.uppergamma | sympy.gamma) or not arguments[0].is_Number:
         return False
     return bool(arguments[0] > (4 if len(arguments) == 2 else 20))
+
+
+def unexpanded(function: type, arguments: Sequence[Basic]) -> Any:
+    """A function that stays as it is, also where SymPy rebuilds a formula around it."""
+    return _twin_class(_Lasting, function)(*arguments)
 
 
 def _number(node: Any, values: Mapping[Symbol, Expr], bits: int) -> Expr:
