@@ -197,6 +197,7 @@ def test_a_formula_is_still_the_textbook_one():
     formula = POLICIES["age"](sr.Weibull(shape=k, scale=1)).cost_expr
     assert sp.simplify(formula - textbook) == 0
     assert formula.has(sp.lowergamma)
+    assert formula.has(sp.lowergamma(1 / k, T**k))
     assert sp.fraction(formula)[1] == sp.lowergamma(1 / k, T**k)
     assert sp.latex(sp.fraction(formula)[1]) == sp.latex(sp.lowergamma(1 / k, T**k))
     close(sp.lambdify((T, k), formula.diff(T))(0.3, 2.5), float(slope.subs({T: 0.3, k: 2.5})))

@@ -68,6 +68,9 @@ class _Twin:
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return _restored, (self.textbook, self.args)
 
+    def has(self, *patterns: Any) -> bool:
+        return bool(textbook(self).has(*map(textbook, patterns)))
+
     def xreplace(self, rule: Any) -> Any:
         return with_twins(self._bare.xreplace(rule))
 
@@ -192,11 +195,15 @@ def textbook(expression: Any) -> Any:
     return _swapped(expression, lambda node: node._bare if isinstance(node, _Twin) else node)
 
 
+def _has_a_value(node: Basic) -> bool:
+    """Not so with an unspecified function in it, such as the generic lifetime's F."""
+    return all(type(call).is_number is not False for call in node.atoms(sympy.Function))
+
+
 def _with_lasting_twins(expression: Any) -> Any:
     def swap(node: Any) -> Any:
-        if node.func in _SPECIAL or (node.func in _SCALAR_ONLY and node.free_symbols):
-            return _copy(node, _twin_class(_Lasting, node.func))
-        return node
+        is_wanted = node.func in _SPECIAL or (node.func in _SCALAR_ONLY and node.free_symbols)
+        return _copy(node, _twin_class(_Lasting, node.func)) if is_wanted and _has_a_value(node) else node
 
     return _swapped(expression, swap)
 
@@ -215,7 +222,7 @@ def with_twins(expression: Any) -> Any:
     if isinstance(node, sympy.Rel):
         return _copy(node, type(node), [with_twins(side) for side in node.args])
     may_lose_digits = type(node) in _ROOTS and node.free_symbols and node.has(sympy.Add, *_SPECIAL, *_SCALAR_ONLY)
-    return _copy(node, _twin_class(_Twin, type(node))) if may_lose_digits else node
+    return _copy(node, _twin_class(_Twin, type(node))) if may_lose_digits and _has_a_value(node) else node
 
 
 def expands_without_end(function: type, arguments: Sequence[Basic]) -> bool:
