@@ -19,7 +19,7 @@ from symrep.ageing.shapes import Shape, Shapes, hazard_shapes, shapes_of
 from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Pdf, Placeholder, Sf, by_survival
 from symrep.lifetimes.law import GENERIC, Law, slope
 from symrep.numerics.compile.switches import has_jumps
-from symrep.numerics.evaluate import substitute
+from symrep.numerics.evaluate import with_values
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.problem import Case, Course, Problem
@@ -95,7 +95,7 @@ def at_end(expression: Expr, law: Law, numbers: Numbers = ()) -> Expr | None:
     """The limit as T grows, in the formulas of `law`. What the law knows of its tail is tried before its formulas."""
 
     def put(formula: Expr | None) -> Expr | None:
-        return substitute(formula, dict(numbers)) if numbers and formula is not None else formula
+        return with_values(formula, dict(numbers)) if numbers and formula is not None else formula
 
     expression, known, has_hazard = put(expression), _unspecified(expression, oo), expression.has(Hazard)
     known |= {Pdf: None, Hazard: put(law.limiting_hazard) if has_hazard else None}

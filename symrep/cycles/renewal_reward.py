@@ -13,7 +13,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.generic import CumulativeHazard, Hazard, Sf, by_survival
 from symrep.lifetimes.law import Law, slope
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import substitute
+from symrep.numerics.evaluate import with_values
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation
@@ -54,7 +54,7 @@ class RenewalRewardPolicy(LifetimePolicy):
         return Ratio(self._checked(self.cycle_cost(), "cycle_cost"), self._checked(self.cycle_length(), "cycle_length"))
 
     def _checked(self, formula: Any, name: str) -> Expr:
-        expression = substitute(formula, {}) if isinstance(formula, Expr) else Quantity.of(formula, name).expression()
+        expression = with_values(formula, {}) if isinstance(formula, Expr) else Quantity.of(formula, name).expression()
         if not self._is_symbolic() and (unknown := expression.free_symbols - {T, *self._values}):
             raise InputError(f"{name} is {shown(expression)}; {min(map(str, unknown))} is not one of its parameters")
         return expression

@@ -20,7 +20,8 @@ import sympy
 from sympy import Basic, Expr, Integral, Sum, Symbol
 
 from symrep.errors import InputError, SymrepError
-from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.arithmetic.doubles import TRACKED
+from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
 from symrep.numerics.partials import partial
@@ -31,6 +32,7 @@ _SCALAR_ONLY = (sympy.erf, sympy.erfc, sympy.gamma, sympy.loggamma, sympy.factor
 """For these the "numpy" module borrows from `math`, which takes no arrays."""
 _ROOTS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.exp, sympy.log)
 _BITS_OF_A_GLANCE = 30  # SymPy asks for a few bits to find a sign, and doubles serve for that.
+_ROUGH = 1e-7  # Where more digits are refused, a double whose estimated error is below this is better than NaN.
 
 _COMPILED: list[Program] = []
 """The formulas that have been written as code. That code can name them only by their place here."""
@@ -283,8 +285,8 @@ def _where_it_has_one(program: Program, columns: Sequence[Any]) -> Any:
         parts = (slice(half), slice(half, None))
         return np.concatenate([_where_it_has_one(program, [column[part] for column in columns]) for part in parts])
     with np.errstate(all="ignore"):
-        rough = np.atleast_1d(DOUBLES.bind(program)(*columns)[0])
-    return np.where(np.isinf(rough), rough, np.nan)
+        (rough,) = TRACKED.bind(program)(*map(Tracked.rounded, columns))
+        return np.atleast_1d(np.where(np.isinf(rough.value) | rough.within(_ROUGH), rough.value, np.nan))
 
 
 def formula_in_digits(place: int, usual: Callable[[], Any], *arguments: Any) -> Any:

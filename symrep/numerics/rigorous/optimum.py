@@ -12,7 +12,7 @@ from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
 from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.compile.switches import Feature, is_smooth, switches, zero_of
-from symrep.numerics.evaluate import substitute
+from symrep.numerics.evaluate import with_values
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.balls import ball_arithmetic
@@ -87,7 +87,7 @@ class Prover:
         truth = self._bounds.constant(condition)
         if truth in (0, 1):
             return bool(truth)
-        exactly = substitute(condition, self._values)
+        exactly = with_values(condition, self._values)
         return True if exactly is true else False if exactly is false else None
 
     def _first_case(self) -> Case:
@@ -148,7 +148,7 @@ class Prover:
             if self._bounds.sign(distance.diff(variable), box.lower, box.upper) != direction:
                 return False
             zero = zero_of(distance, variable)
-            places.add(distance if zero is None else substitute(zero, self._values))
+            places.add(distance if zero is None else with_values(zero, self._values))
         return len(places) == 1
 
     @property
