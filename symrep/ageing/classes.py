@@ -6,22 +6,23 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr, Symbol, oo
+from sympy import Basic, Expr, S, Symbol, oo
 
 from symrep.ageing.curves import Curves
+from symrep.ageing.ends import decay_near, trend_near
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
 from symrep.ageing.grids import AgeGrid, extra
 from symrep.ageing.inference import Answers, Argument, Sampling
-from symrep.ageing.patterns import sign_cases, when_sign_is, when_signed
+from symrep.ageing.patterns import sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, discounted_residual_life, inside, residual_variance
-from symrep.ageing.search import Requirement, exceeding, search
+from symrep.ageing.search import Labelled, Requirement, exceeding, search
 from symrep.ageing.superadditive import corners
 from symrep.lifetimes.law import slope
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.symbolic.pieces import pieces
 from symrep.symbolic.symbols import x
 
-# A class of wear: its dual, and what each of the two says.
+# A class of wear: its dual, and what each of the two says. Below, `sign` is 1 for wear and -1 for its dual.
 _PAIRS = {
     "ILR": ("DLR", "the density is log-concave", "the density is log-convex"),
     "IFR": ("DFR", "the hazard never falls", "the hazard never rises"),
@@ -43,6 +44,8 @@ _CHAINS = (
     ("NBUL", "NBUFR"),
 )
 _STEPS = [step for chain in _CHAINS for step in pairwise(chain)]
+_LEAST_OR_MOST = {1: S.Zero, -1: oo}
+"""The initial hazard that wear (1), or its dual (-1), cannot go beyond."""
 _MOMENTS = {"DMRL": "mean", "NBUE": "mean", "DVRL": "variance", "NDVRL": "variance"}
 
 
@@ -69,11 +72,9 @@ class Classification(Answers):
         if sign < 0 and exact.end is not oo and wear != "NBUFR":
             return
         if sign < 0 and wear in _MOMENTS:
-            yield Argument(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
-        if name == "NBUFR":
-            yield Argument(when_sign_is(sign_cases(exact.initial_hazard), 0), "the hazard starts at 0")
-        if name == "NWUFR":
-            yield Argument(when_infinite(exact.initial_hazard), "the hazard starts at infinity")
+            yield self._has_no_moment(wear)
+        if wear == "NBUFR":
+            yield self._hazard_starts_at(_LEAST_OR_MOST[sign])
         meaning = _PAIRS[wear][1 if sign > 0 else 2]
         if wear == "NBU" and self._corners is not None and all(sign * found >= 0 for found, *_ in self._corners):
             yield Argument(sympy.true, f"{meaning}, at every corner of its linear pieces")
@@ -83,34 +84,70 @@ class Classification(Answers):
     def disproofs(self, name: str) -> Iterator[Argument]:
         """The values at the two ends of life; they serve where parameters are symbols or doubles cannot reach."""
         (wear, sign), exact = _SIDES[name], self.exact
-        first, residual = exact.initial_hazard, exact.limiting_residual_life
+        residual = exact.limiting_residual_life
+        wrong_start = self._hazard_starts_at(_LEAST_OR_MOST[-sign])
+        against = "rises" if sign > 0 else "falls"
         if sign > 0 and wear in _MOMENTS:
-            yield Argument(when_infinite(getattr(exact, _MOMENTS[wear])), f"the {_MOMENTS[wear]} is infinite")
+            yield self._has_no_moment(wear)
         if name in ("NWUE", "NIVRL"):
             yield Argument(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
         if name == "DLR" and exact.end is not oo:
             yield Argument(sympy.true, "the density ends")
         if wear == "NBUFR":
-            yield self._ends(name, ("h(0)", first), ("the limit of h", exact.limiting_hazard))
-            if sign > 0:
-                yield Argument(when_infinite(first), "the hazard starts at infinity")
-            else:
-                yield Argument(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
+            yield self._out_of_order(name, ("h(0)", exact.initial_hazard), ("the limit of h", exact.limiting_hazard))
+            yield wrong_start
         elif wear == "NBUE":
-            found = self._ends(name, ("the limit of e", residual), ("e(0)", exact.mean))
-            yield found._replace(when=found.when & when_finite(exact.mean))
-            start = when_infinite(first) if sign > 0 else when_sign_is(sign_cases(first), 0)
-            yield Argument(start & when_finite(exact.mean), f"e {'rises' if sign > 0 else 'falls'} at first")
+            has_mean = when_finite(exact.mean)
+            yield self._out_of_order(name, ("the limit of e", residual), ("e(0)", exact.mean)).given(has_mean)
+            yield Argument(wrong_start.when & has_mean, f"e {against} at first")
         elif wear == "NDVRL":
-            found = self._ends(name, ("the limit of v", squared(residual)), ("v(0)", exact.variance))
-            yield found._replace(when=found.when & when_finite(exact.variance))
+            has_variance = when_finite(exact.variance)
+            last, first = ("the limit of v", squared(residual)), ("v(0)", exact.variance)
+            yield self._out_of_order(name, last, first).given(has_variance)
             if self._fails_from_the_start():
                 start = when_sign_is(sign_cases(exact.variance, squared(exact.mean)), sign)
-                yield Argument(start & when_finite(exact.variance), f"v {'rises' if sign > 0 else 'falls'} at first")
+                yield Argument(start & has_variance, f"v {against} at first")
 
-    def _ends(self, name: str, low: tuple[str, Expr | None], high: tuple[str, Expr | None]) -> Argument:
-        """Refutes `name` where two constants are out of the order that wear, or its dual, gives them."""
-        return exceeding(name, *(low, high)[:: _SIDES[name][1]])
+    def remote_disproofs(self, name: str) -> Iterator[str]:
+        (wear, sign), exact = _SIDES[name], self.exact
+        if self.life.is_symbolic:
+            return
+        hazard_moves, residual_moves = ("falls", "rises") if sign > 0 else ("rises", "falls")
+        if wear == "ILR" and trend_near(decay_near(exact.pdf, exact.end, S.Zero), S.Zero) == -sign:
+            yield f"-f'/f {hazard_moves} at first"
+        if wear == "NBUFR" and exact.early_trend == -sign:
+            yield f"the hazard {hazard_moves} at first"
+        # The slope of e starts at e(0) h(0) - 1.
+        if wear == "NBUE" and self._first_slope_of_residual_life() == sign:
+            yield f"e {residual_moves} at first"
+        if wear == "DVRL" and exact.late_trend == -sign:
+            yield f"the hazard {hazard_moves} at all late ages, where v therefore {residual_moves}"
+        # As x grows, H(x + y) - H(x) tends to L y, which NBU keeps above H(y).
+        if wear == "NBU" and sign_of(exact.late_lead) == sign:
+            yield f"H(x) ends {'above' if sign > 0 else 'below'} x times the limit of h"
+        # Only a constant hazard is in both a class and its dual.
+        dual = DUAL[wear] if sign > 0 else wear
+        if self.proof(dual).when is sympy.true and (exact.late_trend or exact.early_trend):
+            yield f"{dual} holds, and the hazard is not constant"
+
+    def _first_slope_of_residual_life(self) -> int | None:
+        mean, first = self.exact.mean, self.exact.initial_hazard
+        return None if mean is None or first is None or oo in (mean, first) else sign_of(mean * first - 1)
+
+    def _has_no_moment(self, wear: str) -> Argument:
+        moment = _MOMENTS[wear]
+        return Argument(when_infinite(getattr(self.exact, moment)), f"the {moment} is infinite")
+
+    def _hazard_starts_at(self, level: Expr) -> Argument:
+        first = self.exact.initial_hazard
+        if level is oo:
+            return Argument(when_infinite(first), "the hazard starts at infinity")
+        return Argument(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
+
+    def _out_of_order(self, name: str, low: Labelled, high: Labelled) -> Argument:
+        """Refutes a class of wear where `low` exceeds `high`, and its dual where `high` exceeds `low`."""
+        is_wear = name in DUAL
+        return exceeding(name, low, high) if is_wear else exceeding(name, high, low)
 
     def _fails_from_the_start(self) -> bool:
         """Whether the hazard is positive at all early ages but a few, as one formula without cases is."""
@@ -137,10 +174,12 @@ class Classification(Answers):
         (wear, sign), law, exact = _SIDES[name], self.life.law, self.exact
 
         def monotone(label: str, formula: Expr, direction: int) -> Requirement:
-            return Requirement(name, (label.format("x"), label.format("t"))[::direction], formula, sign=direction)
+            early, late = label.format("x"), label.format("t")
+            return Requirement(name, (early, late) if direction > 0 else (late, early), formula, sign=direction)
 
         def bounded(labels: tuple[str, str], low: Expr, high: Expr) -> Requirement:
-            return Requirement(name, labels[::sign], *(low, high)[::sign])
+            under_wear = Requirement(name, labels, low, high)
+            return under_wear if sign > 0 else under_wear.reversed()
 
         if wear in _MOMENTS and getattr(exact, _MOMENTS[wear]) is oo:
             return None

@@ -5,6 +5,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Integral, S, Symbol, oo
 
+from symrep.ageing.ends import decay_near, density_near, formula_near, limit_near, log_ratio_near, trend_near
 from symrep.ageing.patterns import branches, sign_of
 from symrep.errors import InputError, shown
 from symrep.lifetimes.combinations import CompetingRisks, Mixture
@@ -79,14 +80,44 @@ class Exact:
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
-        declared = self.law.limiting_hazard
-        return limit_at(self.hazard, x, self.end) if declared is None else self._constant(declared)
+        if (declared := self.law.limiting_hazard) is not None:
+            return self._constant(declared)
+        limit = limit_at(self.hazard, x, self.end)
+        return limit_near(self.late_decay, oo) if limit is None else limit
+
+    @cached_property
+    def late_decay(self) -> Expr | None:
+        """The formula of -f'/f at all ages beyond some, for a life without end."""
+        return decay_near(self.pdf, self.end, oo)
+
+    @cached_property
+    def late_trend(self) -> int | None:
+        """1 if the hazard is proved to rise strictly beyond some age, and -1 if to fall."""
+        return trend_near(self.late_decay, oo) or trend_near(formula_near(self.hazard, self.end, oo), oo)
+
+    @cached_property
+    def early_trend(self) -> int | None:
+        """The same below some age."""
+        return trend_near(formula_near(self.hazard, self.end, S.Zero), S.Zero)
+
+    @cached_property
+    def late_lead(self) -> Expr | None:
+        """The limit of H(x) - L x, where the hazard tends to a positive number L. Then S is close to f / L."""
+        last = self.limiting_hazard
+        if last is None or last is oo or last.free_symbols or sign_of(last) != 1:
+            return None
+        lead = log_ratio_near(last * sympy.exp(-last * x), density_near(self.pdf, self.end, oo), oo)
+        return limit_at(self.cumulative_hazard - last * x, x, self.end) if lead is None else lead
 
     @cached_property
     def tail_index(self) -> Expr | None:
         """The limit of x h(x), for a life without end."""
-        declared = self.law.tail_index
-        return limit_at(x * self.hazard, x) if declared is None else self._constant(declared)
+        if (declared := self.law.tail_index) is not None:
+            return self._constant(declared)
+        limit = limit_at(x * self.hazard, x)
+        if limit is None and self.late_decay is not None:  # l'Hopital's rule, on x f / S.
+            return limit_near(x * self.late_decay - 1, oo)
+        return limit
 
     @cached_property
     def limiting_residual_life(self) -> Expr | None:

@@ -21,6 +21,10 @@ class Argument(NamedTuple):
     reason: str
     witness: Witness | None = None
 
+    def given(self, condition: Basic) -> "Argument":
+        """The same, where a further condition holds too."""
+        return self._replace(when=self.when & condition)
+
 
 class Sampling(NamedTuple):
     """The outcome of a search for a witness. `samples` is 0 if it could not look, or could not confirm what it saw."""
@@ -67,6 +71,10 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
     @abstractmethod
     def disproofs(self, name: str) -> Iterator[Argument]:
         """What shows by a theorem that it fails."""
+
+    @abstractmethod
+    def remote_disproofs(self, name: str) -> Iterator[str]:
+        """Why it fails at the earliest or the latest ages. These take exact limits, and so are tried last."""
 
     @abstractmethod
     def _search(self, name: str) -> Sampling:
@@ -119,7 +127,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
         for source in sources:
             if source != name and self.proof(source, quick=True).when is sympy.true:
                 continue
-            prefix = "" if source == name else f"it would imply {source}, but "
+            prefix = _through(name, source)
             if (witness := self.search(source).witness) is not None:
                 yield Argument(sympy.true, f"{prefix}that fails", witness)
             for found in self.disproofs(source):
@@ -151,6 +159,10 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
                 reason = f"{proof.reason}; otherwise {found.reason}"
                 condition = min(proof.when, shortest(~found.when), key=sympy.count_ops)
                 return Answer(name, "undecided", reason, condition=self._as_given(condition))
+        for weaker in reachable(name, self.implications):
+            if self.proof(weaker, quick=True).when is not sympy.true:
+                for reason in self.remote_disproofs(weaker):
+                    return Answer(name, "refuted", _through(name, weaker) + reason)
         if samples := self.search(name).samples:
             seen = f"it holds at {samples:,} points" if samples > 1 else "the computed values agree with it"
             return Answer(name, "supported", f"no proof was found, but {seen}")
@@ -163,6 +175,10 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
 
     def _as_given(self, condition: Basic) -> Basic:
         return condition.xreplace({copy: symbol for symbol, copy in self.assumed.items()})
+
+
+def _through(name: str, weaker: str) -> str:
+    return "" if weaker == name else f"it would imply {weaker}, but "
 
 
 def _together(arguments: Iterator[Argument]) -> Argument:

@@ -7,30 +7,32 @@ Each pattern gives the next, as in `curves`. With r = f_b/f_a, q = S_b/S_a and G
 """
 
 from collections.abc import Iterator
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy import Basic, Dummy, Expr, oo
+from sympy import Basic, Dummy, Expr, S, oo
 
 from symrep.ageing.classes import Classification
 from symrep.ageing.curves import changing, only, step, zero
+from symrep.ageing.ends import decay_near, density_near, formula_near, limit_near, log_ratio_near, sign_near
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
 from symrep.ageing.grids import AgeGrid
 from symrep.ageing.inference import Answers, Argument, Sampling
 from symrep.ageing.patterns import UNKNOWN, Cases, SignCases, flipped, sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, residual_variance
-from symrep.ageing.search import Requirement, exceeding, search
+from symrep.ageing.search import Labelled, Requirement, exceeding, search
 from symrep.ageing.signs import pattern_of, ratio_pattern_of
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.moved import forwarding
 from symrep.symbolic.limits import limit_at
-from symrep.symbolic.pieces import attempt, pieces
+from symrep.symbolic.pieces import attempt
 from symrep.symbolic.symbols import x
 
 _CHAINS = (("LR", "FR", "ST", "Laplace", "E"), ("FR", "MR", "E"), ("Laplace", "r(0)"), ("VR", "V"))
 _BY_ONE_NUMBER = {"E": ("mean", "E({})"), "V": ("variance", "Var({})"), "r(0)": ("initial_hazard", "h_{}(0)")}
+_MOMENTS = {"MR": "mean", "E": "mean", "VR": "variance", "V": "variance"}
 
 
 class Orders(Answers):
@@ -109,47 +111,67 @@ class Orders(Answers):
 
     def disproofs(self, name: str) -> Iterator[Argument]:
         a, b = self._a, self._b
+        # An infinite moment of b's is above anything of a's.
+        comparable = when_finite(getattr(b, _MOMENTS[name])) if name in _MOMENTS else sympy.true
         if name in _BY_ONE_NUMBER:
             yield exceeding(name, *self._numbers(name))
         if name in ("ST", "E", "V"):
-            finite = sympy.true if name == "ST" else when_finite(b.mean if name == "E" else b.variance)
-            yield Argument(when_sign_is(self._stretch, -1) & finite, "b is a shrunk in time")
+            yield Argument(when_sign_is(self._stretch, -1) & comparable, "b is a shrunk in time")
         if name in ("ST", "MR", "VR"):
             yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
         if name == "ST" and a.end is b.end is oo:
             yield exceeding(name, ("the limit of h_b", b.limiting_hazard), ("the limit of h_a", a.limiting_hazard))
-        if name in ("ST", "MR") and a.end is b.end is oo:
-            found = exceeding(name, ("the limit of x h_b", b.tail_index), ("the limit of x h_a", a.tail_index))
-            yield found if name == "ST" else found._replace(when=found.when & when_finite(b.mean))
-        if name == "Laplace" and self._log_ratio_limit(0) is oo:
-            yield Argument(sympy.true, "f_b/f_a grows without bound toward age 0")
-        if name in ("ST", "MR") and a.end is b.end is oo and self._log_ratio_limit(-1) is -oo:
-            yield Argument(sympy.true if name == "ST" else when_finite(b.mean), "f_b/f_a tends to 0")
+        if name in ("ST", "MR", "VR") and a.end is b.end is oo:
+            indices = ("the limit of x h_b", b.tail_index), ("the limit of x h_a", a.tail_index)
+            yield exceeding(name, *indices).given(comparable)
         if name in ("MR", "VR"):
-            letter, moment = ("e", b.mean) if name == "MR" else ("v", b.variance)
-            limits = [exact.limiting_residual_life for exact in (a, b)]
-            first, second = limits if name == "MR" else map(squared, limits)
-            found = exceeding(name, (f"the limit of {letter}_a", first), (f"the limit of {letter}_b", second))
-            yield found._replace(when=found.when & when_finite(moment))
+            letter, first, second = "e", a.limiting_residual_life, b.limiting_residual_life
+            if name == "VR":
+                letter, first, second = "v", squared(first), squared(second)
+            limits = (f"the limit of {letter}_a", first), (f"the limit of {letter}_b", second)
+            yield exceeding(name, *limits).given(comparable)
 
-    def _log_ratio_limit(self, which: int) -> Expr | None:
-        """The limit of log(f_b/f_a) at the start (0) or the end (-1): laws may cross too far out for doubles."""
-        parts = [pieces(exact.pdf, exact.end) for exact in (self._a, self._b)]
-        if self._is_symbolic or not all(parts) or any(part[which].formula == 0 for part in parts):
-            return None
-        first, second = (attempt(partial(_logarithm, part[which].formula), 1) for part in parts)
-        if first is None or second is None:
-            return None
-        # Long decimals leave rounded coefficients, whose difference must be judged beside their size.
-        terms = [*sympy.Add.make_args(second), *sympy.Add.make_args(-first)]
-        gap = sympy.Add(*terms, evaluate=not (first.has(sympy.Float) or second.has(sympy.Float)))
-        return limit_at(gap, x, oo if which else 0)
+    def remote_disproofs(self, name: str) -> Iterator[str]:
+        if self._is_symbolic or (name in _MOMENTS and when_finite(getattr(self._b, _MOMENTS[name])) is not sympy.true):
+            return
+        if name == "LR" and self._ratio_trend(S.Zero) == -1:
+            yield "f_b/f_a falls at first"
+        if name == "Laplace" and sign_of(self._log_ratio_limit(S.Zero)) == 1:
+            yield "f_b/f_a starts above 1"
+        if name == "ST" and sign_of(self._log_ratio_limit(oo)) == -1:
+            yield "f_b/f_a ends below 1"
+        # What is left of b at a late age is then the shorter life, by its likelihood ratio.
+        if name == "MR" and (self._log_ratio_limit(oo) is -oo or self._ratio_trend(oo) == -1):
+            yield "f_b/f_a falls at all late ages"
+        if name == "VR" and self._residual_variance_ends_lower():
+            yield "v_b ends below v_a"
 
-    def _numbers(self, name: str) -> tuple[tuple[str, Expr | None], ...]:
-        """The number that must be the smaller, then the other, each with its label."""
+    def _log_ratio_limit(self, point: Expr) -> Expr | None:
+        """The limit of log(f_b/f_a) at 0 or at infinity."""
+        of_a, of_b = (density_near(exact.pdf, exact.end, point) for exact in (self._a, self._b))
+        return log_ratio_near(of_b, of_a, point)
+
+    def _ratio_trend(self, point: Expr) -> int | None:
+        """1 if f_b/f_a is proved to rise strictly next to 0 or to infinity, and -1 if to fall."""
+        of_a, of_b = (decay_near(exact.pdf, exact.end, point) for exact in (self._a, self._b))
+        return None if of_a is None or of_b is None else sign_near(of_a - of_b, point)
+
+    def _residual_variance_ends_lower(self) -> bool:
+        """Where x h grows without bound, a late residual life is nearly exponential: v, 1/h**2 and (f/f')**2 agree."""
+        a, b = self._a, self._b
+        if not (a.tail_index is b.tail_index is oo and a.late_trend and b.late_trend):
+            return False
+        of_a, of_b = (formula_near(exact.hazard, exact.end, oo) for exact in (a, b))
+        if (gap := log_ratio_near(of_b, of_a, oo)) is not None or a.late_decay is None or b.late_decay is None:
+            return sign_of(gap) == 1
+        return sign_of(limit_near(b.late_decay / a.late_decay - 1, oo)) == 1
+
+    def _numbers(self, name: str) -> tuple[Labelled, Labelled]:
+        """The number that must be the smaller, then the other."""
         attribute, label = _BY_ONE_NUMBER[name]
-        sides = tuple((label.format(n), getattr(exact, attribute)) for n, exact in (("a", self._a), ("b", self._b)))
-        return sides[::-1] if name == "r(0)" else sides
+        of_a = label.format("a"), getattr(self._a, attribute)
+        of_b = label.format("b"), getattr(self._b, attribute)
+        return (of_b, of_a) if name == "r(0)" else (of_a, of_b)
 
     @cached_property
     def _ends_first(self) -> Basic:
@@ -234,21 +256,19 @@ class Orders(Answers):
         copies = {symbol: _copy(symbol) for symbol in second.symbols}
         values = self.a.values | {copies[symbol]: value for symbol, value in self.b.values.items()}
 
-        def below(label: str, of_a: Expr, of_b: Expr, direction: int = 1) -> Requirement:
-            sides = (of_a, of_b.xreplace(copies))[::direction]
-            return Requirement(name, (label.format("a"), label.format("b"))[::direction], *sides)
+        def below(label: str, of_a: Expr, of_b: Expr) -> Requirement:
+            return Requirement(name, (label.format("a"), label.format("b")), of_a, of_b.xreplace(copies))
 
-        moment = {"MR": "mean", "E": "mean", "VR": "variance", "V": "variance"}.get(name)
-        if moment and any(getattr(exact, moment) is oo for exact in (self._a, self._b)):
+        if name in _MOMENTS and any(getattr(exact, _MOMENTS[name]) is oo for exact in (self._a, self._b)):
             return Sampling()
         match name:
             case "LR":
                 ratio = sympy.log(second.pdf.xreplace(copies) / first.pdf)
                 requirement = Requirement(name, ("log(f_b/f_a)(x)", "log(f_b/f_a)(t)"), ratio)
             case "FR":
-                requirement = below("h_{}(x)", first.hazard, second.hazard, -1)
+                requirement = below("h_{}(x)", first.hazard, second.hazard).reversed()
             case "ST":
-                requirement = below("H_{}(x)", first.cumulative_hazard, second.cumulative_hazard, -1)
+                requirement = below("H_{}(x)", first.cumulative_hazard, second.cumulative_hazard).reversed()
             case "MR":
                 requirement = below("e_{}(x)", first.mean_residual_life, second.mean_residual_life)
             case "VR":
@@ -262,12 +282,6 @@ class Orders(Answers):
             case _:
                 return Sampling()
         return search(requirement, lambda: self._grid, values)
-
-
-def _logarithm(density: Expr) -> Expr:
-    """Factor by factor, with the squares of a lognormal multiplied out."""
-    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(density) if factor.has(x))
-    return sympy.Add(*(sympy.expand(power * sympy.log(abs(base))) for base, power in powers))
 
 
 @lru_cache(maxsize=256)

@@ -32,6 +32,8 @@ _SMALLEST_INTEGRAL = 1e-200
 _FEWEST_SAMPLES = 20
 
 Point = dict[Symbol, float]
+Labelled = tuple[str, Expr | None]
+"""A constant, or None if it is not known, under the name that a witness shows."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,12 @@ class Requirement:
     right: Expr | None = None
     sign: int = 1
 
+    def reversed(self) -> "Requirement":
+        """That `right <= left`."""
+        return Requirement(self.name, self.sides[::-1], self.right, self.left)
 
-def exceeding(name: str, left: tuple[str, Expr | None], right: tuple[str, Expr | None]) -> Argument:
+
+def exceeding(name: str, left: Labelled, right: Labelled) -> Argument:
     """Refutes `name` where the first of two labelled constants exceeds the second."""
     (first, low), (second, high) = left, right
     when = when_sign_is(sign_cases(low, high), 1)
