@@ -1,14 +1,19 @@
 """The certificate of a policy whose cost rate is one formula."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from symrep.cycles.policy import Certificate
 from symrep.numerics.arithmetic.digits import result_bits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.balls import ball_arithmetic
+from symrep.numerics.rigorous.enclosure import Enclosure
 from symrep.numerics.rigorous.optimum import Enclosed, enclose_minimum
 from symrep.numerics.rigorous.whole import enclose_whole_minimum
 from symrep.numerics.solve.problem import Course, Ending, Problem
+
+if TYPE_CHECKING:
+    from symrep.numerics.rigorous.intervals import Interval
 
 _SEQUELS = {
     (Course.BELOW, False): ", so the cost rate falls for ever",
@@ -27,13 +32,18 @@ _NOT_ATTAINED = {
 def certify(problem: Problem, quantities: Sequence[Quantity], digits: int) -> Certificate:
     """Enclosures of the optimal time and cost rate, each at most 10**-digits wide relative to its size."""
     found = (enclose_minimum if problem.number is None else enclose_whole_minimum)(problem, quantities, digits)
-    with ball_arithmetic(result_bits(digits) + 16):
-        time, cost = (value.padded(digits).enclosure(digits) for value in (found.point, found.cost))
+    time, cost = padded(found.point, digits), padded(found.cost, digits)
     number = None if found.number is None else found.number.enclosure(digits)
     reason = _reason(problem, found) + _NOT_ATTAINED.get(found.ending, "")
     if problem.is_whole:
         time = found.point.enclosure(digits)
     return Certificate(time, cost, found.obstacle is None, reason, number)
+
+
+def padded(value: "Interval", digits: int) -> Enclosure:
+    """A number as every certificate gives it: wide enough to hold the result of `optimum(digits=digits)` too."""
+    with ball_arithmetic(result_bits(digits) + 16):
+        return value.padded(digits).enclosure(digits)
 
 
 def _reason(problem: Problem, found: Enclosed) -> str:

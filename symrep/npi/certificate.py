@@ -1,4 +1,7 @@
-"""The optimum enclosed by ball arithmetic, and proved global by enclosing every other candidate too."""
+"""The optimum enclosed by ball arithmetic, and proved global by enclosing every other candidate too.
+
+The candidates are a finite list, one for each interval, so the general certifier's subdivision has nothing to do.
+"""
 
 import math
 from functools import reduce
@@ -8,6 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from symrep.cycles.certification import padded
 from symrep.cycles.policy import Certificate
 from symrep.errors import PrecisionError
 from symrep.npi.calculators import IN_SYMBOLS, InArithmetic, Values
@@ -30,7 +34,7 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
         with ball_arithmetic(enough + spare) as balls:
             times, rates, tied, never = exact_candidates(criterion, sample, InArithmetic(balls), costs)
             if not pays and never[()].is_within(wanted):
-                return Certificate(Enclosure(mpmath.inf, mpmath.inf, digits), never[()].enclosure(digits), True, NEVER)
+                return Certificate(Enclosure(mpmath.inf, mpmath.inf, digits), padded(never[()], digits), True, NEVER)
             intervals = np.flatnonzero(~tied)
             least = min(rates[i].upper for i in intervals)
             rivals = [i for i in intervals if rates[i].lower <= least]
@@ -39,12 +43,12 @@ def certify(criterion: Criterion, sample: Sample, costs: Values, digits: int, *,
                 continue
             reason = f"Each of the {len(intervals)} intervals has one best time, and all their costs were enclosed."
             if time.is_within(wanted):
-                return Certificate(time.enclosure(digits), rate.enclosure(digits), True, reason)
+                return Certificate(padded(time, digits), padded(rate, digits), True, reason)
             if spare == _SPARE_BITS[-1] and times[rivals[0]].is_within(wanted):
                 is_global = _cost_the_same(criterion, sample, costs, rivals)
                 same = "exactly the same" if is_global else f"the same to {digits} digits, and may be cheaper"
                 reason += f" A later time costs {same}."
-                return Certificate(times[rivals[0]].enclosure(digits), rate.enclosure(digits), is_global, reason)
+                return Certificate(padded(times[rivals[0]], digits), padded(rate, digits), is_global, reason)
     raise PrecisionError(f"the optimum could not be enclosed to {digits} digits")
 
 

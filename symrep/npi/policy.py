@@ -16,7 +16,6 @@ from symrep.errors import InputError, shown
 from symrep.npi import pictures
 from symrep.npi.assembly import assemble, past_the_end
 from symrep.npi.calculators import exactly
-from symrep.npi.certificate import certify
 from symrep.npi.curves import Formula
 from symrep.npi.pieces import Criterion, renewal_criterion
 from symrep.npi.problem import MOST_RECHECKED, CostCurve
@@ -145,6 +144,8 @@ class NPIPolicy(Policy):
         return Table(("from", "to", "time", "cost rate"), list(zip(*columns, strict=True)))
 
     def certify(self, *, digits: int = 30) -> Certificate:
+        from symrep.npi.certificate import certify  # Loading the certifier would slow every other use.
+
         self._require_numbers("certify()", single=True)
         sample, costs = self._problem(self._criterion).sample(exact=True), _exact(self._costs)
         return certify(self._criterion, sample, costs, check_digits(digits), pays=bool(_pays(self._costs)))

@@ -1,4 +1,7 @@
-"""The generic interval's formulas applied to every interval of a sample, in any kind of number."""
+"""The generic interval's formulas applied to every interval of a sample, in any kind of number.
+
+This stands in for the general solver: each interval's best time has a formula, so the optimum is the least of a list.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple

@@ -94,6 +94,7 @@ def test_doubles_digits_and_balls_agree(kind, record, ratio, bound):
     assert certificate.is_global
     for field in ("time", "cost_rate"):
         assert getattr(best, field) == pytest.approx(float(getattr(precise, field)), rel=1e-13)
+        assert getattr(precise, field) in getattr(certificate, field)
         assert abs(getattr(certificate, field).lower - getattr(precise, field)) < 1e-30 * getattr(best, field)
 
 
