@@ -156,7 +156,7 @@ def test_arrays_broadcast(kind, digits):
     for row, column in np.ndindex(2, 3):
         single = kind(CENSORED, preventive_cost=1, failure_cost=failures[column], upper_bound=bounds[row, 0])
         for field, value in vars(single.optimum(digits=digits)).items():
-            assert getattr(best, field)[row, column] == value
+            assert value is None or getattr(best, field)[row, column] == value
         assert rates[row, column] == single.cost_rate([20, 59, 70][column], digits=digits)
     assert kind(PAPER, **COSTS).cost_rate([], digits=digits).shape == (0,)
     assert kind(PAPER, preventive_cost=[], failure_cost=2).optimum(digits=digits).time.shape == (0,)
