@@ -67,14 +67,14 @@ def plain_function(expressions: Sequence[Basic], arguments: Sequence[Symbol]) ->
     return function
 
 
-def confirmed_digits(program: Program, entry: Sequence[Quantity], digits: int) -> tuple[Any, ...]:
-    """The results of `program` at single numbers."""
+def confirmed_digits(program: Program, entry: Sequence[Quantity], digits: int | None) -> tuple[Any, ...]:
+    """The results of `program` at single numbers; with no `digits`, as far as doubles can hold them."""
 
     def compute(arithmetic: Digits) -> Sequence[Any]:
         results = arithmetic.bind(program)(*(quantity.in_digits(arithmetic) for quantity in entry))
         return [arithmetic.mp.mpf(result) for result in results]
 
-    return confirmed(compute, digits, input_bits=input_bits(entry))
+    return confirmed(compute, digits or DOUBLE_DIGITS, input_bits=input_bits(entry), for_doubles=digits is None)
 
 
 def for_each_entry(function: Callable[[list[Quantity]], Any], quantities: Mapping[Any, Quantity]) -> Any:
@@ -92,7 +92,7 @@ def checked_doubles(program: Program, quantities: Sequence[Quantity]) -> Any:
     shape = common_shape(quantities, program.arguments)
     if not shape:
         value, sound = _tracked_result(program, quantities)
-        return float(value if sound else confirmed_digits(program, quantities, DOUBLE_DIGITS)[0])
+        return float(value if sound else confirmed_digits(program, quantities, None)[0])
     flat = [quantity.flattened(shape) for quantity in quantities]
     results = np.empty(int(np.prod(shape)))
     for part in chunks(results.size):
@@ -103,7 +103,7 @@ def checked_doubles(program: Program, quantities: Sequence[Quantity]) -> Any:
                 entry = [quantity[i] for quantity in flat]
                 key = tuple((quantity.doubles, quantity.exact) for quantity in entry)
                 if key not in known:
-                    known[key] = float(confirmed_digits(program, entry, DOUBLE_DIGITS)[0])
+                    known[key] = float(confirmed_digits(program, entry, None)[0])
                 results[i] = known[key]
     return results.reshape(shape)
 

@@ -28,20 +28,15 @@ class DigitFunctions:
         self.mp = context
 
     def table(self) -> dict[str, Callable[..., Any]]:
-        """Every function that a program may call, by name."""
+        """The functions by name, but for those that `RoughFunctions` builds from others."""
         mp = self.mp
-        own = ("add", "subtract", "divide", "power", "less", "exp", "log", "expm1", "log1p", "sqrt", "erf", "erfc")
+        own = ("power", "exp", "log", "erf", "erfc")
         special = ("erfcx", "erfcinv", "log_half_erfc", "gamma_p", "gamma_q", "log_gamma_q", "gamma_scaled", "expint")
         moderate = {name: getattr(mp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "loggamma")}
-        moderate |= {"gamma": self._gamma, "floor": mp.floor, "polygamma": mp.psi, "Ei": mp.ei}
+        moderate |= {"gamma": self._gamma, "polygamma": mp.psi, "Ei": mp.ei}
         return {
             **{name: getattr(self, name) for name in own + special},
             **{name: self._real(function, largest_bits=1100) for name, function in moderate.items()},
-            "integer_power": lambda base, n: base**n,
-            "Min": lambda a, b: a if a <= b else b if b < a else mp.nan,
-            "Max": lambda a, b: a if a >= b else b if b > a else mp.nan,
-            "Abs": abs,
-            "sign": mp.sign,
             "atan": mp.atan,
             "tanh": lambda z: mp.sign(z) if abs(z) > mp.prec else mp.tanh(z),
             "LambertW": self._real(mp.lambertw),
@@ -63,31 +58,6 @@ class DigitFunctions:
 
         return guarded
 
-    def add(self, a: Any, b: Any) -> Any:
-        """A sum that cancels wholly becomes one rounding error, so that two precisions cannot agree on a false zero."""
-        total = a + b
-        return self._widened(total, self.mp.fadd, a, b) if total else self.mp.ldexp(abs(a), -self.mp.prec)
-
-    def subtract(self, a: Any, b: Any) -> Any:
-        total = a - b
-        return self._widened(total, self.mp.fsub, a, b) if total else self.mp.ldexp(abs(a), -self.mp.prec)
-
-    def _widened(self, total: Any, operation: Callable[..., Any], a: Any, b: Any) -> Any:
-        """A huge sum keeps its fraction: as an exponent, it would lose the same small term at every precision."""
-        _, _, exponent, length = total._mpf_
-        size = exponent + length
-        return operation(a, b, prec=self.mp.prec + size) if 24 < size <= _LARGEST_EXPONENT_BITS else total
-
-    def divide(self, a: Any, b: Any) -> Any:
-        return a / b if b else a * self.mp.inf
-
-    def less(self, a: Any, b: Any) -> float:
-        """Numbers that differ only in their last bits count as equal."""
-        mp = self.mp
-        if mp.isnan(a) or mp.isnan(b):
-            return float("nan")
-        return float(a < b and (mp.isinf(a) or b - a > mp.ldexp(abs(a), 12 - mp.prec)))
-
     def power(self, base: Any, exponent: Any) -> Any:
         mp = self.mp
         if base < 0 and not mp.isint(exponent):
@@ -96,9 +66,6 @@ class DigitFunctions:
             return mp.inf
         return self.exp(exponent * self.log(base)) if mp.mag(exponent) > 64 else base**exponent
 
-    def sqrt(self, z: Any) -> Any:
-        return self.mp.sqrt(z) if z >= 0 else self.mp.nan
-
     def exp(self, z: Any) -> Any:
         mp = self.mp
         if mp.mag(z) > _LARGEST_EXPONENT_BITS:
@@ -106,14 +73,7 @@ class DigitFunctions:
         return mp.exp(z)
 
     def log(self, z: Any) -> Any:
-        mp = self.mp
-        return (mp.ln(z) or mp.ldexp(1, -mp.prec)) if z >= 0 else mp.nan
-
-    def expm1(self, z: Any) -> Any:
-        return self.mp.expm1(z) if abs(z) < 0.5 else self.exp(z) - 1
-
-    def log1p(self, z: Any) -> Any:
-        return self.mp.log1p(z) if abs(z) < 0.5 else self.log(self.add(self.mp.one, z))
+        return self.mp.ln(z) if z >= 0 else self.mp.nan
 
     def erf(self, z: Any) -> Any:
         return self.mp.sign(z) if z * z > self.mp.prec else self.mp.erf(z)
@@ -141,7 +101,7 @@ class DigitFunctions:
         return root
 
     def log_half_erfc(self, z: Any) -> Any:
-        return self.log1p(-self.erfc(-z) / 2) if z < 0 else self.log(self.erfcx(z) / 2) - z * z
+        return self.mp.log1p(-self.erfc(-z) / 2) if z < 0 else self.log(self.erfcx(z) / 2) - z * z
 
     def _simple_fraction(self, a: Any) -> Fraction | None:
         """`a` as a short fraction, at a precision where mpmath's gamma would first spend seconds on its tables."""
@@ -190,13 +150,13 @@ class DigitFunctions:
     def log_gamma_q(self, a: Any, z: Any) -> Any:
         if self._is_far(a, z):
             return self.log(self.gamma_scaled(a, z)) + a * self.log(z) - z - self.mp.loggamma(a)
-        return self.log1p(-self.gamma_p(a, z)) if z < a else self.log(self.gamma_q(a, z))
+        return self.mp.log1p(-self.gamma_p(a, z)) if z < a else self.log(self.gamma_q(a, z))
 
     def gamma_scaled(self, a: Any, z: Any) -> Any:
         mp = self.mp
         if not self._is_far(a, z):
             tail = self.gamma_q(a, z) * mp.gamma(a) if a > 0 else self._real(mp.gammainc)(a, z)
-            return self.divide(tail * self.exp(z), self.power(z, a))
+            return tail * self.exp(z) * self.power(z, -a)
         total = term = mp.one
         k = 1
         while abs(term) > mp.eps and k < z:

@@ -5,7 +5,6 @@ Each thread has its own mpmath contexts; the global `mpmath.mp` is never set.
 
 import math
 import threading
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -14,121 +13,75 @@ from typing import Any
 
 import mpmath
 
-from symrep.errors import InputError, PrecisionError, shown
-from symrep.numerics.arithmetic.digit_functions import DigitFunctions
-from symrep.numerics.arithmetic.doubles import landmarks
-from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature, Series
-from symrep.numerics.integrate.quadrature import Integrator
-from symrep.numerics.integrate.sums import sum_in_digits
+from symrep.errors import InputError, PrecisionError, SymrepError, shown
+from symrep.numerics.arithmetic.rough import NOISE, Rough
+from symrep.numerics.arithmetic.rough_arithmetic import RoughArithmetic
+from symrep.numerics.compile.program import Constant, Program, Quadrature
 
 MOST_DIGITS = 10_000
 MOST_DIGITS_BY_QUADRATURE = 1_000
 DOUBLE_DIGITS = 17
 _MOST_SPARE_BITS = 4096
 _MOST_SPARE_BITS_BY_QUADRATURE = 600
-_FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 
 
-class Digits(Arithmetic):
-    """mpmath numbers of `bits + spare` bits, for a result of `bits` bits. `mp` is the context."""
+class Digits:
+    """mpmath numbers of `bits + spare` bits, for a result of `bits` bits. `mp` is the context.
+
+    Programs take and give plain numbers, but count their lost bits inside. A result that has lost more than the spare
+    ones is moved by its error, up at one precision and down at the next, so that the two can never agree on it.
+    `doubts` counts those results.
+    """
 
     def __init__(self, bits: int, spare: int) -> None:
-        super().__init__()
-        self.bits, self.spare = bits, spare
+        self.bits, self.spare, self.doubts = bits, spare, 0
         self.mp: Any = mpmath.MPContext()
         self.mp.prec = bits + spare
-        self.functions = DigitFunctions(self.mp).table()
-        self._integrator = Integrator(self.mp, bits + spare // 2)
-        self._running_integral = lru_cache(maxsize=32)(self._new_running_integral)
+        self._rough = RoughArithmetic(self)
+        self.functions = {name: self._on_plain_numbers(function) for name, function in self._rough.functions.items()}
 
     def constant(self, value: Constant) -> Any:
+        """An exact constant as a number of this context."""
         if isinstance(value, Fraction):
             return self.mp.mpf(value.numerator) / value.denominator
         return -self.mp.inf if value == "-inf" else +getattr(self.mp, value)
 
-    def piecewise(self, node: Branches, *arguments: Any) -> Any:
-        value = self.decided_branch(node, *arguments)
-        return self.mp.nan if value is None else value
+    def bind(self, program: Program) -> Callable[..., tuple[Any, ...]]:
+        """`program` as a function from numbers to a tuple of them."""
+        run, given = self._rough.bind(program), self._rough.given
+        return lambda *arguments: tuple(map(self._handed_out, run(*map(given, arguments))))
 
-    def call(self, node: type[Node], *arguments: Any) -> Any:
-        return node.in_digits(self, *arguments)
+    def integral(self, node: Quadrature, *limits_and_parameters: Any) -> Any:
+        """The definite integral."""
+        return self._handed_out(self._rough.integral(node, *map(self._rough.given, limits_and_parameters)))
 
-    def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
-        return sum_in_digits(self, node, lower, upper, parameters, landmarks)
-
-    def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
-        mp = self.mp
+    def can_integrate(self) -> bool:
+        """Whether quadrature is still tried with this many spare bits."""
         if self.bits > result_bits(MOST_DIGITS_BY_QUADRATURE) + 64:
             raise PrecisionError(f"an integral with no closed form is limited to {MOST_DIGITS_BY_QUADRATURE} digits")
-        if self.spare > _MOST_SPARE_BITS_BY_QUADRATURE or any(map(mp.isnan, (lower, upper, *parameters))):
-            return mp.nan
-        if lower >= upper:
-            return -self.integral(node, upper, lower, *parameters) if lower > upper else mp.zero
-        if lower < 0:
-            f = self.bind(node.integrand)
-            left = self._integrator.integrate(lambda z: f(-z, *parameters)[0], max(-upper, mp.zero), -lower, ())
-            return left + self.integral(node, mp.zero, max(upper, mp.zero), *parameters)
-        fixed, moving = (upper, lower) if lower else (lower, upper)
-        reach = self._running_integral(node, fixed, parameters)
-        if not lower and _FAR_LIMIT < upper < mp.inf and mp.isfinite(whole := reach(mp.inf)):
-            rest = self._running_integral(node, mp.inf, parameters)(mp.mpf(_FAR_LIMIT))
-            if abs(rest) <= mp.eps * abs(whole):
-                return whole
-        return reach(moving)
+        return self.spare <= _MOST_SPARE_BITS_BY_QUADRATURE
 
-    def _new_running_integral(self, node: Quadrature, fixed: Any, parameters: tuple[Any, ...]) -> Callable[[Any], Any]:
-        """The integral between `fixed` and any point, continued from the nearest point already reached."""
-        mp, integrand = self.mp, self.bind(node.integrand)
-        marks = self._marks(node, parameters)
-        points, values = [fixed], [mp.zero]
+    def _on_plain_numbers(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda *numbers: self._handed_out(function(*map(self._rough.given, numbers)))
 
-        def between(a: Any, b: Any, scale: Any) -> Any:
-            low, high = sorted((a, b))
-            return self._integrator.integrate(lambda z: integrand(z, *parameters)[0], low, high, marks, scale)
-
-        def reach(point: Any) -> Any:
-            i = bisect_left(points, point)
-            if i < len(points) and points[i] == point:
-                return values[i]
-            inner, outer = (i, i - 1) if fixed else (i - 1, i)
-            value = mp.nan
-            if 0 <= outer < len(points) and abs(points[outer] - point) < point / 4096:
-                step = between(point, points[outer], values[outer])
-                value = values[outer] - step if abs(step) < abs(values[outer]) / 2 else mp.nan
-            if fixed and mp.isnan(value) and points[inner] > 2 * point and mp.isinf(fixed) and not values[inner]:
-                value = between(point, fixed, 0)
-            if mp.isnan(value):
-                value = values[inner] + between(point, points[inner], values[inner])
-            if mp.isfinite(value) and len(points) < 50_000:
-                points.insert(i, point)
-                values.insert(i, value)
+    def _handed_out(self, number: Rough | float) -> Any:
+        if not isinstance(number, Rough):
+            return number  # A truth.
+        mp, value = self.mp, self.mp.make_mpf(number.raw)
+        if not number.raw[1]:
+            self.doubts += bool(number.lost) and mp.isnan(value)
             return value
-
-        return reach
-
-    def _marks(self, node: Quadrature, parameters: tuple[Any, ...]) -> list[Any]:
-        """The integrand's landmarks, with each kink placed to full precision."""
-        mp = self.mp
-        found = landmarks(node.integrand, *map(float, parameters))
-        marks: list[Any] = []
-        for mark in sorted(found, key=lambda mark: not mark.kink):
-            point = mp.mpf(mark.point)
-            if mark.kink:
-                point = self._secant(lambda z, mark=mark: self.bind(mark.switch)(z, *parameters)[0], point)
-            if all(abs(point - other) > (256 * mp.eps if mark.kink else 1e-9) * point for other in marks):
-                marks.append(point)
-        return sorted(marks)
-
-    def _secant(self, f: Callable[..., Any], start: Any) -> Any:
-        a, b = start * (1 - 1e-14), start * (1 + 1e-14)
-        at_a, at_b = f(a), f(b)
-        for _ in range(40):
-            if at_a == at_b or abs(b - a) <= 4 * self.mp.eps * b:
-                break
-            a, at_a, b = b, at_b, b - at_b * (b - a) / (at_b - at_a)
-            at_b = f(b)
-        return b if abs(b - start) < 1e-9 * start else start
+        if number.lost <= max(self.spare - 8, 0):
+            return value
+        if self.spare >= _MOST_SPARE_BITS // 2 and number.is_zero(_MOST_SPARE_BITS // 4):
+            return mp.zero
+        self.doubts += 1
+        side = 1 if self.spare.bit_length() % 2 == 0 else -1
+        if number.lost is NOISE:
+            return side * abs(value)
+        if number.spread > 2 + abs(number.size) // 4:
+            return mp.nan
+        return value + side * mp.ldexp(value, min(number.lost - mp.prec, -1))
 
 
 _local = threading.local()
@@ -154,30 +107,59 @@ def result_bits(digits: int) -> int:
 
 
 def confirmed(
-    compute: Callable[[Digits], Sequence[Any]], digits: int, *, input_bits: int = 0, what: str = "the value"
+    compute: Callable[[Digits], Sequence[Any]],
+    digits: int,
+    *,
+    input_bits: int = 0,
+    what: str = "the value",
+    for_doubles: bool = False,
 ) -> tuple[Any, ...]:
     """The results of `compute`, as `mpmath.mpf`, once two working precisions agree on `digits` digits.
 
-    The spare bits double until they do. A result that keeps shrinking with the rounding error through 4096 spare
-    bits is zero; anything else that never settles raises `PrecisionError`. `input_bits` is the length of the longest
-    exact input, all of which must fit.
+    The spare bits double until they do, and `PrecisionError` is raised if they never do. `input_bits` is the length of
+    the longest exact input, all of which must fit. Results `for_doubles` also agree if both are too small for one.
     """
     bits = result_bits(digits)
-    spare = first = 32 * (1 + max(0, input_bits - bits + 31) // 32)
-    before, failures = compute(digit_arithmetic(bits, spare)), 0
-    while spare < max(_MOST_SPARE_BITS, 4 * first) and failures < 4:
-        spare *= 2
+    spare = 32 * (1 + max(0, input_bits - bits + 31) // 32)
+    most, failures = 2 * max(_MOST_SPARE_BITS, 4 * spare), 0
+    before: Sequence[Any] | None = None
+    while spare <= most and failures < 5:
         arithmetic = digit_arithmetic(bits, spare)
-        mp, after = arithmetic.mp, list(compute(arithmetic))
-        settled = [a == b or abs(a - b) <= mp.ldexp(abs(a), -bits) < mp.inf for a, b in zip(after, before, strict=True)]
-        if spare >= _MOST_SPARE_BITS:
-            for i, (a, b) in enumerate(zip(after, before, strict=True)):
-                if not settled[i] and abs(a) < mp.ldexp(abs(b), -spare // 8):
-                    after[i], settled[i] = mp.zero, True
-        if all(settled):
-            return tuple(public_number(mp.mpf(value), bits) for value in after)
-        before, failures = after, failures + any(map(mp.isnan, after))
+        mp, doubts = arithmetic.mp, arithmetic.doubts
+        after = _attempt(compute, arithmetic)
+        is_clean = arithmetic.doubts == doubts
+        if after is not None and before is not None:
+            floor = mp.ldexp(1, -1100) if for_doubles else 0
+            agreed = [_agreed(*pair, arithmetic, floor, is_clean) for pair in zip(after, before, strict=True)]
+            if all(value is not None for value in agreed):
+                return tuple(public_number(mp.mpf(value), bits) for value in agreed)
+        if is_clean and spare >= most // 2:
+            break
+        failures += is_clean and (after is None or any(map(mp.isnan, after)))
+        before, spare = after, 2 * spare
     raise PrecisionError(f"{what} could not be confirmed to {digits} digits: it is undefined, or too ill-conditioned")
+
+
+def _attempt(compute: Callable[[Digits], Sequence[Any]], arithmetic: Digits) -> Sequence[Any] | None:
+    """The results; None if a step had no value at this precision, such as a division by a rounded zero."""
+    try:
+        return compute(arithmetic)
+    except SymrepError:
+        raise
+    except (ArithmeticError, arithmetic.mp.NoConvergence):
+        return None
+
+
+def _agreed(value: Any, before: Any, arithmetic: Digits, floor: Any, is_clean: bool) -> Any:
+    """What two precisions agree on, or None."""
+    mp = arithmetic.mp
+    if value == before or abs(value - before) <= mp.ldexp(abs(value), -arithmetic.bits) < mp.inf:
+        return value
+    if abs(value) < floor and abs(before) < floor:
+        return mp.zero
+    # A caller's own sums count no loss. There, what keeps shrinking with the rounding error to the very end is zero.
+    shrinks = arithmetic.spare >= _MOST_SPARE_BITS and abs(value) < mp.ldexp(abs(before), -arithmetic.spare // 8)
+    return mp.zero if shrinks and is_clean else None
 
 
 def public_number(value: Any, bits: int) -> Any:

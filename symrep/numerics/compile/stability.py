@@ -1,10 +1,11 @@
 """Rewrites that leave an expression's value alone and keep it from overflowing or cancelling."""
 
-from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, erf, erfc, exp, gamma, hyper, log, loggamma
+from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, erfc, exp, gamma, hyper, log, loggamma
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
 from symrep.numerics.compile import special
+from symrep.numerics.compile.complements import complement, joined, log_near_one
 
 
 def stabilise(expression: Basic, done: dict[Basic, Basic] | None = None) -> Basic:
@@ -33,6 +34,8 @@ def _rewritten(node: Expr, done: dict[Basic, Basic]) -> Expr:
         return special.hyp2f1(*node.ap, c, z)
     if node.is_Mul:
         node = _scale_tails(node)
+    if node.is_Add and (shorter := joined(node)) is not None:
+        return stabilise(shorter, done)
     args = [stabilise(arg, done) for arg in node.args]
     if isinstance(node, lower | upper):
         if args[0].is_nonpositive:
@@ -41,11 +44,14 @@ def _rewritten(node: Expr, done: dict[Basic, Basic]) -> Expr:
     if isinstance(node, gamma):
         return _gamma(args[0])
     if isinstance(node, log):
-        return _logarithm(args[0])
+        return _logarithm(args[0], node.args[0], done)
     if args != list(node.args):
         node = node.func(*args)
-    if node.is_Add:
-        return _join_complements(node)
+        # The rewritten terms may show more: a ratio of gamma functions, or an erfc that was typed as 1 - erf.
+        if node.is_Add and (shorter := joined(node, only_pairs=True)) is not None:
+            return stabilise(shorter, done)
+        if node.is_Mul:
+            node = _scale_tails(node)
     return _join_exponentials(node) if node.is_Mul else node
 
 
@@ -91,7 +97,8 @@ def _join_exponentials(product: Expr) -> Expr:
     return rest * exp(exponent, evaluate=False)
 
 
-def _logarithm(argument: Expr) -> Expr:
+def _logarithm(argument: Expr, typed: Expr, done: dict[Basic, Basic]) -> Expr:
+    """The logarithm of `argument`, which is `typed` once stabilised."""
     coefficient, rest = argument.as_coeff_Mul()
     if isinstance(rest, erfc) and coefficient == S.Half:
         return special.log_half_erfc(*rest.args)
@@ -101,33 +108,14 @@ def _logarithm(argument: Expr) -> Expr:
         return argument.args[0]
     if argument.is_Add and S.One in argument.args:
         return special.log1p(argument - 1)
-    if argument.is_Pow and argument.base.is_positive:
-        return argument.exp * _logarithm(argument.base)
-    if argument.is_Mul:
-        exponentials = [factor for factor in argument.args if isinstance(factor, exp)]
-        if exponentials:
-            others = Mul(*(factor for factor in argument.args if factor not in exponentials))
-            return Add(*(factor.args[0] for factor in exponentials)) + _logarithm(others)
+    if typed.is_Pow and (typed.base.is_positive or (typed.exp.is_Number and not typed.exp.is_Integer)):
+        return stabilise(typed.exp, done) * _logarithm(stabilise(typed.base, done), typed.base, done)
+    exponentials = [factor for factor in Mul.make_args(argument) if isinstance(factor, exp)]
+    if not (exponentials and typed.is_Mul):
+        for form in (typed, argument):
+            if (rest := complement(form)) is not None:
+                return log_near_one(argument, stabilise(rest, done))
+    if exponentials:
+        others = Mul(*(factor for factor in argument.args if factor not in exponentials))
+        return Add(*(factor.args[0] for factor in exponentials)) + _logarithm(others, others, done)
     return log(argument)
-
-
-def _complement(factor: Expr) -> Expr | None:
-    """1 - factor, where that has a form that does not cancel."""
-    if isinstance(factor, exp):
-        return -special.expm1(factor.args[0])
-    if factor.is_Pow and factor.base.is_Add and S.One in factor.base.args and factor.base.is_positive:
-        return -special.expm1(factor.exp * _logarithm(factor.base))
-    pairs = {erf: erfc, erfc: erf, special.gamma_p: special.gamma_q, special.gamma_q: special.gamma_p}
-    return pairs[factor.func](*factor.args) if factor.func in pairs else None
-
-
-def _join_complements(total: Expr) -> Expr:
-    """Replace each pair of terms c - c f by c times the complement of f."""
-    terms = list(total.args)
-    for term in total.args:
-        for factor in Mul.make_args(term):
-            complement = _complement(factor) if term in terms else None
-            if complement is not None and (partner := -term / factor) in terms:
-                terms.remove(term)
-                terms[terms.index(partner)] = partner * complement
-    return total if len(terms) == len(total.args) else Add(*terms)

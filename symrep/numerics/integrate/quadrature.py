@@ -1,131 +1,216 @@
-"""Adaptive quadrature at any precision, for integrands that are smooth between known points."""
+"""The one quadrature in many digits: adaptive, for integrands that are smooth between known points.
+
+An integrand gives a value and its absolute error, and so does its integral. No rule is refined below the integrand's
+own error, and a tail that sinks into rounding noise is cut there and counted as error.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-_LOBATTO_DEGREES = (3, 7, 15, 31)
+Integrand = Callable[[Any], tuple[Any, Any]]
+
+_LOBATTO_DEGREES = (3, 7, 15, 23, 31, 47, 63, 79, 95, 127)
 _FARTHEST = 2**40  # The distance in log x at which a tail that has not died out is given up.
 _MOST_STEPS = 600
+
+
+class _Estimate(NamedTuple):
+    """A rule's value, its integral of |f|, and the error that no finer rule would remove."""
+
+    value: Any
+    size: Any
+    floor: Any
+
+
+class _Piece:
+    """A stretch between `low` and `high`, with its best estimate and how far that is from the one before."""
+
+    def __init__(self, low: Any, high: Any, estimates: Iterator[_Estimate]) -> None:
+        self.low, self.high, self._estimates = low, high, estimates
+        self.best = next(estimates)
+        self.gap: Any = None
+        self.refine()
+
+    def refine(self) -> bool:
+        """Move on to the next rule, if there is one."""
+        if (better := next(self._estimates, None)) is None:
+            return False
+        gap, self.best = abs(better.value - self.best.value), better
+        self.gap = 0 if gap <= 4 * better.floor else gap
+        return True
 
 
 class Integrator:
     """Integrates to a relative error of 2**-bits, in the precision of an mpmath context."""
 
     def __init__(self, context: Any, bits: int) -> None:
-        self.mp, self._tolerance = context, context.ldexp(1, -bits)
+        self.mp, self._bits, self._tolerance = context, bits, context.ldexp(1, -bits)
         self._deepest = max(6, bits.bit_length())
-        self._lobatto: dict[int, list[tuple[Any, Any]]] = {}
-        self._tanh_sinh: dict[int, list[tuple[Any, Any]]] = {}
+        self._lobatto_rule = lru_cache(maxsize=None)(self._new_lobatto_rule)
+        self._tanh_sinh_level = lru_cache(maxsize=None)(self._new_tanh_sinh_level)
 
-    def integrate(self, f: Callable[[Any], Any], low: Any, high: Any, marks: Sequence[Any], scale: Any = 0) -> Any:
+    def integrate(self, f: Integrand, low: Any, high: Any, marks: Sequence[Any], scale: Any = 0) -> tuple[Any, Any]:
         """The integral over 0 <= low < high <= inf, as a part of something of size `scale`; NaN if it fails."""
-        mp = self.mp
+        mp, dropped = self.mp, 0
         points = [low, *(mark for mark in marks if low < mark < high), high]
         if len(points) == 2 and not low and mp.isinf(high):
             points.insert(1, mp.one)
         for end, neighbour, direction in ((0, 1, -1), (-1, -2, 1)):
             if not points[end] or mp.isinf(points[end]):
-                cut, diverges_to = self._cut(f, points[neighbour], direction)
-                if cut is None:
-                    return diverges_to
-                points[end] = cut
-        pieces = [self._started(f, a, b) for a, b in pairwise(points)]
+                points[end], rest = self._cut(f, points[neighbour], direction)
+                if not mp.isfinite(rest):
+                    return rest, mp.zero
+                dropped += rest
+        pieces = [
+            _Piece(a, b, self._estimates(f, a, b, -1 if a == points[0] != low else int(b == points[-1] != high)))
+            for a, b in pairwise(points)
+        ]
         for _ in range(_MOST_STEPS):
-            size = abs(scale) + mp.fsum(piece[3] for piece in pieces)
-            if not mp.isfinite(size):
-                return mp.fsum(piece[1] for piece in pieces)
-            if mp.fsum(piece[0] for piece in pieces) <= self._tolerance * size:
-                return mp.fsum(piece[1] for piece in pieces)
-            worst = pieces.pop(max(range(len(pieces)), key=lambda i: pieces[i][0]))
-            _, value, estimates, _, a, b = worst
-            if (better := next(estimates, None)) is not None:
-                pieces.append(self._piece(value, better, estimates, a, b))
-            else:
-                middle = mp.sqrt(a * b)
-                pieces += [self._started(f, a, middle), self._started(f, middle, b)]
-        return mp.nan
+            size = abs(scale) + mp.fsum(piece.best.size for piece in pieces)
+            gap = mp.fsum(piece.gap for piece in pieces)
+            floor = dropped + mp.fsum(piece.best.floor for piece in pieces)
+            if not mp.isfinite(size) or gap <= self._tolerance * size + floor:
+                return mp.fsum(piece.best.value for piece in pieces), gap + floor
+            worst = max(pieces, key=lambda piece: piece.gap)
+            if not worst.refine():
+                pieces.remove(worst)
+                ends = worst.low, mp.sqrt(worst.low * worst.high), worst.high
+                pieces += [_Piece(a, b, self._estimates(f, a, b, 0)) for a, b in pairwise(ends)]
+        return mp.nan, mp.zero
 
-    def _cut(self, f: Callable[[Any], Any], start: Any, direction: int) -> tuple[Any, Any]:
-        """A point beyond which the tail does not count; failing that, None and the integral: infinity or NaN."""
+    def _cut(self, f: Integrand, start: Any, direction: int) -> tuple[Any, Any]:
+        """A point beyond which the tail does not count or cannot be seen, and the size of what is left out.
+
+        That size is infinite, with the integral's sign, if the tail never falls; it is NaN if nothing can be said.
+        """
         mp = self.mp
 
-        def mass(distance: Any) -> Any:
+        def mass(distance: Any) -> tuple[Any, bool]:
+            """The tail beyond this distance in log x, roughly; and whether it is lost in rounding."""
             point = start * mp.exp(direction * distance)
-            return f(point) * point * distance
+            value, error = f(point)
+            is_lost = not abs(value) > 16 * error
+            return (abs(value) + error if is_lost else value) * point * distance, is_lost
 
-        distance, largest = mp.one, abs(mass(mp.ldexp(1, -mp.prec // 2)))
-        while largest and abs(mass(distance / 8)) <= self._tolerance**2 * largest and distance > mp.eps:
+        distance, largest = mp.one, abs(mass(mp.ldexp(1, -mp.prec // 2))[0])
+        while largest and abs(mass(distance / 8)[0]) <= self._tolerance**2 * largest and distance > mp.eps:
             distance /= 8  # A light tail is over long before one e-fold.
         previous = mp.inf
         while distance <= _FARTHEST:
-            here = mass(distance)
-            if not mp.isfinite(here):
+            here, is_lost = mass(distance)
+            if mp.isinf(here):
                 return None, here
             largest = max(largest, abs(here))
-            if abs(here) <= self._tolerance * largest / 16 and abs(here) <= previous:
-                return start * mp.exp(direction * distance), None
+            small = self._tolerance * largest / 16
+            if is_lost or abs(here) <= min(small, previous):
+                break
             growing = abs(here) > previous * 0.99
             previous, distance = abs(here), 2 * distance
-        return None, here * mp.inf if growing else mp.nan
+        else:
+            return None, here * mp.inf if growing else mp.nan
+        for share in (4, 8, 16, 32):  # Step back towards the last place that counted.
+            nearer, is_lost = mass(distance - distance / share)
+            if is_lost or abs(nearer) <= small:
+                distance, here = distance - distance / share, nearer
+        return start * mp.exp(direction * distance), abs(here)
 
-    def _started(self, f: Callable[[Any], Any], a: Any, b: Any) -> tuple[Any, ...]:
-        estimates = self._estimates(f, a, b)
-        return self._piece(next(estimates)[0], next(estimates), estimates, a, b)
+    def _sum(self, f: Integrand, rule: Sequence[tuple[Any, Any]]) -> tuple[_Estimate, list[Any]]:
+        """The estimate from these points and weights, and its terms."""
+        mp, found = self.mp, [(weight, *f(point)) for point, weight in rule]
+        terms = [weight * value for weight, value, _ in found]
+        floor = mp.fdot((weight, error) for weight, _, error in found if error)
+        return _Estimate(mp.fsum(terms), mp.fsum(terms, absolute=True), floor), terms
 
-    def _piece(self, before: Any, estimate: tuple[Any, ...], estimates: Any, a: Any, b: Any) -> tuple[Any, ...]:
-        value, size, floor = estimate
-        gap = abs(value - before)
-        return (0 if gap <= floor else gap), value, estimates, size, a, b
+    def _estimates(self, f: Integrand, a: Any, b: Any, tail: int) -> Iterator[_Estimate]:
+        """Ever better estimates. `tail` is -1 or 1 if the piece was cut off on its way to zero or to infinity."""
+        if tail and self.mp.ldexp(a, 24) < b < a * _FARTHEST / self.mp.eps:
+            return self._tanh_sinh(f, a, b, tail)
+        return self._lobatto_first(f, a, b)
 
-    def _estimates(self, f: Callable[[Any], Any], a: Any, b: Any) -> Iterator[tuple[Any, Any, Any]]:
-        """Ever better estimates: the value, the integral of |f|, and the error that rounding the nodes leaves."""
+    def _lobatto_first(self, f: Integrand, a: Any, b: Any) -> Iterator[_Estimate]:
+        """Lobatto rules need the fewest points, unless the integrand is singular at an end: then they gain slowly."""
         mp = self.mp
-        if b < 1.5 * a:
-            # The ends are sampled, just inside, so that a steep drop beside one cannot hide from every rule alike.
-            nudge = min(2**12 * mp.eps * b, (b - a) / 64)
-            ends = f(a + nudge), f(b - nudge)
-            for degree in _LOBATTO_DEGREES:
-                terms = [weight * f(a + (b - a) * node) for node, weight in self._lobatto_rule(degree)]
-                terms += [end / (degree * (degree + 1)) for end in ends]
-                yield (b - a) * mp.fsum(terms), (b - a) * mp.fsum(terms, absolute=True), 0
+        # The ends are sampled, just inside, so that a steep drop beside one cannot hide from every rule alike.
+        nudge = min(2**12 * mp.eps, (b - a) / b / 64)
+        ends = [(a + a * nudge, a), (b - b * nudge, b)]
+        at_ends = {point: f(point) for point, _ in ends}
+        is_wide, last, known = b > 2 * a, None, (0, 0)
+        width = mp.ln(b / a) if is_wide else b - a
+        for before, degree in pairwise((1, *_LOBATTO_DEGREES)):
+            if is_wide:
+                rule = [(z := a * mp.exp(node * width), z * weight) for node, weight in self._lobatto_rule(degree)]
+            else:
+                rule = [(a + node * width, weight) for node, weight in self._lobatto_rule(degree)]
+            inner, _ = self._sum(f, rule)
+            end_rule = [(point, (end if is_wide else mp.one) / (degree * (degree + 1))) for point, end in ends]
+            outer, _ = self._sum(at_ends.__getitem__, end_rule)
+            estimate = _Estimate(*((p + q) * width for p, q in zip(inner, outer, strict=True)))
+            yield estimate
+            if last is not None and estimate.value != last:
+                bits = mp.mag(estimate.size) - mp.mag(estimate.value - last)  # Of the rule before.
+                rate = (bits - known[1]) / (before - known[0])
+                if degree >= 31 and bits + rate * (150 - before) < self._bits:
+                    break
+                known = before, bits
+            last = estimate.value
+        yield from self._tanh_sinh(f, a, b, 0)
+
+    def _tanh_sinh(self, f: Integrand, a: Any, b: Any, tail: int) -> Iterator[_Estimate]:
+        """The rule in log x; for a tail, in x or 1/x, where a power of x dies out with the fewest points."""
+        mp = self.mp
         width = mp.log1p((b - a) / a)
-        total = size = mp.zero
+        total = size = floor = mp.zero
         for level in range(2, self._deepest + 1):
-            nodes = [(n * width, w) for n, w in self._tanh_sinh_level(level) if n * width > 2**16 * mp.eps]
-            if not nodes:
-                yield (b - a) * f((a + b) / 2), mp.zero, mp.inf
+            nodes = self._tanh_sinh_level(level)
+            if tail:
+                shares = [(n, w) for n, w in reversed(nodes) if n * b > a]
+                shares += [(1 - n, w) for n, w in nodes if n > 2**16 * mp.eps]
+                rule = [(b * n, b * w) if tail < 0 else (a / n, a * w / (n * n)) for n, w in shares]
+            else:
+                factors = [(mp.exp(n * width), w * width) for n, w in nodes if n * width > 2**16 * mp.eps]
+                rule = [(z := a * e, z * w) for e, w in reversed(factors)] + [(z := b / e, z * w) for e, w in factors]
+            if not rule:
+                value, error = f((a + b) / 2)
+                yield _Estimate((b - a) * value, mp.zero, (b - a) * (abs(value) + error))
                 continue
-            factors = [(mp.exp(distance), weight) for distance, weight in nodes]
-            points = [(a * e, w) for e, w in reversed(factors)] + [(b / e, w) for e, w in factors]
-            terms = [weight * point * f(point) for point, weight in points]
-            total, size = total / 2 + mp.fsum(terms), size / 2 + mp.fsum(terms, absolute=True)
-            yield total * width, size * width, 2**level * (abs(terms[0]) + abs(terms[-1])) * width
+            added, terms = self._sum(f, rule)
+            total, size, floor = total / 2 + added.value, size / 2 + added.size, floor / 2 + added.floor
+            outermost = (rule[0], terms[0]), (rule[-1], terms[-1])
+            beyond = mp.fsum(self._beyond(point, term / weight, a, b, tail) for (point, weight), term in outermost)
+            yield _Estimate(total, size, floor + beyond)
 
-    def _tanh_sinh_level(self, level: int) -> list[tuple[Any, Any]]:
+    def _beyond(self, point: Any, value: Any, a: Any, b: Any, tail: int) -> Any:
+        """The part that is too near to an end to be sampled, judged by the value at the outermost `point`."""
+        end = a if point * point < a * b else b
+        if tail and (end == a) == (tail < 0):
+            return self.mp.zero
+        reach = 2**16 * self.mp.eps * end
+        return 4 * abs(value) * self.mp.sqrt(reach * abs(point - end))
+
+    def _new_tanh_sinh_level(self, level: int) -> list[tuple[Any, Any]]:
         """The nodes that a level adds, as distances from either end of (0, 1), with their weights."""
-        if level not in self._tanh_sinh:
-            mp, step, rule = self.mp, self.mp.ldexp(1, -level), []
-            k = 0 if level == 2 else 1
-            while (node := 1 / (1 + mp.exp(mp.pi * mp.sinh(k * step)))) > mp.eps / _FARTHEST:
-                rule.append((node, step * mp.pi * mp.cosh(k * step) * node * (1 - node) / (1 if k else 2)))
-                k += 1 if level == 2 else 2
-            self._tanh_sinh[level] = rule
-        return self._tanh_sinh[level]
+        mp, step, rule = self.mp, self.mp.ldexp(1, -level), []
+        k = 0 if level == 2 else 1
+        while (node := 1 / (1 + mp.exp(mp.pi * (sinh := mp.sinh(k * step))))) > mp.eps / _FARTHEST:
+            rule.append((node, step * mp.pi * mp.sqrt(1 + sinh * sinh) * node * (1 - node) / (1 if k else 2)))
+            k += 1 if level == 2 else 2
+        return rule
 
-    def _lobatto_rule(self, degree: int) -> list[tuple[Any, Any]]:
+    def _new_lobatto_rule(self, degree: int) -> list[tuple[Any, Any]]:
         """The inner Gauss-Lobatto nodes and weights on (0, 1) for an odd degree, polished from NumPy's."""
-        if degree not in self._lobatto:
-            mp, half = self.mp, []
-            for start in np.polynomial.Legendre.basis(degree).deriv().roots().real[: degree // 2]:
-                node = mp.mpf(float(start))
-                for _ in range((mp.prec // 40).bit_length() + 1):
-                    before, value = mp.one, node
-                    for k in range(2, degree + 1):
-                        before, value = value, ((2 * k - 1) * node * value - (k - 1) * before) / k
-                    node -= (node * value - before) / ((degree + 1) * value)
-                half.append(((1 + node) / 2, 1 / (degree * (degree + 1) * value * value)))
-            self._lobatto[degree] = half + [(1 - node, weight) for node, weight in reversed(half)]
-        return self._lobatto[degree]
+        mp, half = self.mp, []
+        bits = mp.prec + 16  # In fixed point, which is ten times as quick as mpmath's numbers.
+        for start in np.polynomial.Legendre.basis(degree).deriv().roots().real[: degree // 2]:
+            node = int(mp.ldexp(float(start), bits))
+            for _ in range((bits // 40).bit_length() + 1):
+                before, value = 1 << bits, node
+                for k in range(2, degree + 1):
+                    before, value = value, (((2 * k - 1) * node * value >> bits) - (k - 1) * before) // k
+                node -= (node * value - (before << bits)) // ((degree + 1) * value)
+            weight = 1 / (degree * (degree + 1) * mp.ldexp(value, -bits) ** 2)
+            half.append((mp.ldexp((1 << bits) + node, -bits - 1), weight))
+        return half + [(1 - node, weight) for node, weight in reversed(half)]
