@@ -71,8 +71,8 @@ def test_the_branch_not_taken_is_not_evaluated():
 def test_no_function_sees_the_entries_of_another_branch(digits):
 
     arithmetic, seen = Digits(64, 32) if digits else Doubles(), []
-    functions = arithmetic.functions
-    arithmetic.functions = {**functions, "sin": lambda points: seen.extend(np.ravel(points)) or points}
+    inner, plain = (arithmetic._rough, lambda z: mpmath.mpf(z.raw)) if digits else (arithmetic, np.asarray)
+    inner.functions = {**inner.functions, "sin": lambda points: seen.extend(np.ravel(plain(points))) or points}
     run = arithmetic.bind(Program([sp.Piecewise((sp.sin(v), v > 0), (0, True))], [v]))
     for points in (mpmath.mpf(-1), mpmath.mpf(2)) if digits else (np.array([-1.0, 2.0]),):
         run(points)

@@ -60,7 +60,9 @@ class RoughArithmetic(Arithmetic):
         if unknown := self._unknown(arguments):
             return unknown
         value = self.given(function(*map(self._number, arguments)))
-        value.lost = max([self._plain.spare // 2, *(z.lost for z in arguments if not z.is_vague)]) if value.raw[1] else 0
+        value.lost = (
+            max([self._plain.spare // 2, *(z.lost for z in arguments if not z.is_vague)]) if value.raw[1] else 0
+        )
         return value
 
     def _unknown(self, arguments: tuple[Rough, ...]) -> Rough | None:
@@ -92,7 +94,7 @@ class RoughArithmetic(Arithmetic):
             return -self._between(node, upper, lower, parameters) if lower > upper else self._zero
         if lower < 0:
             f = self._integrand(node, parameters)
-            left = self._rough(*self._integrator.integrate(lambda z: f(-z), max(-upper, mp.zero), -lower, ()))
+            left = self._rough(*self._integrator.integrate(lambda z: f(-z), max(-upper, mp.zero), -lower, {}))
             return add(left, self._between(node, mp.zero, max(upper, mp.zero), parameters))
         fixed, moving = (upper, lower) if lower else (lower, upper)
         reach = self._running_integral(node, fixed, parameters)
@@ -140,7 +142,7 @@ class RoughArithmetic(Arithmetic):
                 return values[i]
             inner, outer = (i, i - 1) if fixed else (i - 1, i)
             value = None
-            if 0 <= outer < len(points) and abs(points[outer] - point) < point / 4096:
+            if 0 <= outer < len(points) and abs(points[outer] - point) < min(point, abs(points[inner] - point)) / 2:
                 value = subtract(values[outer], between(point, points[outer], values[outer]))
                 value = value if value.raw[1] and value.lost <= values[outer].lost + 1 else None
             if value is None:
@@ -152,18 +154,18 @@ class RoughArithmetic(Arithmetic):
 
         return reach
 
-    def _marks(self, node: Quadrature, parameters: tuple[Any, ...]) -> list[Any]:
-        """The integrand's landmarks, with each kink placed to full precision."""
+    def _marks(self, node: Quadrature, parameters: tuple[Any, ...]) -> dict[Any, bool]:
+        """The integrand's landmarks in order, and which are kinks. Those are placed to full precision."""
         mp = self.mp
         found = landmarks(node.integrand, *map(float, parameters))
-        marks: list[Any] = []
+        marks: dict[Any, bool] = {}
         for mark in sorted(found, key=lambda mark: not mark.kink):
             point = mp.mpf(mark.point)
             if mark.kink:
                 point = zero_near(mp, lambda z, mark=mark: self._level(mark.switch, z, parameters), mark.point)
             if all(abs(point - other) > (256 * mp.eps if mark.kink else 1e-9) * point for other in marks):
-                marks.append(point)
-        return sorted(marks)
+                marks[point] = mark.kink
+        return dict(sorted(marks.items()))
 
     def _level(self, switch: Any, point: Any, parameters: tuple[Any, ...]) -> Any:
         level = self.bind(switch)(*map(self.given, (point, *parameters)))[0]

@@ -3,10 +3,11 @@
 import math
 import operator
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
-from mpmath.libmp import fnan, fone, from_int, fzero, mpf_abs, mpf_pow_int, mpf_shift
+from mpmath import libmp
+from mpmath.libmp import fnan, fone, fzero
 
 from symrep.numerics.arithmetic.digit_functions import DigitFunctions
 from symrep.numerics.arithmetic.rough import NOISE, Rough, add, larger, less, subtract
@@ -24,12 +25,16 @@ class RoughFunctions:
     def __init__(self, context: Any) -> None:
         self.mp, self.prec = context, context.prec
         self._plain = DigitFunctions(context).table()
+        # An integrand asks again and again for the same functions of its constants, and for powers of one point.
+        self._remembered = lru_cache(maxsize=64)(lambda function, *raws: function(*map(context.make_mpf, raws))._mpf_)
+        self._raw_log = lru_cache(maxsize=16)(lambda raw: libmp.mpf_log(raw, self.prec + 16))
+        self._raw_power = lru_cache(maxsize=16)(self._new_raw_power)
         self._one, self._nan = Rough(fone, self.prec), Rough(fnan, self.prec, 1)
 
     def table(self) -> dict[str, Callable[..., Any]]:
         """Every function that a program may call, by name."""
         own = ("exp", "expm1", "log", "log1p", "power", "integer_power", "sign", "floor")
-        half = Rough(mpf_shift(fone, -1), self.prec)
+        half = Rough(libmp.mpf_shift(fone, -1), self.prec)
         return {
             **{name: partial(self._tame if name in _TAME else self.probed, f) for name, f in self._plain.items()},
             **{name: getattr(self, name) for name in own},
@@ -39,13 +44,13 @@ class RoughFunctions:
             "less": less,
             "Max": larger,
             "Min": lambda a, b: -larger(-a, -b),
-            "Abs": lambda z: Rough(mpf_abs(z.raw), self.prec, z.lost, z.depth),
+            "Abs": lambda z: Rough(libmp.mpf_abs(z.raw), self.prec, z.lost, z.depth),
             "sqrt": lambda z: self.power(z, half),
             "LambertW": lambda z, branch: self.probed(lambda w: self._plain["LambertW"](w, branch), z),
         }
 
     def _value(self, function: Callable[..., Any], *arguments: Rough) -> Any:
-        return function(*(self.mp.make_mpf(z.raw) for z in arguments))._mpf_
+        return self._remembered(function, *(z.raw for z in arguments))
 
     def _magnified(self, raw: Any, z: Rough, bits: int) -> Rough:
         """The value of a function that multiplies the relative error of `z` by 2**bits."""
@@ -68,24 +73,24 @@ class RoughFunctions:
                 return add(self._one, z)
             if z.lost is NOISE or z.size - z.spread < 2**13:
                 return self._nan
-        raw = self._value(self._plain["exp"], z)
+        raw = libmp.mpf_exp(z.raw, self.prec, "n") if z.size < 64 else self._value(self._plain["exp"], z)
         return self._magnified(raw, z, z.size) if raw[1] else Rough(raw, self.prec, 1)
 
     def expm1(self, z: Rough) -> Rough:
         if z.raw == fzero or (z.raw[1] and z.size + z.spread < 0):
-            return self._small(self.mp.expm1, z)
+            return self._small(lambda raw, bits: libmp.mpf_sub(libmp.mpf_exp(raw, bits), fone, self.prec, "n"), z)
         return subtract(self.exp(z), self._one)
 
     def log1p(self, z: Rough) -> Rough:
         if z.raw == fzero or (z.raw[1] and z.size + z.spread < 0):
-            return self._small(self.mp.log1p, z)
+            return self._small(lambda raw, bits: libmp.mpf_log(libmp.mpf_add(fone, raw, bits), self.prec, "n"), z)
         return self.log(add(self._one, z))
 
-    def _small(self, function: Callable[[Any], Any], z: Rough) -> Rough:
-        """A function that is z + O(z**2), at a small z."""
+    def _small(self, function: Callable[[Any, int], Any], z: Rough) -> Rough:
+        """A function that is z + O(z**2), at a small z. It is given the bits that 1 + z needs."""
         if z.is_vague or not z.raw[1]:
             return z
-        raw = z.raw if z.size < -self.prec else self._value(function, z)
+        raw = z.raw if z.size < -self.prec else function(z.raw, self.prec - z.size + 8)
         return Rough(raw, self.prec, z.lost, max(z.depth, -z.size))
 
     def log(self, z: Rough) -> Rough:
@@ -100,7 +105,7 @@ class RoughFunctions:
         return Rough.noise(error + 7, self.prec, error + 7 + z.depth)
 
     def integer_power(self, base: Rough, n: int) -> Rough:
-        raw = mpf_pow_int(base.raw, n, self.prec, "n")
+        raw = libmp.mpf_pow_int(base.raw, n, self.prec, "n")
         if base.lost is NOISE or not raw[1]:
             return Rough(raw, self.prec, base.lost, base.depth)
         return Rough(raw, self.prec, base.lost + n.bit_length() - 1, base.depth)
@@ -110,7 +115,7 @@ class RoughFunctions:
             return self.exp(exponent * self.log(base))
         if exponent.lost is NOISE or (base.lost is NOISE and exponent.sign() != 1):
             return self._nan
-        raw = self._value(self._plain["power"], base, exponent)
+        raw = self._raw_power(base.raw, exponent.raw)
         if not (raw[1] and base.raw[1] and exponent.raw[1]):
             return self._at_an_edge(raw, base)
         if base.lost is NOISE:
@@ -118,9 +123,14 @@ class RoughFunctions:
         lost = max(base.lost + exponent.size - 1, exponent.lost + abs(raw[2] + raw[3]).bit_length() - 1, 0)
         return Rough(raw, self.prec, lost, max(base.depth, exponent.depth) + max(-exponent.size, 0))
 
+    def _new_raw_power(self, base: Any, exponent: Any) -> Any:
+        if base[1] and not base[0] and exponent[1] and exponent[2] < -1 and abs(base[2]) < 2**32:
+            return libmp.mpf_exp(libmp.mpf_mul(exponent, self._raw_log(base)), self.prec, "n")
+        return self._plain["power"](self.mp.make_mpf(base), self.mp.make_mpf(exponent))._mpf_
+
     def sign(self, z: Rough) -> Rough:
         sign = z.sign()
-        return self._nan if math.isnan(sign) else Rough(from_int(int(sign)), self.prec)
+        return self._nan if math.isnan(sign) else Rough(libmp.from_int(int(sign)), self.prec)
 
     def floor(self, z: Rough) -> Rough:
         if not z.raw[1] or z.size > self.prec:
@@ -146,16 +156,15 @@ class RoughFunctions:
         mp, prec = self.mp, self.prec
         if any(z.raw[1] and z.is_vague and self._error(z) > -16 for z in arguments):
             return self._far(function, arguments)
-        values = [mp.make_mpf(z.raw) for z in arguments]
-        value = function(*values)
+        value = mp.make_mpf(self._value(function, *arguments))
         if not mp.isfinite(value):
             return Rough(value._mpf_, prec, int(any(z.lost for z in arguments)))
         depths = (z.depth + 2 * abs(z.size) for z in arguments if z.raw[1] and not z.is_vague)
         result = Rough(value._mpf_, prec, 0, max(depths, default=0))
         for i, z in enumerate(arguments):
             if z.raw[1] and (z.lost or i == len(arguments) - 1):  # An order without loss may have to stay whole.
-                moved = [*values[:i], values[i] + mp.ldexp(1, self._error(z) + 2), *values[i + 1 :]]
-                change = function(*moved) - value
+                moved = Rough(libmp.mpf_add(z.raw, (0, 1, self._error(z) + 2, 1), prec + 8), prec)
+                change = mp.make_mpf(self._value(function, *arguments[:i], moved, *arguments[i + 1 :])) - value
                 if not mp.isfinite(change):
                     return self._nan
                 if change:
@@ -168,7 +177,7 @@ class RoughFunctions:
         *orders, z = arguments
         if z.lost is NOISE or any(a.is_vague for a in orders) or not z.is_vague or z.size < 2 * z.spread:
             return self._nan
-        ends = (Rough(mpf_shift(z.raw, shift), self.prec) for shift in (-z.spread, z.spread))
+        ends = (Rough(libmp.mpf_shift(z.raw, shift), self.prec) for shift in (-z.spread, z.spread))
         low, high = (self._value(function, *orders, end) for end in ends)
         return Rough(low, self.prec, int(not low[1]), 2 * self.prec) if low == high else self._nan
 

@@ -4,7 +4,7 @@ An integrand gives a value and its absolute error, and so does its integral. No 
 own error, and a tail that sinks into rounding noise is cut there and counted as error.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -14,25 +14,36 @@ import numpy as np
 Integrand = Callable[[Any], tuple[Any, Any]]
 
 _LOBATTO_DEGREES = (3, 7, 15, 23, 31, 47, 63, 79, 95, 127)
+_MOST_LOBATTO_BITS = 500  # Beyond this, halving for the Lobatto rules takes more points than tanh-sinh.
 _FARTHEST = 2**40  # The distance in log x at which a tail that has not died out is given up.
 _MOST_STEPS = 600
 
 
 class _Estimate(NamedTuple):
-    """A rule's value, its integral of |f|, and the error that no finer rule would remove."""
+    """A rule's value, its integral of |f|, the error that no finer rule would remove, and where to divide it."""
 
     value: Any
     size: Any
     floor: Any
+    middle: Any = None
+
+
+class _Stretch(NamedTuple):
+    """`tail` is -1 or 1 if it was cut off on its way to zero or to infinity. `halvings` counts its ancestors."""
+
+    low: Any
+    high: Any
+    tail: int
+    halvings: int = 0
 
 
 class _Piece:
-    """A stretch between `low` and `high`, with its best estimate and how far that is from the one before."""
+    """A stretch with its best estimate, and how far that is from the one before."""
 
-    def __init__(self, low: Any, high: Any, estimates: Iterator[_Estimate]) -> None:
-        self.low, self.high, self._estimates = low, high, estimates
+    def __init__(self, stretch: _Stretch, estimates: Iterator[_Estimate]) -> None:
+        self.stretch, self._estimates = stretch, estimates
         self.best = next(estimates)
-        self.gap: Any = None
+        self.gap: Any = self.best.size
         self.refine()
 
     def refine(self) -> bool:
@@ -49,12 +60,18 @@ class Integrator:
 
     def __init__(self, context: Any, bits: int) -> None:
         self.mp, self._bits, self._tolerance = context, bits, context.ldexp(1, -bits)
+        self._nearest = context.eps**4  # How near to an end of (0, 1) the tanh-sinh nodes go.
         self._deepest = max(6, bits.bit_length())
         self._lobatto_rule = lru_cache(maxsize=None)(self._new_lobatto_rule)
         self._tanh_sinh_level = lru_cache(maxsize=None)(self._new_tanh_sinh_level)
 
-    def integrate(self, f: Integrand, low: Any, high: Any, marks: Sequence[Any], scale: Any = 0) -> tuple[Any, Any]:
-        """The integral over 0 <= low < high <= inf, as a part of something of size `scale`; NaN if it fails."""
+    def integrate(
+        self, f: Integrand, low: Any, high: Any, marks: Mapping[Any, bool], scale: Any = 0
+    ) -> tuple[Any, Any]:
+        """The integral over 0 <= low < high <= inf, as a part of something of size `scale`; NaN if it fails.
+
+        `marks` are the points to split at, in order, each with whether the integrand may be singular there.
+        """
         mp, dropped = self.mp, 0
         points = [low, *(mark for mark in marks if low < mark < high), high]
         if len(points) == 2 and not low and mp.isinf(high):
@@ -65,10 +82,9 @@ class Integrator:
                 if not mp.isfinite(rest):
                     return rest, mp.zero
                 dropped += rest
-        pieces = [
-            _Piece(a, b, self._estimates(f, a, b, -1 if a == points[0] != low else int(b == points[-1] != high)))
-            for a, b in pairwise(points)
-        ]
+        kinks = [mark for mark, is_kink in marks.items() if is_kink]
+        tails = [-1 if a == points[0] != low else int(b == points[-1] != high) for a, b in pairwise(points)]
+        pieces = [self._piece(f, _Stretch(*stretch), kinks) for stretch in zip(points, points[1:], tails, strict=False)]
         for _ in range(_MOST_STEPS):
             size = abs(scale) + mp.fsum(piece.best.size for piece in pieces)
             gap = mp.fsum(piece.gap for piece in pieces)
@@ -78,8 +94,13 @@ class Integrator:
             worst = max(pieces, key=lambda piece: piece.gap)
             if not worst.refine():
                 pieces.remove(worst)
-                ends = worst.low, mp.sqrt(worst.low * worst.high), worst.high
-                pieces += [_Piece(a, b, self._estimates(f, a, b, 0)) for a, b in pairwise(ends)]
+                a, b, tail, halvings = worst.stretch
+                middle = worst.best.middle or mp.sqrt(a * b)
+                halves = (
+                    _Stretch(a, middle, min(tail, 0), halvings + 1),
+                    _Stretch(middle, b, max(tail, 0), halvings + 1),
+                )
+                pieces += [self._piece(f, half, kinks) for half in halves]
         return mp.nan, mp.zero
 
     def _cut(self, f: Integrand, start: Any, direction: int) -> tuple[Any, Any]:
@@ -125,14 +146,18 @@ class Integrator:
         floor = mp.fdot((weight, error) for weight, _, error in found if error)
         return _Estimate(mp.fsum(terms), mp.fsum(terms, absolute=True), floor), terms
 
-    def _estimates(self, f: Integrand, a: Any, b: Any, tail: int) -> Iterator[_Estimate]:
-        """Ever better estimates. `tail` is -1 or 1 if the piece was cut off on its way to zero or to infinity."""
-        if tail and self.mp.ldexp(a, 24) < b < a * _FARTHEST / self.mp.eps:
-            return self._tanh_sinh(f, a, b, tail)
-        return self._lobatto_first(f, a, b)
+    def _piece(self, f: Integrand, stretch: _Stretch, kinks: Sequence[Any]) -> _Piece:
+        """A stretch with the rules that suit it."""
+        a, b, tail, halvings = stretch
+        if tail and self.mp.ldexp(a, 24) < b < a / self._nearest:
+            return _Piece(stretch, self._tanh_sinh(f, a, b, tail))
+        reach = (b - a) / 256
+        is_singular = any(a - reach * a / b <= kink <= b + reach for kink in kinks)
+        # Halving that has not helped points to a singularity that no mark shows.
+        return _Piece(stretch, self._lobatto(f, a, b, is_singular or halvings > 5 or self._bits > _MOST_LOBATTO_BITS))
 
-    def _lobatto_first(self, f: Integrand, a: Any, b: Any) -> Iterator[_Estimate]:
-        """Lobatto rules need the fewest points, unless the integrand is singular at an end: then they gain slowly."""
+    def _lobatto(self, f: Integrand, a: Any, b: Any, may_be_singular: bool) -> Iterator[_Estimate]:
+        """Lobatto rules need the fewest points. Where they gain slowly, tanh-sinh takes over or the piece is halved."""
         mp = self.mp
         # The ends are sampled, just inside, so that a steep drop beside one cannot hide from every rule alike.
         nudge = min(2**12 * mp.eps, (b - a) / b / 64)
@@ -145,33 +170,40 @@ class Integrator:
                 rule = [(z := a * mp.exp(node * width), z * weight) for node, weight in self._lobatto_rule(degree)]
             else:
                 rule = [(a + node * width, weight) for node, weight in self._lobatto_rule(degree)]
-            inner, _ = self._sum(f, rule)
+            inner, terms = self._sum(f, rule)
             end_rule = [(point, (end if is_wide else mp.one) / (degree * (degree + 1))) for point, end in ends]
-            outer, _ = self._sum(at_ends.__getitem__, end_rule)
-            estimate = _Estimate(*((p + q) * width for p, q in zip(inner, outer, strict=True)))
+            outer, (first, final) = self._sum(at_ends.__getitem__, end_rule)
+            estimate = _Estimate(*((p + q) * width for p, q in zip(inner[:3], outer[:3], strict=True)))
             yield estimate
+            halves = [first, *terms[: degree // 2]], [*terms[degree // 2 :], final]
+            lighter, heavier = sorted(mp.fsum(half, absolute=True) for half in halves)
+            if degree >= 7 and lighter < self._tolerance * heavier:
+                return  # One half is empty, so halving gains more than any finer rule.
             if last is not None and estimate.value != last:
                 bits = mp.mag(estimate.size) - mp.mag(estimate.value - last)  # Of the rule before.
                 rate = (bits - known[1]) / (before - known[0])
-                if degree >= 31 and bits + rate * (150 - before) < self._bits:
+                is_slow = bits + rate * (_LOBATTO_DEGREES[-1] - before) < self._bits
+                if is_slow and degree >= (23 if may_be_singular else 47):
                     break
                 known = before, bits
             last = estimate.value
-        yield from self._tanh_sinh(f, a, b, 0)
+        if may_be_singular:
+            yield from self._tanh_sinh(f, a, b, 0)
 
     def _tanh_sinh(self, f: Integrand, a: Any, b: Any, tail: int) -> Iterator[_Estimate]:
         """The rule in log x; for a tail, in x or 1/x, where a power of x dies out with the fewest points."""
         mp = self.mp
         width = mp.log1p((b - a) / a)
         total = size = floor = mp.zero
+        least = 2**16 * mp.eps
         for level in range(2, self._deepest + 1):
             nodes = self._tanh_sinh_level(level)
             if tail:
                 shares = [(n, w) for n, w in reversed(nodes) if n * b > a]
-                shares += [(1 - n, w) for n, w in nodes if n > 2**16 * mp.eps]
+                shares += [(1 - n, w) for n, w in nodes if n > least]
                 rule = [(b * n, b * w) if tail < 0 else (a / n, a * w / (n * n)) for n, w in shares]
             else:
-                factors = [(mp.exp(n * width), w * width) for n, w in nodes if n * width > 2**16 * mp.eps]
+                factors = [(mp.exp(n * width), w * width) for n, w in nodes if n * width > least]
                 rule = [(z := a * e, z * w) for e, w in reversed(factors)] + [(z := b / e, z * w) for e, w in factors]
             if not rule:
                 value, error = f((a + b) / 2)
@@ -181,6 +213,11 @@ class Integrator:
             total, size, floor = total / 2 + added.value, size / 2 + added.size, floor / 2 + added.floor
             outermost = (rule[0], terms[0]), (rule[-1], terms[-1])
             beyond = mp.fsum(self._beyond(point, term / weight, a, b, tail) for (point, weight), term in outermost)
+            if tail and mp.fsum(terms[-sum(n > least for n, _ in nodes) :], absolute=True) < self._tolerance * size:
+                # All of the mass lies far along the tail: divide it there.
+                heaviest = max(range(len(terms)), key=lambda i: abs(terms[i]))
+                yield _Estimate(total, size, floor, rule[heaviest][0])
+                return
             yield _Estimate(total, size, floor + beyond)
 
     def _beyond(self, point: Any, value: Any, a: Any, b: Any, tail: int) -> Any:
@@ -195,7 +232,7 @@ class Integrator:
         """The nodes that a level adds, as distances from either end of (0, 1), with their weights."""
         mp, step, rule = self.mp, self.mp.ldexp(1, -level), []
         k = 0 if level == 2 else 1
-        while (node := 1 / (1 + mp.exp(mp.pi * (sinh := mp.sinh(k * step))))) > mp.eps / _FARTHEST:
+        while (node := 1 / (1 + mp.exp(mp.pi * (sinh := mp.sinh(k * step))))) > self._nearest:
             rule.append((node, step * mp.pi * mp.sqrt(1 + sinh * sinh) * node * (1 - node) / (1 if k else 2)))
             k += 1 if level == 2 else 2
         return rule
