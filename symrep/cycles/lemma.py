@@ -12,7 +12,7 @@ from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
 import sympy
-from sympy import Add, Basic, Derivative, Expr, Function, Gt, Integral, Limit, S, Symbol, factor_terms, false, oo, true
+from sympy import Add, Basic, Derivative, Dummy, Expr, Function, Gt, Integral, Limit, S, Symbol, false, oo, true
 from sympy.core.function import AppliedUndef
 
 from symrep.ageing.shapes import Shape, Shapes, hazard_shapes, shapes_of
@@ -24,10 +24,13 @@ from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.symbolic.derivation import Step, equation
-from symrep.symbolic.limits import limit_at, long_run_mean
+from symrep.symbolic.limits import limit_at, long_run_mean, period_of
 from symrep.symbolic.symbols import T, x
 
 COST_RATE = Function("C")(T)
+LEAD = Dummy("lead", real=True)
+"""In a far form, T h(T) - H(T). A law may have a formula for it in which the two do not cancel."""
+
 _TAIL_INDEX = Function("age_times_hazard")
 _INFINITE = (oo, -oo)
 _COURSES = {
@@ -58,7 +61,7 @@ class Affine(NamedTuple):
         if rest == 0:
             return Affine(S.Zero, S.One, constant)
         may_factor = is_generic and all(isinstance(part, Placeholder) for part in rest.atoms(Function))
-        factor, varying = (rest.factor() if may_factor else factor_terms(rest)).as_independent(T, as_Add=False)
+        factor, varying = (rest.factor() if may_factor else sympy.factor_terms(rest)).as_independent(T, as_Add=False)
         if factor.is_negative or (varying.is_Add and varying.could_extract_minus_sign() and not factor.is_positive):
             factor, varying = -factor, -varying
         return Affine(constant, factor.expand() if factor.could_extract_minus_sign() else factor, varying)
@@ -121,6 +124,8 @@ class Ratio:
     cycle_length: Expr
     subject: ClassVar[str] = "The marginal cost of waiting"
     """What a reason calls D."""
+    length_is_taken_to_rise: ClassVar[bool] = False
+    """Whether D may be used where that is not proved. No theorem is then cited."""
 
     @property
     def cost(self) -> Expr:
@@ -160,12 +165,12 @@ class Ratio:
         constant, factor, varying = self.marginal
         share = (self.cycle_cost - self.fixed_cost - constant * self.cycle_length) / factor
         if not (share.has(Placeholder) and self.starts_empty and self._is_continuous(GENERIC)):
-            return factor_terms(share)
+            return sympy.factor_terms(share)
         # It is then the integral of its slope, which is free of the symbols that cancel.
         scale, integrand = (varying * self.length_slope).as_independent(T, as_Add=False)
         if integrand == Hazard(T) * Sf(T):
             return scale * Cdf(T)
-        share = factor_terms(by_survival(share).expand(power_base=False, log=False))
+        share = sympy.factor_terms(by_survival(share).expand(power_base=False, log=False))
         if share.free_symbols <= (scale * integrand).free_symbols:
             return share
         return scale * Integral(integrand.xreplace({T: x}), (x, 0, T))
@@ -182,7 +187,7 @@ class Ratio:
     def never(self, law: Law = GENERIC) -> Expr | None:
         """The cost rate's limit; by L'Hopital's rule that of D, if the cycle grows without bound."""
         length = at_end(self.cycle_length, law)
-        if length is oo and self._is_continuous(law):
+        if length is oo and self._is_continuous(law) and (self.length_is_taken_to_rise or self._length_rises(law)):
             if (last := at_end(self.marginal.expression, law)) is not None:
                 return last
             if not self.length_slope.has(T) and not law.is_generic:
@@ -258,6 +263,9 @@ class Ratio:
 
         A policy with no lifetime passes no law. Change the start of the search with `dataclasses.replace`.
         """
+        cases = self.cases(law) if cases is None else tuple(cases)
+        if not (self.length_is_taken_to_rise or self._length_rises(law)):
+            return self._by_the_quotient_rule(tuple(symbols), cases, law)
         gain, threshold, length, cost, varying, length_slope = map(
             law.specialised,
             (self.gain, self.threshold, self.cycle_length, self.cost, self.marginal.varying, self.length_slope),
@@ -268,12 +276,34 @@ class Ratio:
         limit = self.limit(law) if self._is_continuous(law) else None
         if limit is None and gain.has(Placeholder, AppliedUndef):
             limit = Limit(gain, T, oo)
-        return Problem(condition, weight, self.never(law), limit, self.cases(law) if cases is None else tuple(cases))
+        return Problem(condition, weight, self.never(law), limit, cases, self._horizon(law))
+
+    def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
+        """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""
+        cost_slope = slope(by_survival(self.cycle_cost), T)
+        gain = law.specialised(cost_slope * self.cycle_length - self.cycle_cost * self.length_slope)
+        cost, length = law.specialised(self.cost), law.specialised(self.cycle_length)
+        condition = Equation(T, symbols, gain, slope(gain, T), S.Zero, law.typical, law.end, (cost,))
+        return Problem(condition, 1 / length**2, self.never(law), None, cases)
+
+    def _horizon(self, law: Law) -> Expr:
+        """If D repeats itself, a period more brings the cost rate nearer to its limit: only the first period counts."""
+        if self.length_slope.has(T) or law.end is not oo or not self._is_continuous(law):
+            return oo
+        return period_of(law.specialised(self.marginal.varying), T) or oo
 
     def _far_forms(self, law: Law) -> dict[Expr, Expr]:
-        placeholders = (Hazard(T), CumulativeHazard(T), T * Hazard(T) - CumulativeHazard(T))
-        forms = {name: form.xreplace({x: T}) for name, form in zip(placeholders, law.far, strict=True)}
-        return {law.specialised(part): law.specialised(part.xreplace(forms)) for part in (self.gain, self.cost)}
+        """Gain and cost, each with an equal formula that neither underflows nor cancels far in the tail."""
+        placeholders = (Hazard(x), CumulativeHazard(x), x * Hazard(x) - CumulativeHazard(x))
+        forms = dict(zip(placeholders, law.far, strict=True))
+        forms |= {name.xreplace({x: T}): form.xreplace({x: T}) for name, form in forms.items()}
+        forms[LEAD] = law.far.lead.xreplace({x: T})
+        pairs = zip((self.gain, self.cost), self._uncancelled(), strict=True)
+        return {law.specialised(plain): law.specialised(far.xreplace(forms)) for plain, far in pairs}
+
+    def _uncancelled(self) -> tuple[Expr, Expr]:
+        """Gain and cost, written so that no large terms cancel where T is large."""
+        return self.gain, self.cost
 
     def steps(self) -> list[Step]:
         """The derivation for an unspecified lifetime, from the cycle to the condition for a finite optimum."""
@@ -292,6 +322,10 @@ class Ratio:
                 "By the renewal-reward theorem, the long-run cost per unit of time is their ratio.",
                 equation(COST_RATE, shown(self.cost)),
             ),
+        ]
+        if (unmet := self.unmet_hypothesis()) is not None:
+            return [*steps, Step(f"{unmet}, so the lemma does not apply and the minimum is searched for.")]
+        steps += [
             Step(
                 ("Divide the slope of ", N, " by that of ", L, ": this is the marginal cost of waiting."),
                 equation(D, shown(self.marginal.expression)),
@@ -311,8 +345,6 @@ class Ratio:
                 equation(Derivative(G, T), Derivative(self.marginal.varying, T) * L),
             ),
         ]
-        if (unmet := self.unmet_hypothesis()) is not None:
-            return [*steps[:2], Step(f"{unmet}, so the lemma does not apply and the minimum is searched for.")]
         if (never := self.never()) is not None:
             steps.append(
                 Step("With no planned action, the cost rate is its limit.", equation(Function("C")(oo), never))

@@ -3,17 +3,18 @@
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Function, Integral, S, Symbol, exp
+from sympy import Expr, Function, Integral, Symbol, exp
 
 from symrep.cycles.lifetime_policy import two_costs
 from symrep.cycles.policy import TIME, c_f, c_p
 from symrep.cycles.renewal_reward import RenewalRewardPolicy
 from symrep.errors import InputError
-from symrep.lifetimes.generic import Cdf, Pdf, Sf
+from symrep.lifetimes.generic import Pdf, Sf, by_survival
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Value, common_shape
+from symrep.renewal.rates import CycleMeans, cycle
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import T, x
 
@@ -21,6 +22,13 @@ delta = Symbol("delta", positive=True)
 """The continuous rate of discount."""
 
 _RATE = Symbol("rate")
+_PLAIN = cycle("age")
+_DISCOUNTED = CycleMeans(
+    length=Integral(exp(-delta * x) * Sf(x), (x, 0, T)),
+    failures=Integral(exp(-delta * x) * Pdf(x), (x, 0, T)),
+    planned=exp(-delta * T) * _PLAIN.planned,
+)
+"""Each moment and each replacement counts for what it is worth at the start of the cycle."""
 
 
 class AgeReplacement(RenewalRewardPolicy):
@@ -50,16 +58,12 @@ class AgeReplacement(RenewalRewardPolicy):
     def _variant(self) -> bool:
         return self._discounted
 
-    def _worth(self, age: Expr) -> Expr:
-        """What a payment at `age` is worth at the start of the cycle."""
-        return exp(-delta * age) if self._discounted else S.One
-
     def cycle_cost(self) -> Expr:
-        failure = Integral(self._worth(x) * Pdf(x), (x, 0, T)) if self._discounted else Cdf(T)
-        return c_f * failure + c_p * self._worth(T) * Sf(T)
+        means = _DISCOUNTED if self._discounted else _PLAIN
+        return c_f * means.failures + c_p * by_survival(means.planned)
 
     def cycle_length(self) -> Expr:
-        return Integral(self._worth(x) * Sf(x), (x, 0, T))
+        return (_DISCOUNTED if self._discounted else _PLAIN).length
 
     def net_present_value(self, time: Value, *, digits: int | None = None) -> Any:
         """The present value of all future replacements, from a new unit whose own price is not counted."""

@@ -51,6 +51,7 @@ class _AsInThePaper(Ratio):
 
     subject = "D"
     fixed_cost = _R
+    length_is_taken_to_rise = True
 
     @cached_property
     def marginal(self) -> Affine:

@@ -64,10 +64,22 @@ def long_run_mean(formula: Expr, variable: Symbol) -> Expr | None:
         return _sum([long_run_mean(term, variable) for term in formula.args])
     waves = [factor for factor in Mul.make_args(formula) if oscillates(factor, variable)]
     wave, height = Mul(*waves), limit_at(formula / Mul(*waves), variable)
-    period = attempt(lambda: sympy.periodicity(wave, variable), 1)
-    if height is None or _may_be_infinite(height) or not period:
+    if height is None or _may_be_infinite(height) or (period := period_of(wave, variable)) is None:
         return None
     return height * worked_out(Integral(wave, (variable, 0, period))) / period
+
+
+@lru_cache(maxsize=256)
+def period_of(formula: Expr, variable: Symbol) -> Expr | None:
+    """A shift of `variable` that leaves the formula as it is; None if none is found."""
+    waves = [wave for wave in formula.atoms(sympy.sin, sympy.cos) if wave.has(variable)]
+    speeds = [abs(wave.args[0].diff(variable)) for wave in waves]
+    if not waves or formula.xreplace({wave: Dummy() for wave in waves}).has(variable) or speeds[0].has(variable):
+        return None
+    shares = [speed / speeds[0] for speed in speeds]
+    if not all(share.is_Rational for share in shares):
+        return None
+    return 2 * sympy.pi * math.lcm(*(share.q for share in shares)) / speeds[0]
 
 
 def worked_out(integral: Expr) -> Expr:
@@ -245,8 +257,8 @@ def _of_integral(integral: Expr, approach: _Approach) -> Expr | None:
         return None if all(map(approach.moves, ends)) else S.Zero
     whole = Integral(integral.function, (index, low, high))
     if high is oo and approach.point is oo:
-        last = _limit(integral.function, _Approach(index, oo, "-", approach.known))
-        if last is not None and (sign := _sign(last)):
+        last = _limit(index * integral.function, _Approach(index, oo, "-", approach.known))
+        if last is not None and (sign := _sign(last)):  # It falls no faster than 1/x.
             return sign * oo
     if not _is_numeric(whole):
         return whole

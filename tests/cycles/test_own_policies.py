@@ -117,3 +117,18 @@ def test_no_theorem_is_cited_for_a_cost_that_jumps():
 def test_a_symbol_that_is_no_parameter():
     with pytest.raises(sr.InputError, match="fee is not one of its parameters"):
         Stated(LIFE, REPLACEMENTS + sp.Symbol("fee")).optimum()
+
+
+def test_a_length_that_does_not_move():
+    policy = Stated(LIFE, c_f * Cdf(T) + c_p * 1000 / T, 1)
+    found = policy.optimum()
+    assert_least(found, lambda t: 5 * LAW.cdf(t) + 1000 / t, 100, 900)
+    assert "not proved to rise" in found.reason
+    assert "does not apply" in " ".join(str(policy.derivation()).split())
+
+
+def test_a_length_that_falls_for_a_while():
+    policy = Stated(LIFE, REPLACEMENTS, SERVICE + 900 * Sf(T) * T / (T + 100))
+    assert_least(
+        policy.optimum(), lambda t: (1 + 4 * LAW.cdf(t)) / (service(t) + 900 * LAW.sf(t) * t / (t + 100)), 50, 900
+    )

@@ -58,6 +58,22 @@ def test_a_search_follows_a_gain_that_still_climbs():
     assert best.time == pytest.approx(10 * math.exp(501), rel=1e-11)
 
 
+@pytest.mark.parametrize(
+    ("life", "cost", "log_time", "rate"),
+    [
+        # With D the hazard times the cost, T D less the integral of D is worked out by hand, up to terms that vanish.
+        (sr.Exponential(rate=1), "2 - 1/(1 + x)", 101, 2),  # ln T - 1
+        (sr.Exponential(rate=1), "2 - 1/(1 + x) + exp(-x)", 102, 2),  # ln T - 2
+        (sr.Gamma(shape=2, scale=1), "3 + 1/(1 + x)", 50.5, 3),  # 2 ln T - 1
+        (sr.Gamma(shape=2, scale=1), "min(x, 3)", (95.5 + 4 * math.log(4)) / 3, 3),  # 3 ln T + 4.5 - 4 ln 4
+    ],
+    ids=str,
+)
+def test_a_repair_cost_that_levels_off(life, cost, log_time, rate):
+    best = sr.MinimalRepair(life, preventive_cost=100, repair_cost=cost).optimum()
+    assert (best.time, best.cost_rate) == pytest.approx((math.exp(log_time), rate), rel=1e-11)
+
+
 def test_a_fleet_in_which_one_unit_is_only_repaired():
     costs = {"preventive_cost": 300, "failure_cost": 900, "repair_cost": 1}
     life = sr.Gamma(shape=2, scale=1)

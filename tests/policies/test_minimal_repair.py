@@ -182,6 +182,25 @@ def test_a_hazard_with_an_open_integral_keeps_it():
     assert policy(life).cost_rate(2) == pytest.approx((4 + spent) / 2, rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("hazard", "function", "mean"),
+    [
+        ("2 + cos(2*pi*x)", lambda age: 2 + math.cos(2 * math.pi * age), 2),
+        ("1 + abs(sin(x))", lambda age: 1 + abs(math.sin(age)), 1 + 2 / math.pi),
+    ],
+)
+def test_a_seasonal_hazard(hazard, function, mean):
+    life = sr.Lifetime.from_hazard(hazard)
+    cheap, dear = (policy(life, preventive_cost=cost).optimum() for cost in (0.1, 1))
+    found = optimize.minimize_scalar(
+        lambda time: (0.1 + integrate.quad(function, 0, time)[0]) / time, bounds=(0.3, 1), method="bounded"
+    )
+    assert (cheap.time, cheap.cost_rate) == (pytest.approx(found.x, rel=1e-4), pytest.approx(found.fun, rel=1e-9))
+    assert (dear.time, dear.cost_rate) == (math.inf, pytest.approx(mean, rel=1e-11))
+    with pytest.raises(sr.PrecisionError, match="may have none"):
+        life.hazard(math.inf)
+
+
 def test_closed_forms():
     k, scale, planned, repair = sp.symbols("k theta c_p c_r", positive=True)
     time = policy(sr.Weibull(shape=k, scale=scale), repair, preventive_cost=planned).optimum().time

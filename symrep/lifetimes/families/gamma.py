@@ -29,7 +29,8 @@ class Gamma(ShapeAndScale):
             # Both terms of the lead grow as z. The incomplete gamma function's recurrence takes that out.
             z = x / theta
             scaled, before = gamma_scaled(k, z), gamma_scaled(k - 1, z)
-            return super().far._replace(lead=log(z**k * scaled / gamma(k)) - (k - 1) * before / scaled)
+            lead = log(z**k * scaled / gamma(k)) - (k - 1) * before / scaled
+            return super().far._replace(hazard=1 / (x * scaled), lead=lead)
 
         def below(self, r: int) -> Expr:
             return theta**r * lowergamma(k + r, x / theta) / gamma(k)

@@ -16,7 +16,7 @@ from symrep.numerics.evaluate import checked_doubles, compiled, confirmed_digits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.digit_roots import Bracket, refined, value_in_digits
 from symrep.numerics.solve.jumps import TIE_DIGITS, at_jump, best_side, is_below
-from symrep.numerics.solve.limits import limit_of
+from symrep.numerics.solve.limits import limit_of, oscillates
 from symrep.numerics.solve.problem import Ending, Minima, Problem
 
 
@@ -86,7 +86,8 @@ def settle(problem: Problem, entry: Sequence[Quantity], bracket: Bracket, minima
 
 def earlier_is_cheaper(problem: Problem, entry: Sequence[Quantity], early: Bracket, late: Bracket | None) -> bool:
     """Which of two candidates costs less, where their doubles tie. None stands for the limit."""
-    if early.high and not problem.jumps and problem.horizon is oo:
+    has_waves = oscillates(problem.equation.gain, problem.equation.variable)
+    if early.high and not (problem.jumps or has_waves) and problem.horizon is oo:
         # Far in a tail the costs agree to hundreds of digits, but there one sign of the slope between them dominates.
         first = in_digits(problem, entry, early, DOUBLE_DIGITS)[0]
         rise, fall = _rise_and_fall(problem, entry, first, math.inf if late is None else late.guess)

@@ -17,7 +17,7 @@ from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.solve.crossing import Equation
 
 _FARTHEST, _FARTHEST_BY_QUADRATURE = 2.0**130, 2000.0  # Distances in the logarithm of the variable.
-_FAR = 2.0**40  # Times the start of the search.
+_FAR, _FAR_BY_QUADRATURE = 2.0**40, 2.0**8  # Times the start of the search.
 
 
 class Bracket(NamedTuple):
@@ -50,7 +50,8 @@ def value_in_digits(program: Program, entry: Sequence[Quantity], point: Any, dig
 
 def _far_step(equation: Equation, entry: Sequence[Quantity], point: Any) -> Program | None:
     start = DOUBLES.bind(equation.frame)(*(quantity.doubles for quantity in entry))[0]
-    return equation.far_step if point / _FAR > float(start) else None
+    far = _FAR_BY_QUADRATURE if equation.gain.has(Integral) else _FAR
+    return equation.far_step if point / far > float(start) else None
 
 
 def _is_below(equation: Equation, entry: Sequence[Quantity], point: Any) -> bool:

@@ -145,7 +145,7 @@ def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan) -> Scan
         if not point < min(end, FARTHEST):
             break
         try:
-            gains.append(float(value_in_digits(equation.step, entry, point)))
+            gains.append(float(value_in_digits((ranges and equation.far_step) or equation.step, entry, point)))
         except PrecisionError:
             break
         points.append(point)

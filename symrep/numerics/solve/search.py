@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Integral, oo
+from sympy import oo
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
@@ -19,6 +19,7 @@ from symrep.numerics.solve.candidates import bracket_at, earlier_is_cheaper, end
 from symrep.numerics.solve.crossing import approach, last_step, straddles
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
 from symrep.numerics.solve.jumps import jump_candidates
+from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.problem import Ending, Minima, Problem
 from symrep.numerics.solve.scan import FARTHEST, Scan, rank_in_row, scan, with_tail
 
@@ -223,8 +224,10 @@ class _Search:
             return
         problem, minima, equation, last = self.problem, self.minima, self.problem.equation, seen.points[-1]
         ends = ends_above(problem, self.at(entries), entries.size)
-        climbs = last > FARTHEST**0.25 and np.sum(np.diff(seen.gains[-2:])) > 1e-6 * abs(seen.gains[-1])
-        may_turn = (ends == 0) & (climbs and not equation.gain.has(Integral) and equation.far_step is not None)
+        climbs = np.sum(np.diff(seen.gains[-2:])) > 1e-6 * abs(seen.gains[-1])
+        stopped_short = last < FARTHEST and equation.end is oo and not oscillates(equation.gain, equation.variable)
+        can_go_on = stopped_short or (equation.far_step is not None and last > FARTHEST**0.25)
+        may_turn = (ends == 0) & (climbs and can_go_on)
         for i, must_turn in zip(entries[(ends > 0) | may_turn], ends[(ends > 0) | may_turn] > 0, strict=True):
             entry, has_minimum = self.at(i), minima.points[i] < np.inf
             try:

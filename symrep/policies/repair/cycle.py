@@ -6,12 +6,13 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from sympy import Basic, Expr, Integral, Piecewise, S, Symbol, nan, oo, piecewise_fold, true, zoo
+from sympy import Basic, Expr, Integral, Piecewise, S, Symbol, expand_mul, nan, oo, piecewise_fold, together, true, zoo
 
 from symrep.ageing.shapes import Shape, hazard_shapes, shapes_of, when_shaped
-from symrep.cycles.lemma import Affine, Numbers, Ratio, at_end, cases_for, reachable
+from symrep.cycles.lemma import LEAD, Affine, Numbers, Ratio, at_end, cases_for, reachable
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.law import GENERIC, Law, slope
+from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.policies.repair.cost import earlier
 from symrep.policies.repair.integrals import by_power_rule, level, mean_length, over_failures, p, unreplaced
@@ -84,6 +85,22 @@ class RepairCycle(Ratio):
             return None
         by_age = limit_at(cost, x)
         return None if by_age is None else limit_at(by_age, earlier)
+
+    @cached_property
+    def _shortfall(self) -> Expr:
+        """How far the mean cost of a repair is below its limit. Over one denominator, the two cancel exactly."""
+        gap = piecewise_fold(as_cases(self._last_repair - self.mean_repair, x))
+        return gap if gap.as_coeff_Add()[0] == 0 else together(expand_mul(gap))
+
+    def _uncancelled(self) -> tuple[Expr, Expr]:
+        """With repair alone and a cost that levels off, the parts that its limit accounts for are taken out."""
+        last = self._last_repair
+        if self.probability != 0 or not self.varies or last is None or not last.is_positive:
+            return super()._uncancelled()
+        shortfall = repairs_per_failure(self._shortfall, S.Zero)
+        saved = over_failures(shortfall, S.Zero)
+        gain = last * LEAD + saved - T * Hazard(T) * shortfall.xreplace({x: T})
+        return gain, (self.fixed_cost + last * CumulativeHazard(T) - saved) / T
 
     def _whole_cost(self, law: Law) -> Expr:
         """The mean cost of a cycle that no plan ends."""
@@ -162,11 +179,11 @@ class RepairCycle(Ratio):
         if not law.lead_follows_hazard and not level_hazard:
             return None if self.varies else at_end(self.gain, law)
         rate, shapes = law.hazard if level_hazard else law.limiting_hazard, hazard_shapes(law)
-        shortfall = piecewise_fold(self._last_repair - self.mean_repair)
-        if shortfall.has(x):
-            steady = rate * worked_out(Integral(shortfall.xreplace({earlier: rate * x}).factor(), (x, 0, oo)))
+        if not self._shortfall.has(x):
+            steady = over_failures(repairs_per_failure(self._shortfall, S.Zero), S.Zero, oo)
         else:
-            steady = over_failures(repairs_per_failure(shortfall, S.Zero), S.Zero, oo)
+            whole = limit_at(Integral(self._shortfall.xreplace({earlier: rate * x}), (x, 0, T)), T)
+            steady = nan if whole is None else oo if whole is oo else rate * worked_out(whole)
         if level_hazard:
             return steady
         rising, constant = (when_shaped(shapes, shape) for shape in (Shape.RISING, Shape.CONSTANT))
