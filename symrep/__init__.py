@@ -16,7 +16,7 @@ _HOMES = {
     "ageing.orders": ["compare_lifetimes"],
     "data.observations": ["LifetimeData"],
     "data.reading": ["read_lifetimes"],
-    "errors": ["InputError", "PrecisionError", "SymrepError"],
+    "errors": ["InputError", "PrecisionError", "RecordWarning", "SymrepError"],
     "fitting.fit": ["fit"],
     "lifetimes.combinations": ["CompetingRisks", "Mixture"],
     "lifetimes.families": ["Exponential", "Gamma", "Gompertz", "LogLogistic", "Lognormal", "Uniform", "Weibull"],
@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from symrep.data.reading import read_lifetimes as read_lifetimes
     from symrep.errors import InputError as InputError
     from symrep.errors import PrecisionError as PrecisionError
+    from symrep.errors import RecordWarning as RecordWarning
     from symrep.errors import SymrepError as SymrepError
     from symrep.fitting.fit import fit as fit
     from symrep.lifetimes.combinations import CompetingRisks as CompetingRisks

@@ -17,6 +17,10 @@ class MissingExtraError(SymrepError, ImportError):
     """An optional dependency is not installed; the message gives the install command."""
 
 
+class RecordWarning(UserWarning):
+    """A record allows another reading than the one taken; the message names the options for each."""
+
+
 def shown(value: object, limit: int = 60) -> str:
     """A user's value for a message: one short line, with control characters escaped."""
     try:

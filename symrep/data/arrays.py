@@ -45,6 +45,15 @@ def exact(value: float) -> Fraction:
     return Fraction(Decimal(repr(value)))
 
 
+def difference(end: Floats, start: Floats) -> Floats:
+    """`end - start` for numbers that were typed: 15390.3 less 14600.1 is 790.2, without the noise of their rounding."""
+    with np.errstate(all="ignore"):
+        plain = end - start
+        scale = 10.0 ** (13 - np.floor(np.log10(np.maximum(abs(end), abs(start)))))
+        usable = (start != 0) & (scale >= 1) & (scale <= 1e22)  # These powers of ten are exact.
+        return np.where(usable, np.rint(plain * scale) / scale, plain)
+
+
 def numbers(column: Any, name: str) -> Numbers:
     """A private copy of `column` as doubles."""
     if isinstance(column, Numbers):
@@ -95,6 +104,12 @@ def statuses(column: Any, name: str) -> NDArray[np.bool_]:
             raise BadObservation(name, position, item, rule)
         flags[position] = flag
     return flags
+
+
+def labels(column: Any, name: str) -> NDArray[np.intp]:
+    """A number for each different label in `column`, from 0 in the order of their first appearance."""
+    items, codes = _items(column, name), dict[str, int]()
+    return np.array([codes.setdefault(str(item), len(codes)) for item in items], dtype=np.intp)
 
 
 def _items(column: Any, name: str) -> NDArray[Any] | list[Any]:

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterator
 from itertools import compress, islice
 
 from symrep.data.grid import TOP, Grid, Row, check_size
+from symrep.data.measures import is_unit, is_value
 from symrep.data.notation import is_number
 from symrep.data.vocabulary import name_of
 from symrep.errors import InputError, shown
@@ -103,15 +104,21 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
     """The delimiter that frees the most numbers."""
     splits = {mark: [_split(line, mark) for line in sample.values()] for mark in (*_MARKS, _SINGLE, _ALIGNED, _SPACE)}
     data = {
-        mark: [row for row in rows if (len(row) > 1 or mark == _SINGLE) and any(map(is_number, row))]
+        mark: [row for row in rows if (len(row) > 1 or mark == _SINGLE) and any(map(is_value, row))]
         for mark, rows in splits.items()
     }
+    # In `790 h` the word is a unit, and in `790 worn` it is a column, unless it is the same in every row.
+    words = {row[0].split()[-1].strip("+.") for row in data[_SINGLE] if " " in row[0] and not is_number(row[0])}
+    if len(words) > 1 and not all(is_unit(word) for word in words if word):
+        data[_SINGLE] = [row for row in data[_SINGLE] if is_number(row[0])]
+    elif words and len(data[_SINGLE]) >= max(len(rows) for rows in data.values()) - 1 and not _has_columns(splits):
+        return _SINGLE
 
     def digits(mark: str) -> int:
-        return sum(sum(map(str.isdigit, cell)) for row in data[mark] for cell in row if is_number(cell))
+        return sum(sum(map(str.isdigit, cell)) for row in data[mark] for cell in row if is_value(cell))
 
     def names(mark: str) -> int:
-        rows = [row for row in splits[mark][:20] if len(row) > 1 and not any(map(is_number, row))]
+        rows = [row for row in splits[mark][:20] if len(row) > 1 and not any(map(is_value, row))]
         return max((sum(name_of(cell).role is not None for cell in row[:50]) for row in rows), default=0)
 
     most = max(len(rows) for mark, rows in data.items() if mark not in (_SPACE, _ALIGNED))
@@ -135,6 +142,13 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
         if headed and digits(_ALIGNED) >= digits(_SPACE) / 2:
             return _ALIGNED
     return _columns_or_numbers(_SPACE, sample, splits, file, decimal)
+
+
+def _has_columns(splits: dict[str, list[Row]]) -> bool:
+    """Whether any mark splits most of the lines."""
+    return any(2 * sum(len(row) > 1 for row in splits[mark]) > len(splits[mark]) + 1 for mark in _MARKS[:3]) or all(
+        len(row) > 1 for row in splits[","]
+    )
 
 
 def _columns_or_numbers(

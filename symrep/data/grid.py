@@ -1,6 +1,7 @@
 """A file as rows of text cells, and the limits on its size."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from symrep.errors import InputError
 
@@ -20,6 +21,12 @@ class Native(str):
     __slots__ = ()
 
 
+class Zero(Native):
+    """The 0 that stands as a formula's value in a workbook which no spreadsheet has calculated."""
+
+    __slots__ = ()
+
+
 @dataclass
 class Grid:
     """The rows that are not blank, each with its number in the file, and notes on how they were read."""
@@ -29,6 +36,8 @@ class Grid:
     numbers: list[int]
     delimiter: str | None = None  # None for a workbook, "" for a single column.
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    hidden: frozenset[int] = frozenset()  # The numbers of the rows that a workbook hides.
 
     def error(self, problem: str, index: int | None = None, column: str | None = None) -> InputError:
         """An error that names the file and, if given, the row at `index` and the column."""
@@ -50,6 +59,12 @@ def check_size(file: str, *, size: int = 0, rows: int = 0, columns: int = 0, cel
     ):
         if found > limit:
             raise InputError(f"{file}: it holds more than the limit of {limit:,} {what}")
+
+
+def row_ranges(numbers: list[int]) -> str:
+    """Rising row numbers as `--skip-rows` takes them."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs[:50])
 
 
 def row_list(numbers: list[int]) -> str:

@@ -2,53 +2,17 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
+from symrep.data.columns import Column
 from symrep.data.grid import MAX_COLUMNS, TOP, Grid, Row, check_size, row_list
+from symrep.data.measures import is_value
 from symrep.data.notation import is_number
-from symrep.data.vocabulary import UNITS, Name, is_missing, name_of
+from symrep.data.vocabulary import UNITS, is_missing, name_of
 from symrep.errors import shown
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|sum|summe|gesamt|somme|suma)\b.{0,20}", re.IGNORECASE)
 _STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne|std\.? ?(dev)?|mttf|mtbf)\W*", re.IGNORECASE)
-
-
-@dataclass(eq=False)
-class Column:
-    """One column under the header; `number` counts from 1."""
-
-    number: int
-    heading: str
-    cells: list[str]
-
-    @cached_property
-    def name(self) -> Name:
-        """What the heading says."""
-        return name_of(self.heading)
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        """The different cells, the blank one aside."""
-        return set(self.cells) - {""}
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """Whether most cells that hold anything are numbers."""
-        filled = [cell for cell in self.cells[:: len(self.cells) // TOP + 1] if not is_missing(cell)]
-        return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
-
-    @property
-    def counts_rows(self) -> bool:
-        """Whether the cells are 1, 2, 3, ... or 0, 1, 2, ..."""
-        start = 0 if self.cells[0] == "0" else 1
-        return len(self.cells) > 2 and all(cell == str(n) for n, cell in enumerate(self.cells, start))
-
-    @property
-    def label(self) -> str:
-        """The column in a message."""
-        return shown(self.heading) if self.heading else str(self.number)
 
 
 def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> list[Column]:
@@ -100,7 +64,7 @@ def refuse_totals(grid: Grid, others: list[Column]) -> None:
 
 
 def _has_number(row: Row) -> bool:
-    return any(map(is_number, row))
+    return any(map(is_value, row))
 
 
 def _filled(row: Row) -> list[str]:
@@ -195,12 +159,18 @@ def _find_header(grid: Grid, wanted: Collection[str]) -> int | None:
         best = max(named, key=lambda i: (_known(top[i], wanted), min(i, first - 1), -i))
         if best > first or len(_filled(top[best])) > 1:
             return best
+    # So may lines such as "Exported, 2024-01-05", which are narrower than a header, whatever its words.
+    for i in range(first + 1, min(end, len(top) - 1, 20)):
+        is_wider = len(_filled(top[i])) > max(len(_filled(row)) for row in top[:i] if _has_number(row))
+        if is_wider and not any(map(_may_be_value, _filled(top[i]))) and _has_number(top[i + 1]):
+            if all(len(_filled(row)) < len(_filled(top[i])) for row in top[:i]):
+                return i
     if first == 0:
         return None
     wide = len(_filled(top[first])) > 1
     at = max(range(first), key=lambda i: (wide and len(_filled(top[i])) > 1, _known(top[i], wanted), i))
     for position, (cell, below) in enumerate(zip(top[at], top[first], strict=False), 1):
-        if cell and (_may_be_value(cell) if is_number(below) else cell in ("F", "S")):
+        if cell and (_may_be_value(cell) if is_value(below) else cell in ("F", "S")):
             raise grid.error(
                 f"{shown(cell)} may be a heading or a faulty value; correct it, or add --header-row {grid.numbers[at]} "
                 f"if this row names the columns; {grid.skip_hint(at)}",
@@ -220,7 +190,7 @@ def _heads_times(row: Row, below: list[Row], wanted: Collection[str]) -> bool:
     if _has_number(row) and _known(row, wanted) < 2:
         return False
     return any(
-        any(is_number(other[i]) for other in below if i < len(other))
+        any(is_value(other[i]) for other in below if i < len(other))
         and not _may_be_value(cell)
         and (cell.casefold() in wanted or name_of(cell).role == "time")
         for i, cell in enumerate(row)

@@ -36,6 +36,11 @@ def is_number(cell: str) -> bool:
     return bool(_SPELLING["."].fullmatch(cell) or _SPELLING[","].fullmatch(cell))
 
 
+def is_plain(cells: list[str]) -> bool:
+    """Whether every cell is a number in one notation."""
+    return any(next(iter(_unfit(cells, mark)), None) is None for mark in _SPELLING)
+
+
 def read_numbers(grid: Grid, columns: _Columns, decimal: str | None) -> list[Numbers]:
     """The values of `columns`, each a label and its cells, all read in one notation."""
     against = {mark: next(_misfits(columns, mark), None) for mark in _SPELLING}
@@ -107,13 +112,9 @@ def _not_a_number(grid: Grid, index: int, label: str, cell: str, decimal: str) -
             f"{_WORD[decimal]}; correct the cell, or set --decimal {_OTHER[decimal]} if all its numbers are so"
         )
     elif is_missing(cell):
-        problem = f"the value is missing{f' ({shown(cell)})' if cell else ''}; fill it in"
-    elif cell.startswith("="):
-        problem = f"the formula {shown(cell, 30)} has no stored value; open the file in a spreadsheet and save it"
-    elif re.match(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d+:\d\d|\d+ days?,", cell):
-        problem = f"{shown(cell)} is a date or a clock time; give ages as numbers, or choose another with --time-column"
-    elif is_number(cell.strip("+*> ")):
-        problem = f"{shown(cell)} is not a plain number; mark survivors in a column named status, with F or S"
+        problem = f"the value is missing{f' ({shown(cell)})' if cell.strip('?') else ''}; fill it in"
+    elif re.match(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}", cell):
+        problem = f"{shown(cell)} is a date among numbers; correct it"
     else:
         problem = f"{shown(cell)} is not a number; correct it"
         if index == 0:

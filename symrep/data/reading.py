@@ -2,184 +2,273 @@
 
 import math
 import os
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterable, Mapping
+from datetime import date
 from numbers import Integral
-from typing import Any
+from typing import Any, overload
 
-from symrep.data.arrays import BadObservation, Floats
+import numpy as np
+
+from symrep.data.columns import Column, find_column, listed
+from symrep.data.dates import ORDERS
 from symrep.data.decoding import decode, read_bytes
 from symrep.data.delimited import split_text
+from symrep.data.doubts import check_formulas, doubt_unused, refuse_unsure
 from symrep.data.grid import Grid, row_list
-from symrep.data.layout import Column, columns_of, refuse_totals
-from symrep.data.notation import read_numbers
+from symrep.data.history import MODELS
+from symrep.data.kinds import assign_roles
+from symrep.data.layout import columns_of, refuse_totals
+from symrep.data.lives import Lives, data_of, lives_of
 from symrep.data.observations import LifetimeData, Source, with_source
-from symrep.data.roles import ROLES, assign_roles, listed
-from symrep.data.statuses import read_statuses
+from symrep.data.plan import ROLES, Options, Plan
+from symrep.data.scales import Scale, read_scale
+from symrep.data.selection import RowSet, choose_rows, conditions_of, skip_rows, texts
 from symrep.data.workbooks import is_workbook, read_workbook
-from symrep.errors import InputError, printable, shown
+from symrep.errors import InputError, RecordWarning, printable, shown
 
+MAX_GROUPS = 1000
+
+_Path = str | os.PathLike[str]
+_Choice = str | int | None
+_Values = str | int | Iterable[str | int] | None
 _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_UNIT_NAMES = {
+    "s": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "d": "days",
+    "wk": "weeks",
+    "mo": "months",
+    "yr": "years",
+}
+_IN_PYTHON = "In Python each flag is a keyword of read_lifetimes, with '_' for '-'."
 
 
-def read_lifetimes(
-    path: str | os.PathLike[str],
+@overload
+def read_lifetimes(path: _Path, *, by: None = None, **options: Any) -> LifetimeData: ...
+@overload
+def read_lifetimes(path: _Path, *, by: str | int, **options: Any) -> dict[str, LifetimeData]: ...
+def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a third list of the keywords.
+    path: _Path,
     *,
-    time_column: str | int | None = None,
-    status_column: str | int | None = None,
-    entry_column: str | int | None = None,
-    count_column: str | int | None = None,
-    failed_value: str | int | Iterable[str | int] | None = None,
+    time_column: _Choice = None,
+    status_column: _Choice = None,
+    entry_column: _Choice = None,
+    count_column: _Choice = None,
+    install_column: _Choice = None,
+    after_column: _Choice = None,
+    survivors_column: _Choice = None,
+    unit_column: _Choice = None,
+    ignore_column: _Values = None,
+    failed_value: _Values = None,
+    survivor_value: _Values = None,
+    left_value: _Values = None,
+    where: str | Iterable[str] | Mapping[str | int, Any] | None = None,
+    by: _Choice = None,
+    as_of: str | date | float | None = None,
+    date_order: str | None = None,
+    time_unit: str | None = None,
+    repairs: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
-    sheet: str | int | None = None,
+    sheet: _Choice = None,
     header_row: int | None = None,
     skip_rows: str | int | Iterable[int] | None = None,
+    hidden_rows: str | None = None,
     keep_totals: bool = False,
-) -> LifetimeData:
+    trust_formulas: bool = False,
+) -> LifetimeData | dict[str, LifetimeData]:
     """Read the lifetimes in a CSV, TSV, text or xlsx file, or in standard input if `path` is `-`.
 
-    Columns are found by their usual names, and `describe()` on the result says how the file was read. What is wrong
-    or ambiguous raises `InputError` with the row, the column and the option that settles it.
+    The kind of record is decided from its headings and its cells together, and `describe()` on the result says how it
+    was read. The keywords are needed only where a refusal or a warning names them.
 
-    - `time_column`, `status_column`, `entry_column`, `count_column`: a heading or a number from 1; `"none"` for none.
-    - `failed_value`: the status, or statuses, that mark a failure; all others mark a survivor.
-    - `decimal`: `"."` or `","`. `delimiter`: a mark, `"tab"`, `"space"` or `"none"`. `encoding`: such as `"cp1250"`.
-    - `sheet`: the name or number of a workbook's sheet.
-    - `header_row`: the row that names the columns, or 0 for none. Rows are numbered from 1, as an editor shows them.
-    - `skip_rows`: rows to leave out, as numbers or as text such as `"25,30-32"`.
-    - `keep_totals`: read a row that looks like a total as an observation.
+    Parameters
+    ----------
+    time_column, status_column, entry_column, count_column : str or int
+        A heading or a number from 1; "none" for none.
+    install_column : str or int
+        Dates, years or meter readings at installation. The time column then holds those at removal.
+    after_column : str or int
+        When each failed unit was last seen working.
+    survivors_column : str or int
+        The times of the survivors or, beside a count of failures, their numbers.
+    unit_column : str or int
+        The units of a repair history, whose times are cumulative; "single" if all rows are of one unit.
+    ignore_column : str or int, or several
+        Columns that have no bearing.
+    failed_value, survivor_value, left_value : str or int, or several
+        The statuses of a failure, of a survivor, and of a failure at some age before its time.
+    where : mapping or str
+        The rows to read, as in `{"Part": "Seal"}`, `{"Site": ["A", "B"]}` or `"Part=Seal"`.
+    by : str or int
+        A column; each of its values gets data of its own.
+    as_of : date, str or number
+        The day, year or reading at which units without an end were still in service.
+    date_order : {"dmy", "mdy", "ymd"}
+    time_unit : {"s", "min", "h", "d", "wk", "mo", "yr"}
+        The unit into which dates, durations and cells with units are converted.
+    repairs : {"renewal", "minimal"}
+        What a repair does in a history. By default a trend test decides.
+    decimal, delimiter, encoding : str
+        "." or ","; a mark, "tab", "space" or "none"; a name such as "cp1250".
+    sheet : str or int
+    header_row : int
+        The row that names the columns, or 0 for none. Rows are numbered from 1, as an editor shows them.
+    skip_rows : int, str or several
+        Rows to leave out, as in "25,30-32".
+    hidden_rows : {"keep", "skip"}
+    keep_totals, trust_formulas : bool
+        Read a row that looks like a total; accept the 0 that a formula stores.
+
+    Returns
+    -------
+    LifetimeData
+        With `by`, a dict of them, in the order of the file.
+
+    Raises
+    ------
+    InputError
+        If the file is faulty or has no plausible reading. It names the row, the column and the options.
+
+    Warns
+    -----
+    RecordWarning
+        If the record allows another reading than the one taken. The result keeps these as `warnings`.
     """
-    stated = dict(zip(ROLES, (time_column, status_column, entry_column, count_column), strict=True))
+    given = dict(locals())
     try:
-        for name, value in ({f"{role}_column": choice for role, choice in stated.items()} | {"sheet": sheet}).items():
-            _check_kind(name, value, str | Integral, "a name or a number")
-        for name, value in {"decimal": decimal, "delimiter": delimiter, "encoding": encoding}.items():
-            _check_kind(name, value, str, "text")
-        _check_kind("header_row", header_row, Integral, "a row number, or 0 for no header")
-        if decimal is not None and (decimal := _DECIMALS.get(typed := decimal)) is None:
-            raise InputError(f"decimal is {shown(typed)}: it must be '.' or ','")
-        grid = _grid(path, sheet, encoding, delimiter, decimal, _RowSet.of(skip_rows))
-        wanted = {choice.casefold() for choice in stated.values() if isinstance(choice, str)}
-        columns = columns_of(grid, header_row, wanted)
-        roles = assign_roles(grid, columns, stated)
-        return _observations(grid, columns, roles, _texts(failed_value), decimal, keep_totals)
+        found = _read(given)
     except InputError as error:
         if "--" in str(error):
-            error.add_note("In Python each flag is a keyword of read_lifetimes, with '_' for '-'.")
+            error.add_note(_IN_PYTHON)
         raise
+    for warning in dict.fromkeys(warning for data in found.values() for warning in data.warnings):
+        warnings.warn(f"{warning} {_IN_PYTHON}", RecordWarning, stacklevel=2)
+    return found[""] if by is None else found
 
 
-@dataclass(frozen=True)
-class _RowSet:
-    """Row numbers, held as ranges so that `2-999999999` costs nothing."""
-
-    single: frozenset[int]
-    ranges: tuple[range, ...]
-
-    @classmethod
-    def of(cls, rows: object) -> "_RowSet":
-        single, ranges = set(), []
-        for part in (part for text in _texts(rows) for part in text.split(",")):
-            match = re.fullmatch(r"\s*([1-9][0-9]{0,11})\s*(?:-\s*([0-9]{1,12})\s*)?", part)
-            if not match or (match[2] and int(match[2]) < int(match[1])):
-                raise InputError(f"skip_rows holds {shown(part)}: it takes row numbers from 1, as in 25,30-32")
-            if match[2]:
-                ranges.append(range(int(match[1]), int(match[2]) + 1))
-            else:
-                single.add(int(match[1]))
-        return cls(frozenset(single), tuple(ranges))
-
-    def __contains__(self, number: object) -> bool:
-        return number in self.single or any(number in span for span in self.ranges)
-
-
-def _texts(value: object) -> list[str]:
-    if value is None:
-        return []
-    return list(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else [str(value)]
-
-
-def _check_kind(name: str, value: object, kind: Any, rule: str) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, kind)):
-        raise InputError(f"{name} is {shown(value)}: it must be {rule}")
+def _read(given: Mapping[str, Any]) -> dict[str, LifetimeData]:
+    options, conditions = _options(given), conditions_of(given["where"])
+    grid = _grid(given, options.decimal)
+    named = [*options.columns.values(), given["by"], *(name for name, _ in conditions)]
+    columns = columns_of(grid, given["header_row"], {name.casefold() for name in named if isinstance(name, str)})
+    plan = Plan(grid, choose_rows(grid, columns, conditions, given["hidden_rows"]), options)
+    by = None if given["by"] is None else find_column(grid, plan.columns, "--by", given["by"])
+    plan.explained += [by] if by else []
+    assign_roles(plan)
+    plan.explained += [find_column(grid, plan.columns, "--where", name) for name, _ in conditions]
+    check_formulas(plan)
+    refuse_unsure(plan)
+    if not options.keep_totals:
+        refuse_totals(grid, plan.unused)
+    scale = read_scale(plan)
+    lives = lives_of(plan, scale)
+    if plan.free:
+        doubt_unused(plan, np.bincount(lives.rows, lives.failed, len(grid.numbers)) > 0, by)
+    _add_notes(plan, scale, by)
+    if by is None:
+        return {"": _sourced(plan, scale, lives, grid.file)}
+    if len(by.tally) > MAX_GROUPS:
+        raise grid.error(f"--by makes more than the limit of {MAX_GROUPS:,} groups", None, by.label)
+    order = np.argsort(codes := by.codes[lives.rows], kind="stable")
+    parts = np.split(order, np.searchsorted(codes[order], np.arange(1, len(by.tally))))
+    return {
+        str(name): _sourced(plan, scale, lives[part], f"{grid.file}, rows whose {by.label} is {shown(name)}")
+        for name, part in zip(by.tally, parts, strict=True)
+    }
 
 
-def _grid(
-    path: object,
-    sheet: str | int | None,
-    encoding: str | None,
-    delimiter: str | None,
-    decimal: str | None,
-    skipped: _RowSet,
-) -> Grid:
+def _options(given: Mapping[str, Any]) -> Options:
+    def check(name: str, kind: Any, rule: str, allowed: Iterable[str] = ()) -> Any:
+        value = given[name]
+        is_wrong = isinstance(value, bool) or not isinstance(value, kind) or (allowed and value not in allowed)
+        if value is not None and is_wrong:
+            raise InputError(f"{name} is {shown(value)}: it must be {rule}")
+        return value
+
+    columns = {role: check(f"{role}_column", str | Integral, "a name or a number") for role in ROLES}
+    for name in ("sheet", "by"):
+        check(name, str | Integral, "a name or a number")
+    for name in ("decimal", "delimiter", "encoding", "time_unit"):
+        check(name, str, "text")
+    check("header_row", Integral, "a row number, or 0 for no header")
+    check("hidden_rows", str, "'keep' or 'skip'", ("keep", "skip"))
+    as_of = check("as_of", str | date | Integral | float, "a date, a year or a reading")
+    return Options(
+        columns,
+        {name: texts(given[f"{name}_value"]) for name in ("failed", "survivor", "left")},
+        texts(given["ignore_column"]),
+        _DECIMALS.get(check("decimal", str, "'.' or ','", _DECIMALS)),
+        None if as_of is None else str(as_of).strip(),
+        check("date_order", str, "'dmy', 'mdy' or 'ymd'", ORDERS),
+        given["time_unit"],
+        check("repairs", str, "'renewal' or 'minimal'", MODELS),
+        given["keep_totals"],
+        given["trust_formulas"],
+    )
+
+
+def _grid(given: Mapping[str, Any], decimal: str | None) -> Grid:
+    path, skipped = given["path"], RowSet.of(given["skip_rows"])
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise InputError(f"path is {shown(path)}: it must name a file, or be '-' for standard input")
     name = os.fsdecode(path)
     file = "standard input" if name == "-" else printable(name if len(name) < 300 else f"{name[:60]}...")
     content = read_bytes(name, file)
     if is_workbook(content):
-        grid = read_workbook(content, file, sheet)
-    elif sheet is not None:
+        grid = read_workbook(content, file, given["sheet"])
+    elif given["sheet"] is not None:
         raise InputError(f"{file}: --sheet is given, but this is not an xlsx workbook")
     else:
-        text, notes = decode(content, file, encoding)
-        grid = split_text(text, file, delimiter, decimal, skipped)
+        text, notes = decode(content, file, given["encoding"])
+        grid = split_text(text, file, given["delimiter"], decimal, skipped)
         grid.notes += notes
-    if skipped.single or skipped.ranges:
-        dropped = [number for number in grid.numbers if number in skipped]
-        grid.rows = [row for row, number in zip(grid.rows, grid.numbers, strict=True) if number not in skipped]
-        grid.numbers = [number for number in grid.numbers if number not in skipped]
-        grid.notes.append(f"Skipped {row_list(dropped)}, as asked." if dropped else "The rows to skip hold nothing.")
+    skip_rows(grid, skipped)
     return grid
 
 
-def _observations(
-    grid: Grid,
-    columns: list[Column],
-    roles: dict[str, Column],
-    failed_values: list[str],
-    decimal: str | None,
-    keep_totals: bool,
-) -> LifetimeData:
-    others = [column for column in columns if column not in roles.values()]
-    if not keep_totals:
-        refuse_totals(grid, others)
-    numeric = [role for role in roles if role != "status"]
-    values = dict(
-        zip(numeric, read_numbers(grid, [(roles[r].label, roles[r].cells) for r in numeric], decimal), strict=True)
-    )
-    failed = None
-    if "status" in roles:
-        failed, note = read_statuses(grid, roles["status"], failed_values)
-        grid.notes.insert(0, note)
-    elif failed_values:
-        raise grid.error("--failed-value is given, but no status column was found; choose it with --status-column")
-    else:
-        grid.notes.insert(0, "With no status column, every time is a failure.")
-    try:
-        data = LifetimeData(values["time"], failed, values.get("entry"), count=values.get("count"))
-    except BadObservation as bad:
-        role = "time" if bad.argument == "times" else bad.argument
-        column, index = roles[role], bad.position
-        other = "" if role == "time" else f"; to ignore the column, add --{role}-column none"
-        problem = f"{shown(column.cells[index])} is refused: {bad.rule}; {grid.skip_hint(index)}{other}"
-        raise grid.error(problem, index, column.label) from None
-    if not keep_totals:
-        _refuse_sum(grid, roles["time"], values["time"].values)
-    if "count" in values and (empty := [grid.numbers[i] for i in (values["count"].values == 0).nonzero()[0]]):
-        grid.notes.append(f"The count is 0 in {row_list(empty)}.")
-    if others:
+def _add_notes(plan: Plan, scale: Scale, by: Column | None) -> None:
+    grid, options = plan.grid, plan.options
+    if "install" in plan.roles:
+        grid.notes.append(f"The age is the time less the install{f', in {_unit_name(scale)}' if scale.unit else ''}.")
+    elif scale.unit:
+        grid.notes.append(f"Ages are in {_unit_name(scale)}.")
+    if options.as_of and math.isnan(scale.as_of):
+        grid.notes.append("The ages are given, so --as-of has no effect.")
+    if options.repairs and not plan.is_history:
+        raise grid.error("--repairs is given, but this is no repair history; name its units with --unit-column")
+    if "count" in plan.roles and "survivors" not in plan.roles:
+        if empty := [grid.numbers[i] for i in (scale.values["count"].values == 0).nonzero()[0]]:
+            grid.notes.append(f"The count is 0 in {row_list(empty)}.")
+    if others := [column for column in plan.unused if column not in (by, plan.unit_words)]:
         grid.notes.append(f"Not used: column{'s' if others[1:] else ''} {listed(others)}.")
-    labels = {role: column.heading or column.number for role, column in roles.items()}
-    return with_source(data, Source(grid.file, labels, tuple(grid.notes)))
 
 
-def _refuse_sum(grid: Grid, column: Column, times: Floats) -> None:
+def _unit_name(scale: Scale) -> str:
+    return _UNIT_NAMES.get(scale.unit, scale.unit)
+
+
+def _sourced(plan: Plan, scale: Scale, lives: Lives, file: str) -> LifetimeData:
+    """The data of one group, with the notes and warnings of the whole file and then its own."""
+    grid = plan.grid
+    notes, doubts = list(grid.notes), list(grid.warnings)
+    data = data_of(plan, scale, lives)
+    if not plan.options.keep_totals and len(lives.rows) == len(grid.numbers) and scale.values.keys() <= {*ROLES[:4]}:
+        _refuse_sum(plan, lives)
+    labels = {role: plan.roles[role].heading or plan.roles[role].number for role in ROLES if role in plan.roles}
+    is_derived = scale.unit or plan.roles.keys() & {"install", "after", "survivors"}
+    name = (f"age ({_unit_name(scale)})" if scale.unit else "age") if is_derived else None
+    source = Source(file, labels, tuple(grid.notes), tuple(grid.warnings), name)
+    grid.notes, grid.warnings = notes, doubts
+    return with_source(data, source)
+
+
+def _refuse_sum(plan: Plan, lives: Lives) -> None:
     """A total without a label shows as a last value that is the sum of at least five others."""
-    if len(times) > 5 and times.argmax() == len(times) - 1 and math.isclose((times[:-1] / times[-1]).sum(), 1):
-        last = len(times) - 1
-        problem = f"{shown(column.cells[last])} is the sum of the times above it; {grid.skip_hint(last)}"
-        raise grid.error(f"{problem}, or keep it with --keep-totals", last, column.label)
+    times, last, column = lives.times, len(lives.times) - 1, plan.roles["time"]
+    if last >= 5 and times.argmax() == last and math.isclose((times[:-1] / times[-1]).sum(), 1):
+        problem = f"{shown(column.cells[last])} is the sum of the times above it; {plan.grid.skip_hint(last)}"
+        raise plan.grid.error(f"{problem}, or keep it with --keep-totals", last, column.label)

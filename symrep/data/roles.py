@@ -1,157 +1,154 @@
-"""Which columns hold the time, the status, the entry age and the count."""
+"""The columns that a heading and its own cells identify: the time, the status, the entry age and the count."""
 
-from collections.abc import Mapping
+from itertools import permutations
 
 import numpy as np
 
-from symrep.data.grid import Grid
-from symrep.data.layout import Column
-from symrep.data.statuses import holds_statuses, may_mark_survivors, read_statuses
-from symrep.data.vocabulary import END_NAMES, UNITS, name_of
-from symrep.errors import InputError, shown
-
-ROLES = ("time", "status", "entry", "count")
-_MEANING = {"status": "which units failed", "entry": "ages at the start of observation", "count": "numbers of units"}
+from symrep.data.columns import Column, listed
+from symrep.data.measures import is_unit, unit_of
+from symrep.data.plan import Plan
+from symrep.data.readings import Reading, choices, column_flags, list_readings, span_readings
+from symrep.data.statuses import holds_statuses, names_censoring, read_statuses, speaks_for_itself
+from symrep.errors import InputError
 
 
-def assign_roles(grid: Grid, columns: list[Column], stated: Mapping[str, str | int | None]) -> dict[str, Column]:
-    """The column for each role that has one: as `stated`, or else by its heading and its cells."""
-    roles: dict[str, Column] = {}
-    for role, choice in stated.items():
-        if choice is not None and (column := _stated(grid, columns, role, choice)):
-            if column in roles.values():
-                raise grid.error("it is given for two roles; choose a column for each", None, column.label)
-            roles[role] = column
-
-    def free() -> list[Column]:
-        return [column for column in columns if column not in roles.values()]
-
-    headed = any(column.heading for column in columns)
-    if "time" not in roles:
-        roles["time"] = _time(grid, free(), len(columns))
-    if not headed and len(columns) == 2 and stated["status"] is None and free() and holds_statuses(free()[0]):
-        roles["status"] = free()[0]
-    for role in ROLES[1:]:
-        if stated[role] is None and role not in roles and (column := _named(grid, free(), role, roles["time"])):
-            roles[role] = column
-    for column in free():
-        for role in ROLES[1:]:
-            if stated[role] is None and role not in roles and _may_hold(column, role):
-                raise _unsure(grid, column, role)
-        _refuse_mixed_units(grid, column)
-        if not headed and stated["time"] is None:
-            problem = f"it has no heading; add a header, or ignore it with --time-column {roles['time'].number}"
-            raise grid.error(problem, _first(column), column.label)
-    return {role: roles[role] for role in ROLES if role in roles}
-
-
-def listed(columns: list[Column]) -> str:
-    """Columns in a message."""
-    return ", ".join(column.label for column in columns[:12]) + (", ..." if columns[12:] else "")
-
-
-def _first(column: Column) -> int:
-    return next((index for index, cell in enumerate(column.cells) if cell), 0)
-
-
-def _stated(grid: Grid, columns: list[Column], role: str, choice: str | int) -> Column | None:
-    text = " ".join(str(choice).split())
-    if text.casefold() == "none" and role != "time":
-        return None
-    key = name_of(text).key
-    matches = (
-        []
-        if isinstance(choice, int)
-        else (
-            [column for column in columns if column.heading == text]
-            or [column for column in columns if column.heading.casefold() == text.casefold()]
-            or [column for column in columns if key and not text.isdigit() and column.name.key == key]
-        )
+def age_columns(plan: Plan) -> list[Column]:
+    """The columns of numbers whose heading or whose units speak of a time, the likeliest kind only."""
+    numeric = [column for column in plan.free if column.is_numeric]
+    unclaimed = [column for column in numeric if column.name.role is None and "aside" not in column.senses]
+    return (
+        [column for column in numeric if column.name.role == "time"]
+        or [column for column in unclaimed if "time" in column.name.hints]
+        or [column for column in unclaimed if column.is_measured and "other" not in column.name.hints]
     )
-    matches = matches or [column for column in columns if str(column.number) == text]
-    if len(matches) > 1:
-        numbers = " or ".join(str(column.number) for column in matches[:12])
-        raise grid.error(f"several columns are named {shown(choice)}; give --{role}-column {numbers}")
-    if not matches:
-        raise grid.error(f"--{role}-column is {shown(choice)}, but the columns (numbered from 1) are {listed(columns)}")
-    return matches[0]
 
 
-def _several(grid: Grid, columns: list[Column], role: str) -> InputError:
-    problem = f"each of the columns {listed(columns)} may hold the {role}; choose with --{role}-column NAME or NUMBER"
-    return grid.error(problem, 0)
-
-
-def _unsure(grid: Grid, column: Column, role: str) -> InputError:
-    problem = f"it may hold {_MEANING[role]}; add --{role}-column {column.number} if so, else --{role}-column none"
-    if role == "status":
-        problem += " (1 or yes is a failure, unless --failed-value says otherwise)"
-    return grid.error(problem, _first(column), column.label)
-
-
-def _time(grid: Grid, free: list[Column], total: int) -> Column:
-    if total == 1 and free and not (free[0].name.role == "status" and holds_statuses(free[0])):
-        return free[0]
-    numeric = [column for column in free if column.is_numeric]
-    named = [column for column in free if column.name.role == "time"]
-    unclaimed = [column for column in numeric if column.name.role is None]
-    hinted = [column for column in unclaimed if "time" in column.name.hints]
-    unnamed = [
+def unnamed_columns(plan: Plan) -> list[Column]:
+    """The columns of numbers that nothing marks as other than ages."""
+    return [
         column
-        for column in numeric
-        if column.name.role in (None, "status")
-        and not (column.heading and ("other" in column.name.hints or column.counts_rows))
-        and not (not column.heading and column.counts_rows and any(other.heading for other in free))
+        for column in plan.free
+        if column.is_numeric
+        and column.name.role in (None, "status")
+        and not (column.heading and ("other" in column.name.hints or "aside" in column.senses))
+        and not (column.counts_rows and plan.is_headed)
         and not holds_statuses(column)
     ]
-    for candidates in ([column for column in named if column.is_numeric], hinted, named, unnamed):
+
+
+def is_below(start: Column, end: Column) -> bool:
+    """Whether `start` is never above `end`, but for a slip in one row of twenty, and is sometimes below it."""
+    both = start.filled & end.filled
+    return 20 * np.count_nonzero(start.rough > end.rough) <= both.sum() and bool((start.rough < end.rough).any())
+
+
+def find_time(plan: Plan) -> Column:
+    """The column of ages."""
+    free = plan.free
+    if len(plan.columns) == 1 and free and not (free[0].name.role == "status" and holds_statuses(free[0])):
+        return free[0]
+    unnamed = unnamed_columns(plan)
+    named = [column for column in free if column.name.role == "time"]
+    # Under unknown headings, two values are more likely a status than ages, and serial numbers are no ages.
+    likely = [column for column in unnamed if len(column.distinct) > 2 and not column.is_serial]
+    for candidates in (age_columns(plan), named, likely if plan.is_headed and len(likely) == 1 else unnamed):
         if len(candidates) > 1:
-            raise _several(grid, candidates, "time")
+            raise _several_times(plan, candidates)
+        if candidates and candidates[0] in unnamed and candidates[0] not in age_columns(plan) + named:
+            _doubt_serial(plan, candidates[0])
         if candidates:
             return candidates[0]
-    raise grid.error(f"no column of ages is among {listed(free)}; choose one with --time-column", 0)
+    raise plan.grid.error(f"no column of ages is among {listed(free)}; choose one with --time-column", 0)
 
 
-def _named(grid: Grid, free: list[Column], role: str, time: Column) -> Column | None:
-    candidates = [column for column in free if column.name.role == role and column.distinct]
-    if role == "status":
-        candidates = [column for column in candidates if holds_statuses(column)] or candidates
-        if not candidates:  # A status column that nobody filled in does not say that all units failed.
-            candidates = [column for column in free if column.name.role == role]
-        if len(candidates) > 1 and all(map(holds_statuses, candidates)):
-            first, *others = (read_statuses(grid, column, ())[0] for column in candidates)
-            candidates = candidates[:1] if all(np.array_equal(first, other) for other in others) else candidates
-    elif role == "entry" and not candidates and set(time.name.key.split()) & END_NAMES:
-        candidates = [column for column in free if _may_hold(column, role)]
-    elif role == "count":
-        candidates = [column for column in candidates if not (column.name.key == "n" and _is_index(column))]
-    if len(candidates) > 1:
-        raise _several(grid, candidates, role)
-    if candidates and role != "status" and (_is_index(candidates[0]) or not candidates[0].is_numeric):
-        raise _unsure(grid, candidates[0], role)
-    return candidates[0] if candidates else None
+def _doubt_serial(plan: Plan, column: Column) -> None:
+    if column.heading and (column.is_serial or (column.is_years and len(column.cells) > 4)):
+        problem = f"Column {column.label} is read as the ages, but it looks like serial numbers or years"
+        plan.doubt(problem, [Reading(column_flags(time=column), "it does hold ages")])
+
+
+def _several_times(plan: Plan, columns: list[Column]) -> InputError:
+    problem = f"each of the columns {listed(columns)} may hold the time; choose with --time-column NAME or NUMBER"
+    readings = []
+    if len(columns) == 2 and not all(column.filled.all() for column in columns):
+        readings += list_readings(*columns)
+    pairs = [(a, b) for a, b in permutations(columns[:4], 2) if is_below(a, b)]
+    for start, end in pairs if len(pairs) == 1 else ():
+        readings += span_readings(start, end)
+    for time in columns if len(columns) == 3 else ():
+        counts = [column for column in columns if column is not time]
+        if all(column.is_whole and np.nanmax(column.rough) < np.nanmax(time.rough) for column in counts):
+            readings += table_readings(time, *counts)
+    return plan.grid.error("; ".join(filter(None, [problem, choices(readings)])), 0)
+
+
+def table_readings(time: Column, one: Column, other: Column) -> list[Reading]:
+    """What two columns of whole numbers may be in a life table."""
+    return [
+        Reading(column_flags(time=time, count=a, survivors=b), f"{a.label} counts failures and {b.label} survivors")
+        for a, b in ((one, other), (other, one))
+    ]
+
+
+def find_status(plan: Plan) -> Column | None:
+    """The column of statuses, by its heading or else by its words."""
+    free = [column for column in plan.free if not column.is_dates]
+    if not plan.is_headed and len(plan.columns) == 2 and free and holds_statuses(free[0]):
+        return free[0]
+    named = [column for column in free if column.name.role == "status"]
+    filled = [column for column in named if column.distinct]
+    known = [column for column in filled if holds_statuses(column) or names_censoring(column)]
+    spoken = [column for column in free if speaks_for_itself(column) or names_censoring(column)]
+    # A status column that nobody filled in does not say that all units failed.
+    candidates = known or (spoken if not any(plan.values.values()) else []) or filled or named or spoken
+    if len(candidates) > 1 and all(map(holds_statuses, candidates)):
+        first, *others = (read_statuses(plan.grid, column, {})[0] for column in candidates)
+        if all(np.array_equal(first, other) for other in others):
+            plan.explained += candidates[1:]
+            return candidates[0]
+    return _only(plan, candidates, "status")
+
+
+def find_named(plan: Plan, role: str) -> Column | None:
+    """The column whose heading names it as the "entry" or the "count"."""
+    candidates = [column for column in plan.free if column.name.role == role and column.distinct]
+    candidates = [column for column in candidates if not (column.name.key == "n" and _is_index(column))]
+    column = _only(plan, candidates, role)
+    if column and column.is_dates and not (role == "entry" and plan.roles["time"].is_dates):
+        return None
+    if column and (_is_index(column) or not (column.is_numeric or column.is_dates)):
+        raise unsure(plan, column, role)
+    return column
+
+
+def find_unit_words(plan: Plan) -> Column | None:
+    """A column in which the unit of time changes from row to row."""
+    for column in plan.free:
+        if 1 < len(column.distinct) < 10 and all(map(is_unit, column.distinct)):
+            units = set(map(unit_of, column.distinct))
+            if len(units) > 1 and (any(len(cell) > 1 for cell in column.distinct) or units <= {"h", "d", "s"}):
+                return column
+    return None
+
+
+def unsure(plan: Plan, column: Column, role: str) -> InputError:
+    """The refusal of a column that may be the "entry" or the "count"."""
+    meaning = {"entry": "ages at the start of observation", "count": "numbers of units"}[role]
+    readings = [Reading(column_flags(**{role: column}), "so"), Reading(column_flags(**{role: "none"}), "not")]
+    if role == "entry" and column.is_numeric and is_below(column, plan.roles["time"]):
+        readings[1:1] = span_readings(column, plan.roles["time"])[:2]
+    return plan.refusal(column, f"it may hold {meaning}", readings)
+
+
+def _only(plan: Plan, columns: list[Column], role: str) -> Column | None:
+    if len(columns) > 1:
+        problem = (
+            f"each of the columns {listed(columns)} may hold the {role}; choose with --{role}-column NAME or NUMBER"
+        )
+        raise plan.grid.error(problem, 0)
+    return columns[0] if columns else None
 
 
 def _is_index(column: Column) -> bool:
     """A few counts may well be 1, 2, 3; a first or a long column of them numbers the rows."""
     return column.counts_rows and (column.number == 1 or len(column.cells) > 5)
-
-
-def _may_hold(column: Column, role: str) -> bool:
-    if role == "status":
-        return may_mark_survivors(column)
-    if role not in column.name.hints or not column.is_numeric or column.counts_rows:
-        return False
-    return role == "entry" or all(cell.isdigit() for cell in column.distinct)
-
-
-def _refuse_mixed_units(grid: Grid, column: Column) -> None:
-    if 1 < len(column.distinct) < 10:
-        units = {cell.casefold() for cell in column.distinct}
-        if units <= UNITS and len({unit[0] for unit in units}) > 1:
-            first = column.cells[_first(column)]
-            index = next(i for i, cell in enumerate(column.cells) if cell and cell[0].casefold() != first[0].casefold())
-            problem = (
-                f"the unit changes from {shown(first)} to {shown(column.cells[index])}; give every time in one unit"
-            )
-            raise grid.error(problem, index, column.label)

@@ -11,12 +11,22 @@ def _set(phrases: str) -> frozenset[str]:
 
 _YES = _set("true, yes, y, t, wahr, ja, vrai, oui, si, sí, verdadero")
 _NO = _set("false, no, n, falsch, nein, faux, non, falso")
-_FAILED = _set("f, fail, fails, failed, failure, broken, dead, died, death, event, uncensored, corrective")
+_FAILED = _set(
+    "f, fail, fails, failed, failure, broken, dead, died, death, event, uncensored, corrective, cm, breakdown, exact,"
+    "unplanned, unscheduled, corrective maintenance, ausfall, ausgefallen, defekt, panne, défaillance, fallo, falla,"
+    "falha, guasto"
+)
 _SURVIVED = _set(
     "s, c, suspended, suspension, susp, censored, censor, cens, right censored, survived, survivor, surviving, alive,"
     "running, working, operating, in service, ok, not failed, unfailed, no failure, still running, preventive, planned,"
-    "pass, passed, runout, run out"
+    "pass, passed, runout, run out, pm, preventative, preventive maintenance, end of observation, zensiert, intakt,"
+    "in betrieb, en service, censuré, censurado, en servicio"
 )
+_CENSORINGS = {
+    "left": _set("left, left censored, left censoring, lc"),
+    "interval": _set("interval, interval censored, interval censoring, ic"),
+    "right": _set("right, right censoring, rc"),
+}
 
 
 def _word(text: str) -> str:
@@ -36,6 +46,12 @@ def outcome_of(text: str) -> bool | None:
     """True for a word such as `failed`, false for one such as `suspended`, whatever the column is called."""
     word = " ".join(re.split(r"[-_\s]+", _word(text)))
     return True if word in _FAILED else False if word in _SURVIVED else None
+
+
+def censoring_of(text: str) -> str | None:
+    """Which of "left", "interval" and "right" a cell names, if any."""
+    word = " ".join(re.split(r"[-_\s]+", _word(text)))
+    return next((kind for kind, words in _CENSORINGS.items() if word in words), None)
 
 
 def status_of(text: str) -> bool | None:
@@ -142,6 +158,41 @@ def _name(words: list[str], with_unit: set[str]) -> Name:
     elif quantity in _TIME_NAMES or (words and not quantity and key not in ("s", "d", "min")):
         role, key = "time", quantity
     return Name(key, role, frozenset(hints))
+
+
+# A sense is only evidence: the cells must bear it out, and where no word is known the cells alone decide or ask.
+_SENSES = {
+    "install": r"install\w*|instal[ae]\w*|fitted|fitting|fitment|mounted|commission\w*|built|einbau\w*|eingebaut"
+    r"|inbetrieb\w*|pose|monta[gj]\w*|mise en service|^on$|^in$",
+    "start": r"t?start\w*|begin\w*|anfang\w*|debut|inicio|inizio|^(from|von|de|desde|t0)$",
+    "lower": r"lower|^(left|l|lo|low|xl)$|left (end|bound|limit)\w*|interval (start|begin)\w*|unter\w*|inferi\w+"
+    r"|(last|previous|letzte\w?|derniere?|ultim[ao]) (insp\w*|seen|ok|good|known|check\w*|pruf\w*|control\w*)",
+    "end": r"end|ende|stop|tstop|exit|finish\w*|remov\w*|replace\w*|retire\w*|decommission\w*|ausbau\w*|ausgebaut"
+    r"|depose|de[s]?monta[gj]\w*|retir\w+|fin|fine|fim|upper|ober\w*|superi\w+|found|^(off|out|to|bis|a|hasta)$"
+    r"|^(right|r|hi|high|xr)$|right (end|bound|limit)\w*",
+    "fail": r"(?<!not )(?<!non )fail\w*|ttf|deaths?|events|ausf[a]ll\w*|ausgefallen|pannes?|defaill\w*|fall[oa]s?"
+    r"|falhas?|guast[oi]",
+    "survive": r"(?<!left )(?<!interval )cens\w*|suspen\w*|surviv(or|ed|ing)\w*|withdraw\w*|unfailed|not failed"
+    r"|running|run ?outs?|zensiert\w*|uberleb\w+",
+    "now": r"current\w*|today|now|latest|as of|aktuell\w*|actuel\w*|actual",
+    "date": r"date|datum|fecha|data|\w+datum",
+    "year": r"year|yr|\w*jahr|annee|ano|anno",
+    "cumulative": r"cum|cumul\w*|kumul\w*|acumul\w*|accumul\w*",
+    "unit": r"asset|unit|machine|maschine|engine|system|equipment|vehicle|truck|pump|serial|tag|id|anlage|aircraft",
+    "group": r"part|component|type|typ|model|group|batch|lot|supplier|vendor|manufacturer|make|\w*teil|material",
+    "note": r"notes?|comments?|remarks?|description|bemerkung\w*|kommentar|technician|operator|inspector|by",
+    "aside": r"costs?|price|kosten|preis|cout|prix|costo|coste|eur|usd|gbp|downtime|down|labou?r|order|wo|ticket|serial",
+}
+_SENSE_PATTERNS = {sense: re.compile(rf"\b(?:{pattern})\b") for sense, pattern in _SENSES.items()}
+_QUANTITIES = UNITS | _TIME_WORDS | _set("meter, reading, odo, date")
+
+
+def senses_of(heading: str) -> frozenset[str]:
+    """What the words of a heading suggest, such as "install" for both "Hours at install" and "Einbaudatum"."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", heading[:200]) if not unicodedata.combining(c))
+    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text))
+    spellings = " ".join(words), " ".join(word for word in words if word not in _QUANTITIES)
+    return frozenset(sense for sense, pattern in _SENSE_PATTERNS.items() if any(map(pattern.search, spellings)))
 
 
 def yes_means_failure(heading: str) -> bool | None:

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from itertools import islice, repeat
 from typing import Any
 
-from symrep.data.grid import TOP, Grid, Native, Row, check_size
-from symrep.data.notation import is_number
+from symrep.data.grid import TOP, Grid, Native, Row, Zero, check_size
+from symrep.data.measures import is_value
 from symrep.errors import InputError, SymrepError, shown
 from symrep.extras import require
 
 MAX_SHEETS = 200
 _EXCEL_ROWS = 1_048_576
+_HIDING = re.compile(rb"""<(?:\w{1,9}:)?row\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*?\br=["'](\d{1,9})""")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -34,8 +35,8 @@ def read_workbook(content: bytes, file: str, sheet: str | int | None) -> Grid:
             formulas = (
                 load(io.BytesIO(content), read_only=True, keep_links=False)[chosen.title] if has_formulas else None
             )
-            grid = Grid(f"{file}, sheet {shown(chosen.title)}", [], [])
-            for number, row in _rows(chosen, formulas, file):
+            grid = Grid(f"{file}, sheet {shown(chosen.title)}", [], [], hidden=_hidden_rows(chosen))
+            for number, row in _rows(chosen, formulas, file, has_formulas and _is_calculated(content)):
                 grid.rows.append(row)
                 grid.numbers.append(number)
             return grid
@@ -66,6 +67,22 @@ def _inspect(content: bytes, file: str) -> bool:
     return False
 
 
+def _is_calculated(content: bytes) -> bool:
+    """Whether a spreadsheet saved the workbook. A program that only writes formulas leaves no chain of calculation."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        asks = "xl/workbook.xml" in names and re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
+        by_office = "docProps/app.xml" in names and b"LibreOffice" in archive.read("docProps/app.xml")
+        return not asks and (by_office or "xl/calcChain.xml" in names)
+
+
+def _hidden_rows(sheet: Any) -> frozenset[int]:
+    """The rows that were hidden, by hand or by a filter, of which openpyxl's streaming reader says nothing."""
+    with sheet._get_source() as stream:
+        text = stream.read()
+    return frozenset(int(match[1]) for match in _HIDING.finditer(text)) if b"hidden=" in text else frozenset()
+
+
 def _choose(sheets: list[Any], file: str, sheet: str | int | None) -> Any:
     if sheet is None:
         visible = [each for each in sheets if each.sheet_state == "visible"]
@@ -83,31 +100,41 @@ def _choose(sheets: list[Any], file: str, sheet: str | int | None) -> Any:
 
 
 def _holds_numbers(sheet: Any, file: str) -> bool:
-    return any(is_number(cell) for _, row in islice(_rows(sheet, None, file), TOP) for cell in row)
+    return any(is_value(cell) for _, row in islice(_rows(sheet, None, file, True), TOP) for cell in row)
 
 
-def _values(sheet: Any) -> Any:
+def _values(sheet: Any, *, bare: bool = True) -> Any:
     sheet.reset_dimensions()  # The stated extent of a sheet may be too small, which would hide rows.
-    return sheet.iter_rows(values_only=True)
+    return sheet.iter_rows(values_only=bare)
 
 
-def _rows(sheet: Any, formulas: Any, file: str) -> Iterator[tuple[int, Row]]:
+def _rows(sheet: Any, formulas: Any, file: str, is_calculated: bool) -> Iterator[tuple[int, Row]]:
     cells = 0
-    typed_rows = repeat(None) if formulas is None else _values(formulas)
-    for number, (values, typed) in enumerate(zip(_values(sheet), typed_rows, strict=False), 1):
+    typed_rows = repeat(None) if formulas is None else _values(formulas, bare=False)
+    for number, (values, typed) in enumerate(zip(_values(sheet, bare=formulas is None), typed_rows, strict=False), 1):
         cells += len(values)
         check_size(file, cells=cells)
         if number > _EXCEL_ROWS:
             raise InputError(f"{file}: it holds more than the limit of {_EXCEL_ROWS:,} rows in a sheet")
-        row = [_text(value) for value in values]
-        if typed and None in values:  # A formula that was never calculated must not pass for a blank.
-            for position, formula in enumerate(typed):
-                if values[position] is None and formula is not None and '""' not in str(formula):
-                    row[position] = formula if isinstance(formula, str) else "=..."
+        if typed is None:
+            row = [_text(value) for value in values]
+        else:
+            row = [_stored(cell, formula, is_calculated) for cell, formula in zip(values, typed, strict=True)]
         while row and not row[-1]:
             row.pop()
         if row:
             yield number, tuple(row)
+
+
+def _stored(cell: Any, typed: Any, is_calculated: bool) -> str:
+    """A cell that may hold a formula. One that was never calculated must pass neither for a blank nor for a zero."""
+    if typed.data_type != "f":
+        return _text(cell.value)
+    if cell.value is None and cell.data_type != "str":  # The value "" is stored as text.
+        return typed.value if isinstance(typed.value, str) else "=..."
+    if is_calculated or cell.value is None:
+        return _text(cell.value)
+    return Zero("0") if cell.value == 0 and not isinstance(cell.value, bool) else _text(cell.value)
 
 
 def _text(value: object) -> str:
