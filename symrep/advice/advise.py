@@ -4,17 +4,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symrep.advice.cautions import cautions
+from symrep.advice.compromise import compromise
 from symrep.advice.opinions import CLOSE_AIC, LawOpinion, NPIOpinion
 from symrep.advice.result import Advice
 from symrep.cycles.near_optimal import WITHIN
 from symrep.data.observations import LifetimeData, as_data
-from symrep.errors import PrecisionError, SymrepError
+from symrep.errors import InputError, PrecisionError, SymrepError
 from symrep.fitting.levels import one_number, read_level
 from symrep.fitting.ranking import Candidate, Ranking, rank
 from symrep.npi.renewal import NPIRenewal
+from symrep.npi.sample import unfit_for_npi
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE
 from symrep.numerics.quantity import Value
 from symrep.policies.age import AgeReplacement
+from symrep.policies.repair.policy import MinimalRepair
 
 _LAWS_SHOWN = 3
 _MOST_UNSEEN = 0.1  # The share of units that may outlast the record before NPI's saving means little.
@@ -33,9 +36,12 @@ def advise(
 ) -> Advice:
     """The replacement age under the law that fits `data` best, beside those of the next best laws and of NPI.
 
-    `laws` are the candidates and `start` their starting values, as `fit` takes them; by default every family but the
-    uniform. `level` is the confidence of the intervals. Ages that cost at most the share `within` more than the best
-    count as near-optimal.
+    Where laws that fit about as well disagree, the age is the one whose worst regret among them is least. For the
+    history of minimally repaired units the policy is `MinimalRepair`, and `failure_cost` is the cost of a repair.
+
+    `laws` are the candidates and `start` their starting values, as `fit` takes them; by default the usual families.
+    `level` is the confidence of the intervals. Ages that cost at most the share `within` more than the best count as
+    near-optimal.
     """
     observed, level, within = as_data(data), read_level(level), one_number(within, "within", WITHIN)
     costs = {
@@ -43,16 +49,23 @@ def advise(
         "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
     }
     rate = one_number(discount_rate, "discount_rate", NONNEGATIVE)
+    kind: type[AgeReplacement | MinimalRepair] = AgeReplacement
+    arguments = costs | {"discount_rate": rate}
+    if observed.is_minimally_repaired:
+        if rate:
+            raise InputError("discount_rate must be 0 for minimally repaired units, whose policy does not discount")
+        kind = MinimalRepair
+        arguments = {"preventive_cost": costs["preventive_cost"], "repair_cost": costs["failure_cost"]}
     ranking = rank(observed, laws, start)
-    opinions, unsolved = _by_laws(ranking, costs | {"discount_rate": rate}, level, every=laws is not None)
+    opinions, unsolved = _by_laws(ranking, kind, arguments, level, every=laws is not None)
     npi: tuple[NPIOpinion, ...] = ()
     notes = (
         [f"No fit, because no maximum of the likelihood was found: {', '.join(ranking.refused)}."]
         if ranking.refused
         else []
     )
-    if observed.is_truncated:
-        notes.append("NPI is left out: it needs units watched from new, and some entered this record late.")
+    if reason := unfit_for_npi(observed):
+        notes.append(f"NPI is left out: {reason}.")
     elif rate:
         notes.append("NPI is left out: it does not discount.")
     else:
@@ -62,20 +75,21 @@ def advise(
     near = opinions[0].policy.near_optimal(within)
     if is_open := laws is None and len(ranking.fits) == 1:
         unsolved.append("No law that allows for wear could be fitted, so the record cannot show whether a plan pays.")
-    warnings = (*unsolved, *cautions(observed, opinions, npi, near, within))
-    return Advice(observed, opinions, npi, near, within, warnings, tuple(notes), is_open)
+    middle = compromise(opinions, within, float(observed.times.max()))
+    warnings = (*observed.warnings, *unsolved, *cautions(observed, opinions, npi, near, within, middle))
+    return Advice(observed, opinions, npi, near, within, warnings, tuple(notes), is_open, middle)
 
 
 def _by_laws(
-    ranking: Ranking, arguments: Mapping[str, float], level: float, *, every: bool
+    ranking: Ranking, kind: Any, arguments: Mapping[str, float], level: float, *, every: bool
 ) -> tuple[tuple[LawOpinion, ...], list[str]]:
     """The best few laws and all that fit about as well, or `every` law; and why any of them gave no answer."""
     least, opinions, unsolved = min(fit.aic for fit in ranking.fits.values()), list[LawOpinion](), []
     for name, fit in ranking.fits.items():
         if every or len(opinions) < _LAWS_SHOWN or fit.aic - least <= CLOSE_AIC:
             try:
-                policy = AgeReplacement(fit.lifetime, **arguments)
-                interval = fit.optimum_interval(AgeReplacement, level=level, **arguments)
+                policy = kind(fit.lifetime, **arguments)
+                interval = fit.optimum_interval(kind, level=level, **arguments)
                 opinions.append(LawOpinion(name, fit, fit.aic - least, policy, policy.optimum(), interval))
             except SymrepError as error:
                 unsolved.append(f"The {name} law fits, but gave no optimum: {error}.")

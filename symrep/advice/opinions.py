@@ -7,6 +7,7 @@ from symrep.fitting.optimum_interval import OptimumInterval
 from symrep.fitting.result import Fit
 from symrep.npi.renewal import NPIRenewal
 from symrep.policies.age import AgeReplacement
+from symrep.policies.repair.policy import MinimalRepair
 
 CLOSE_AIC = 2.0
 """A law whose AIC is at most this far above the best fits about as well."""
@@ -14,12 +15,12 @@ CLOSE_AIC = 2.0
 
 @dataclass(frozen=True, eq=False)
 class LawOpinion:
-    """Age replacement under one fitted law. `excess_aic` is how far its AIC is above the best."""
+    """The policy under one fitted law. `excess_aic` is how far its AIC is above the best."""
 
     name: str
     fit: Fit
     excess_aic: float
-    policy: AgeReplacement
+    policy: AgeReplacement | MinimalRepair
     optimum: Optimum
     interval: OptimumInterval
 

@@ -3,19 +3,24 @@
 examples:
   symrep advise pumps.csv --preventive-cost 1 --failure-cost 10
   symrep advise pumps.xlsx --preventive-cost 800 --failure-cost 6500 --plot advice.png
+  symrep advise removals.csv --preventive-cost 1 --failure-cost 10 --as-of 2024-06-30 --by Part
 """
 
 import argparse
 import math
+import textwrap
+from functools import partial
 from typing import Any
 
 from symrep.advice.advise import advise
 from symrep.advice.opinions import LawOpinion
 from symrep.advice.result import Advice
-from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
+from symrep.cli.data_flags import add_data_arguments, answer_record, data_summary, say_what_was_read
 from symrep.cli.fit_output import add_law_arguments, fit_json, read_laws, read_start
-from symrep.cli.output import add_format, number_json, print_json, print_table, say
+from symrep.cli.output import add_format, number_json, print_table, say
 from symrep.cli.policy_output import add_cost_arguments, add_plot, optimum_json, write_plot
+from symrep.data.observations import LifetimeData
+from symrep.fitting.ranking import Candidate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,31 +31,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--within", metavar="SHARE", default="0.05", help="the extra cost that counts as near-optimal (default: 0.05)"
     )
     add_plot(parser, "the fits and the cost curves")
+    add_plot(parser, "the best fit on probability paper, with its band", "--plot-probability")
     add_format(parser)
     add_data_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    laws, start, data = read_laws(args), read_start(args), read_data(args)
-    if args.format == "text":  # Before any refusal, which a misread status column may explain.
-        say(data.describe(), "")
+    return answer_record(args, partial(_answer, read_laws(args), read_start(args)))
+
+
+def _answer(
+    laws: list[Candidate] | None, start: dict[str, str], data: LifetimeData, args: argparse.Namespace
+) -> dict[str, Any] | None:
+    say_what_was_read(data, args)
     settings = ("preventive_cost", "failure_cost", "discount_rate", "level", "within")
     advice = advise(data, laws=laws, start=start, **{name: getattr(args, name) for name in settings})
     write_plot(args.plot, lambda ax: _draw_both(advice, ax))
+    write_plot(args.plot_probability, lambda ax: advice.laws[0].fit.plot_probability(ax, level=args.level))
     if args.format == "json":
-        print_json(_as_json(advice))
-        return 0
+        return _as_json(advice)
     say(*advice.summary(), "")
     print_table(advice.table())
-    say("", "AIC gap: how much worse a law fits than the best; under 2 is about as well.", *advice.remarks())
-    return 0
+    remarks = advice.remarks()[len(data.warnings) :]  # Those about the record stand above the advice.
+    say("", "AIC gap: how much worse a law fits than the best; under 2 is about as well.", *remarks)
+    return None
 
 
 def _draw_both(advice: Advice, ax: Any) -> None:
     ax.figure.set_size_inches(7.5, 8)
     top, bottom = ax.figure.add_gridspec(2, 1, height_ratios=(4, 3))
     ax.set_subplotspec(top)
-    advice.plot(ax).set_title(advice.summary()[0])
+    headline = " ".join(advice.summary()[: 2 if advice.compromise else 1]).replace(" %", "%")
+    advice.plot(ax).set_title(textwrap.fill(headline, 85), fontsize="medium")
     advice.plot_fits(ax.figure.add_subplot(bottom))
 
 
@@ -67,11 +79,28 @@ def _law_json(law: LawOpinion) -> dict[str, Any]:
     )
 
 
+def _compromise_json(advice: Advice) -> dict[str, Any]:
+    """Where the laws disagree, the advice at the top is the compromise, priced under the first law."""
+    if (middle := advice.compromise) is None:
+        return {"compromise": None}
+    ranges = {name: list(map(number_json, getattr(middle, name))) for name in ("ages", "savings", "savings_at_time")}
+    return {
+        "time": number_json(middle.time),
+        "cost_rate": number_json(advice.laws[0].policy.cost_rate(middle.time)),
+        "saving": number_json(advice.saving),
+        "reason": "Laws that fit about as well disagree; this age has the least worst regret among them.",
+        "compromise": {"laws": list(middle.laws), "regret": number_json(middle.regret), **ranges},
+    }
+
+
 def _as_json(advice: Advice) -> dict[str, Any]:
     laws = [_law_json(law) for law in advice.laws]
     return {
         "data": data_summary(advice.data),
         **{key: laws[0][key] for key in ("law", "time", "time_interval", "cost_rate", "saving", "reason")},
+        **_compromise_json(advice),
+        "policy": "minimal repair" if advice.data.is_minimally_repaired else "age replacement",
+        "summary": advice.summary(),
         "level": advice.laws[0].interval.level,
         "within": advice.within,
         "near_optimal": list(map(number_json, advice.near_optimal)),

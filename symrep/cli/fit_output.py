@@ -24,7 +24,7 @@ def add_law_arguments(parser: argparse.ArgumentParser) -> None:
         "--law",
         action="append",
         help="a law to fit: weibull, 'weibull(shape=2)' with a parameter fixed, or a formula with unknowns such as "
-        "'hazard(a + b*x**2)'; may be repeated (default: every family but uniform)",
+        "'hazard(a + b*x**2)'; may be repeated (default: the usual families)",
     )
     parser.add_argument("--start", metavar="NAME=VALUE", action="append", help="a starting value; may be repeated")
     parser.add_argument("--level", default="0.95", help="the confidence level of the intervals (default: 0.95)")

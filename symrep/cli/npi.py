@@ -12,8 +12,8 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from symrep.cli.data_flags import add_data_arguments, data_summary, read_data
-from symrep.cli.output import number_json, number_text, print_json, print_table, say
+from symrep.cli.data_flags import add_data_arguments, answer_record, data_summary, say_what_was_read
+from symrep.cli.output import number_json, number_text, print_table, say
 from symrep.cli.policy_output import (
     add_cost_arguments,
     add_plot,
@@ -56,10 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    return answer_record(args, _answer)
+
+
+def _answer(data: "LifetimeData", args: argparse.Namespace) -> dict[str, Any] | None:
     from symrep.npi.one_cycle import NPIOneCycle
     from symrep.npi.renewal import NPIRenewal
 
-    data = _with_outcomes(read_data(args), args)
+    data = _with_outcomes(data, args)
     given = {name: getattr(args, name) for name in ("preventive_cost", "failure_cost", "upper_bound")}
     policies: dict[str, NPIPolicy] = {"one_cycle": NPIOneCycle(data, **given)}
     policies |= {f"renewal_{bound}": NPIRenewal(data, **given, bound=bound) for bound in ("upper", "lower")}
@@ -68,10 +72,13 @@ def run(args: argparse.Namespace) -> int:
     write_plot(args.plot_survival, policies["one_cycle"].plot_survival)
     if args.format == "json":
         each = {name: _json(result, args.digits) for name, result in results.items()}
-        print_json(each["one_cycle"] | each | {"data": data_summary(data)})
-    else:
-        _report(data, list(results.values()), args)
-    return 0
+        warnings = [
+            *data.warnings,
+            *(text.removeprefix("Warning: ") for text in _warnings(data, list(results.values()))),
+        ]
+        return each["one_cycle"] | each | {"data": data_summary(data), "warnings": warnings}
+    _report(data, list(results.values()), args)
+    return None
 
 
 def _with_outcomes(data: "LifetimeData", args: argparse.Namespace) -> "LifetimeData":
@@ -101,7 +108,8 @@ def _json(result: _Result, digits: int | None) -> dict[str, Any]:
 
 
 def _report(data: "LifetimeData", results: list[_Result], args: argparse.Namespace) -> None:
-    say(data.describe(), "", *_advice(results, data.times.max(), args.digits), *_warnings(data, results), "")
+    say_what_was_read(data, args)
+    say(*_advice(results, data.times.max(), args.digits), *_warnings(data, results), "")
     _print_results(results, args.digits, is_bounded=args.upper_bound is not None)
     say(
         "",

@@ -141,6 +141,11 @@ class Column:
         return shown(self.heading) if self.heading else str(self.number)
 
     @property
+    def handle(self) -> str:
+        """The column in a flag: its heading if that is easy to type, or else its number."""
+        return self.heading if re.fullmatch(r"[A-Za-z]{1,20}", self.heading) else str(self.number)
+
+    @property
     def first(self) -> int:
         """The index of the first cell that holds anything."""
         return next((index for index, cell in enumerate(self.cells) if cell), 0)

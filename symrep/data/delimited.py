@@ -107,12 +107,9 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
         mark: [row for row in rows if (len(row) > 1 or mark == _SINGLE) and any(map(is_value, row))]
         for mark, rows in splits.items()
     }
-    # In `790 h` the word is a unit, and in `790 worn` it is a column, unless it is the same in every row.
-    words = {row[0].split()[-1].strip("+.") for row in data[_SINGLE] if " " in row[0] and not is_number(row[0])}
-    if len(words) > 1 and not all(is_unit(word) for word in words if word):
-        data[_SINGLE] = [row for row in data[_SINGLE] if is_number(row[0])]
-    elif words and len(data[_SINGLE]) >= max(len(rows) for rows in data.values()) - 1 and not _has_columns(splits):
+    if _is_one_column_with_units(data):
         return _SINGLE
+    data[_SINGLE] = [row for row in data[_SINGLE] if " " not in row[0] or is_number(row[0])]
 
     def digits(mark: str) -> int:
         return sum(sum(map(str.isdigit, cell)) for row in data[mark] for cell in row if is_value(cell))
@@ -144,11 +141,12 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
     return _columns_or_numbers(_SPACE, sample, splits, file, decimal)
 
 
-def _has_columns(splits: dict[str, list[Row]]) -> bool:
-    """Whether any mark splits most of the lines."""
-    return any(2 * sum(len(row) > 1 for row in splits[mark]) > len(splits[mark]) + 1 for mark in _MARKS[:3]) or all(
-        len(row) > 1 for row in splits[","]
-    )
+def _is_one_column_with_units(data: dict[str, list[Row]]) -> bool:
+    """In `790 h` the word is a unit. In `790 worn` it is a column, unless it is the same in every row."""
+    cells = [row[0] for row in data[_SINGLE] if " " in row[0] and not is_number(row[0])]
+    words = {word for cell in cells for word in re.findall(r"[^\W\d]+", cell)}
+    is_whole = bool(cells) and 2 * len(data[_SINGLE]) > max(map(len, data.values()))
+    return is_whole and (len(words) < 2 or all(map(is_unit, words)))
 
 
 def _columns_or_numbers(

@@ -51,15 +51,17 @@ def refuse_unsure(plan: Plan) -> None:
         if plan.is_open("status") and may_mark_survivors(column):
             if knows_survivors and column.follows(time.filled):
                 plan.explained.append(column)
-            elif not ("survivors" in plan.roles and "count" in plan.roles) and not _is_last_seen(plan, column):
+            elif not plan.is_table and not _is_last_seen(plan, column):
                 readings = [*status_readings(column), Reading(column_flags(status="none"), "it does not")]
                 if column.is_numeric and len(column.distinct) > 2 and "install" not in plan.roles:
                     readings[:-1] = list_readings(time, column)[:1]
                 raise plan.refusal(column, "it may say which units failed", readings)
         for role in ("entry", "count"):
-            if plan.is_open(role) and role in column.name.hints and column.is_numeric and not column.counts_rows:
-                if not column.is_years if role == "entry" else column.is_whole:
-                    raise unsure(plan, column, role)
+            is_hinted = (
+                plan.is_open(role) and role in column.name.hints and column.is_numeric and not column.counts_rows
+            )
+            if is_hinted and (not column.is_years if role == "entry" else column.is_whole):
+                raise unsure(plan, column, role)
         if not plan.is_headed and plan.options.columns["time"] is None:
             problem = f"it has no heading; add a header, or ignore it with --time-column {time.number}"
             raise plan.grid.error(problem, column.first, column.label)
@@ -85,7 +87,7 @@ def doubt_unused(plan: Plan, failed: NDArray[np.bool_], by: Column | None) -> No
             "say which units failed": _as_status(plan, column, failed),
             "count units": _as_count(plan, column),
             "hold a second age": _as_age(plan, column),
-            "part the units into groups, which are now pooled": _as_group(plan, column, failed),
+            "name groups, which are pooled": _as_group(plan, column, failed),
         }
         if meanings := [meaning for meaning, readings in found.items() if readings]:
             readings = [reading for readings in found.values() for reading in readings]
@@ -100,10 +102,15 @@ def _is_category(column: Column, most: int) -> bool:
     return len(column.tally) <= most and 2 * len(column.tally) <= len(column.cells) + 1
 
 
+def _names_many_units(column: Column) -> bool:
+    """The machines of a fleet are no groups; two of them may well be."""
+    return names_units(column) and len(column.tally) > 2
+
+
 def _as_status(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
-    if "aside" in column.senses or plan.options.columns["status"] is not None and "status" not in plan.roles:
+    if "aside" in column.senses or (plan.options.columns["status"] is not None and "status" not in plan.roles):
         return []
-    if "survivors" in plan.roles and "install" not in plan.roles:
+    if plan.is_table or ("survivors" in plan.roles and "install" not in plan.roles):
         return []
     if "status" in plan.roles:  # A second column matters if it calls some of the failures planned.
         if not _is_category(column, _MOST_GROUPS):
@@ -113,9 +120,9 @@ def _as_status(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Re
     if column.is_dates:
         is_open = not column.filled[failed].all() and not plan.roles["time"].is_dates
         return status_readings(column) if is_open else []
-    if "note" in column.senses or names_units(column) or len(set(column.codes[failed].tolist())) < 2:
+    if "person" in column.senses or _names_many_units(column) or len(set(column.codes[failed].tolist())) < 2:
         return []
-    has_blanks = any(map(is_missing, column.tally)) and not column.is_numeric
+    has_blanks = any(map(is_missing, column.tally)) and not column.is_numeric and "note" not in column.senses
     return status_readings(column) if has_blanks or _is_category(column, 2 if column.is_numeric else 6) else []
 
 
@@ -123,12 +130,15 @@ def _may_count(plan: Plan, column: Column) -> bool:
     if not column.is_numeric or column.senses & {"aside", "year", "date", "install"} or not column.is_whole:
         return False
     is_plural = " of " in column.heading.casefold() or column.name.key.endswith("s")
-    if "time" in column.name.hints or column.name.role == "time" or ("other" in column.name.hints and not is_plural):
+    if "time" in column.name.hints or column.name.role == "time":
+        return False
+    recurs = 4 * len(column.distinct) <= 3 * len(column.cells)
+    if "other" in column.name.hints and not is_plural and not (recurs and "1" in column.distinct):
         return False
     if column.is_serial or column.is_years or names_units(column) or holds_statuses(column):
         return False
     # Counts recur, or include a small one; measurements and serial numbers do neither.
-    return is_plural or np.nanmin(column.rough) <= 10 or 4 * len(column.distinct) <= 3 * len(column.cells)
+    return is_plural or float(np.nanmin(column.rough)) <= 10 or recurs
 
 
 def _as_count(plan: Plan, column: Column) -> list[Reading]:
@@ -136,7 +146,7 @@ def _as_count(plan: Plan, column: Column) -> list[Reading]:
         return []
     if plan.is_open("count"):
         return [Reading(column_flags(count=column), "each row stands for so many units")]
-    if "count" in plan.roles and plan.is_open("status", "survivors"):
+    if "count" in plan.roles and plan.is_open("status", "survivors", "tested"):
         return [Reading(column_flags(survivors=column), "it counts the survivors at each age")]
     return []
 
@@ -172,9 +182,9 @@ def _as_age(plan: Plan, column: Column) -> list[Reading]:
 
 def _as_group(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
     most = 200 if "group" in column.senses else _MOST_GROUPS
-    if column.senses & {"note", "aside", "year", "date"} and "group" not in column.senses:
+    if column.senses & {"person", "aside", "year", "date"} and "group" not in column.senses:
         return []
-    if not _is_category(column, most) or names_units(column) or (column.is_years and len(column.distinct) > 2):
+    if not _is_category(column, most) or _names_many_units(column) or (column.is_years and len(column.distinct) > 2):
         return []
     if plan.options.columns["status"] is not None and "status" not in plan.roles and may_mark_survivors(column):
         return []
@@ -186,7 +196,7 @@ def _as_group(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Rea
         return []
     if column.follows(failed) or ("fail" in column.senses and not of_survivors):
         return []
-    if 2 * column.tally[""] > len(column.cells) and "group" not in column.senses:
+    if (5 if "note" in column.senses else 2) * column.tally[""] > len(column.cells) and "group" not in column.senses:
         return []
     first = next(cell for cell in column.tally if cell)
-    return [by_group(column), Reading(flag("where", f"{column.number}={first}"), f"only {shown(first, 20)} is wanted")]
+    return [by_group(column), Reading(flag("where", f"{column.handle}={first}"), f"only {shown(first, 20)} is wanted")]

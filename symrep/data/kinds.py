@@ -1,4 +1,4 @@
-"""What kind of record it is: ages, separate lists, a life table, two readings, two dates or inspections.
+"""What kind of record it is: ages, two lists, a life table, two readings, two dates, inspections or a history.
 
 Headings propose and cells decide. Where they leave two readings, the plausible one is taken with a warning.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from symrep.data.columns import Column, listed
 from symrep.data.plan import Plan
-from symrep.data.readings import Reading, choices, column_flags, ignoring, list_readings, span_readings
+from symrep.data.readings import Reading, choices, column_flags, span_readings
 from symrep.data.roles import (
     age_columns,
     find_named,
@@ -20,6 +20,7 @@ from symrep.data.roles import (
     unnamed_columns,
 )
 from symrep.data.statuses import holds_statuses, names_censoring, speaks_for_itself, status_readings
+from symrep.data.tallies import find_life_table, find_two_lists, refuse_lone_counts
 from symrep.data.units import find_history
 from symrep.data.vocabulary import is_missing
 
@@ -29,18 +30,20 @@ _MOST_COMPARED = 8
 
 def assign_roles(plan: Plan) -> None:
     """Give a role to each column that has one."""
-    if plan.is_open("survivors", "status", "count"):
-        _life_table(plan)
+    if plan.is_open("survivors", "tested", "status", "count"):
+        find_life_table(plan)
     if plan.is_open("survivors", "status", "install", "after") and not plan.is_history:
-        _two_lists(plan)
-    if plan.is_open("install", "after") and "survivors" not in plan.roles or _is_table(plan):
+        find_two_lists(plan)
+    if (plan.is_open("install", "after") and "survivors" not in plan.roles) or plan.is_table:
         _two_numbers(plan)
     _dates(plan)
     if "time" not in plan.roles:
         plan.roles["time"] = find_time(plan)
     if "install" in plan.roles and plan.is_open("survivors"):
         _last_seen(plan)
-    if plan.is_open("status") and not _is_table(plan) and (column := find_status(plan)):
+    if plan.is_open("status", "count", "after") and not any(plan.values.values()):
+        refuse_lone_counts(plan)
+    if plan.is_open("status") and not plan.is_table and (column := find_status(plan)):
         plan.roles["status"] = column
     for role in ("entry", "count"):
         if plan.is_open(role) and (column := find_named(plan, role)):
@@ -50,49 +53,6 @@ def assign_roles(plan: Plan) -> None:
     plan.unit_words = find_unit_words(plan)
     plan.explained += [plan.unit_words] if plan.unit_words else []
     find_history(plan)
-
-
-def _is_table(plan: Plan) -> bool:
-    return "survivors" in plan.roles and "count" in plan.roles
-
-
-def _outcome_columns(plan: Plan, columns: list[Column]) -> tuple[Column, Column] | None:
-    """The one column whose heading speaks of failures, and the one whose heading speaks of survivors."""
-    numeric = [column for column in columns if column.is_numeric and not column.senses & {"cumulative", "aside"}]
-    failures = [column for column in numeric if column.senses & {"fail", "survive"} == {"fail"}]
-    survivors = [column for column in numeric if column.senses & {"fail", "survive"} == {"survive"}]
-    # "Running hours" are everyone's ages, unless nothing else speaks of survivors.
-    failures, survivors = ([c for c in side if c.name.role != "time"] or side for side in (failures, survivors))
-    return (failures[0], survivors[0]) if len(failures) == len(survivors) == 1 else None
-
-
-def _life_table(plan: Plan) -> None:
-    """Ages, each with a number of failures and a number of survivors."""
-    pair = _outcome_columns(plan, [c for c in plan.free if c.name.role != "time" and "time" not in c.name.hints])
-    if pair is None or not all(column.is_whole for column in pair):
-        return
-    ages = [column for column in age_columns(plan) + unnamed_columns(plan) if column not in pair]
-    are_flags = all(holds_statuses(column) for column in pair) and not all(c.name.key.endswith("s") for c in pair)
-    if ("time" in plan.roles or ages) and not (are_flags and all(np.nanmax(column.rough) <= 1 for column in pair)):
-        plan.roles["count"], plan.roles["survivors"] = pair
-
-
-def _two_lists(plan: Plan) -> None:
-    """The ages of failures in one column, and those of survivors in another."""
-    stated = [plan.roles["time"]] if "time" in plan.roles else []
-    pair = _outcome_columns(plan, stated + plan.free)
-    if pair is None or any(map(holds_statuses, pair)) or stated not in ([], [pair[0]]):
-        return
-    others = [column for column in plan.free if column not in pair]
-    takes_turns = not (pair[0].filled & pair[1].filled).any()
-    if any(column.senses & _STARTS and column.is_numeric for column in others):
-        return
-    if not takes_turns and any(c.name.role in ("time", "status", "count") or speaks_for_itself(c) for c in others):
-        return
-    plan.roles["time"], plan.roles["survivors"] = pair
-    if not takes_turns and any(not column.counts_rows for column in others):
-        problem = f"Columns {listed(list(pair))} are read as two lists, though a row may describe one unit"
-        plan.doubt(problem, [list_readings(*pair)[0], ignoring(pair[1], f"{pair[0].label} alone holds the ages")])
 
 
 def _two_numbers(plan: Plan) -> None:
@@ -152,7 +112,7 @@ def _meaning(plan: Plan, start: Column, end: Column) -> tuple[str | None, bool]:
     has_count = "count" in plan.roles or any(column.name.role == "count" for column in others)
     if "install" in start.senses:
         return "install", True
-    if "lower" in start.senses or _has_stars(start, end) or any(map(names_censoring, others)) or _is_table(plan):
+    if "lower" in start.senses or _has_stars(start, end) or any(map(names_censoring, others)) or plan.is_table:
         return "after", True
     if start.is_years and end.is_years:
         return "install", "year" in start.senses | end.senses
@@ -166,7 +126,7 @@ def _meaning(plan: Plan, start: Column, end: Column) -> tuple[str | None, bool]:
     if is_open_ended:
         raise plan.refusal(end, f"with {start.label} it allows several readings", span_readings(start, end)[:2])
     # Start, stop and event are the usual names in survival analysis, where most units are watched from new.
-    return "entry", end.name.key in ("stop", "tstop") and 2 * np.count_nonzero(start.rough == 0) >= len(start.cells)
+    return "entry", end.name.key in ("stop", "tstop") and bool(np.mean(start.rough == 0) >= 0.5)
 
 
 def _has_stars(start: Column, end: Column) -> bool:
@@ -178,7 +138,7 @@ def _are_bins(start: Column, end: Column) -> bool:
     """Whether the rows name stretches of one grid of ages, which meet and do not overlap."""
     proper = start.rough < end.rough
     lower, upper = np.unique(np.stack([start.rough[proper], end.rough[proper]]), axis=1)
-    meeting = np.count_nonzero(lower[1:] == upper[:-1])
+    meeting = int(np.count_nonzero(lower[1:] == upper[:-1]))
     return len(lower) > 2 and bool((lower[1:] >= upper[:-1]).all()) and 2 * meeting >= len(lower)
 
 
@@ -199,8 +159,9 @@ def _bin_counts(plan: Plan) -> None:
     if status and "fail" in status.senses and status.is_whole and np.nanmax(status.rough) > 1:
         if plan.options.columns["status"] is None and not counts and not any(plan.values.values()):
             plan.roles["count"] = plan.roles.pop("status")
-    elif len(counts) == 1 and not counts[0].counts_rows and not holds_statuses(counts[0]) and _are_bins(start, end):
-        if len(set(zip(start.cells, end.cells, strict=True))) == len(start.cells):
+    elif len(counts) == 1 and not counts[0].counts_rows and not holds_statuses(counts[0]):
+        is_one_row_each = len(set(zip(start.cells, end.cells, strict=True))) == len(start.cells)
+        if is_one_row_each and _are_bins(start, end):
             plan.roles["count"] = counts[0]
 
 
@@ -214,8 +175,9 @@ def _dates(plan: Plan) -> None:
     pair = _date_pair(plan, dated, is_needed=not ages)
     if pair is None:
         # One date for each event: a repair history, if no column can hold ages.
-        if not (ages or time) and len(dated) == 1 and all(column.is_serial for column in unnamed_columns(plan)):
-            plan.roles["time"] = dated[0]
+        events = [column for column in dated if "fail" in column.senses] or dated
+        if not (ages or time) and len(events) == 1 and all(column.is_serial for column in unnamed_columns(plan)):
+            plan.roles["time"] = events[0]
         return
     start, end = pair
     by_dates = Reading(column_flags(install=start, time=end), "the age is the time between the dates")
@@ -226,9 +188,9 @@ def _dates(plan: Plan) -> None:
         return
     is_chosen = time is not None and "install" in plan.roles
     plan.roles["install"], plan.roles["time"] = pair
-    if plan.is_open("after") and not (takes_turns := not end.filled.all()):
-        inspected = [c for c in plan.free if c.is_dates and "lower" in c.senses and is_below(c, end)]
-        plan.roles |= {"after": inspected[0]} if len(inspected) == 1 and not takes_turns else {}
+    inspected = [c for c in plan.free if c.is_dates and "lower" in c.senses and is_below(c, end)]
+    if plan.is_open("after", "survivors") and len(inspected) == 1 and end.filled.all():
+        plan.roles["after"] = inspected[0]
     if is_chosen:
         return
     for column in unnamed_columns(plan):
@@ -266,7 +228,7 @@ def _date_pair(plan: Plan, dated: list[Column], *, is_needed: bool) -> tuple[Col
 
 def _is_mostly_before(start: Column, end: Column) -> bool:
     """A loose test, since the order of day and month is not settled yet."""
-    return np.count_nonzero(start.rough < end.rough) > np.count_nonzero(start.rough > end.rough)
+    return bool(np.count_nonzero(start.rough < end.rough) > np.count_nonzero(start.rough > end.rough))
 
 
 def _ages_beside_dates(plan: Plan, age: Column, start: Column, end: Column, by_dates: Reading) -> None:
@@ -274,11 +236,12 @@ def _ages_beside_dates(plan: Plan, age: Column, start: Column, end: Column, by_d
     if not _is_difference(age, start, end):
         problem = f"Column {age.label} is read as the ages, but it does not follow the time between the dates"
         plan.doubt(problem, [by_dates, Reading(column_flags(time=age), "it does hold the ages")])
-    elif not end.filled.all() and plan.is_open("status") and not any(plan.values.values()) and not find_status(plan):
-        if blanks := [cell for cell in end.tally if is_missing(cell)]:
-            plan.roles["status"], plan.values = end, {"survivor": blanks}
-            readings = [*status_readings(end), Reading(column_flags(status="none"), "every unit failed")]
-            plan.doubt(f"Rows with a date in {end.label} are read as failures, and the others as survivors", readings)
+        return
+    blanks = [cell for cell in end.tally if is_missing(cell)]
+    if blanks and plan.is_open("status") and not any(plan.values.values()) and not find_status(plan):
+        plan.roles["status"], plan.values = end, {"survivor": blanks}
+        readings = [*status_readings(end), Reading(column_flags(status="none"), "every unit failed")]
+        plan.doubt(f"Rows with a date in {end.label} are read as failures, and the others as survivors", readings)
 
 
 def _last_seen(plan: Plan) -> None:

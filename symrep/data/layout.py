@@ -161,10 +161,9 @@ def _find_header(grid: Grid, wanted: Collection[str]) -> int | None:
             return best
     # So may lines such as "Exported, 2024-01-05", which are narrower than a header, whatever its words.
     for i in range(first + 1, min(end, len(top) - 1, 20)):
-        is_wider = len(_filled(top[i])) > max(len(_filled(row)) for row in top[:i] if _has_number(row))
+        is_wider = all(len(_filled(row)) < len(_filled(top[i])) for row in top[:i])
         if is_wider and not any(map(_may_be_value, _filled(top[i]))) and _has_number(top[i + 1]):
-            if all(len(_filled(row)) < len(_filled(top[i])) for row in top[:i]):
-                return i
+            return i
     if first == 0:
         return None
     wide = len(_filled(top[first])) > 1

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symrep.data.arrays import BadObservation, Floats, Numbers, difference
+from symrep.data.columns import Column
 from symrep.data.grid import row_list
 from symrep.data.history import SIGNIFICANT
 from symrep.data.observations import LifetimeData
@@ -50,7 +51,9 @@ def lives_of(plan: Plan, scale: Scale) -> Lives:
     values = {role: numbers.values for role, numbers in scale.values.items()}
     times, after, entry = values["time"], values.get("after"), values.get("entry")
     is_open = np.isnan(times)
-    is_apart = "survivors" in values and "install" not in values
+    is_apart = plan.is_table or ("survivors" in values and "install" not in values)
+    if "tested" in values and "count" not in values:
+        raise plan.grid.error("--tested-column needs the numbers found failed; name them with --count-column")
     outcomes = _outcomes(plan, scale, is_open, is_apart)
     if after is not None:
         times, after = _between(plan, times, after, outcomes)
@@ -75,14 +78,27 @@ def lives_of(plan: Plan, scale: Scale) -> Lives:
         entry = np.nan_to_num(entry, nan=0.0, posinf=math.inf)
     typed = {} if "install" in values else scale.values["time"].typed
     lives = Lives(np.arange(len(times)), times, failed, after, entry, values.get("count"), typed)
-    return _with_survivors(plan, lives, values["survivors"]) if is_apart else lives
+    return _with_survivors(plan, lives, _survivors(plan, values)) if is_apart else lives
+
+
+def _survivors(plan: Plan, values: dict[str, Floats]) -> Floats:
+    """The column of survivors, or what the numbers tested or at risk leave for it."""
+    role = "tested" if "tested" in values else "survivors"
+    if role == "survivors" and not (plan.is_table and "risk" in plan.roles[role].senses):
+        return values[role]
+    left = values[role] - np.nan_to_num(values["count"])
+    if role == "survivors":
+        left -= np.append(values[role][1:], 0)
+        plan.grid.notes.append("Units at risk that neither fail nor reach the next row are survivors of their row.")
+    _refuse(plan, role, ~(left >= 0), "it is too few for the failures, or for the row below; correct it")
+    return left
 
 
 def _outcomes(plan: Plan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcomes:
     grid, status = plan.grid, plan.roles.get("status")
     marked = np.array([_BY_MARK[mark] for mark in scale.marks], dtype=np.int8)
     if status and not is_apart:
-        outcomes, note = read_statuses(grid, status, plan.values, is_open)
+        outcomes, note = read_statuses(grid, status, _letters(plan, status) or plan.values, is_open)
         grid.notes.insert(0, note)
         if scale.marks:
             _refuse(
@@ -104,11 +120,22 @@ def _outcomes(plan: Plan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcom
         example = plan.roles["time"].cells[next(i for i, mark in enumerate(scale.marks) if mark)]
         grid.notes.insert(0, f"Marks such as that of {shown(example)} say which times are censored.")
         return np.where(is_open, SURVIVED, marked).astype(np.int8)
+    if "tested" in plan.roles:
+        grid.notes.insert(0, "Each unit was inspected once, so a failure lies at any age before its time.")
+        return np.full(len(is_open), FAILED_BEFORE, dtype=np.int8)
     if is_open.any() and not is_apart:
         grid.notes.insert(0, "With no status column, a row with an end is a failure, and one without is a survivor.")
     elif not is_apart:
         grid.notes.insert(0, "With no status column, every time is a failure.")
     return np.where(is_open, SURVIVED, FAILED).astype(np.int8)
+
+
+def _letters(plan: Plan, status: Column) -> dict[str, list[str]] | None:
+    """Beside two inspections, I and L are interval and left; elsewhere I may as well be "in service"."""
+    letters = {cell.upper() for cell in status.tally}
+    if "after" not in plan.roles or any(plan.values.values()) or not letters & {"I", "L"} or letters - set("FEILSRC"):
+        return None
+    return {"failed": sorted(letters & set("FEI")), "left": sorted(letters & {"L"})}
 
 
 def _between(plan: Plan, upper: Floats, lower: Floats, outcomes: Outcomes) -> tuple[Floats, Floats]:
@@ -153,7 +180,7 @@ def _with_survivors(plan: Plan, failures: Lives, column: Floats) -> Lives:
     else:
         times, count = np.tile(failures.times, 2), np.nan_to_num(np.concatenate([failures.count, column]), posinf=1e300)
         kept = count != 0
-        if failures.after is not None:
+        if failures.after is not None and "tested" not in plan.roles:
             plan.grid.notes.append("The survivors of an interval are taken to have reached its end.")
     after = None if failures.after is None else np.concatenate([failures.after, times[size:]])
     entry = None if failures.entry is None else np.tile(failures.entry, 2)

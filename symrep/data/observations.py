@@ -248,7 +248,7 @@ class LifetimeData:
         """How many failures and survivors there are and, for a file, how it was read."""
         text = f"{_many(self.failures, 'failure')} and {_many(self.survivors, 'survivor')}"
         if inspected := np.count_nonzero(self.after < self.times):
-            text = text.replace(" and ", f" ({inspected:,} known only to within an interval) and ")
+            text = text.replace(" and ", f" ({inspected:,} within intervals) and ")
         if self.is_minimally_repaired:
             text = _many(self.failures, "failure")
         elif self.is_truncated:

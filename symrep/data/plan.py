@@ -8,7 +8,7 @@ from symrep.data.grid import Grid
 from symrep.data.readings import Reading, choices
 from symrep.errors import InputError
 
-ROLES = ("time", "status", "entry", "count", "install", "after", "survivors", "unit")
+ROLES = ("time", "status", "entry", "count", "install", "after", "survivors", "tested", "unit")
 SINGLE = "single"
 """In place of a unit column: every row belongs to one unit."""
 
@@ -69,6 +69,11 @@ class Plan:
     @property
     def is_headed(self) -> bool:
         return any(column.heading for column in self.columns)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether each row counts both failures and survivors."""
+        return "count" in self.roles and bool(self.roles.keys() & {"survivors", "tested"})
 
     def is_open(self, *roles: str) -> bool:
         """Whether none of `roles` has a column, or was ruled out by the user."""

@@ -59,6 +59,7 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
     install_column: _Choice = None,
     after_column: _Choice = None,
     survivors_column: _Choice = None,
+    tested_column: _Choice = None,
     unit_column: _Choice = None,
     ignore_column: _Values = None,
     failed_value: _Values = None,
@@ -95,6 +96,8 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
         When each failed unit was last seen working.
     survivors_column : str or int
         The times of the survivors or, beside a count of failures, their numbers.
+    tested_column : str or int
+        How many units were inspected, once, at each time; the count is of those found failed.
     unit_column : str or int
         The units of a repair history, whose times are cumulative; "single" if all rows are of one unit.
     ignore_column : str or int, or several
@@ -233,16 +236,16 @@ def _grid(given: Mapping[str, Any], decimal: str | None) -> Grid:
 def _add_notes(plan: Plan, scale: Scale, by: Column | None) -> None:
     grid, options = plan.grid, plan.options
     if "install" in plan.roles:
-        grid.notes.append(f"The age is the time less the install{f', in {_unit_name(scale)}' if scale.unit else ''}.")
+        grid.notes.append(f"Ages count from the install{f', in {_unit_name(scale)}' if scale.unit else ''}.")
     elif scale.unit:
         grid.notes.append(f"Ages are in {_unit_name(scale)}.")
     if options.as_of and math.isnan(scale.as_of):
         grid.notes.append("The ages are given, so --as-of has no effect.")
     if options.repairs and not plan.is_history:
         raise grid.error("--repairs is given, but this is no repair history; name its units with --unit-column")
-    if "count" in plan.roles and "survivors" not in plan.roles:
-        if empty := [grid.numbers[i] for i in (scale.values["count"].values == 0).nonzero()[0]]:
-            grid.notes.append(f"The count is 0 in {row_list(empty)}.")
+    is_counted = "count" in plan.roles and not plan.is_table
+    if is_counted and (empty := [grid.numbers[i] for i in (scale.values["count"].values == 0).nonzero()[0]]):
+        grid.notes.append(f"The count is 0 in {row_list(empty)}.")
     if others := [column for column in plan.unused if column not in (by, plan.unit_words)]:
         grid.notes.append(f"Not used: column{'s' if others[1:] else ''} {listed(others)}.")
 

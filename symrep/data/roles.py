@@ -7,7 +7,7 @@ import numpy as np
 from symrep.data.columns import Column, listed
 from symrep.data.measures import is_unit, unit_of
 from symrep.data.plan import Plan
-from symrep.data.readings import Reading, choices, column_flags, list_readings, span_readings
+from symrep.data.readings import Reading, choices, column_flags, ignoring, list_readings, span_readings
 from symrep.data.statuses import holds_statuses, names_censoring, read_statuses, speaks_for_itself
 from symrep.errors import InputError
 
@@ -33,6 +33,7 @@ def unnamed_columns(plan: Plan) -> list[Column]:
         and not (column.heading and ("other" in column.name.hints or "aside" in column.senses))
         and not (column.counts_rows and plan.is_headed)
         and not holds_statuses(column)
+        and not column.distinct <= {"-1", "0", "1"}
     ]
 
 
@@ -50,7 +51,9 @@ def find_time(plan: Plan) -> Column:
     unnamed = unnamed_columns(plan)
     named = [column for column in free if column.name.role == "time"]
     # Under unknown headings, two values are more likely a status than ages, and serial numbers are no ages.
-    likely = [column for column in unnamed if len(column.distinct) > 2 and not column.is_serial]
+    likely = [
+        column for column in unnamed if len(column.cells) < 8 or (len(column.distinct) > 2 and not column.is_serial)
+    ]
     for candidates in (age_columns(plan), named, likely if plan.is_headed and len(likely) == 1 else unnamed):
         if len(candidates) > 1:
             raise _several_times(plan, candidates)
@@ -62,9 +65,14 @@ def find_time(plan: Plan) -> Column:
 
 
 def _doubt_serial(plan: Plan, column: Column) -> None:
-    if column.heading and (column.is_serial or (column.is_years and len(column.cells) > 4)):
+    is_long = len(column.cells) > 4 and len({len(cell) for cell in column.cells}) == 1 and column.is_whole
+    has_dates = any(other.is_dates for other in plan.free)
+    if column.heading and (
+        column.is_serial or (is_long and (column.is_years or has_dates or len(column.cells[0]) > 5))
+    ):
         problem = f"Column {column.label} is read as the ages, but it looks like serial numbers or years"
-        plan.doubt(problem, [Reading(column_flags(time=column), "it does hold ages")])
+        readings = [Reading(column_flags(time=column), "it does hold ages")]
+        plan.doubt(problem, readings + [ignoring(column, "the dates give the ages")] * has_dates)
 
 
 def _several_times(plan: Plan, columns: list[Column]) -> InputError:

@@ -35,7 +35,7 @@ class Scale:
 def read_scale(plan: Plan) -> Scale:
     """Read every column that has a role, other than the status and the unit."""
     columns = {role: column for role, column in plan.roles.items() if role not in ("status", "unit")}
-    counts = {"count", "survivors"} if "count" in columns and "install" not in columns else {"count"}
+    counts = {"count", "survivors"} if "count" in columns and "install" not in columns else {"count", "tested"}
     timed = {role: columns[role] for role in _TIMED if role in columns and role not in counts}
     if not any(column.is_dates for column in timed.values()):
         return _numbers(plan, columns, timed)
@@ -89,7 +89,7 @@ def _date_order(plan: Plan, columns: dict[str, Column], spellings: dict[str, Spe
         return plan.options.date_order
     orders = likely_orders(spellings.values())
     unsure = [cell for cell, found in spellings.items() if found.order is None and found.numbers[0] != found.numbers[1]]
-    if len(orders) > 1:
+    if len(orders) > 1 and all(spelling.moment(orders[0]) for spelling in spellings.values()):
         column = next(column for column in columns.values() if unsure[0] in column.distinct)
         readings = [Reading("--date-order dmy", "the day comes first"), Reading("--date-order mdy", "the month does")]
         raise plan.refusal(column, f"no date shows whether {shown(unsure[0])} has the day or the month first", readings)
@@ -171,7 +171,7 @@ def _measures(column: Column, is_timed: bool, may_be_blank: bool) -> list[Measur
 
 
 def _one_unit(plan: Plan, parts: dict[str, list[Measure | None]]) -> str:
-    """The unit of the ages. Days may be days of the calendar beside hours of running, so nothing is converted unasked."""
+    """The unit of the ages. Calendar days may stand beside running hours, so nothing is converted unasked."""
     first_seen = dict[str, tuple[Column, int]]()
     for role, found in parts.items():
         for index, measure in enumerate(found):

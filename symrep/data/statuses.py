@@ -98,11 +98,13 @@ def status_readings(column: Column) -> list[Reading]:
             found.append(reading(survivors=survivors + blanks))
         if failures and unknown and not survivors + blanks and len(unknown) > 1:
             found += [reading(survivors=[cell]) for cell in unknown[:_MOST_READINGS]]
-        if not failures and len(cells) == 2 and blanks:  # The mark may be that of a survivor.
+        if not failures and len(cells) == 2 and blanks == [""]:  # The mark may be that of a survivor.
             found.append(reading(blanks))
         elif not failures and 1 < len(unknown) <= _MOST_READINGS:
             found += [reading([cell], blanks) for cell in unknown]
         return found
+    if set(cells) == {"1", "2"}:
+        return [reading(["2"])._replace(condition="2 marks a failure, as in R's Surv"), reading(["1"])]
     if len(cells) <= 2:
         return [reading([cell]) for cell in cells]
     if len(cells) > _MOST_READINGS:
@@ -121,6 +123,10 @@ def read_statuses(
     if in_service is not None and in_service.any():
         ended = {cell for cell, is_open in zip(column.cells, in_service.tolist(), strict=True) if not is_open}
         meaning = {cell: SURVIVED for cell in cells if cell not in ended and status_of(cell) is None}
+        # One unknown word for all that came out says no more than their end does.
+        is_unknown = all(status_of(cell) is None and not censoring_of(cell) and not is_missing(cell) for cell in ended)
+        if len(ended) == 1 and is_unknown and not any(named.values()):
+            meaning |= dict.fromkeys(ended, FAILED)
     rest = [cell for cell in cells if cell not in meaning]
     if any(named.values()):
         meaning |= _by_values(grid, column, cells, named, rest)
@@ -214,7 +220,7 @@ def _by_words(grid: Grid, column: Column, cells: list[str]) -> dict[str, int]:
             raise _missing(grid, column, cell)
         else:
             ways = [Reading(column_flags(status="none"), "every unit failed")]
-            if column.is_whole:
+            if column.is_whole and column.distinct != {"1", "2"}:
                 ways.append(Reading(column_flags(status="none", count=column), "these are numbers of failures"))
             raise _refusal(grid, column, cell, f"{shown(cell)} is not a known status", *ways)
     return meaning

@@ -27,7 +27,7 @@ def names_units(column: Column) -> bool:
 
 def by_group(column: Column) -> Reading:
     """The reading in which each value of `column` has a law of its own."""
-    return Reading(flag("by", str(column.number)), "each of its values needs an answer of its own")
+    return Reading(flag("by", column.handle), "each of its values needs an answer of its own")
 
 
 def find_history(plan: Plan) -> None:
@@ -37,7 +37,7 @@ def find_history(plan: Plan) -> None:
     is_told = is_undated_start or plan.options.repairs is not None or "cumulative" in time.senses
     if "unit" in plan.roles:
         _closing_evidence(plan, plan.roles["unit"], time.rough)
-    if not plan.is_open("unit") or plan.roles.keys() & {"count", "after", "entry", "survivors"}:
+    if not plan.is_open("unit") or plan.roles.keys() & {"count", "after", "entry", "survivors", "tested"}:
         return
     candidates = [column for column in plan.free if _has_repeats(column)][:10]
     if "install" in plan.roles:  # Parts that follow each other in one machine have installations of their own.
@@ -56,10 +56,11 @@ def find_history(plan: Plan) -> None:
     readings += [Reading(column_flags(ignore=column), "each row is a life of its own")]
     readings += [] if is_named else [by_group(column)]
     several = len(column.tally) > 1
-    if several and "group" not in column.senses and (closing < _LIKELY or (is_named and order < _LIKELY)):
+    if several and (closing < _LIKELY or (is_named and order < _LIKELY)):
         plan.roles["unit"], plan.is_history = column, True
         _closing_evidence(plan, column, time.rough)
-        if closing >= _LIKELY or not (is_named or closing < _SURE):
+        is_sure = closing < (_LIKELY if is_named else _SURE) or (is_named and "install" in plan.roles)
+        if not is_sure or "group" in column.senses:
             plan.doubt(f"The times rise for each {column.label}, so they are read as cumulative", readings)
     elif (several or is_named) and (min(order, closing) < _SUSPECT or (is_named and _is_sorted(time.rough))):
         plan.explained.append(column)
@@ -93,7 +94,12 @@ def _separate() -> Reading:
 
 
 def _has_repeats(column: Column) -> bool:
-    if len(column.distinct) == len(column.cells) or "" in column.cells or column.senses & {"note"} or column.is_dates:
+    if (
+        len(column.distinct) == len(column.cells)
+        or "" in column.cells
+        or column.senses & {"note", "person"}
+        or column.is_dates
+    ):
         return False
     is_status = speaks_for_itself(column) or (holds_statuses(column) and "unit" not in column.senses)
     return not is_status and (not column.is_numeric or column.is_whole)
@@ -139,9 +145,9 @@ def _closing_evidence(plan: Plan, column: Column, times: Floats, *, act: bool = 
             continue
         chance, cell = min(found)
         is_unread = not (holds_statuses(status) or speaks_for_itself(status) or any(plan.values.values()))
-        if act and is_unread and chance < _LIKELY and len(status.tally) == 2:
-            if "status" in plan.roles or plan.is_open("status"):
-                plan.roles["status"], plan.values = status, {"survivor": [cell]}
+        is_allowed = "status" in plan.roles or plan.is_open("status")
+        if act and is_unread and is_allowed and chance < _LIKELY and len(status.tally) == 2:
+            plan.roles["status"], plan.values = status, {"survivor": [cell]}
         return chance
     return 0.0
 

@@ -171,17 +171,23 @@ _SENSES = {
     r"|depose|de[s]?monta[gj]\w*|retir\w+|fin|fine|fim|upper|ober\w*|superi\w+|found|^(off|out|to|bis|a|hasta)$"
     r"|^(right|r|hi|high|xr)$|right (end|bound|limit)\w*",
     "fail": r"(?<!not )(?<!non )fail\w*|ttf|deaths?|events|ausf[a]ll\w*|ausgefallen|pannes?|defaill\w*|fall[oa]s?"
-    r"|falhas?|guast[oi]",
+    r"|falhas?|guast[oi]|cracked|broken|^f$",
     "survive": r"(?<!left )(?<!interval )cens\w*|suspen\w*|surviv(or|ed|ing)\w*|withdraw\w*|unfailed|not failed"
-    r"|running|run ?outs?|zensiert\w*|uberleb\w+",
+    r"|running|run ?outs?|zensiert\w*|uberleb\w+|working|^s$",
+    "tested": r"inspected|tested|examined|sample size|gepruft",
+    "risk": r"at risk",
+    "period": r"year|month|week|day|quarter|period|interval",
+    "label": r"code|mode|type|cause|reason|class|id|rate|temp\w*|pressure|speed|load|stress|percent|fraction",
     "now": r"current\w*|today|now|latest|as of|aktuell\w*|actuel\w*|actual",
     "date": r"date|datum|fecha|data|\w+datum",
     "year": r"year|yr|\w*jahr|annee|ano|anno",
     "cumulative": r"cum|cumul\w*|kumul\w*|acumul\w*|accumul\w*",
     "unit": r"asset|unit|machine|maschine|engine|system|equipment|vehicle|truck|pump|serial|tag|id|anlage|aircraft",
     "group": r"part|component|type|typ|model|group|batch|lot|supplier|vendor|manufacturer|make|\w*teil|material",
-    "note": r"notes?|comments?|remarks?|description|bemerkung\w*|kommentar|technician|operator|inspector|by",
-    "aside": r"costs?|price|kosten|preis|cout|prix|costo|coste|eur|usd|gbp|downtime|down|labou?r|order|wo|ticket|serial",
+    "note": r"notes?|comments?|remarks?|description|bemerkung\w*|kommentar",
+    "person": r"technician|operator|inspector|by",
+    "aside": r"costs?|price|kosten|preis|cout|prix|costo|coste|eur|usd|gbp"
+    r"|downtime|down|labou?r|order|wo|ticket|serial",
 }
 _SENSE_PATTERNS = {sense: re.compile(rf"\b(?:{pattern})\b") for sense, pattern in _SENSES.items()}
 _QUANTITIES = UNITS | _TIME_WORDS | _set("meter, reading, odo, date")

@@ -22,7 +22,7 @@ MOST_UNKNOWNS = 12
 
 
 def fit(law: type[Family] | Lifetime, data: Any, *, start: Mapping[str, Value] | None = None) -> Fit:
-    """The maximum-likelihood fit of `law` to `data`, which may be right-censored and left-truncated.
+    """The maximum-likelihood fit of `law` to `data`, which may be censored in any way, and left-truncated.
 
     `law` is a family, or any lifetime with free symbols; its numbers stay fixed. `data` is `LifetimeData` or a column
     of failure times. `start` gives starting values by name, which a formula with several peaks may need.

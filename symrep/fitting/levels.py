@@ -22,6 +22,11 @@ def read_level(level: Value) -> float:
     return one_number(level, "level", _LEVEL)
 
 
+def read_probability(probability: Value) -> float:
+    """The share of units that a quantile is for."""
+    return one_number(probability, "quantile", Domain("between 0 and 1, such as 0.1 for B10", low=0, high=1))
+
+
 def standard_errors_for(level: Value) -> float:
     """How many standard errors an interval at this level reaches on each side."""
     return -NormalDist().inv_cdf(max((1 - read_level(level)) / 2, 1e-300))

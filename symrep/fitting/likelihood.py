@@ -1,6 +1,7 @@
 """The log-likelihood of one observation, with its score and information, derived from a law's own formulas.
 
-A failure at age x contributes log f(x), a survivor log S(x), and a late entry -log S(x).
+A failure at age x contributes log f(x), a survivor log S(x), a late entry -log S(x), and a failure between the ages a
+and b log(S(a) - S(b)).
 """
 
 from functools import cached_property, lru_cache
@@ -67,12 +68,21 @@ class Term:
         return Program([self.expression], self._arguments)
 
     @cached_property
+    def _score(self) -> list[Expr]:
+        return [_working_slope(self.expression, unknown) for unknown in self._unknowns]
+
+    @cached_property
+    def score(self) -> Program:
+        """The first derivatives alone."""
+        return Program([_within_range(slope) for slope in self._score], self._arguments)
+
+    @cached_property
     def derivatives(self) -> Program:
         """The value, the score, then the upper triangle of the second derivatives.
 
         They are taken in the logarithm of a positive unknown, so that they do not depend on its unit.
         """
-        score = [_working_slope(self.expression, unknown) for unknown in self._unknowns]
+        score = self._score
         pairs = combinations_with_replacement(range(len(score)), 2)
         second = [_working_slope(score[j], self._unknowns[i]) for i, j in pairs]
         return Program([self.expression, *map(_within_range, score + second)], self._arguments)
@@ -116,9 +126,13 @@ class Likelihood:
             for left, right in terms
             for unknown in self.unknowns
         ]
+        a, b = sympy.symbols("t_1 t_2", positive=True)
+        fall = exp(self.survival.expression.xreplace({x: a})) - exp(self.survival.expression.xreplace({x: b}))
+        between = equation(log(s.subs(x, a) - s.subs(x, b)), log(fall, evaluate=False))
         steps = (
             Step(("A failure at age ", x, " adds the logarithm of the density."), equation(*terms[0])),
             Step("A survivor adds the logarithm of the survival; a late entry subtracts it.", equation(*terms[1])),
+            Step("A failure between two ages adds the logarithm of the fall in survival between them.", between),
             Step("The score is the same sum of these derivatives. It vanishes at the estimate.", *score),
             Step("The information is minus the derivative of the score. Its inverse is the covariance."),
         )

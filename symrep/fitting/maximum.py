@@ -24,7 +24,7 @@ def maximum(model: Model, data: LifetimeData, start: Mapping[str, float]) -> tup
     if not climbs:
         raise InputError(
             f"the {model.label} likelihood is zero or undefined at every starting point tried: check that the law "
-            f"allows every age up to {data.times.max():.6g}, or give other starting values with start"
+            f"allows every age up to {data.after.max():.6g}, or give other starting values with start"
         )
     best = max((found for found in climbs if found.is_peak), key=lambda found: found.value, default=None)
     higher = [found for found in climbs if best is None or found.value > best.value + _SAME_HEIGHT]
@@ -44,7 +44,17 @@ def _refuse_hopeless(model: Model, data: LifetimeData) -> None:
             "the likelihood has no maximum: there are no failures, so a longer life always fits better. "
             "At least one failure is needed"
         )
-    if model.is_family and len(model.unknowns) > 1 and data.times[data.failed].min() == data.times.max():
+    if data.is_interval_censored and not (data.after > data.entry).any():
+        raise InputError(
+            "the likelihood has no maximum: every unit had failed when first inspected, "
+            "so a shorter life always fits better"
+        )
+    if model.is_family and len(model.unknowns) > 1 and (first := data.times[data.failed].min()) >= data.after.max():
+        if data.is_interval_censored:
+            raise InputError(
+                f"the {model.label} likelihood has no single maximum: every failure may be at age {first:.6g}, and no "
+                "unit is known to be older. Fix one parameter, or fit Exponential"
+            )
         which = "the only failure is" if data.failures == 1 else "every failure is"
         raise InputError(
             f"the {model.label} likelihood has no maximum: {which} at age {data.times.max():.6g} and no unit is "

@@ -1,6 +1,5 @@
-"""What the data say without a law: the product-limit estimate of the survival, and how far a law strays from them."""
+"""What the data say without a law: the product-limit estimate of the survival, and the mean count of failures."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +7,6 @@ import numpy as np
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.fitting.levels import standard_errors_for
-from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import plain_function
-from symrep.symbolic.symbols import x
-
-_KOLMOGOROV_95 = 1.358
 
 
 class ProductLimit(NamedTuple):
@@ -54,31 +48,9 @@ def product_limit(data: LifetimeData) -> ProductLimit:
     return ProductLimit(float(start), ages, survival, lower, upper)
 
 
-def misfit(life: Lifetime, data: LifetimeData) -> float:
-    """The largest gap between the failures seen and those that `life` expects up to any age, over sqrt(failures).
-
-    Under the true law this is about the largest size of a Brownian motion on [0, 1]. A fitted scale ties that motion
-    down, to Kolmogorov's statistic for the exponential law; more unknowns make it smaller still.
-    """
-    hazard_up_to = plain_function([life.law.cumulative_hazard], (x, *life.values))
-    values = [quantity.doubles for quantity in life.values.values()]
+def mean_failures(data: LifetimeData) -> tuple[Floats, Floats]:
+    """Nelson's estimate of the mean number of failures of a repaired unit, up to each age at which one failed."""
     ages, failures = np.unique(data.times[data.failed], return_counts=True)
-    (reached,) = hazard_up_to(ages, *values)
-    with np.errstate(all="ignore"):
-        expected = at_risk(data, ages) * reached
-        for sign, passed in ((1, np.sort(data.times)), (-1, np.sort(data.entry[data.entry > 0]))):
-            totals = np.concatenate([[0.0], np.cumsum(hazard_up_to(passed, *values)[0])])
-            expected += sign * totals[np.searchsorted(passed, ages)]
-    # Failures that are recorded at one rounded age happened on both sides of it.
-    gaps = abs(np.cumsum(failures) - failures / 2 - expected)
-    return float(gaps[np.isfinite(gaps)].max(initial=0.0)) / math.sqrt(data.failures)
-
-
-def misfit_warning(name: str, life: Lifetime, data: LifetimeData) -> str | None:
-    """What to tell a user if the law strays further from the data than chance explains."""
-    if misfit(life, data) <= _KOLMOGOROV_95:
-        return None
-    return (
-        f"The {name} law does not describe these data: the failures that it expects by age differ from those seen "
-        "by more than chance explains. Look at the plot, and try a mixture or competing risks."
-    )
+    repeats = np.sort(data.times[data.entry == np.nextafter(data.times, 0)])  # A second failure at one age.
+    again = np.searchsorted(repeats, ages, "right") - np.searchsorted(repeats, ages)
+    return ages, np.cumsum(failures / np.maximum(at_risk(data, ages) - again, 1))

@@ -8,13 +8,15 @@ from symrep.errors import InputError, shown
 from symrep.fitting.fit import fit
 from symrep.fitting.model import model_of
 from symrep.fitting.result import Fit
-from symrep.lifetimes.families import FAMILIES, Family
+from symrep.lifetimes.families import FAMILIES, Exponential, Family, Gompertz, Weibull
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Value
 
 Candidate = type[Family] | Lifetime
 
 USUAL_LAWS = tuple(family for family in FAMILIES if family.fitted_by_default)
+# As rates of failure under minimal repair: the power law, the constant rate and the log-linear rate.
+USUAL_RATES = (Weibull, Exponential, Gompertz)
 
 
 class Ranking(NamedTuple):
@@ -30,7 +32,7 @@ def rank(
     """Fit each of `laws`, or each usual family. `InputError` gives the reasons if none of them has a fit."""
     if laws is not None and (isinstance(laws, str) or not isinstance(laws, Iterable) or not (laws := list(laws))):
         raise InputError(f"laws is {shown(laws)}; it must be a list of one or more families or lifetimes to fit")
-    candidates = list(laws or USUAL_LAWS)
+    candidates = list(laws or (USUAL_RATES if data.is_minimally_repaired else USUAL_LAWS))
     models = [model_of(law) for law in candidates]
     if not isinstance(start := {} if start is None else start, Mapping):
         raise InputError(f"start is {shown(start)}; it must map the names of unknowns to numbers")

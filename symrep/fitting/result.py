@@ -3,17 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from symrep.cycles.policy import Policy
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
-from symrep.fitting.levels import read_level, standard_errors_for
+from symrep.fitting.levels import read_level, read_probability, standard_errors_for
 from symrep.fitting.model import Model
 from symrep.fitting.optimum_interval import OptimumInterval, optimum_interval
-from symrep.fitting.pictures import draw_fits
+from symrep.fitting.pictures import draw_fits, draw_probability
 from symrep.fitting.region import Region
 from symrep.fitting.surface import Surface
 from symrep.lifetimes.lifetime import Lifetime
@@ -23,6 +23,15 @@ from symrep.tables import Table, markdown_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Quantile(NamedTuple):
+    """The share `probability` of units fails by the age `time`, which lies between `lower` and `upper`."""
+
+    probability: float
+    time: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +79,45 @@ class Fit:
             lower, upper = (self._model.moved(self._point, side * reach).tolist() for side in (-1, 1))
         return self._by_name(list(zip(lower, upper, strict=True)))
 
+    def quantile(self, probability: Value, *, level: Value = 0.95) -> Quantile:
+        """The age t at which F(t) = `probability`, with Wald's interval in log t (the "Fisher matrix" bounds).
+
+        Parameters
+        ----------
+        probability : float
+            The share of units that fail by that age: 0.1 gives the B10 life.
+        level : float
+            The confidence of the two-sided interval.
+
+        Returns
+        -------
+        Quantile
+
+        Raises
+        ------
+        InputError
+            If either is not one number between 0 and 1.
+
+        Examples
+        --------
+        >>> from symrep import Exponential, fit
+        >>> fit(Exponential, [10, 20, 50, 80]).quantile(0.1)
+        Quantile(probability=0.1, time=4.214..., lower=1.581..., upper=11.22...)
+        """
+        share = read_probability(probability)
+        time = float(self.lifetime.quantile(share))
+        (lower,), (upper,) = self._around(np.array([time]), level)
+        return Quantile(share, time, float(lower), float(upper))
+
+    def _around(self, ages: Floats, level: Value) -> tuple[Floats, Floats]:
+        """The interval for each quantile. Holding log S fixed, an age moves by the slope of log S over the hazard."""
+        with np.errstate(all="ignore"):
+            slopes = Surface(self._model, self.data, most=1).survival_slopes(ages, self._point)
+            slopes /= ages * self.lifetime.hazard(ages)
+            errors = np.nan_to_num(np.sqrt((slopes * (self._spread @ slopes)).sum(axis=0)), nan=np.inf, posinf=np.inf)
+            factor = np.exp(standard_errors_for(level) * errors)
+            return ages / factor, ages * factor
+
     def optimum_interval(
         self, policy: Callable[..., Policy], *, level: Value = 0.95, **arguments: Value
     ) -> OptimumInterval:
@@ -94,8 +142,16 @@ class Fit:
         return Table(("parameter", "estimate", "standard error", f"lower {percent}", f"upper {percent}"), rows, title)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the fitted survival against the product-limit estimate. Needs the `plot` extra."""
+        """Draw the fitted survival against Kaplan and Meier's estimate, or Turnbull's. Needs the `plot` extra."""
         return draw_fits(ax, self.data, [(self.name, self.lifetime)])
+
+    def plot_probability(self, ax: "Axes | None" = None, *, level: Value = 0.95) -> "Axes":
+        """Draw the data and the law on probability paper, with the band of the intervals that `quantile` gives.
+
+        The paper is lognormal or log-logistic for those laws, and Weibull paper for any other. Needs the `plot` extra.
+        """
+        band = f"{100 * read_level(level):.10g} % pointwise band", lambda ages: self._around(ages, level)
+        return draw_probability(ax, self.data, (self.name, self.lifetime), band)
 
     @property
     def _units(self) -> Floats:
@@ -104,8 +160,11 @@ class Fit:
     def _by_name(self, values: list[Any]) -> Mapping[str, Any]:
         return MappingProxyType(dict(zip(self._model.names, values, strict=True)))
 
+    def _remarks(self) -> list[str]:
+        return [*self.notes, *(f"Warning: {warning}" for warning in self.data.warnings)]
+
     def __repr__(self) -> str:
-        return "\n".join([str(self.table()), *self.notes])
+        return "\n".join([str(self.table()), *self._remarks()])
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join([self.table().markdown(), *map(markdown_text, self.notes)])
+        return "\n\n".join([self.table().markdown(), *map(markdown_text, self._remarks())])

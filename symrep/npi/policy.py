@@ -20,7 +20,7 @@ from symrep.npi.curves import Formula
 from symrep.npi.pieces import Criterion, renewal_criterion
 from symrep.npi.problem import MOST_RECHECKED, CostCurve
 from symrep.npi.reasons import reasons
-from symrep.npi.sample import symbolic_times
+from symrep.npi.sample import symbolic_times, unfit_for_npi
 from symrep.npi.search import local_optima
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, check_digits
 from symrep.numerics.domains import POSITIVE, Domain
@@ -52,11 +52,8 @@ class NPIPolicy(Policy):
         self, data: Any, *, preventive_cost: Value, failure_cost: Value, upper_bound: Value | None = None
     ) -> None:
         self._data: LifetimeData | tuple[Expr, ...] = symbolic_times(data) or as_data(data)
-        if isinstance(self._data, LifetimeData) and self._data.is_truncated:
-            raise InputError(
-                "the data are left-truncated (some entry ages are above zero), but NPI needs units watched from new; "
-                "fit a lifetime law instead, with fit() or 'symrep fit'"
-            )
+        if isinstance(self._data, LifetimeData) and (reason := unfit_for_npi(self._data)):
+            raise InputError(f"{reason}; fit a lifetime law instead, with fit() or 'symrep fit'")
         self._costs = {c_p: POSITIVE.read(preventive_cost, _NAMES[c_p]), c_f: POSITIVE.read(failure_cost, _NAMES[c_f])}
         self._upper_bound = None if upper_bound is None else POSITIVE.read(upper_bound, "upper_bound")
         self._problems: dict[Criterion, CostCurve] = {}

@@ -67,6 +67,17 @@ class Sample:
         return index if self.is_bounded else np.where(ages == np.inf, index, np.minimum(index, self.size))
 
 
+def unfit_for_npi(data: LifetimeData) -> str | None:
+    """Why NPI cannot use `data`, if it cannot."""
+    if data.is_minimally_repaired:
+        return "the data are the history of minimally repaired units, but NPI needs lives that are alike"
+    if data.is_interval_censored:
+        return "the data are interval- or left-censored, but NPI needs the age at each failure"
+    if data.is_truncated:
+        return "the data are left-truncated (some entry ages are above zero), but NPI needs units watched from new"
+    return None
+
+
 def numerical_sample(data: LifetimeData, upper_bound: Any, *, exact: bool) -> Sample:
     """The data as doubles, or as the decimals that were typed."""
     times = np.array(data.exact_times(), object) if exact else data.times

@@ -1,5 +1,6 @@
 """The cost curves of several methods, with the optimum of the first and its interval."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ def draw_advice(
     interval: tuple[str, float, float],
     never: float,
     oldest: float,
+    compromise: float,
     time_label: str,
 ) -> "Axes":
     """Each curve is a label, the costs at `times`, the best time and its cost. `band` is times and NPI's two bounds."""
@@ -32,13 +34,16 @@ def draw_advice(
     label, lower, upper = interval
     if lower < right:
         ax.axvspan(lower, min(upper, right), color=colours[0], alpha=0.15, linewidth=0, label=label)
-    ax.axhline(never, color=colours[0], linestyle="--", linewidth=1, label="run to failure")
+    if math.isfinite(never):
+        ax.axhline(never, color=colours[0], linestyle="--", linewidth=1, label="run to failure")
+    if compromise < right:
+        ax.axvline(compromise, color="black", linewidth=1.5, label=f"least regret: {compromise:.5g}")
     if oldest < right:
         ax.axvline(oldest, color="0.2", linestyle=":", linewidth=1, label="oldest unit on record")
 
     # The cost is unbounded near zero, so the view is set by the levels that matter.
     least = max(costs.min() for _, costs, _, _ in curves)
-    ax.set_ylim(0, max(2.5 * least, min(1.3 * never, 6 * least)))
+    ax.set_ylim(0, max(2.5 * least, min(1.3 * never, 6 * least) if math.isfinite(never) else 0))
     ax.set_xlim(0, right)
     ax.set_xlabel(label_text(time_label))
     ax.set_ylabel("cost per unit of time")

@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from symrep.data.reading import read_lifetimes
 from symrep.errors import InputError
 from tests.data.test_reading import DOUBTS, FORMS
@@ -33,6 +35,7 @@ def damaged(rng):
     return bytes(content), {name: rng.choice(values) for name, values in OPTIONS.items() if rng.random() < 0.06}
 
 
+@pytest.mark.filterwarnings("ignore::symrep.errors.RecordWarning")
 def test_damaged_files(tmp_path, seed=0):
     rng, path, accepted = random.Random(seed), tmp_path / "record.csv", 0
     for _ in range(400):

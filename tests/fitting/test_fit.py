@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import symrep as sr
-from symrep.fitting.product_limit import misfit, misfit_warning, product_limit
+from symrep.fitting.misfit import misfit, misfit_warning
+from symrep.fitting.product_limit import product_limit
 from tests.fitting.records import BEARINGS, censored, fleet
 
 # Each family as SciPy has it: the distribution, and its shape and scale from symrep's parameters.
@@ -182,7 +183,7 @@ def test_a_fit_pickles_prints_and_shows_its_derivation():
     assert "0.375" in repr(fitted)
     assert "0.375" in fitted._repr_markdown_()
     (rate,) = sr.Exponential.template().symbols
-    assert [formula.rhs for formula in fitted.derivation().steps[2].formulas] == [1 / rate - sr.x, -sr.x]
+    assert [formula.rhs for formula in fitted.derivation().steps[3].formulas] == [1 / rate - sr.x, -sr.x]
 
 
 def test_the_product_limit_estimate_agrees_with_scipy():
@@ -203,8 +204,8 @@ def test_the_misfit_tells_the_true_law_from_a_wrong_one():
     fleets = [fleet(seed=seed) for seed in range(200)]
     alarms = sum(misfit(sr.Weibull(shape=3, scale=60), data) > 2.241 for data in fleets)
     assert stats.binomtest(alarms, 200, 0.05).pvalue > 0.01  # The 95 % point of the largest |Brownian motion|.
-    assert misfit_warning("Exponential", sr.fit(sr.Exponential, fleets[0]).lifetime, fleets[0])
-    assert not any(misfit_warning("Weibull", sr.fit(sr.Weibull, data).lifetime, data) for data in fleets[:20])
+    assert misfit_warning("Exponential", sr.fit(sr.Exponential, fleets[0]))
+    assert not any(misfit_warning("Weibull", sr.fit(sr.Weibull, data)) for data in fleets[:20])
 
 
 def test_the_plot_is_for_a_unit_that_works_when_the_record_begins():
