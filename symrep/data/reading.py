@@ -143,7 +143,8 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
     """
     given = dict(locals())
     try:
-        found = _read(given)
+        with np.errstate(all="ignore"):  # Absurd cells such as 1e999 are refused by name further on.
+            found = _read(given)
     except InputError as error:
         if "--" in str(error):
             error.add_note(_IN_PYTHON)

@@ -9,7 +9,7 @@ from symrep.data.observations import LifetimeData
 
 _MOST_ROUNDS = 1500
 _MOST_WORK = 3e7  # Rounds times different observations.
-_SETTLED = 1e-10
+_SETTLED = 1e-13
 _NEARLY_ONE = 1 - 1e-13
 
 
@@ -91,8 +91,13 @@ def _climb(cells: _Cells) -> tuple[Floats, float]:
         if abs(twice - once).max() < _SETTLED:
             break
         length = max(1.0, float(np.linalg.norm(move) / max(float(np.linalg.norm(bend)), 1e-300)))
-        # A hazard of zero could never grow again, so a leap stops short of it.
-        leap = np.clip(hazard + 2 * length * move + length**2 * bend, twice / 10, (9 + twice) / 10)
-        landed, reached = cells.step(leap)
-        hazard = landed if reached >= height else twice
+        start, hazard = hazard, twice
+        while length > 1.5:
+            # A hazard of zero could never grow again, so a leap stops short of it.
+            leap = np.clip(start + 2 * length * move + length**2 * bend, twice / 10, (9 + twice) / 10)
+            landed, reached = cells.step(leap)
+            if reached >= height:
+                hazard = landed
+                break
+            length /= 4
     return twice, height

@@ -112,3 +112,26 @@ def test_the_printed_age_is_not_rounded_past_the_failures():
 def test_starting_values_reach_the_fit():
     with pytest.raises(sr.InputError, match="start names 'slope'"):
         sr.advise([3, 5, 6, 9], preventive_cost=1, failure_cost=10, start={"slope": 1})
+
+
+def test_laws_that_disagree_get_a_range_and_the_age_of_least_regret():
+    advice = sr.advise(censored(lives(3, 1000), 0.22), **COSTS, laws=[sr.Weibull, sr.Lognormal])
+    weibull, lognormal = (
+        next(law.fit.estimates for law in advice.laws if law.name == n) for n in ("Weibull", "Lognormal")
+    )
+    ages, regrets, savings = np.linspace(0, 40, 400_001)[1:], [], []
+    for law in (
+        stats.weibull_min(weibull["shape"], scale=weibull["scale"]),
+        stats.lognorm(lognormal["sigma"], scale=np.exp(lognormal["mu"])),
+    ):
+        costs = (1 + 4 * law.cdf(ages)) / np.cumsum(law.sf(ages - 5e-5) * 1e-4)
+        least = min(costs.min(), 5 / law.mean())
+        regrets.append(costs / least - 1)
+        savings.append(1 - least * law.mean() / 5)
+    worst = np.maximum(*regrets)
+    assert advice.time == pytest.approx(ages[worst.argmin()], abs=2e-4)
+    assert advice.compromise.regret == pytest.approx(worst.min(), rel=1e-3)
+    assert advice.compromise.savings == pytest.approx(sorted(savings), abs=1e-5)
+    headline, plan, _ = advice.summary()
+    assert "disagree" in headline and all(f"{100 * saving:.1f} %" in headline for saving in savings)
+    assert f"least regret, replace at age {advice.time:.4g}" in plan

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.data.shapes import TWO_PARTS
 from tests.fitting.records import BEARINGS
 
 COSTS = ("--preventive-cost", 1, "--failure-cost", 10)
@@ -75,3 +76,39 @@ def test_a_record_without_failures_is_refused_after_saying_what_was_read(command
     assert status == 2
     assert "0 failures and 2 survivors" in out
     assert err.count("there are no failures") == 1
+
+
+@pytest.fixture
+def parts(tmp_path):
+    rows = [*TWO_PARTS, ["../Valve", "90", "S"], ["../Valve", "95", "S"]]
+    (tmp_path / "parts.csv").write_text("\n".join(map(",".join, rows)))
+    return tmp_path / "parts.csv"
+
+
+@pytest.mark.parametrize(
+    "words", [("fit", "--law", "weibull"), ("advise", "--law", "weibull", *COSTS), ("npi", *COSTS)]
+)
+def test_every_command_warns_of_a_doubt_and_answers_by_group(command, parts, words):
+    assert "--by Part" in answer(command, *words, parts)["warnings"][0]
+    assert "Warning: Column 'Part'" in command(*words, parts)[1]
+    seal, each = answer(command, *words, parts, "--where", "Part=Seal"), answer(command, *words, parts, "--by", "Part")
+    assert {**each["groups"]["Seal"], "data": None} == {**seal, "data": None}
+    assert [*each["groups"], *each["no_answer"]] == ["Seal", "Bearing", "../Valve"]
+
+
+def test_a_doubt_reaches_the_headline(command, parts):
+    assert answer(command, "advise", parts, *COSTS, "--law", "weibull")["summary"][0].startswith(
+        "The record is in doubt"
+    )
+
+
+def test_each_group_has_a_picture_and_one_without_failures_stops_no_other(command, parts, tmp_path):
+    status, out, _ = command("fit", parts, "--law", "weibull", "--by", 1, "--plot-probability", tmp_path / "p.svg")
+    assert (status, out.count("B10"), out.count("No answer")) == (0, 2, 1)
+    assert sorted(path.name for path in tmp_path.glob("*.svg")) == ["p-Bearing.svg", "p-Seal.svg"]
+
+
+def test_fit_gives_the_quantiles_asked_for(command):
+    (fit,) = answer(command, "fit", BEARINGS, "--law", "weibull", "--quantile", "0.01")["fits"]
+    (found,) = fit["quantiles"]
+    assert found["lower"] < found["time"] == pytest.approx(81.8783340516 * 0.01005033585 ** (1 / 2.10205887519))

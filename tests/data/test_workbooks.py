@@ -8,7 +8,7 @@ import pytest
 from symrep.data import grid
 from symrep.data.observations import LifetimeData
 from symrep.data.reading import read_lifetimes
-from symrep.errors import InputError, MissingExtraError
+from symrep.errors import InputError, MissingExtraError, RecordWarning
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -93,3 +93,38 @@ def test_without_the_extra(workbook, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(MissingExtraError, match="excel"):
         read_lifetimes(path)
+
+
+def test_date_cells_and_durations(workbook):
+    day = datetime.datetime
+    dates = [["Start", "End"], [day(2020, 1, 1), day(2020, 3, 1, 12)], [day(2024, 6, 1), None]]
+    assert read_lifetimes(workbook(Data=dates), as_of=datetime.date(2024, 6, 30)) == LifetimeData([60.5, 29], [1, 0])
+    spans = [["Run"], [datetime.timedelta(hours=790.5)], [datetime.time(7, 45)], [datetime.timedelta(days=1)]]
+    assert read_lifetimes(workbook(Data=spans)) == LifetimeData([790.5, 7.75, 24])
+
+
+def test_hidden_rows_are_a_doubt(workbook):
+    path = workbook((b'<row r="3"', b'<row hidden="1" r="3"'), Data=[["time"], [5], [6], [7]])
+    with pytest.warns(RecordWarning, match="row 3.*--hidden-rows skip"):
+        assert read_lifetimes(path) == read_lifetimes(path, hidden_rows="keep") == LifetimeData([5, 6, 7])
+    assert read_lifetimes(path, hidden_rows="skip") == LifetimeData([5, 7])
+
+
+EMPTY = '=IF(A2>9,"",A2+1)'
+
+
+def test_a_formula_is_blank_only_if_its_stored_value_is_the_empty_string(workbook):
+    rows = [["time"], [5], [EMPTY], [7]]
+    with pytest.raises(InputError, match=r"row 3.*no stored value"):
+        read_lifetimes(workbook(Data=rows))
+    assert read_lifetimes(workbook((b'<c r="A3"', b'<c r="A3" t="str"'), Data=rows)) == LifetimeData([5, 7])
+
+
+def test_a_zero_that_was_never_calculated_is_a_doubt(workbook):
+    rows = [["hours", "censored"], [100, "=IF(A2>=500,1,0)"], [500, "=IF(A3>=500,1,0)"]]
+    path = workbook((b"</f>", b"</f><v>0</v>"), Data=rows)
+    with pytest.warns(RecordWarning, match="never to have been calculated.*--trust-formulas"):
+        read_lifetimes(path)
+    assert not read_lifetimes(path, trust_formulas=True).warnings
+    with pytest.raises(InputError, match="formulas store 0"):
+        read_lifetimes(workbook((b"</f>", b"</f><v>0</v>"), Data=[["hours", "status"], [5, "F"], ["=A2*2", "S"]]))
