@@ -33,7 +33,7 @@ _HOMES = {
     "policies.repair.policy": ["MinimalRepair"],
     "policies.one_cycle": ["OneCycleAgeReplacement"],
     "policies.ratio": ["CostRatio"],
-    "policies.repair.process": ["MinimalRepairProcess"],
+    "renewal.repair_process": ["MinimalRepairProcess"],
     "renewal.process": ["RenewalProcess"],
     "simulation.control": ["simulate_control"],
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
@@ -80,8 +80,8 @@ if TYPE_CHECKING:
     from symrep.policies.one_cycle import OneCycleAgeReplacement as OneCycleAgeReplacement
     from symrep.policies.ratio import CostRatio as CostRatio
     from symrep.policies.repair.policy import MinimalRepair as MinimalRepair
-    from symrep.policies.repair.process import MinimalRepairProcess as MinimalRepairProcess
     from symrep.renewal.process import RenewalProcess as RenewalProcess
+    from symrep.renewal.repair_process import MinimalRepairProcess as MinimalRepairProcess
     from symrep.simulation.control import simulate_control as simulate_control
     from symrep.simulation.paths import simulate_paths as simulate_paths
     from symrep.simulation.repair import simulate_failures as simulate_failures

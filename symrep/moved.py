@@ -21,9 +21,9 @@ MODULES = {
     "policies.minimal_repair": "policies.repair.policy",
     "policies.near_optimal": "cycles.near_optimal",
     "policies.renewal_reward": "cycles.renewal_reward",
-    "policies.repair_process": "policies.repair.process",
-    "policies.repair_residual": "policies.repair.residual",
-    "policies.repair_trend": "policies.repair.trend",
+    "policies.repair_process": "renewal.repair_process",
+    "policies.repair_residual": "lifetimes.residual",
+    "policies.repair_trend": "renewal.repair_trend",
     "policies.sensitivity": "cycles.sensitivity",
 }
 """Each released module that has gone, with the one that holds its names."""

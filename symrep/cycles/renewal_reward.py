@@ -74,7 +74,7 @@ class RenewalRewardPolicy(LifetimePolicy):
     def _derive(self) -> Problem:
         ratio, law = self._ratio, self.life.law
         if law.end is not oo and _outlasts_the_unit(ratio):
-            law = _AtEveryAge(law)
+            law = AtEveryAge(law)
         return ratio.problem(self._values, ratio.cases(law, self._no_gain), law)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -102,7 +102,7 @@ def _outlasts_the_unit(ratio: Ratio) -> bool:
     return goes_on and not ratio.cost.has(CumulativeHazard, Hazard)  # These two end with the unit.
 
 
-class _AtEveryAge(Law):
+class AtEveryAge(Law):
     """A law that has a last age, with formulas that also hold beyond it."""
 
     def __init__(self, law: Law) -> None:

@@ -19,7 +19,7 @@ from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.roots import root_in_digits, roots
 from symrep.policies.repair.cost import n
 from symrep.policies.repair.policy import MinimalRepair
-from symrep.policies.repair.process import MinimalRepairProcess
+from symrep.renewal.repair_process import MinimalRepairProcess
 from symrep.symbolic.symbols import x
 
 MOST_FAILURES = 5_000_000

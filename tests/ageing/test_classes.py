@@ -10,7 +10,7 @@ import sympy as sp
 
 import symrep as sr
 from symrep.ageing.classes import DUAL
-from symrep.policies.repair.residual import ResidualLife
+from symrep.lifetimes.residual import ResidualLife
 from tests.ageing.textbook import DUALS, TABLE, WEAR, steps
 
 k = sp.Symbol("k")

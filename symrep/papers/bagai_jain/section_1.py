@@ -26,8 +26,8 @@ from symrep.papers.bagai_jain.waits import (
     y,
 )
 from symrep.papers.findings import Finding, checked, combined, derived, proved, refuted
-from symrep.policies.repair.process import poisson_pmf
-from symrep.policies.repair.trend import CLASSES
+from symrep.renewal.repair_process import poisson_pmf
+from symrep.renewal.repair_trend import CLASSES
 from symrep.symbolic.proofs.statements import Statement
 
 _SWAPPED = (("DLR", "ILR"), ("NDVRL", "NIVRL"), ("NWU", "NBU"))

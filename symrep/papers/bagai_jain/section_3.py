@@ -16,7 +16,7 @@ from symrep.policies.ratio import CostRatio
 from symrep.policies.repair.cost import earlier, mean_cost, n
 from symrep.policies.repair.integrals import unreplaced
 from symrep.policies.repair.policy import MinimalRepair
-from symrep.policies.repair.process import poisson_pmf
+from symrep.renewal.repair_process import poisson_pmf
 from symrep.symbolic.proofs import Outcome, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x

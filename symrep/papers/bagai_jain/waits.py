@@ -9,7 +9,7 @@ from sympy import Expr
 
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.policies.repair.process import MinimalRepairProcess
+from symrep.renewal.repair_process import MinimalRepairProcess
 from symrep.symbolic.proofs import decreasing, eq, for_all, ge, increasing, le
 from symrep.symbolic.proofs.statements import Statement, conjuncts
 

@@ -14,7 +14,7 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate, plain_function, with_values
 from symrep.numerics.quantity import Value
-from symrep.policies.repair.process import poisson_pmf
+from symrep.renewal.repair_process import poisson_pmf
 from symrep.symbolic.reader import read_formula
 from symrep.symbolic.symbols import T, x
 

@@ -11,11 +11,11 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.lifetimes.residual import ResidualLife
 from symrep.numerics.domains import NONNEGATIVE, Domain
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.policies.repair.residual import ResidualLife
-from symrep.policies.repair.trend import Trends
+from symrep.renewal.repair_trend import Trends
 from symrep.symbolic.symbols import x
 
 _ELAPSED = Domain("zero or more", low=0, includes_low=True, includes_high=True)
