@@ -3,6 +3,7 @@
 Callers silence NumPy's warnings: a NaN or an overflow here is a signal to use more digits, not a fault.
 """
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
@@ -13,9 +14,10 @@ import numpy as np
 from symrep.numerics.arithmetic.double_functions import DOUBLE_FUNCTIONS
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, TINY, TRACKED_FUNCTIONS, Tracked
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature, Series
-from symrep.numerics.integrate.panels import PanelTable
-from symrep.numerics.integrate.sums import Summation
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Integrals, Program, Quadrature, Series
+from symrep.numerics.integrate.integrand import Integrand
+from symrep.numerics.integrate.panels import integrate
+from symrep.numerics.integrate.sums import sum_in_doubles
 from symrep.numerics.landmarks import Landmark, find_landmarks
 
 _NAMED = {"pi": np.pi, "e": np.e, "euler": np.euler_gamma, "inf": np.inf, "-inf": -np.inf, "nan": np.nan}
@@ -71,65 +73,34 @@ class _OnArrays(Arithmetic):
         return self.join(*value_and_error[: self.parts])
 
     def integral(self, node: Quadrature, lower: Any, upper: Any, *parameters: Any) -> Any:
-        forward = not np.any(self.split(lower)[0])
-        moving, fixed = (upper, lower) if forward else (lower, upper)
-        keys = [self.split(number)[0] for number in (fixed, *parameters)]
-        ends = self.split(moving)[0]
-        shape = np.broadcast_shapes(np.shape(ends), *map(np.shape, keys))
-        ends = np.broadcast_to(ends, shape).ravel()
-        results = np.empty((2, ends.size))
-        for key, entries in _groups(keys, shape):
-            table = _table(node.integrand, forward, *key)
-            results[:, entries] = table.at(ends[entries], tracked=self.parts == 2)
-        return self.join(*(part.reshape(shape)[()] for part in results[: self.parts]))
+        together = Integrals(node.integrand.arguments, (node,))
+        return self.integrals(together, lower, upper, *parameters)[0]
+
+    def integrals(self, node: Integrals, lower: Any, upper: Any, *parameters: Any) -> tuple[Any, ...]:
+        shape, (lower, upper, *flat) = self._flattened(lower, upper, *parameters)
+        rows = math.prod(np.broadcast_shapes(*(np.shape(self.split(parameter)[0]) for parameter in parameters)))
+        joint = Integrand(node.joint, tuple(flat), DOUBLES, TRACKED)
+        each = [Integrand(part.integrand, node.own(part, flat), DOUBLES, TRACKED) for part in node.parts]
+        results = integrate(joint, each, lower, upper, math.prod(shape), rows, with_error=self.parts == 2)
+        return tuple(self._shaped(results[:, i], shape) for i in range(len(each)))
 
     def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
-        shape = np.broadcast_shapes(*(np.shape(self.split(number)[0]) for number in (lower, upper, *parameters)))
-        flat = [self._select(number, np.ones(shape, bool)) for number in parameters]
+        shape, (lower, upper, *flat) = self._flattened(lower, upper, *parameters)
+        term = Integrand(node.term, tuple(flat), DOUBLES, TRACKED)
+        return self._shaped(sum_in_doubles(term, lower, upper, math.prod(shape), node.integral is not None), shape)
 
-        def of_rows(rows: Any) -> list[Any]:
-            return [self.join(*(part[rows] if np.ndim(part) else part for part in self.split(p))) for p in flat]
+    def _flattened(self, *numbers: Any) -> tuple[tuple[int, ...], list[Tracked]]:
+        """The shape that `numbers` broadcast to, and each as one number or a flat array, with its error."""
+        pairs = [(*self.split(number), np.float64(0))[:2] for number in numbers]
+        shape = np.broadcast_shapes(*(np.shape(value) for value, _ in pairs))
 
-        def exact(values: Any) -> Any:
-            return self.join(*(values, np.zeros_like(values))[: self.parts])
+        def flat(part: Any) -> Any:
+            return np.broadcast_to(part, shape).ravel() if np.size(part) != 1 else np.ravel(part)[0]
 
-        def with_error(number: Any, like: Any) -> tuple[Any, Any]:
-            value, error = np.broadcast_arrays(*(*self.split(number), 0.0)[:2], like)[:2]
-            return value, np.where(np.isnan(error) & (value == 0), 0.0, error)
+        return shape, [Tracked(flat(value), flat(error)) for value, error in pairs]
 
-        def integral(first: Any, last: Any, rows: Any) -> tuple[Any, Any]:
-            if node.integral is None:
-                return first * np.nan, first * np.nan
-            return with_error(self.integral(node.integral, exact(first), exact(last), *of_rows(rows)), rows)
-
-        def marks(rows: Any) -> Any:
-            values = np.broadcast_arrays(rows, *(self.split(p)[0] for p in of_rows(rows)))
-            found = [landmarks(node.term, *map(float, row[1:])) for row in zip(*values, strict=True)]
-            most = max(map(len, found))
-            return np.array([[mark.point for mark in row] + [np.nan] * (most - len(row)) for row in found])
-
-        def terms(points: Any, rows: Any) -> tuple[Any, Any]:
-            return with_error(self.bind(node.term)(exact(points), *of_rows(rows))[0], rows)
-
-        limits = (np.broadcast_to(self._whole(limit), shape).ravel() for limit in (lower, upper))
-        results = Summation(terms, integral, marks, float, 1e-14, 10, 2**16).between(*limits)
-        return self.join(*(part.reshape(shape)[()] for part in results[: self.parts]))
-
-    def _whole(self, number: Any) -> Any:
-        """The whole number that this is, but for rounding; else NaN."""
-        value, error = (*self.split(number), 0.0)[:2]
-        nearest = np.rint(value)
-        sure = (abs(value - nearest) <= 8 * ROUNDOFF * abs(value)) & (error < 0.5 + 8 * ROUNDOFF * abs(value))
-        return np.where(sure | np.isinf(value), nearest, np.nan)
-
-
-def _groups(keys: list[Any], shape: tuple[int, ...]) -> list[tuple[Any, Any]]:
-    """Each distinct row of `keys`, with the flat entries that have it."""
-    if not any(map(np.ndim, keys)):
-        return [([float(key) for key in keys], slice(None))]
-    rows = np.stack([np.broadcast_to(key, shape).ravel() for key in keys], axis=1)
-    distinct, which, counts = np.unique(rows, axis=0, return_inverse=True, return_counts=True)
-    return list(zip(distinct.tolist(), np.split(np.argsort(which.ravel()), np.cumsum(counts)[:-1]), strict=False))
+    def _shaped(self, value_and_error: Any, shape: tuple[int, ...]) -> Any:
+        return self.join(*(part.reshape(shape)[()] for part in value_and_error[: self.parts]))
 
 
 class Doubles(_OnArrays):
@@ -167,16 +138,3 @@ def landmarks(program: Program, *parameters: float) -> tuple[Landmark, ...]:
     """Where a program of one variable, then `parameters`, has a kink or changes character."""
     with np.errstate(all="ignore"):
         return find_landmarks(program, [np.float64(p) for p in parameters], DOUBLES, TRACKED)
-
-
-@lru_cache(maxsize=128)
-def _table(integrand: Program, forward: bool, fixed_end: float, *parameters: float) -> PanelTable:
-    plain, tracked = DOUBLES.bind(integrand), TRACKED.bind(integrand)
-    values = [np.float64(parameter) for parameter in parameters]
-    rounded = [Tracked.rounded(value) for value in values]
-    return PanelTable(
-        lambda points: plain(points, *values)[0],
-        lambda points: tracked(Tracked.rounded(points), *rounded)[0],
-        [mark.point for mark in landmarks(integrand, *parameters)],
-        upper=None if forward else fixed_end,
-    )

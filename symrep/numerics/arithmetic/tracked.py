@@ -29,6 +29,10 @@ class Tracked:
         """The double nearest to some number."""
         return Tracked(value, ROUNDOFF * abs(value))
 
+    def at(self, entries: Any) -> "Tracked":
+        """Some entries of an array. A single number stands for all."""
+        return Tracked(*(part[entries] if np.ndim(part) else part for part in (self.value, self.error)))
+
     def __add__(self, other: "Tracked") -> "Tracked":
         value = self.value + other.value
         return Tracked(value, self.error + other.error + ROUNDOFF * abs(value))

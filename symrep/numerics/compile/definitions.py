@@ -1,4 +1,4 @@
-"""Functions that no arithmetic needs to know, since others define them."""
+"""Functions and ranges that no arithmetic needs to know, since others define them."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import sympy
 from sympy import Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, exp, floor, gamma, loggamma, oo, pi, sqrt
 
 from symrep.numerics.compile.special import power_mean
+from symrep.numerics.compile.switches import Feature, switches
 
 
 def in_basic_terms(expression: Basic) -> Basic:
@@ -68,6 +69,33 @@ def _upward_sum(term: Expr, *limits: Expr) -> Expr:
     return term
 
 
+def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:
+    """The same integral, measured from each end at which it has a power singularity, as a convolution may.
+
+    Numbers lie densely enough to follow a singularity only around zero.
+    """
+    if len(limits[-1]) != 3:
+        return Integral(integrand, *limits)
+    *inner, (variable, lower, upper) = limits
+    body = _singular_ends_at_zero(integrand, *inner) if inner else integrand
+    bases = [s.expression for s in switches(body, variable) if s.feature in (Feature.EDGE, Feature.POLE)]
+
+    def is_singular(end: Expr) -> bool:
+        return end != 0 and not end.is_infinite and any(base.subs(variable, end) == 0 for base in bases)
+
+    def measured_from(end: Expr, other: Expr, direction: int) -> Expr:
+        length = direction * (other - end)
+        distance = Dummy("y", positive=True) if length.is_extended_positive else Dummy("y", real=True)
+        moved = end + direction * distance
+        vanishing = {base: base.subs(variable, moved).expand() for base in bases if base.subs(variable, end) == 0}
+        return Integral(body.xreplace(vanishing).subs(variable, moved), (distance, 0, length))
+
+    if is_singular(upper):
+        middle = upper - 1 if lower.is_infinite else (lower + upper) / 2
+        return _singular_ends_at_zero(body, (variable, lower, middle)) + measured_from(upper, middle, -1)
+    return measured_from(lower, upper, 1) if is_singular(lower) else Integral(body, limits[-1])
+
+
 _DEFINITIONS: dict[type, Any] = {
     sympy.Heaviside: lambda *arguments: sympy.Heaviside(*arguments).rewrite(Piecewise),
     sympy.factorial: lambda n: gamma(n + 1),
@@ -80,4 +108,5 @@ _DEFINITIONS: dict[type, Any] = {
     sympy.betainc_regularized: lambda a, b, *ends: _incomplete_beta(a, b, *ends) / _beta(a, b),
     sympy.erfi: _erfi,
     Sum: _upward_sum,
+    Integral: _singular_ends_at_zero,
 }

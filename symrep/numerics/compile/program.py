@@ -6,7 +6,7 @@ until an arithmetic converts them, which is what `lambdify` gets wrong under mpm
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial, reduce
@@ -61,6 +61,24 @@ class Quadrature:
 
 
 @dataclass(frozen=True, eq=False)
+class Integrals:
+    """Integrals over one range, which can share their samples. `arguments` are the variable and all parameters."""
+
+    arguments: tuple[Symbol, ...]
+    parts: tuple[Quadrature, ...]
+
+    @cached_property
+    def joint(self) -> "Program":
+        """All the integrands, with what they have in common computed once."""
+        integrands = [part.integrand for part in self.parts]
+        return Program([f.expressions[0] for f in integrands], self.arguments) if integrands[1:] else integrands[0]
+
+    def own(self, part: Quadrature, parameters: Sequence[Any]) -> tuple[Any, ...]:
+        """Those of `parameters` that `part` takes."""
+        return tuple(parameters[self.arguments.index(symbol) - 1] for symbol in part.integrand.arguments[1:])
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """A `Sum`: the term is a program of the index, then the parameters. Unless it has steps, a long sum of it is
     close to its `integral`."""
@@ -69,10 +87,10 @@ class Series:
     integral: Quadrature | None
 
 
-Part = Branches | Quadrature | Series | type[Node]
+Part = Branches | Integrals | Series | type[Node]
 """A part of a program that is more than a call of a function."""
 
-_RULES: dict[type, str] = {Branches: "piecewise", Quadrature: "integral", Series: "series"}
+_RULES: dict[type, str] = {Branches: "piecewise", Integrals: "integrals", Series: "series"}
 
 
 class Arithmetic(ABC):
@@ -102,6 +120,10 @@ class Arithmetic(ABC):
     @abstractmethod
     def call(self, node: type[Node], *arguments: Any) -> Any:
         """The value of a function that brings its own evaluators."""
+
+    def integrals(self, node: Integrals, lower: Any, upper: Any, *parameters: Any) -> tuple[Any, ...]:
+        """Several definite integrals over one range."""
+        return tuple(self.integral(part, lower, upper, *node.own(part, parameters)) for part in node.parts)
 
     def decided_branch(self, node: Branches, *arguments: Any) -> Any:
         """For single numbers, the value of the branch that is taken; None if no branch surely is."""
@@ -137,7 +159,9 @@ class Program:
         self._names: dict[Basic, str] = {symbol: f"a{i}" for i, symbol in enumerate(self.arguments)}
         self._lines: dict[str, str] = {}
         done: dict[Basic, Basic] = {}
-        results = [self._name(stabilise(in_basic_terms(expression), done)) for expression in self.expressions]
+        stable = [stabilise(in_basic_terms(expression), done) for expression in self.expressions]
+        self._integrals = dict.fromkeys(integral for expression in stable for integral in _outer_integrals(expression))
+        results = [self._name(expression) for expression in stable]
         header = f"def run({', '.join(f'a{i}' for i in range(len(self.arguments)))}):"
         body = _statements(self._lines, results)
         self.source = "\n    ".join([header, *body, f"return ({''.join(f'{name}, ' for name in results)})"])
@@ -178,8 +202,10 @@ class Program:
             return self._power(node.base, node.exp)
         if isinstance(node, sympy.Piecewise):
             return self._piecewise(node)
-        if isinstance(node, sympy.Integral | sympy.Sum):
-            return self._over_limits(node)
+        if isinstance(node, sympy.Integral):
+            return self._integral(node)
+        if isinstance(node, sympy.Sum):
+            return self._series(node)
         if isinstance(node, Node):
             return self._node(type(node), [self._name(argument) for argument in node.args])
         if not isinstance(node, Expr):
@@ -266,19 +292,44 @@ class Program:
         pieces = tuple((Program([when], symbols), Program([value], symbols)) for value, when in node.args)
         return self._node(Branches(pieces), names)
 
-    def _over_limits(self, node: Expr) -> str:
-        *inner, limits = node.limits
+    def _over_limits(self, part: Part, limits: Basic, parameters: Sequence[Symbol]) -> str:
+        return self._node(part, [self._name(stabilise(item)) for item in (*limits[1:], *parameters)])
+
+    def _integral(self, node: Expr) -> str:
+        limits = node.limits[-1]
         if len(limits) != 3:
             raise InputError(f"the integral {shown(node)} needs limits before a number can be computed")
-        variable, *ends = limits
-        body = node.func(node.function, *inner) if inner else node.function
-        parameters = tuple(sympy.ordered(body.free_symbols - {variable}))
-        names = [self._name(stabilise(item)) for item in (*ends, *parameters)]
-        integral = Quadrature(Program([body], (variable, *parameters)))
+        alike = [other for other in self._integrals if other.limits[-1] == limits and other not in self._names]
+        together = alike if node in alike else [node]
+        parts = tuple(Quadrature(_body(integral)) for integral in together)
+        parameters = tuple(sympy.ordered({symbol for part in parts for symbol in part.integrand.arguments[1:]}))
+        results = self._over_limits(Integrals((limits[0], *parameters), parts), limits, parameters)
+        self._names.update((integral, self._line(f"{results}[{i}]")) for i, integral in enumerate(together))
+        return self._names[node]
+
+    def _series(self, node: Expr) -> str:
+        term = _body(node)
+        has_steps = any(switch.repeats for switch in switches(term.expressions[0], term.arguments[0]))
+        series = Series(term, None if has_steps else Quadrature(term))
+        return self._over_limits(series, node.limits[-1], term.arguments[1:])
+
+
+def _body(node: Expr) -> Program:
+    """What an integral or a sum runs over, as a program of its outermost variable and then its parameters."""
+    *inner, (variable, *_) = node.limits
+    body = node.func(node.function, *inner) if inner else node.function
+    return Program([body], (variable, *sympy.ordered(body.free_symbols - {variable})))
+
+
+def _outer_integrals(expression: Basic) -> Iterator[Basic]:
+    """The integrals that are computed whenever `expression` is."""
+    seen, walk = set(), sympy.preorder_traversal(expression)
+    for node in walk:
+        if node in seen or isinstance(node, sympy.Integral | sympy.Sum | sympy.Piecewise):
+            walk.skip()
         if isinstance(node, sympy.Integral):
-            return self._node(integral, names)
-        has_steps = any(switch.repeats for switch in switches(body, variable))
-        return self._node(Series(integral.integrand, None if has_steps else integral), names)
+            yield node
+        seen.add(node)
 
 
 def _statements(lines: Mapping[str, str], results: Sequence[str]) -> list[str]:

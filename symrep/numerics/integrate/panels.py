@@ -1,184 +1,240 @@
-"""Integrals in doubles, with one moving limit, over the whole range of positive doubles.
+"""The one quadrature in doubles. Every step works on all entries at once, whatever their limits and parameters.
 
-The axis is cut into panels on a logarithmic scale, so no scale is special and a power singularity at zero is smooth.
-A table is built once for an integrand; each limit then costs one Gauss rule.
+An entry is first tried as one panel. Failing that, the axis of its row of parameters is cut into cells: at the limits
+of all the row's entries, which so share their work, at its landmarks, and on a logarithmic grid, so that no scale is
+special and a power singularity at zero is smooth. Each cell is refined as far as the smallest entry over it needs.
 """
 
-from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
+import sympy
 
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
+from symrep.numerics.compile.nodes import Node
+from symrep.numerics.compile.program import Program
+from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, distinct_rows, rules
+from symrep.numerics.integrate.one_panel import in_one_panel
+from symrep.numerics.integrate.survey import GRID, survey
 
-_ORDER = 14
-_EDGES = np.exp2(np.r_[-1000:-200:8, -200:200:4, 200:1001:8] + 0.25)
-_TOLERANCE = 2e-15
+_ORDER, _LOW_ORDER, _NARROW = 20, 7, 0.1  # A cell between two close limits is first tried with few nodes.
+_TOLERANCE, _NEGLIGIBLE = 4e-15, 1e-17
 _NARROWEST = 2e-13
-_MOST_PANELS = 20_000
-_NUDGE = 32 * ROUNDOFF  # Keeps a sample off the jump that an edge may sit on.
+_PARTS = 4
+_MOST_AT_ONCE, _MOST_SPLITS = 256, 2_000  # Panels of one row that are split: in a round, and in all.
+_ROWS_AT_ONCE = 512
+_MANY_LIMITS = 64  # With more on a row, cells cost less than a panel for each.
 
 
-def _rules() -> tuple[Any, Any, Any, Any]:
-    """Gauss and Lobatto rules on (0, 1). Lobatto's samples the ends, where a steep drop could hide from Gauss's."""
-    gauss, gauss_weights = legendre.leggauss(_ORDER)
-    polynomial = legendre.Legendre.basis(_ORDER)
-    inner: Any = polynomial.deriv().roots().real  # Newer NumPy gives them as complex numbers.
-    inner -= polynomial.deriv()(inner) / polynomial.deriv(2)(inner)
-    lobatto = np.r_[-1, inner, 1]
-    lobatto_weights = 1 / polynomial(lobatto) ** 2
-    return (gauss + 1) / 2, gauss_weights / 2, (lobatto + 1) / 2, lobatto_weights / lobatto_weights.sum()
+def integrate(
+    joint: Integrand, each: list[Integrand], lower: Tracked, upper: Tracked, size: int, rows: int, *, with_error: bool
+) -> Any:
+    """The values and the errors of `size` entries, by integrand and entry; NaN where doubles cannot give them.
+
+    `joint` computes all of `each` together. The entries have at most `rows` distinct rows of parameters.
+    """
+    if size > _MANY_LIMITS * rows:
+        results = np.full((2, len(each), size), np.inf)
+    else:
+        results = in_one_panel(joint, lower, upper, size, with_error=with_error)
+    for i, integrand in enumerate(each):
+        if (hard := np.flatnonzero(results[1, i] == np.inf)).size:
+            results[:, i, hard] = _in_cells(integrand.of_rows(hard), lower.at(hard), upper.at(hard), hard.size)
+            if with_error:
+                results[1, i, hard] += sum(
+                    _moved(integrand.of_rows(hard), end.at(hard), other.at(hard), hard.size)
+                    for end, other in ((lower, upper), (upper, lower))
+                )
+    return results
 
 
-_GAUSS, _GAUSS_WEIGHTS, _LOBATTO, _LOBATTO_WEIGHTS = _rules()
+def _moved(integrand: Integrand, end: Tracked, other: Tracked, size: int) -> Any:
+    """What the error of a limit does to the integral."""
+    if not np.any((end.error > 0) & np.isfinite(end.value)):
+        return 0.0
+    inside = end.value + np.copysign(NUDGE * abs(end.value) + end.error, other.value - end.value)
+    return np.nan_to_num(abs(integrand.plain(np.broadcast_to(inside, size))[0]) * end.error, posinf=0)
+
+
+@lru_cache(maxsize=64)
+def _mirrored(program: Program) -> Program:
+    variable, opposite = program.arguments[0], sympy.Dummy("y", positive=True)
+    return Program([program.expressions[0].subs(variable, -opposite)], (opposite, *program.arguments[1:]))
+
+
+def _in_cells(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) -> Any:
+    low, high = (np.broadcast_to(end(lower.value, upper.value), size) for end in (np.minimum, np.maximum))
+    results = np.zeros((2, size)) + np.where(np.isnan(low), np.nan, 0.0)
+    for is_mirrored, (start, end) in enumerate(((np.maximum(low, 0), high), (np.maximum(-high, 0), -low))):
+        if not (entries := np.flatnonzero(start < end)).size:
+            continue
+        side = replace(integrand, program=_mirrored(integrand.program)) if is_mirrored else integrand
+        side, rows = side.of_rows(entries).distinct(entries.size)
+        for first in range(0, rows.max() + 1, _ROWS_AT_ONCE):
+            batch = slice(first, first + _ROWS_AT_ONCE)
+            chosen = (rows >= batch.start) & (rows < batch.stop)
+            some = entries[chosen]
+            results[:, some] += _Cells(side.of_rows(batch), rows[chosen] - first, start[some], end[some]).integrals()
+    results[0] *= np.where(upper.value < lower.value, -1, 1)
+    return results
+
+
+class _Ranges:
+    """Runs of cells, each made of blocks whose lengths are powers of two.
+
+    Differences of a running sum would cancel, and would spread one cell's NaN to entries that do not hold it.
+    """
+
+    def __init__(self, starts: Any, stops: Any, cells: int) -> None:
+        self._size, self._cells, self._blocks = starts.size, cells, []
+        lengths = stops - starts
+        for level in range(int(lengths.max()).bit_length()):
+            entries = np.flatnonzero(lengths >> level & 1)
+            self._blocks.append((2**level, entries, starts[entries] + (lengths[entries] & 2**level - 1)))
+
+    def sums(self, values: Any) -> Any:
+        """For each run, the sum over its cells, which are along the first axis."""
+        sums = np.zeros((self._size, *values.shape[1:]))
+        for length, entries, starts in self._blocks:
+            sums[entries] += values[starts]
+            values = values[:-length] + values[length:]
+        return sums
+
+    def least(self, values: Any) -> Any:
+        """For each cell, the least value of a run that holds it; infinite if there is none."""
+        least = np.full(self._cells, np.inf)
+        for length, entries, starts in reversed(self._blocks):
+            least[length:] = np.minimum(least[length:], least[:-length])
+            np.minimum.at(least, starts, values[entries])
+        return least
+
+
+class _Cells:
+    """The integrals over 0 <= lower < upper <= inf, where `rows` gives each entry's row of the integrand."""
+
+    def __init__(self, integrand: Integrand, rows: Any, lower: Any, upper: Any) -> None:
+        self._integrand = integrand
+        every = np.arange(rows.max() + 1)
+        bottom, top = np.full(every.size, np.inf), np.zeros(every.size)
+        np.minimum.at(bottom, rows, lower)
+        np.maximum.at(top, rows, upper)
+        self._masses, self._head, self._tail = survey(integrand, top)
+        self._marks = integrand.landmarks(every.size)
+
+        cut_rows = np.r_[self._marks[0], every, every, np.tile(every, GRID.size)]
+        cuts = np.r_[self._marks[1], self._head.edge, self._tail.edge, np.repeat(GRID, every.size)]
+        inside = (cuts > bottom[cut_rows]) & (cuts < top[cut_rows])
+        edge_rows, edges = np.r_[rows, rows, cut_rows[inside]], np.r_[lower, upper, cuts[inside]]
+        kept, places = distinct_rows([edges, edge_rows])
+        self._rows, self._low, self._high = edge_rows[kept[:-1]], edges[kept[:-1]], edges[kept[1:]]
+        self._ranges = _Ranges(places[: rows.size], places[rows.size : 2 * rows.size], kept.size - 1)
+        self._is_wanted = self._ranges.least(np.zeros(rows.size)) == 0
+        at_mark = np.zeros(kept.size, bool)
+        at_mark[places[2 * rows.size :][: np.count_nonzero(inside[: self._marks[0].size])]] = True
+        self._at_mark = at_mark[:-1] | at_mark[1:]
+
+    def integrals(self) -> Any:
+        """The values and the errors."""
+        rows, low, high = self._rows, self._low, self._high
+        totals = np.zeros((rows.size, 3))  # For each cell: the value, its error, and the integral of the size.
+        is_sampled = self._is_wanted.copy()
+        for law, near, far, is_beyond in (
+            (self._head, high, low, high <= self._head.edge[rows]),
+            (self._tail, low, high, low >= self._tail.edge[rows]),
+        ):
+            cells = np.flatnonzero(is_sampled & ((is_beyond & law.holds[rows]) | (far == 0) | (far == np.inf)))
+            value, error = law.over(rows[cells], near[cells], far[cells])
+            totals[cells], is_sampled[cells] = np.c_[value, error, abs(value)], False
+        diverges = np.isinf(totals[:, 0]) & (totals[:, 1] == 0)
+        totals += self._refined(np.flatnonzero(is_sampled), totals[:, 2])
+        totals[:, 1] += 4 * ROUNDOFF * totals[:, 2]
+        value, error, diverging = self._ranges.sums(np.c_[totals[:, :2], diverges]).T
+        return value, np.where(np.isinf(value) & (diverging > 0), 0.0, error)
+
+    def _unsampled(self, cells: Any) -> Any:
+        """Panels that know only the survey's masses on either side: the larger is their gap, the smaller their size."""
+        rows, low, high = self._rows[cells], self._low[cells], self._high[cells]
+        after = np.clip(np.searchsorted(GRID, low, "right"), 1, GRID.size - 1)
+        masses = abs(self._masses[[after - 1, after], rows]) * _width(low, high)
+        # Near the landmarks a peak may stand between two small masses. With no mass anywhere, one may stand anywhere.
+        first, last = np.full(self._masses.shape[1], np.inf), np.zeros(self._masses.shape[1])
+        if _has_unknown_scale(self._integrand.program):
+            first[:], last[:] = 2.0**-32, 2.0**32
+        np.minimum.at(first, *self._marks)
+        np.maximum.at(last, *self._marks)
+        is_blank = ~(abs(self._masses) > 0).any(axis=0)
+        is_central = ((high > first[rows] / 2**8) & (low < last[rows] * 2**16)) | is_blank[rows]
+        gap = np.where(is_central | np.isnan(masses).any(axis=0), np.inf, masses.max(axis=0))
+        return np.array([low, high, 0 * low, 0 * low, gap, np.nan_to_num(masses.min(axis=0), posinf=0)])
+
+    def _refined(self, cells: Any, other_sizes: Any) -> Any:
+        """The totals of these cells, from panels that are split until each is accurate."""
+        panels, is_unsampled = self._unsampled(cells), np.ones(cells.size, bool)
+        splits = np.zeros(self._masses.shape[1], np.intp)
+        while True:
+            low, high, value, noise, gap, size = panels
+            sizes = np.bincount(cells, size, other_sizes.size)
+            entries = np.nan_to_num(self._ranges.sums(sizes + other_sizes), nan=np.inf, posinf=np.inf)
+            needed = self._ranges.least(entries)[cells]
+            to_sample = is_unsampled & ((gap > _NEGLIGIBLE * needed) | (gap == np.inf))
+            to_split = ~is_unsampled & ~(gap <= _TOLERANCE * needed + noise + 1e-308)
+            to_split &= np.isfinite(value + noise) & (high > low * (1 + _NARROWEST))
+            split = self._within_allowance(np.flatnonzero(to_split), cells, splits)
+            if not (split.size or to_sample.any()):
+                break
+            edges = low[split] * np.exp(_width(low[split], high[split]) * np.arange(_PARTS + 1)[:, None] / _PARTS)
+            edges[-1] = high[split]
+            is_narrow = high < low * (1 + _NARROW)
+            wide, narrow = np.flatnonzero(to_sample & ~is_narrow), np.flatnonzero(to_sample & is_narrow)
+            parents = np.r_[wide, np.tile(split, _PARTS)]
+            new = (
+                self._sampled(cells[parents], np.r_[low[wide], *edges[:-1]], np.r_[high[wide], *edges[1:]], _ORDER),
+                self._sampled(cells[narrow], low[narrow], high[narrow], _LOW_ORDER),
+            )
+            stays = ~to_sample
+            stays[split] = False
+            panels, cells = np.hstack([panels[:, stays], *new]), np.r_[cells[stays], cells[parents], cells[narrow]]
+            is_unsampled = np.r_[is_unsampled[stays], np.zeros(parents.size + narrow.size, bool)]
+        # A landmark is itself rounded, which moves a jump.
+        error = noise + gap + np.where(self._at_mark[cells], 2 * ROUNDOFF * size / _width(low, high), 0)
+        return np.c_[np.bincount(cells, value, sizes.size), np.bincount(cells, error, sizes.size), sizes]
+
+    def _within_allowance(self, panels: Any, cells: Any, splits: Any) -> Any:
+        """Waves without end would take every split, so those nearest to zero come first, and each row has a limit."""
+        panels = panels[np.argsort(cells[panels], kind="stable")]
+        rows = self._rows[cells[panels]]
+        allowed = (np.arange(rows.size) - np.searchsorted(rows, rows) < _MOST_AT_ONCE) & (splits[rows] < _MOST_SPLITS)
+        splits += np.bincount(rows[allowed], minlength=splits.size)
+        return panels[allowed]
+
+    def _sampled(self, cells: Any, low: Any, high: Any, order: int) -> Any:
+        """Panels as columns: low, high, value, rounding error, the gap between the two rules, and size."""
+        gauss, lobatto = rules(order)
+        panels, step = np.empty((6, cells.size)), SAMPLES_AT_ONCE // order
+        for some in (slice(start, start + step) for start in range(0, cells.size, step)):
+            integrand, start, end = self._integrand.of_rows(self._rows[cells[some]]), low[some], high[some]
+            width = _width(start, end)
+            points = start * np.exp(width * gauss.nodes)
+            ((values, errors),) = integrand.tracked(Tracked.rounded(points))
+            value, noise, size = (gauss.weights @ (part * points) * width for part in (values, errors, abs(values)))
+            points, nudge = start * np.exp(width * lobatto.nodes), np.minimum(NUDGE, width / 2)
+            points[0], points[-1] = start * (1 + nudge), end * (1 - nudge)
+            second = lobatto.weights @ (integrand.plain(points)[0] * points) * width
+            # Between a limit and a jump right beside it, tracked doubles cannot tell which side they are on.
+            sliver = np.isnan(value + noise) & (width < 64 * _NARROWEST)
+            value, noise, size = np.where(sliver, [second, abs(second), abs(second)], [value, noise, size])
+            panels[:, some] = start, end, value, noise, abs(value - second), size
+        return panels
 
 
 def _width(low: Any, high: Any) -> Any:
     return np.log1p((high - low) / low)
 
 
-class PanelTable:
-    """The integral from zero to any point or, given `upper`, from any point to `upper`."""
-
-    def __init__(
-        self,
-        plain: Callable[[Any], Any],
-        tracked: Callable[[Any], Tracked],
-        landmarks: Sequence[float],
-        upper: float | None,
-    ) -> None:
-        self._plain, self._tracked, self._forward = plain, tracked, upper is None
-        self._upper = np.inf if upper is None else upper
-        every = np.union1d(_EDGES, landmarks)
-        edges = self._usable_edges(every)
-        if edges.size and edges[-1] < min(every[-1], self._upper):  # Find more closely where the integrand overflows.
-            edges = self._usable_edges(np.union1d(every, edges[-1] * np.exp2(np.arange(1, 64) / 16)))
-        self._edges = edges
-        if edges.size < 2:
-            return
-        head = self._remainder(edges[0], 2.0)
-        tail = (0.0, 0.0) if edges[-1] == self._upper else self._remainder(edges[-1], 0.5)
-        if self._upper < np.inf and edges[-1] != self._upper and tail[0] != 0:
-            tail = (np.nan, np.nan)
-        self._edges, values, errors = self._refined(edges, head[0] if self._forward else tail[0])
-        # Entry i is the integral on the fixed side of edge i - 1; the first and the last are the whole integral.
-        parts = np.array([[head[0], *values, tail[0]], [head[1], *errors, tail[1]]], dtype=np.longdouble)
-        sums = np.cumsum(parts, axis=1) if self._forward else np.cumsum(parts[:, ::-1], axis=1)[:, ::-1]
-        self._sums = sums.astype(float)
-
-    def _usable_edges(self, edges: Any) -> Any:
-        """Drop the ends of the axis where the integrand overflows; they are extrapolated instead."""
-        if self._upper < np.inf:
-            edges = np.r_[edges[edges < self._upper * (1 - _NARROWEST)], self._upper]
-        edges = edges[np.r_[np.diff(edges) > _NARROWEST * edges[1:], True]]
-        inside = edges * (1 - _NUDGE)
-        sample = self._tracked(inside)
-        value, error = np.broadcast_arrays(sample.value * inside, sample.error * inside, inside)[:2]
-        usable = np.flatnonzero(np.isfinite(value) & (np.isfinite(error) | (value == 0)))
-        # A zero that comes from overflow may stand for a tail that still counts, so stop before it.
-        solid = np.flatnonzero((abs(value) > 1e-280) & (error < 1e-6 * abs(value)))
-        if solid.size and usable.size:
-            last = solid[-1]
-            if last + 1 < edges.size and value[last + 1] == 0 and self._is_power_law(edges[last], 0.5):
-                usable = usable[usable <= last]
-        return edges[usable[0] : usable[-1] + 1] if usable.size else edges[:0]
-
-    def _decay(self, edge: float, inward: float) -> tuple[float, float, float]:
-        """The integrand per unit of log x at `edge`, and its rate of growth over each of two steps inward."""
-        points = edge * inward ** np.array([0.0, 8.0, 16.0])
-        samples = np.broadcast_to(self._plain(points) * points, 3)
-        near, far = np.log(samples[1:] / samples[:-1]) / (8 * np.log(2))
-        return samples[0], near, far
-
-    def _is_power_law(self, edge: float, inward: float) -> bool:
-        _, near, far = self._decay(edge, inward)
-        return bool(abs(near - far) < 1e-12 * max(abs(near), 1.0) and not 1e-30 < edge < 1e30)
-
-    def _remainder(self, edge: float, inward: float) -> tuple[float, float]:
-        """The integral beyond the last edge, as a power law, with its error."""
-        sample, near, far = self._decay(edge, inward)
-        if abs(sample) < 1e-305:
-            return 0.0, 0.0
-        if not near > 1e-9:
-            diverges = near <= 1e-14 and far <= 1e-14
-            return (np.copysign(np.inf, sample), 0.0) if diverges else (np.nan, np.nan)
-        value = sample / near
-        return value, abs(value) * min(1.0, (abs(near - far) / near + 1e-15) / min(near, 1.0) ** 2)
-
-    def _gauss(self, low: Any, high: Any, tracked: bool) -> tuple[Any, Any]:
-        width = _width(low, high)
-        points = low[:, None] * np.exp(width[:, None] * _GAUSS)
-        if not tracked:
-            return (self._plain(points) * points) @ _GAUSS_WEIGHTS * width, np.zeros_like(width)
-        sample = self._tracked(points)
-        noise = np.where(sample.value == 0, 0.0, sample.error + 4 * ROUNDOFF * abs(sample.value))
-        return (sample.value * points) @ _GAUSS_WEIGHTS * width, (noise * points) @ _GAUSS_WEIGHTS * abs(width)
-
-    def _panels(self, low: Any, high: Any) -> Any:
-        """Rows: low, high, value, rounding error, and the gap between the two rules."""
-        value, noise = self._gauss(low, high, tracked=True)
-        width = _width(low, high)
-        points = low[:, None] * np.exp(width[:, None] * _LOBATTO)
-        points[:, 0], points[:, -1] = low * (1 + _NUDGE), high * (1 - _NUDGE)
-        gap = abs(value - (self._plain(points) * points) @ _LOBATTO_WEIGHTS * width)
-        return np.array([low, high, value, noise, gap])
-
-    def _refined(self, edges: Any, start: float) -> tuple[Any, Any, Any]:
-        """Halve panels until each is accurate relative to the integral that leads up to it."""
-        panels = self._panels(edges[:-1], edges[1:])
-        order = slice(None, None, 1 if self._forward else -1)
-        while panels.shape[1] < _MOST_PANELS:
-            low, high, value, noise, gap = panels
-            reached = np.nan_to_num(abs(start), posinf=0) + np.cumsum(np.nan_to_num(abs(value))[order])[order]
-            unfinished = gap > _TOLERANCE * reached + np.nan_to_num(noise) + 1e-300
-            # A panel that runs into a region with no values is halved until it has found the border.
-            known = np.isfinite(value + gap)
-            unfinished |= ~known & (np.r_[True, known[:-1]] if self._forward else np.r_[known[1:], True])
-            unfinished &= _width(low, high) > _NARROWEST
-            if not unfinished.any():
-                break
-            low, high = low[unfinished], high[unfinished]
-            middle = np.sqrt(low) * np.sqrt(high)
-            panels = np.c_[panels[:, ~unfinished], self._panels(np.r_[low, middle], np.r_[middle, high])]
-            panels = panels[:, np.argsort(panels[0])]
-        low, high, value, noise, gap = panels
-        self._gaps = gap
-        return np.r_[low, high[-1]], value, noise + gap
-
-    def at(self, points: Any, tracked: bool) -> tuple[Any, Any]:
-        """The integral at each of `points`, with its error; NaN where doubles cannot give it."""
-        edges = self._edges
-        if edges.size < 2:
-            return np.full(points.shape, np.nan), np.full(points.shape, np.nan)
-        inside = np.clip(points, edges[0], edges[-1])
-        panel = np.clip(np.searchsorted(edges, inside, "left" if self._forward else "right") - 1, 0, edges.size - 2)
-        if self._forward:
-            (before, error), (part, noise) = self._sums[:, panel], self._gauss(edges[panel], inside, tracked)
-        else:
-            (before, error), (part, noise) = self._sums[:, panel + 2], self._gauss(inside, edges[panel + 1], tracked)
-        value = before + part
-        if tracked:
-            moved = 4 * ROUNDOFF * abs(self._plain(inside) * inside)  # The limit itself was rounded.
-            error = error + noise + self._gaps[panel] + np.nan_to_num(moved, posinf=0) + 2 * ROUNDOFF * abs(value)
-        for outside, edge, inward in ((points < edges[0], 0, 2.0), (points > edges[-1], -1, 0.5)):
-            if outside.any():
-                value[outside], error[outside] = self._beyond(points[outside], edge, inward)
-        return value, error
-
-    def _beyond(self, points: Any, end: int, inward: float) -> tuple[Any, Any]:
-        """The integral at points outside the panels, where the integrand is taken to be a power law."""
-        edge = self._edges[end]
-        sample, rate, _ = self._decay(edge, inward)
-        remainder, doubt = self._remainder(edge, inward)
-        distance = abs(np.log(points) - np.log(edge))
-        share = np.exp(-rate * distance) if remainder else np.zeros_like(points)
-        if (end == 0) == self._forward:
-            value, error = remainder * share, (doubt + 4 * ROUNDOFF * abs(remainder) * (1 + rate * distance)) * share
-            error = np.nan_to_num(error) + 1e-305 * (distance < np.inf)
-        else:
-            whole, whole_error = self._sums[:, end]
-            rest = np.where(share > 0, remainder * share, 0.0)
-            value, error = whole - rest, whole_error + 1e-13 * abs(rest)
-        invalid = (points < 0) | (points > self._upper) | np.isnan(sample)
-        return np.where(invalid, np.nan, value), np.where(invalid, np.nan, error)
+@lru_cache(maxsize=256)
+def _has_unknown_scale(program: Program) -> bool:
+    """Whether the integrand has parts in which no landmarks are looked for."""
+    parts = program.expressions[0].atoms(sympy.Integral, sympy.Sum, Node)
+    return any(program.arguments[0] in part.free_symbols for part in parts)

@@ -13,7 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
 from symrep.numerics.compile.program import Series
+from symrep.numerics.integrate.integrand import Integrand
+from symrep.numerics.integrate.panels import integrate
 
 _SHORT = 1024
 _FIRST_BLOCK = 32
@@ -147,6 +150,38 @@ class Summation:
 def _has_end(last: Any) -> Any:
     """Whether whole numbers can be told apart at the far end. If not, a term there does not count beside the rest."""
     return last - 1 < last
+
+
+def sum_in_doubles(term: Integrand, lower: Tracked, upper: Tracked, size: int, is_smooth: bool) -> tuple[Any, Any]:
+    """The values and the errors of `size` sums."""
+
+    def exact(values: Any) -> Tracked:
+        return Tracked(values, np.zeros_like(values))
+
+    def whole(limit: Tracked) -> Any:
+        nearest, rounding = np.rint(limit.value), 8 * ROUNDOFF * abs(limit.value)
+        is_whole = (abs(limit.value - nearest) <= rounding) & (limit.error < 0.5 + rounding)
+        return np.broadcast_to(np.where(is_whole | np.isinf(nearest), nearest, np.nan), size)
+
+    def terms(points: Any, rows: Any) -> tuple[Any, Any]:
+        return term.of_rows(rows).tracked(exact(points))[0]
+
+    def integral(first: Any, last: Any, rows: Any) -> tuple[Any, Any]:
+        if not is_smooth:
+            return first * np.nan, first * np.nan
+        some = term.of_rows(rows)
+        value, error = integrate(some, [some], exact(first), exact(last), rows.size, rows.size, with_error=True)[:, 0]
+        return value, error
+
+    def marks(rows: Any) -> Any:
+        distinct, places = term.of_rows(rows).distinct(rows.size)
+        owners, points = distinct.landmarks(places.max() + 1)
+        ranks = np.arange(owners.size) - np.searchsorted(owners, owners)
+        table = np.full((places.max() + 1, ranks.max(initial=0) + 1), np.nan)
+        table[owners, ranks] = points
+        return table[places]
+
+    return Summation(terms, integral, marks, float, 1e-14, 10, 2**16).between(whole(lower), whole(upper))
 
 
 def sum_in_digits(digits: Any, node: Series, lower: Any, upper: Any, parameters: Any, landmarks: Any) -> Any:

@@ -1,0 +1,105 @@
+"""A compiled integrand in doubles, with its rows of parameters; and the rules that sample it."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
+from symrep.numerics.compile.program import Arithmetic, Program
+from symrep.numerics.landmarks import landmarks_by_row
+
+NUDGE = 32 * ROUNDOFF
+"""Keeps a sample off the jump that the end of a panel may sit on."""
+SAMPLES_AT_ONCE = 2**14
+"""Arrays of this size stay in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A program of one variable, then `parameters`. Each of those is one number, or has an entry for every row.
+
+    The last axis of an array of points runs over the rows.
+    """
+
+    program: Program
+    parameters: tuple[Tracked, ...]
+    doubles: Arithmetic
+    tracked_doubles: Arithmetic
+
+    def of_rows(self, rows: Any) -> "Integrand":
+        """The same with only these rows, which may repeat."""
+        return replace(self, parameters=tuple(parameter.at(rows) for parameter in self.parameters))
+
+    def plain(self, points: Any) -> list[Any]:
+        """Each result of the program."""
+        results = self.doubles.bind(self.program)(points, *(parameter.value for parameter in self.parameters))
+        return [_filled(result, points) for result in results]
+
+    def tracked(self, points: Tracked) -> list[tuple[Any, Any]]:
+        """Each result with its error. A zero counts as exact, since far tails underflow to it with no error to show."""
+        results = self.tracked_doubles.bind(self.program)(points, *self.parameters)
+        values = [_filled(result.value, points.value) for result in results]
+        return [(value, np.where(value == 0, 0.0, r.error)) for value, r in zip(values, results, strict=True)]
+
+    def landmarks(self, size: int) -> tuple[Any, Any]:
+        """The rows and the points of the landmarks of `size` rows."""
+        values = [parameter.value for parameter in self.parameters]
+        found = landmarks_by_row(self.program, values, size, self.doubles, self.tracked_doubles)
+        return found.rows, found.points
+
+    def distinct(self, size: int) -> tuple["Integrand", Any]:
+        """The same without repeated rows, and the new row of each of the `size` old ones."""
+        columns = [part for p in self.parameters for part in (p.value, p.error) if np.ndim(part)]
+        if not columns:
+            return self, np.zeros(size, np.intp)
+        kept, rows = distinct_rows(columns)
+        return self.of_rows(kept if kept.size > 1 else kept[0]), rows
+
+
+def _filled(values: Any, like: Any) -> Any:
+    return values if np.shape(values) == like.shape else np.broadcast_to(values, like.shape)
+
+
+def distinct_rows(columns: list[Any]) -> tuple[Any, Any]:
+    """An index of each distinct row, sorted by the last column first; and the place of each row among those."""
+    order = np.lexsort(columns)
+    is_new = np.zeros(order.size, bool)
+    for column in columns:
+        is_new[1:] |= column[order[1:]] != column[order[:-1]]
+    is_new[0] = True
+    places = np.empty_like(order)
+    places[order] = np.cumsum(is_new) - 1
+    return order[is_new], places
+
+
+class Rule(NamedTuple):
+    """Nodes in [0, 1] as a column, and weights that sum to one."""
+
+    nodes: Any
+    weights: Any
+    null_rules: Any
+    """Rows that give the last coefficients of the polynomial through the samples."""
+
+
+@cache
+def rules(order: int, power: int = 1) -> tuple[Rule, Rule]:
+    """Gauss's rule of `order` nodes and Lobatto's of one more, in the variable x**(1/power).
+
+    They err in opposite directions on a smooth function, and Lobatto's samples the ends, where a steep drop could hide
+    from Gauss's. Both come from the Jacobi matrix: Golub, "Some modified matrix eigenvalue problems" (1973).
+    """
+    b, n = power - 1, np.arange(1.0, order + 1)
+    diagonal = np.r_[b / (b + 2), b * b / ((2 * n + b) * (2 * n + b + 2))]
+    beside = 2 * n * (n + b) / (2 * n + b) / np.sqrt((2 * n + b) ** 2 - 1)
+    matrix = np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
+    gauss = matrix[:-1, :-1]
+    left, right = (np.linalg.inv(gauss - end * np.eye(order))[-1, -1] for end in (-1, 1))
+    matrix[-1, -1] = (left + right) / (left - right)
+    matrix[-1, -2] = matrix[-2, -1] = np.sqrt(2 / (left - right))
+    pair = []
+    for nodes, vectors in map(np.linalg.eigh, (gauss, matrix)):
+        products = vectors * vectors[0] / (vectors[0] @ vectors[0])
+        pair.append(Rule(np.clip((nodes[:, None] + 1) / 2, 0, 1) ** power, products[0], products[-3:]))
+    return pair[0], pair[1]

@@ -1,0 +1,102 @@
+"""A coarse look at an integrand over the whole range of positive doubles, and the power laws that go on beyond it.
+
+The mass at x is x times the integrand: the integral for each unit of log x.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
+from symrep.numerics.integrate.integrand import NUDGE, Integrand
+
+GRID = np.exp2(np.r_[-1000:-200:32, -200:200:8, 200:1001:32] + 0.25)
+_FINER = np.arange(1, 64)[:, None] / 64
+
+
+class PowerLaw(NamedTuple):
+    """For each row, the mass beyond `edge` falls from `mass` at `rate` for each unit of log x."""
+
+    edge: Any
+    mass: Any
+    rate: Any
+    drift: Any
+    """How much the rate changed on the way to the edge."""
+    holds: Any
+    """Whether the law may stand for the integrand anywhere beyond the edge, and not only for the last of the tail."""
+
+    def over(self, rows: Any, near: Any, far: Any) -> tuple[Any, Any]:
+        """The integral between two points beyond the edge, and its error. `far` may be zero or infinite."""
+        edge, mass, rate, drift, _ = (column[rows] for column in self)
+        distance, width = abs(np.log(near) - np.log(edge)), abs(np.log1p((far - near) / near))
+        rate = np.where(abs(rate) > 1e-14, rate, 0.0)
+        value = mass * np.exp(-rate * distance) * np.where(rate == 0, width, -np.expm1(-rate * width) / rate)
+        reach = distance + np.minimum(width, np.where(rate > 0, 1 / rate, np.inf))
+        doubt = (drift + 4 * ROUNDOFF * (1 + abs(rate))) * reach * np.maximum(1, np.minimum(reach, 1 / abs(rate)))
+        error = abs(value) * np.minimum(1, doubt + 2 * ROUNDOFF * abs(rate * np.log(edge)))
+        # Growth up to an overflow nearby may yet turn, as that of x**200 exp(-x) does.
+        diverges = (width == np.inf) & (rate + drift <= 1e-14) & ~((edge > 1e-30) & (edge < 1e30))
+        error = np.where(np.isinf(value), np.where(diverges, 0.0, np.nan), error)
+        return np.where(mass == 0, 0.0, value), np.where(mass == 0, 0.0, error)
+
+
+def survey(integrand: Integrand, top: Any) -> tuple[Any, PowerLaw, PowerLaw]:
+    """The masses by point of the grid and row, with each row's `top` in place of later points; and both laws."""
+    top = np.maximum(top, GRID[4])
+    points = np.minimum(GRID[:, None], top * (1 - NUDGE))
+    places, rows = np.nonzero(np.r_[0.0, GRID[:-1]][:, None] < top)
+    sampled = np.empty((2, *points.shape))
+    sampled[:, places, rows] = _masses(integrand.of_rows(rows), points[places, rows])
+    repeated = np.minimum(np.arange(GRID.size)[:, None], np.searchsorted(GRID, top))
+    masses, errors = sampled[:, repeated, np.arange(top.size)]
+    head = _law(integrand, points[::-1], masses[::-1], errors[::-1])
+    tail = _law(integrand, points, masses, errors)
+    return masses, head, tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
+
+
+def _masses(integrand: Integrand, points: Any) -> tuple[Any, Any]:
+    """The masses and their errors; NaN where either has overflowed."""
+    ((value, error),) = integrand.tracked(Tracked.rounded(points))
+    mass = value * points
+    return np.where(np.isfinite(mass + error), mass, np.nan), error * points
+
+
+def _last(is_so: Any) -> Any:
+    return np.maximum(is_so.shape[0] - 1 - np.argmax(is_so[::-1], axis=0), 2)
+
+
+def _law(integrand: Integrand, points: Any, masses: Any, errors: Any) -> PowerLaw:
+    """The law beyond the last of `points` at which doubles can give the integrand."""
+    rows, end = np.arange(points.shape[1]), points.shape[0] - 1
+    last = _last(~np.isnan(masses))
+    solid = _last((abs(masses) > 1e-280) & (errors < 1e-13 * abs(masses)))
+
+    def three(values: Any, outermost: Any) -> Any:
+        return values[outermost - np.arange(3)[:, None], rows]
+
+    # A zero that comes from overflow may stand for a tail that still counts, so a power law goes on through it.
+    cut_short = _fitted(three(points, solid), three(masses, solid))
+    is_cut_short = cut_short.holds & (masses[last, rows] == 0) & (abs(np.log(cut_short.edge)) > 69)
+    last = np.where(is_cut_short, solid, last)
+    places, sizes = three(points, last), three(masses, last)
+
+    if (overflows := np.flatnonzero((last < end) & ~is_cut_short & (abs(sizes[0]) > 0))).size:
+        edge = places[0, overflows]
+        finer = edge * (points[last[overflows] + 1, overflows] / edge) ** _FINER
+        finer_masses, _ = _masses(integrand.of_rows(overflows), finer)
+        reached = np.cumprod(~np.isnan(finer_masses), axis=0).sum(axis=0)
+        moves = (reached > 0) & ~_fitted(places, sizes).holds[overflows]
+        for known, found in ((places, finer), (sizes, finer_masses)):
+            known[:, overflows[moves]] = found[reached[moves] - 1, moves], *known[:2, overflows[moves]]
+    law = _fitted(places, sizes)
+    is_spent = abs(law.mass) <= 1e-18 * np.fmax.reduce(abs(masses), axis=0)
+    return law._replace(holds=law.holds | (is_spent & (law.rate > 1e-3)) | (law.mass == 0))
+
+
+def _fitted(points: Any, masses: Any) -> PowerLaw:
+    """The law through three samples, the outermost first."""
+    ratios = masses[1:] / masses[:-1]
+    near, far = np.log(np.minimum(ratios, 1e300)) / abs(np.log(points[1:] / points[:-1]))
+    drift = np.nan_to_num(abs(near - far), nan=np.inf, posinf=np.inf)
+    mass = np.where(abs(masses[0]) < 1e-305, 0.0, masses[0])
+    return PowerLaw(points[0], mass, near, drift, drift < 1e-12 * np.maximum(abs(near), 1))
