@@ -37,11 +37,15 @@ class Integrand:
         results = self.doubles.bind(self.program)(points, *(parameter.value for parameter in self.parameters))
         return [_filled(result, points) for result in results]
 
-    def tracked(self, points: Tracked) -> list[tuple[Any, Any]]:
-        """Each result with its error. A zero counts as exact, since far tails underflow to it with no error to show."""
-        results = self.tracked_doubles.bind(self.program)(points, *self.parameters)
-        values = [_filled(result.value, points.value) for result in results]
-        return [(value, np.where(value == 0, 0.0, r.error)) for value, r in zip(values, results, strict=True)]
+    def tracked(self, points: Tracked, zeros_are_exact: Any = True) -> list[tuple[Any, Any]]:
+        """Each result with its error. A far tail underflows to zero, where its error means nothing, and is dropped."""
+        pairs = []
+        for result in self.tracked_doubles.bind(self.program)(points, *self.parameters):
+            value, error = _filled(result.value, points.value), _filled(result.error, points.value)
+            if not value.all():
+                error = np.where((value == 0) & (zeros_are_exact | ~(error < np.inf)), 0.0, error)
+            pairs.append((value, error))
+        return pairs
 
     def landmarks(self, size: int) -> tuple[Any, Any]:
         """The rows and the points of the landmarks of `size` rows."""

@@ -110,6 +110,7 @@ def _tried(
         gap, noise = abs(second - values[:, doubted]), noise + 6 * ROUNDOFF * sizes[:, doubted]
         errors[:, doubted] += np.where(gap <= _TOLERANCE * sizes[:, doubted] + noise, gap + noise, np.inf)
     errors *= abs(width) + 5e-324
-    if with_error:  # The limits themselves were rounded.
-        errors += [np.nan_to_num(abs(s[0]) * lower.error + abs(s[-1]) * upper.error) for s in samples[:count]]
+    if with_error:  # The limits themselves were rounded, and so were the nodes beside them.
+        below, above = lower.error + (power == 1) * 4 * ROUNDOFF * abs(width), upper.error + ROUNDOFF * abs(width)
+        errors += [np.nan_to_num(abs(sample[0]) * below + abs(sample[-1]) * above) for sample in samples[:count]]
     return values * width, np.where(errors < np.inf, errors, np.inf)

@@ -117,11 +117,11 @@ class _Cells:
     def __init__(self, integrand: Integrand, rows: Any, lower: Any, upper: Any) -> None:
         self._integrand = integrand
         every = np.arange(rows.max() + 1)
-        bottom, top = np.full(every.size, np.inf), np.zeros(every.size)
-        np.minimum.at(bottom, rows, lower)
-        np.maximum.at(top, rows, upper)
-        self._masses, self._head, self._tail = survey(integrand, top)
+        bottom, top = _extremes(every.size, rows, lower, upper)
         self._marks = integrand.landmarks(every.size)
+        self._first_mark, self._last_mark = _extremes(every.size, *self._marks, self._marks[1])
+        self._masses, self._head, self._tail = survey(integrand, top, self._first_mark, self._last_mark)
+        self._is_blank = ~(abs(self._masses) > 0).any(axis=0)  # Then a factor may have underflowed everywhere.
 
         cut_rows = np.r_[self._marks[0], every, every, np.tile(every, GRID.size)]
         cuts = np.r_[self._marks[1], self._head.edge, self._tail.edge, np.repeat(GRID, every.size)]
@@ -159,13 +159,10 @@ class _Cells:
         after = np.clip(np.searchsorted(GRID, low, "right"), 1, GRID.size - 1)
         masses = abs(self._masses[[after - 1, after], rows]) * _width(low, high)
         # Near the landmarks a peak may stand between two small masses. With no mass anywhere, one may stand anywhere.
-        first, last = np.full(self._masses.shape[1], np.inf), np.zeros(self._masses.shape[1])
+        first, last = self._first_mark, self._last_mark
         if _has_unknown_scale(self._integrand.program):
-            first[:], last[:] = 2.0**-32, 2.0**32
-        np.minimum.at(first, *self._marks)
-        np.maximum.at(last, *self._marks)
-        is_blank = ~(abs(self._masses) > 0).any(axis=0)
-        is_central = ((high > first[rows] / 2**8) & (low < last[rows] * 2**16)) | is_blank[rows]
+            first, last = np.minimum(first, 2.0**-32), np.maximum(last, 2.0**32)
+        is_central = ((high > first[rows] / 2**8) & (low < last[rows] * 2**16)) | self._is_blank[rows]
         gap = np.where(is_central | np.isnan(masses).any(axis=0), np.inf, masses.max(axis=0))
         return np.array([low, high, 0 * low, 0 * low, gap, np.nan_to_num(masses.min(axis=0), posinf=0)])
 
@@ -179,7 +176,8 @@ class _Cells:
             entries = np.nan_to_num(self._ranges.sums(sizes + other_sizes), nan=np.inf, posinf=np.inf)
             needed = self._ranges.least(entries)[cells]
             to_sample = is_unsampled & ((gap > _NEGLIGIBLE * needed) | (gap == np.inf))
-            to_split = ~is_unsampled & ~(gap <= _TOLERANCE * needed + noise + 1e-308)
+            slack = np.where(size > 1e-295, noise, 1e-13 * size + 1e-318)  # What underflow may drop is overstated.
+            to_split = ~is_unsampled & ~(gap <= _TOLERANCE * needed + slack)
             to_split &= np.isfinite(value + noise) & (high > low * (1 + _NARROWEST))
             split = self._within_allowance(np.flatnonzero(to_split), cells, splits)
             if not (split.size or to_sample.any()):
@@ -211,13 +209,13 @@ class _Cells:
 
     def _sampled(self, cells: Any, low: Any, high: Any, order: int) -> Any:
         """Panels as columns: low, high, value, rounding error, the gap between the two rules, and size."""
-        gauss, lobatto = rules(order)
+        (gauss, lobatto), rows = rules(order), self._rows[cells]
         panels, step = np.empty((6, cells.size)), SAMPLES_AT_ONCE // order
         for some in (slice(start, start + step) for start in range(0, cells.size, step)):
-            integrand, start, end = self._integrand.of_rows(self._rows[cells[some]]), low[some], high[some]
+            integrand, start, end = self._integrand.of_rows(rows[some]), low[some], high[some]
             width = _width(start, end)
             points = start * np.exp(width * gauss.nodes)
-            ((values, errors),) = integrand.tracked(Tracked.rounded(points))
+            ((values, errors),) = integrand.tracked(Tracked.rounded(points), ~self._is_blank[rows[some]])
             value, noise, size = (gauss.weights @ (part * points) * width for part in (values, errors, abs(values)))
             points, nudge = start * np.exp(width * lobatto.nodes), np.minimum(NUDGE, width / 2)
             points[0], points[-1] = start * (1 + nudge), end * (1 - nudge)
@@ -227,6 +225,14 @@ class _Cells:
             value, noise, size = np.where(sliver, [second, abs(second), abs(second)], [value, noise, size])
             panels[:, some] = start, end, value, noise, abs(value - second), size
         return panels
+
+
+def _extremes(size: int, rows: Any, lows: Any, highs: Any) -> tuple[Any, Any]:
+    """For each of `size` rows, the least of its `lows` and the greatest of its `highs`."""
+    least, greatest = np.full(size, np.inf), np.zeros(size)
+    np.minimum.at(least, rows, lows)
+    np.maximum.at(greatest, rows, highs)
+    return least, greatest
 
 
 def _width(low: Any, high: Any) -> Any:

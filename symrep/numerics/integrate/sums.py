@@ -164,7 +164,7 @@ def sum_in_doubles(term: Integrand, lower: Tracked, upper: Tracked, size: int, i
         return np.broadcast_to(np.where(is_whole | np.isinf(nearest), nearest, np.nan), size)
 
     def terms(points: Any, rows: Any) -> tuple[Any, Any]:
-        return term.of_rows(rows).tracked(exact(points))[0]
+        return term.of_rows(rows).tracked(exact(points), zeros_are_exact=False)[0]
 
     def integral(first: Any, last: Any, rows: Any) -> tuple[Any, Any]:
         if not is_smooth:

@@ -40,7 +40,7 @@ class PowerLaw(NamedTuple):
         return np.where(mass == 0, 0.0, value), np.where(mass == 0, 0.0, error)
 
 
-def survey(integrand: Integrand, top: Any) -> tuple[Any, PowerLaw, PowerLaw]:
+def survey(integrand: Integrand, top: Any, first_mark: Any, last_mark: Any) -> tuple[Any, PowerLaw, PowerLaw]:
     """The masses by point of the grid and row, with each row's `top` in place of later points; and both laws."""
     top = np.maximum(top, GRID[4])
     points = np.minimum(GRID[:, None], top * (1 - NUDGE))
@@ -49,8 +49,8 @@ def survey(integrand: Integrand, top: Any) -> tuple[Any, PowerLaw, PowerLaw]:
     sampled[:, places, rows] = _masses(integrand.of_rows(rows), points[places, rows])
     repeated = np.minimum(np.arange(GRID.size)[:, None], np.searchsorted(GRID, top))
     masses, errors = sampled[:, repeated, np.arange(top.size)]
-    head = _law(integrand, points[::-1], masses[::-1], errors[::-1])
-    tail = _law(integrand, points, masses, errors)
+    head = _law(integrand, points[::-1], masses[::-1], errors[::-1], points[::-1] <= first_mark)
+    tail = _law(integrand, points, masses, errors, points >= last_mark)
     return masses, head, tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
 
 
@@ -65,7 +65,7 @@ def _last(is_so: Any) -> Any:
     return np.maximum(is_so.shape[0] - 1 - np.argmax(is_so[::-1], axis=0), 2)
 
 
-def _law(integrand: Integrand, points: Any, masses: Any, errors: Any) -> PowerLaw:
+def _law(integrand: Integrand, points: Any, masses: Any, errors: Any, is_past_marks: Any) -> PowerLaw:
     """The law beyond the last of `points` at which doubles can give the integrand."""
     rows, end = np.arange(points.shape[1]), points.shape[0] - 1
     last = _last(~np.isnan(masses))
@@ -74,9 +74,9 @@ def _law(integrand: Integrand, points: Any, masses: Any, errors: Any) -> PowerLa
     def three(values: Any, outermost: Any) -> Any:
         return values[outermost - np.arange(3)[:, None], rows]
 
-    # A zero that comes from overflow may stand for a tail that still counts, so a power law goes on through it.
+    # What comes of an overflow, even zero, may stand for a tail that still counts, so a power law goes on through it.
     cut_short = _fitted(three(points, solid), three(masses, solid))
-    is_cut_short = cut_short.holds & (masses[last, rows] == 0) & (abs(np.log(cut_short.edge)) > 69)
+    is_cut_short = cut_short.holds & is_past_marks[solid, rows] & (abs(np.log(cut_short.edge)) > 69)
     last = np.where(is_cut_short, solid, last)
     places, sizes = three(points, last), three(masses, last)
 
