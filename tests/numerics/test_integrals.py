@@ -1,4 +1,4 @@
-"""The quadrature in doubles by itself, with no digits to fall back on: its values, and its own estimate of their error."""
+"""The quadrature in doubles by itself, with no digits to fall back on: its values and its estimates of error."""
 
 import numpy as np
 import pytest

@@ -20,11 +20,13 @@ from symrep.numerics.compile.switches import is_smooth
 from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, rules
 
 # Orders of rules, each with the power that is substituted from zero to smooth out a fractional power there.
-_TRIES = ((24, 2), (56, 4))
+# Before the last, a light tail is cut off, unless a part of the formula could hide a second peak beyond it.
+_TRIES = ((24, 2), (56, 4), (96, 3))
 _TOLERANCE = 5e-14
 _SETTLED = 3e-11  # A rule is of twice the degree of its null rules, and so is far more exact than they show.
 _SMOOTH = 1e-7
 _NEAR_ZERO = 2.0**-120
+_BEFORE, _BEYOND = (np.arange(1, 33) / 32) ** 2, 2.0 ** (4 ** np.arange(5))  # Multiples of the way to an underflow.
 
 
 def _hiding_places(node: Basic, variable: Symbol, is_factor: bool) -> Iterator[Basic]:
@@ -60,19 +62,40 @@ def in_one_panel(integrand: Integrand, lower: Tracked, upper: Tracked, size: int
     if (program := _watched(integrand.program)) is None:
         return results
     watched = replace(integrand, program=program)
-    is_open = np.broadcast_to(np.isfinite(upper.value - lower.value), size)
-    from_zero = lower.value == 0
+    is_open, from_zero = np.ones(size, bool), lower.value == 0
     for order, power in _TRIES:
+        if (order, power) == _TRIES[-1] and program is integrand.program and not program.nodes and is_open.any():
+            upper = _without_light_tail(integrand, lower, upper, is_open & (lower.value >= 0))
         for kind, substituted in ((from_zero, power), (~from_zero, 1)):
-            entries, step = np.flatnonzero(is_open & kind), SAMPLES_AT_ONCE // (order + 1)
-            for start in range(0, entries.size, step):
-                some = entries[start : start + step]
+            entries = np.flatnonzero(is_open & kind & np.isfinite(upper.value - lower.value))
+            step = SAMPLES_AT_ONCE // (order + 1)
+            for some in (entries[start : start + step] for start in range(0, entries.size, step)):
                 ends = lower.at(some), upper.at(some)
-                results[..., some] = _tried(
-                    watched.of_rows(some), count, *ends, some.size, order, substituted, with_error
-                )
-        is_open = is_open & (results[1] == np.inf).any(axis=0)
+                tried = _tried(watched.of_rows(some), count, *ends, some.size, order, substituted, with_error)
+                results[..., some] = np.where(tried[1] < results[1][:, some], tried, results[..., some])
+        is_open = (results[1] == np.inf).any(axis=0)
     return results
+
+
+def _without_light_tail(integrand: Integrand, lower: Tracked, upper: Tracked, chosen: Any) -> Tracked:
+    """`upper`, drawn in to where the integrands have died out, if they go on to underflow and stay at zero."""
+    entries = np.flatnonzero(chosen)
+    some, start = integrand.of_rows(entries), lower.at(entries).value
+
+    def size_at(distances: Any) -> Any:
+        return abs(np.array(some.plain(start + distances)))
+
+    reach = np.ones(entries.size)
+    for octaves in 2.0 ** np.arange(8, -4, -1):
+        reach *= np.where((size_at(reach) > 0).any(axis=0), 2**octaves, 2**-octaves)
+    distances = 1.1 * reach * np.r_[_BEFORE, _BEYOND][:, None]
+    masses = size_at(distances) * distances
+    counts = (masses > 1e-19 * np.fmax.reduce(masses, axis=1, keepdims=True)).any(axis=0)
+    after = distances.shape[0] - np.argmax(counts[::-1], axis=0)
+    has_died = (after < _BEFORE.size) & (masses[:, _BEFORE.size - 1] == 0).all(axis=0)
+    ends = np.full(chosen.size, np.inf)
+    ends[entries[has_died]] = (start + distances[after * has_died, np.arange(entries.size)])[has_died]
+    return Tracked(np.minimum(ends, upper.value), np.where(ends < upper.value, 0.0, upper.error))
 
 
 def _tried(
