@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _SEQUELS = {
     (Course.BELOW, False): ", so the cost rate falls for ever",
+    (Course.NO_SAVING, False): ", so no time costs less than the limit",
     (Course.ABOVE, True): ", so the cost rate only rises",
     (Course.ONCE, False): ", but not far enough to stop the cost rate from falling for ever",
     (Course.ONCE, True): ", so the slope of the cost rate changes sign only here",
@@ -54,7 +55,8 @@ def _reason(problem: Problem, found: Enclosed) -> str:
     if found.case is not None:
         neighbours = " Of the whole numbers next to it, this one costs least." if problem.is_whole and finite else ""
         sequel = _SEQUELS[found.case.course, finite]
-        return f"Proved global by a monotone condition. {found.case.premise}{sequel}.{neighbours}"
+        method = "a theorem" if found.case.course is Course.NO_SAVING else "a monotone condition"
+        return f"Proved global by {method}. {found.case.premise}{sequel}.{neighbours}"
     choice = "time" if problem.number is None else "number" if problem.is_whole else "time or number"
     rival = f"other {choice} costs less, nor does the limit" if finite else f"finite {choice} costs less than the limit"
     return f"Proved global by interval subdivision, with bounds on both tails: no {rival}."

@@ -70,9 +70,10 @@ def symbolic_optimum(problem: Problem, values: Mapping[Symbol, Quantity], never_
     sentences, assumed = reasons(problem, never_words), []
     for i, case in enumerate(problem.cases):
         when = substitute(case.when, values)
-        if case.course is Course.BELOW and when is true and never is not None:
+        never_is_best = case.course in (Course.BELOW, Course.NO_SAVING)
+        if never_is_best and when is true and never is not None:
             return Optimum(oo, never, S.Zero, sentences[i, Ending.FALLS])
-        if when is false or case.course is Course.BELOW:
+        if when is false or never_is_best:
             assumed.append(~when)
             continue
         solution = _solution(problem) if case.course is Course.ONCE and problem.number is None else None

@@ -64,7 +64,11 @@ class FormulaPolicy(Policy):
 
     def _formula(self, expression: Basic) -> Any:
         """`expression` with the parameters put in. One that is an array stays a symbol."""
-        return substitute(expression, {symbol: q for symbol, q in self._values.items() if not q.shape})
+        return self._simplified(substitute(expression, {s: q for s, q in self._values.items() if not q.shape}))
+
+    def _simplified(self, formula: Any) -> Any:
+        """A formula with the parameters put in may have a simpler form than its family's. A number stays as it is."""
+        return formula
 
     def _is_symbolic(self) -> bool:
         return self._is_generic or any(quantity.doubles is None for quantity in self._values.values())
@@ -120,7 +124,7 @@ class FormulaPolicy(Policy):
         if formula.has(_NEVER):
             self._numbers("the limit of this cost rate", single=False)
             values[_NEVER] = never_cost(problem, list(self._values.values()), digits)
-        return substitute(formula, values) if self._is_generic else evaluate(formula, values, digits)
+        return substitute(formula, values) if self._is_generic else self._simplified(evaluate(formula, values, digits))
 
     def optimum(self, *, digits: int | None = None) -> Optimum:
         problem, quantities = self._problem, list(self._values.values())

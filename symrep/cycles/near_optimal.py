@@ -7,20 +7,22 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Dummy
+from sympy import Dummy, oo
 
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
 from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.domains import Domain
+from symrep.numerics.evaluate import compiled
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.crossing import LARGEST, SMALLEST, Equation, approach, signs, straddles
 from symrep.numerics.solve.digit_roots import Bracket, refined, value_in_digits
 from symrep.numerics.solve.minimum import minimise
-from symrep.numerics.solve.problem import Course, Problem
+from symrep.numerics.solve.problem import LEVEL, Course, Problem
+from symrep.numerics.solve.scan import scan
 
 WITHIN = Domain("a share from 1e-9 to below 1, such as 0.05 for 5 %", low=1e-9, high=1, includes_low=True)
 
-_LEVEL = Dummy("level", positive=True)
+_REACH = Dummy("reach", positive=True)
 _NEAREST, _FARTHEST = 1e-3, 1400.0  # Distances in the logarithm of time.
 _BLOCK, _MOST_IN_DIGITS = 4096, 24
 
@@ -37,8 +39,8 @@ def _sides(problem: Problem) -> tuple[Equation, Equation]:
     """The cost at a level: on the left by its inverse, so that each gain rises."""
     sides, cost = problem.equation, problem.cost
     slope = problem.weight * (sides.gain - sides.threshold)
-    right = replace(sides, symbols=(*sides.symbols, _LEVEL), gain=cost, gain_slope=slope, threshold=_LEVEL, also=())
-    return replace(right, gain=1 / cost, gain_slope=-slope / cost**2, threshold=1 / _LEVEL), right
+    right = replace(sides, symbols=(*sides.symbols, LEVEL), gain=cost, gain_slope=slope, threshold=LEVEL, also=())
+    return replace(right, gain=1 / cost, gain_slope=-slope / cost**2, threshold=1 / LEVEL), right
 
 
 def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quantity, size: int) -> TimeRange:
@@ -55,7 +57,9 @@ def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quant
     with np.errstate(all="ignore"):
         frame = DOUBLES.bind(problem.equation.frame)(*(quantity.doubles for quantity in quantities))
         typical, end = (np.broadcast_to(part, size) for part in frame[:2])
-        last = np.minimum(end * (1 - 1e-15), LARGEST)
+        under_from = compiled((problem.under_from,), (*problem.symbols, LEVEL))
+        (settled,) = DOUBLES.bind(under_from)(*(value.doubles for value in values))
+        last = np.minimum(end * (1 - 1e-15), np.where(settled > 0, np.minimum(settled, LARGEST), LARGEST))
         # A cost that rises to a limit below the level never reaches it.
         reaches = finite & ~(single_valley & (level * (1 - best.saving) >= best.cost))
         for ends, equation, chosen, centres, offsets in (
@@ -69,14 +73,46 @@ def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quant
                 inner = np.where(finite, np.maximum(best.point, SMALLEST), last)[entries]
                 outer = _walk(right, some, inner, centres[entries], offsets, last[entries])
                 ends[entries] = _crossing(equation, some, inner, outer, outward)
+        if problem.horizon is not oo and (entries := np.flatnonzero(level > 0)).size:
+            some, reach = [value[entries] for value in values], np.minimum(upper, last)[entries]
+            lower[entries], upper[entries] = _between_waves(
+                problem, some, best.point[entries], reach, lower[entries], upper[entries]
+            )
     return TimeRange(lower, upper)
+
+
+def _between_waves(problem: Problem, values: Sequence[Quantity], best: Any, reach: Any, lower: Any, upper: Any) -> Any:
+    """The range, cut short where a wave of the cost passes the level between two steps of the walk."""
+    (left, right), level = _sides(problem), np.broadcast_to(values[-1].doubles, best.shape)
+    seen = scan(_cost_as_gain(problem), [*values, Quantity(reach)], level, level)
+    is_over = problem.beats(level[seen.rows], seen.gains) & (seen.points > lower[seen.rows])
+    is_early, lower, upper = seen.points < best[seen.rows], lower.copy(), upper.copy()
+    for ends, equation, places, outward in (
+        (lower, left, np.flatnonzero(is_over & is_early)[::-1], -1),
+        (upper, right, np.flatnonzero(is_over & ~is_early), 1),
+    ):
+        rows, nearest = np.unique(seen.rows[places], return_index=True)
+        before, outer = seen.points[places[nearest] - outward], seen.points[places[nearest]]
+        inner = (np.maximum if outward > 0 else np.minimum)(before, best[rows])
+        ends[rows] = _crossing(equation, [value[rows] for value in values], inner, outer, outward)
+    return lower, upper
+
+
+@lru_cache(maxsize=64)
+def _cost_as_gain(problem: Problem) -> Problem:
+    right = _sides(problem)[1]
+    return replace(
+        problem, equation=replace(right, symbols=(*right.symbols, _REACH), also=(problem.cost,)), horizon=_REACH
+    )
 
 
 def _walk(cost: Equation, values: Sequence[Quantity], inner: Any, centres: Any, offsets: Any, last: Any) -> Any:
     """The first time on the way whose cost is surely above the level, or NaN. Moves `inner` up to it."""
     outer, active = np.full(inner.size, math.nan), np.arange(inner.size)
     while active.size and offsets.size:
-        count = min(max(1, _BLOCK // active.size), 512)
+        # Far times may be dear, so a step goes only about twice as far as the one before.
+        nearby = np.argmax(np.r_[abs(offsets), np.inf] > 2 * abs(offsets[0]) + 0.5)
+        count = min(max(1, _BLOCK // active.size), 512, int(nearby))
         times = np.clip(np.exp(np.log(centres[active]) + offsets[:count, None]), SMALLEST, last[active])
         sides = _sides_of_level(cost, [value[active] for value in values], times)
         passed, columns = np.cumsum(sides > 0, axis=0) > 0, np.arange(active.size)

@@ -4,17 +4,20 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from sympy import oo
 
 from symrep.numerics.solve.problem import Course, Ending, Problem
 from symrep.numerics.solve.whole import EVERY_NUMBER, EVERY_NUMBER_WITH_A_TIME
 
 _SEARCH = "so a numerical search covered every time scale"
+_SEARCH_TO_HORIZON = "so a numerical search covered every time up to where a theorem rules out the later ones"
 _TOO_FAR = (
     "{premise}, and a finite optimum exists. It lies beyond the largest double and saves nothing that a double can "
     "show, so in practice {never} is best. Ask for digits to place it."
 )
 _SENTENCES = {
     (Course.BELOW, Ending.FALLS): "{premise}, so by theorem the cost rate falls for ever: {never} is best.",
+    (Course.NO_SAVING, Ending.FALLS): "{premise}, so by theorem no time costs less than {never}, which is best.",
     (Course.ONCE, Ending.FOUND): "{premise}, so by theorem the cost rate has this one minimum, which is global.",
     (Course.ONCE, Ending.FALLS): (
         "{premise}, but never far enough for these costs, so by theorem the cost rate falls for ever: {never} is best."
@@ -63,6 +66,8 @@ def reasons(problem: Problem, never: str) -> Any:
     sentences, has_both = _SENTENCES, problem.number is not None and not problem.is_whole
     if problem.is_whole:
         sentences = _SENTENCES | _IN_WHOLE_STEPS
+    elif problem.horizon is not oo:
+        sentences = {key: sentence.replace(_SEARCH, _SEARCH_TO_HORIZON) for key, sentence in _SENTENCES.items()}
     opening = _NUMBERS + ", each with its best time. For this one: " if has_both else ""
     words = {"never": never, "number": problem.number, "every": EVERY_NUMBER_WITH_A_TIME if has_both else EVERY_NUMBER}
     table = np.empty((len(problem.cases), len(Ending)), object)

@@ -13,18 +13,20 @@ from symrep.ageing.classes import classify
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.generic import Cdf, Sf
-from symrep.lifetimes.law import Law
+from symrep.lifetimes.law import Law, slope
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.moved import forwarding
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity
-from symrep.renewal.counting import solver_for
+from symrep.numerics.solve.crossing import Equation
+from symrep.numerics.solve.minimum import minimise_one
+from symrep.numerics.solve.problem import Case, Course, Problem
 from symrep.renewal.moments import MOMENTS, from_binomial_moments
 from symrep.renewal.nodes import with_closed_forms, with_renewals
 from symrep.renewal.rates import Kind, cycle, long_run_rate
 from symrep.renewal.symbols import RenewalFunction, t
 from symrep.symbolic.rendering import plain_text
-from symrep.symbolic.symbols import T
+from symrep.symbolic.symbols import T, x
 from symrep.tables import ShownAsTable, Table
 
 Side = Literal["lower", "upper"]
@@ -183,14 +185,17 @@ def _end_hazard(life: Lifetime, formula: Expr | None, age: float) -> Expr:
 
 def _turn(life: Lifetime, sign: int) -> Expr:
     """The top (1) or bottom (-1) of a hazard that turns once, moved outward by more than its error."""
-    with np.errstate(all="ignore"):
-        ages = solver_for((life.law, tuple(float(q.doubles) for q in life.values.values()))).curves.pdf.edges[:-1]
-    for step in range(10):
-        best = int(np.argmax(heights := sign * life.hazard(ages)))
-        if step == 0 and best in (0, ages.size - 1):
-            return S.NaN
-        ages = np.geomspace(ages[max(best - 1, 0)], ages[min(best + 1, ages.size - 1)], 65)
-    return Quantity.of(float(f"{sign * heights[best] * (1 + sign * 1e-9):.11g}")).expression()
+    best = minimise_one(_turning(life.law, sign), list(life.values.values()))
+    if not 0 < best.point < math.inf:
+        return S.NaN
+    return Quantity.of(float(f"{-sign * best.cost * (1 + sign * 1e-9):.11g}")).expression()
+
+
+@lru_cache(maxsize=64)
+def _turning(law: Law, sign: int) -> Problem:
+    height = -sign * law.hazard
+    sides = Equation(x, law.symbols, slope(height), slope(slope(height)), S.Zero, law.typical, law.end, (height,))
+    return Problem(sides, S.One, oo, None, (Case(S.true, Course.UNKNOWN, "The hazard turns"),))
 
 
 @lru_cache(maxsize=256)

@@ -101,13 +101,13 @@ class Counting:
     def _solved_function(self, times: Any) -> Any:
         table = self.solver.table(times.max())
         if not self._delay:
-            return self.laws[0].checked("cdf", times) + table.integral(times[:, None])[:, 0]
+            return self.laws[0].accurate("cdf", times) + table.integral(times[:, None])[:, 0]
         later = convolve(self._arrival(self._delay), self.solver.function(table), times)
         return later + sum(self._after(n, "cdf", times) for n in range(self._delay))
 
     def density(self, times: Any) -> Any:
         """The derivative of E N(t)."""
-        table, first = self.solver.table(times.max()), self.laws[0].checked("pdf", times)
+        table, first = self.solver.table(times.max()), self.laws[0].accurate("pdf", times)
         if not self._delay:
             return first + table.density(times[:, None])[:, 0]
         later = convolve(self._arrival(self._delay), self.solver.density(table), times)

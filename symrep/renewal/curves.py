@@ -198,6 +198,13 @@ class LawCurves:
         """Doubles to full relative accuracy, at positive ages."""
         return evaluate(formula_of(self.law, name), {x: ages, **self.values})
 
+    def accurate(self, name: str, ages: Any) -> Any:
+        """Doubles that are good enough for a renewal function. Few of them need the digits that `checked` may take."""
+        values, errors = self._with_error(name, ages)
+        if (doubtful := (errors - _NOISY / 10 * values) * ages ** (name == "pdf") > FLOOR).any():
+            values[doubtful] = self.checked(name, ages[doubtful])
+        return values
+
     def _with_error(self, name: str, ages: Any, unknown: float = 0.0) -> tuple[Any, Any]:
         """Doubles and their errors. Where a part of the formula leaves the range of doubles, the error is `unknown`."""
         parameters = (Tracked(value, np.float64(0)) for value in self._parameters)
@@ -248,6 +255,11 @@ class LawCurves:
     def _integrated(self, name: str, ages: Any) -> Any:
         """The "cdf" or "sf" as an integral of `pdf`, with which the law's own formula disagrees beside a pole."""
         return self.pdf.integral(ages, before=name == "cdf")
+
+    @cached_property
+    def mean(self) -> float:
+        """From the law's own formula, so it may be infinite."""
+        return float(evaluate(self.law.moment(1), self.values))
 
     @cached_property
     def size(self) -> Size:

@@ -8,13 +8,13 @@ from functools import lru_cache
 from typing import Any
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.families import Gamma, Weibull
+from symrep.lifetimes.families import Weibull
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INFINITY, WHOLE, ZERO, Interval, arb, flint
 from symrep.renewal.power_series import plain_dot
-from symrep.renewal.series import gamma_term, weibull_coefficients
+from symrep.renewal.series import ENCLOSED_LAWS, gamma_term, weibull_coefficients
 from symrep.renewal.targets import Target
 from symrep.symbolic.symbols import x
 
@@ -26,13 +26,24 @@ Partial = tuple[Interval, Any]
 
 def enclosure(law: Law, derivative: int, time: Interval, parameters: Sequence[Interval], balls: Balls) -> Interval:
     """The renewal function, or a derivative of it, at every point of `time`."""
-    if not isinstance(law, Weibull.Formulas | Gamma.Formulas) or not parameters[0].lower >= 1:
+    if not isinstance(law, ENCLOSED_LAWS) or not parameters[0].lower >= 1:
         raise PrecisionError("the renewal function has rigorous bounds only for a Weibull or a gamma lifetime")
     if not derivative and time.lower < time.upper:  # It never falls, so its ends bound it.
         low, high = (enclosure(law, 0, Interval(end, end), parameters, balls) for end in (time.lower, time.upper))
         return low | high
     if not (time.lower > 0 and time.is_bounded()):
         return (time if time.lower > 0 else ZERO, ZERO | INFINITY, WHOLE)[derivative]
+    return _summed(law, derivative, balls, *map(_key, (time, *parameters)))
+
+
+def _key(interval: Interval) -> tuple[Any, Any]:
+    """Balls cannot be hashed, so each end is given as its mantissa and exponent."""
+    return interval.lower.man_exp(), interval.upper.man_exp()
+
+
+@lru_cache(maxsize=256)  # Neighbouring boxes share their ends.
+def _summed(law: Law, derivative: int, balls: Balls, *keys: tuple[Any, Any]) -> Interval:
+    time, *parameters = (Interval(arb(lower), arb(upper)) for lower, upper in keys)
     series = _weibull if isinstance(law, Weibull.Formulas) else _gamma
     total, rest = series(law, derivative, time, parameters, balls)
     return total + Interval.of(arb(0, rest.upper()) / time.lower**derivative)
@@ -53,7 +64,7 @@ def _weibull(law: Law, derivative: int, time: Interval, parameters: Sequence[Int
         length *= 2
         if length > _MOST_TERMS:
             raise PrecisionError(f"the Weibull series needs more than {_MOST_TERMS} terms")
-    polynomial = _polynomial(shape.lower.man_exp(), shape.upper.man_exp(), derivative, length, flint.ctx.prec)
+    polynomial = _polynomial(*_key(shape), derivative, length, flint.ctx.prec)
     total = z * Interval.of(polynomial(z.ball()))
     for _ in range(derivative):
         total /= time
@@ -62,7 +73,7 @@ def _weibull(law: Law, derivative: int, time: Interval, parameters: Sequence[Int
 
 @lru_cache(maxsize=32)
 def _polynomial(least_shape: Any, greatest_shape: Any, derivative: int, length: int, bits: int) -> Any:
-    """The series over its first power. Balls cannot be keys, so each shape is a mantissa and an exponent."""
+    """The series over its first power."""
     shape = arb(least_shape).union(arb(greatest_shape))
     return flint.arb_poly(
         weibull_coefficients(Target("binomial", 1, derivative), shape, length, arb.gamma, plain_dot)[1:]

@@ -22,7 +22,7 @@ def counting_for(units: tuple[Unit, ...]) -> Counting:
 
 
 @lru_cache(maxsize=256)
-def _scale_symbol(law: Law) -> Symbol | None:
+def scale_symbol(law: Law) -> Symbol | None:
     """A parameter that only sets the unit of time, if the law has a smooth density and such a parameter."""
     if law.end is not S.Infinity:
         return None
@@ -52,7 +52,7 @@ def processes(
 ) -> Iterator[tuple[Callable[[], Counting], Any, Any]]:
     """Each distinct process among `size` entries, the places that have it, and the unit of time at each of them."""
     columns, law, units = list(parameters), laws[0], 1.0
-    if len(laws) == 1 and (scale := _scale_symbol(law)) is not None:
+    if len(laws) == 1 and (scale := scale_symbol(law)) is not None:
         typical = plain_function([law.typical], law.symbols)
         (given,) = typical(*columns)
         columns[law.symbols.index(scale)] = np.float64(1 if scale.is_positive else 0)

@@ -23,7 +23,7 @@ from symrep.renewal.targets import Target, slope_transform
 from symrep.symbolic.symbols import x
 
 MOST_DIGITS = 60
-_MOST_BITS = 240
+_MOST_BITS = 275  # With the guard digits of an optimum.
 _MOST_TERMS = 1500
 _GRADING = np.exp2([-1.0, -2, -3, -5, -8, -12, -18, -27, -40, -60, -90, -135, -200])
 

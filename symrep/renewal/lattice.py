@@ -73,7 +73,7 @@ def renewal_function(curves: LawCurves, times: Any) -> Any:
         wanted = np.flatnonzero(np.isnan(results) & (times / step < _MOST_POINTS - _STENCIL.size))
         if not wanted.size:
             break
-        places, first = times[wanted] / step, curves.checked("cdf", times[wanted])
+        places, first = times[wanted] / step, curves.accurate("cdf", times[wanted])
         size = 2 ** math.ceil(math.log2(places.max() + _STENCIL.size))
         found = first + np.where(first < _UNLIKELY, 0, _interpolated(_later_failures(curves, step, size), places))
         results[wanted] = np.where(abs(found - before[wanted]) <= AGREEMENT * found, found, np.nan)

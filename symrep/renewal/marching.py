@@ -90,7 +90,7 @@ class RenewalSolver:
 
     def __init__(self, curves: LawCurves) -> None:
         self.curves, self._lock = curves, threading.Lock()
-        edges = curves.pdf.edges
+        self.reach, edges = curves.last / 1e10, curves.pdf.edges
         # While a failure is this unlikely, a second one is beyond the precision of the first.
         start = edges[max(np.searchsorted(np.maximum.accumulate(curves.plain("cdf", edges)), 1e-15) - 1, 0)]
         self._table = Solution(np.array([start / 2, start]), np.zeros((1, DEGREE + 1)), np.zeros(2), np.zeros(1))
@@ -102,7 +102,7 @@ class RenewalSolver:
 
     def table(self, horizon: float) -> Solution:
         """The solution up to `horizon` at least."""
-        if horizon > self.curves.last / 1e10:
+        if horizon > self.reach:
             raise PrecisionError("the time is more than 1e90 lives away, which is beyond the range of the solver")
         with self._lock:
             while self._table.edges[-1] < horizon and self._table.defects[-1] <= TOLERANCE / 4:

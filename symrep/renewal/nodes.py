@@ -3,6 +3,7 @@
 import itertools
 import math
 import threading
+from functools import reduce
 from typing import Any, ClassVar, Self
 from weakref import WeakValueDictionary
 
@@ -18,8 +19,8 @@ from symrep.numerics.compile.nodes import Node
 from symrep.numerics.evaluate import compiled, substitute
 from symrep.numerics.quantity import common_shape
 from symrep.renewal.closed_forms import closed_form
-from symrep.renewal.counting import Counting, solver_for
-from symrep.renewal.curves import formula_of
+from symrep.renewal.counting import Counting
+from symrep.renewal.curves import formula_of, kink_sums
 from symrep.renewal.entries import by_law, processes
 from symrep.renewal.marching import TOLERANCE
 from symrep.renewal.precise import in_digits
@@ -27,8 +28,8 @@ from symrep.renewal.symbols import RenewalDensity, RenewalFunction, s, t
 from symrep.renewal.targets import DENSITY, FUNCTION, Target, at_edge
 from symrep.symbolic.symbols import x
 
-_NOISE = 2e-11  # The usual relative error of the solver, which refuses to exceed `TOLERANCE`.
-_STEP = 1e-5
+_NOISE = 4e-12  # The usual relative error of the solver, which refuses to exceed `TOLERANCE`.
+_STEP, _VERY_MANY_LIVES = 1e-5, 1e13
 _MASKS = {symbol: Dummy(positive=True) for symbol in (s, t, x)}  # A user's parameters may have these names.
 _classes: WeakValueDictionary[Any, type["NodeOfLaws"]] = WeakValueDictionary()
 _serial, _lock = itertools.count(1), threading.RLock()
@@ -115,7 +116,9 @@ class Renewals(NodeOfLaws):
 
     @classmethod
     def kinks(cls, *others: float) -> tuple[float, ...]:
-        return tuple(kink for unit in by_law(cls.laws, others) for kink in solver_for(unit).kinks.tolist())
+        ((counting, _, (unit,)),) = processes(cls.laws, others, 1)
+        first_kinks = (curves.kinks for curves in counting().laws[:-1])
+        return tuple((reduce(kink_sums, first_kinks, counting().solver.kinks) * unit).tolist())
 
     @classmethod
     def in_doubles(cls, *arguments: Any) -> tuple[Any, Any]:
@@ -211,6 +214,8 @@ def with_closed_forms(formula: Any) -> Any:
 
 def _with_error(counting: Counting, target: Target, times: Any) -> tuple[Any, Any]:
     """Doubles and their errors. Slopes beyond the density's are differences: enough to guide a search."""
+    if target in (FUNCTION, DENSITY) and len(counting.laws) == 1:
+        return _at_any_scale(counting, target, times)
     if not target.derivative or target == DENSITY:
         values = counting.density(times) if target.derivative else counting.binomial_moment(target.n, times)
         return values, _NOISE * values
@@ -218,3 +223,17 @@ def _with_error(counting: Counting, target: Target, times: Any) -> tuple[Any, An
     values, errors = _with_error(counting, lower, np.r_[times - step, times, times + step])
     before, middle, after = values.reshape(3, -1)
     return (after - before) / (2 * step), (errors.reshape(3, -1)[1] + abs(after - 2 * middle + before)) / step
+
+
+def _at_any_scale(counting: Counting, target: Target, times: Any) -> tuple[Any, Any]:
+    """M or m of one law. A search asks at every scale, and the farthest need no solver.
+
+    With lives cut off at any age c, Wald's identity puts M(t) between t / mu - 1 and (t + c) over their mean.
+    """
+    curves, (values, errors) = counting.laws[0], np.full((2, times.size), np.nan)
+    if target == FUNCTION and (far := times > _VERY_MANY_LIVES * curves.typical).any():
+        cut, values[far] = times[far] / _VERY_MANY_LIVES, times[far] / curves.mean
+        errors[far] = 1 + abs((times[far] + cut) / curves.sf.integral(cut, before=True) - values[far])
+    if (rest := ~(errors <= _NOISE * values) & (times <= counting.solver.reach)).any():
+        values[rest], errors[rest] = (counting.density if target.derivative else counting.function)(times[rest]), 0
+    return values, errors + _NOISE * values

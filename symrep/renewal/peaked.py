@@ -106,7 +106,7 @@ class PeakedCounting(Counting):
                 if abs(n - centre) > _MOST_TERMS or n > 2**40:
                     raise PrecisionError(f"after {centre:.3g} failures of so narrow a law, too many counts are likely")
                 if n == 1:
-                    tail = self.laws[0].checked("cdf" if way > 0 else "sf", times)
+                    tail = self.laws[0].accurate("cdf" if way > 0 else "sf", times)
                 else:
                     tail = self._arrival(n).integral(times, before=way > 0)
                 yield n, tail, way
@@ -148,5 +148,5 @@ class PeakedCounting(Counting):
             return bool(np.all(tail <= _NEGLIGIBLE * width * total))
 
         for n, _, _ in self._outward(centre, times, is_done):
-            total += self._arrival(n)(times) if n > 1 else self.laws[0].checked("pdf", times)
+            total += self._arrival(n)(times) if n > 1 else self.laws[0].accurate("pdf", times)
         return total

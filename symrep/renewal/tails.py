@@ -38,10 +38,11 @@ def tail_table(ages: Any, values: Any, errors: Any, exact: Callable[[Any], Any],
 
     An error is NaN where a part of the formula overflows or underflows. The first such value is compared with `exact`.
     """
-    for i in np.flatnonzero(np.isnan(errors))[:1]:
-        if i and values[i - 1] * ages[i - 1] ** is_density > _SMALLEST:
-            errors[i] = abs(exact(ages[i]) - values[i])
-    lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * ages**is_density > _SMALLEST))
+    counts = abs(values) * ages**is_density > _SMALLEST
+    may_count = counts | np.r_[True, counts[:-1]]  # Otherwise the tail has already died away.
+    for i in np.flatnonzero(np.isnan(errors) & may_count)[:1]:
+        errors[i] = abs(exact(ages[i]) - values[i])
+    lost = np.flatnonzero((errors > _LOST * abs(values)) & (errors * ages**is_density > _SMALLEST) & may_count)
     if not lost.size:
         return None
 

@@ -11,6 +11,7 @@ from sympy import exp
 
 import symrep as sr
 from symrep import T
+from symrep.numerics.solve.problem import Minimum
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction
 
 WEIBULL, PEAKED, ERLANG = sr.Weibull(shape=2, scale=1), sr.Weibull(shape=3.5, scale=2000), sr.Gamma(shape=2, scale=1)
@@ -52,14 +53,15 @@ def test_certificates(life, failure_cost, time, cost):
     assert agree(certificate.time.upper, time, 25)
 
 
-def test_a_wrong_optimum_gets_no_global_certificate():
-    from symrep.policies.block.certificate import certify
+def test_a_wrong_optimum_gets_no_global_certificate(monkeypatch):
+    def solver_says(time):
+        monkeypatch.setattr("symrep.numerics.rigorous.optimum.minimise_one", lambda *_: Minimum(time, 0, 0, 3, 0))
 
-    policy = block(PEAKED, 2)
-    quantities = list(policy._values.values())
-    assert not certify(PEAKED.law, quantities, np.inf, {}, 20).is_global
-    with pytest.raises(sr.PrecisionError, match="could not confirm"):
-        certify(PEAKED.law, quantities, 1380.0, {}, 20)
+    solver_says(np.inf)
+    assert not block(PEAKED, 2).certify(digits=20).is_global
+    solver_says(1380.0)
+    with pytest.raises(sr.PrecisionError, match="could not be enclosed"):
+        block(PEAKED, 2).certify(digits=20)
 
 
 def test_certificates_of_other_laws():
@@ -170,6 +172,34 @@ def test_sensitivities_and_the_near_optimal_range():
     assert lower < time < upper
     assert_allclose(policy.cost_rate([lower, upper]), 1.05 * float(OPTIMA[3][3]), rtol=1e-10)
     assert block(sr.Exponential(rate=1), 2).near_optimal(0.05) == (pytest.approx(10), np.inf)
+
+
+@pytest.mark.parametrize(("failure_cost", "within"), [(1.001, 0.05), (1.3, 0.02), (1.3, 0.2)])
+def test_the_near_optimal_range_stops_at_a_narrow_wave(failure_cost, within):
+    policy, times = block(sr.Gamma(shape=400, scale=1 / 400), failure_cost), np.linspace(0.3, 45, 45_000)
+    costs = (1 + failure_cost * special.gammainc(400 * np.arange(1, 50)[:, None], 400 * times).sum(axis=0)) / times
+    best = policy.optimum()
+    over = times[costs > best.cost_rate * (1 + within)]
+    expected = over[over < best.time].max(), over[over > best.time].min(initial=np.inf)
+    assert_allclose(policy.near_optimal(within), expected, atol=1e-3)
+
+
+def test_a_density_that_is_infinite_at_zero():
+    policy = block(sr.Lifetime.from_survival("1 - (1 - exp(-(x/91.023)**4.69))**0.146"), 5)
+    assert policy.optimum().cost_rate == pytest.approx(0.12794, abs=5e-6)
+
+
+def test_a_very_narrow_law_is_replaced_before_its_first_failure():
+    # No second failure can come so soon, so M is F.
+    time = optimize.brentq(lambda z: 500 * z * np.exp(-z) + np.expm1(-z) - 1 / 3, 0, 0.5, xtol=1e-18) ** (1 / 500)
+    assert block(sr.Weibull(shape=500, scale=1), 3).optimum().time == pytest.approx(time, rel=1e-10)
+
+
+def test_a_fleet_has_the_sensitivities_and_ranges_of_its_units():
+    scales = np.array([1, 1e6])
+    fleet, unit = block(sr.Gamma(shape=2, scale=scales), 10), block(ERLANG, 10)
+    assert_allclose(fleet.near_optimal(), np.outer(unit.near_optimal(), scales), rtol=1e-9)
+    assert_allclose(fleet.sensitivities().time_elasticity["scale"], 1, rtol=1e-9)
 
 
 def test_plot_and_pickle():

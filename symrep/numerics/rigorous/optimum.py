@@ -11,6 +11,7 @@ from sympy import Add, Basic, Expr, Le, Symbol, false, true
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
 from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.switches import Feature, is_smooth, switches, zero_of
 from symrep.numerics.evaluate import with_values
 from symrep.numerics.quantity import Quantity, input_bits
@@ -65,6 +66,8 @@ def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) ->
             found = prover.candidate(guess, wanted, spare)
             if found is not None and found.cost.is_within(wanted):
                 return prover.judged(found)
+            if 0 < guess < math.inf and problem.cost.has(Node):  # One that has no enclosure at all says why.
+                balls.bind(problem.cost_program)(*map(balls.number, (guess, *entry)))
     raise not_enclosed(digits)
 
 
@@ -199,7 +202,7 @@ class Prover:
             return course is Course.ONCE or (course is Course.HUMP and self._beats_limit(found))
         if course is Course.ONCE and problem.limit is not None:
             return bool(self._holds(Le(problem.limit, problem.equation.threshold, evaluate=False)))
-        return course is Course.BELOW
+        return course in (Course.BELOW, Course.NO_SAVING)
 
     def _beats_limit(self, found: Enclosed) -> bool:
         return bool(found.cost.upper < self._never().lower)

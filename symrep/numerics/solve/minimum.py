@@ -92,7 +92,8 @@ def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tupl
         chosen = np.array([case.course is course for case in problem.cases])[cases]
         if chosen.any():
             solve(problem, quantities, np.flatnonzero(chosen) if chosen.ndim else np.arange(size), minima)
-    if not problem.equation.is_smooth or problem.jumps:  # A minimum at a kink is then the round number that was typed.
+    if not problem.equation.is_smooth or problem.jumps or problem.cost_program.tolerance > TOLERANCE:
+        # A minimum at a kink, even one inside a node, is then the round number that was typed.
         minima.points[:] = [float(f"{point:.15g}") for point in minima.points]
     return cases, minima
 

@@ -14,13 +14,14 @@ from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
 LEVEL = Dummy("level", positive=True)
-"""In `Problem.floor`, a cost that no earlier time goes below."""
+"""A cost rate, in the facts `Problem.floor` and `Problem.under_from`."""
 
 
 class Course(Enum):
     """What is proved of the gain against the threshold, for a cost that is continuous."""
 
     BELOW = "it stays below, so the cost falls for ever"
+    NO_SAVING = "whatever its course, the cost is nowhere below its limit"
     ABOVE = "it stays above, so the cost only rises"
     ONCE = "it starts below, passes the threshold at most once, and does not come back"
     HUMP = "it starts below, rises and then falls, so the cost has at most one local minimum"
@@ -51,9 +52,13 @@ class Problem:
     cases: tuple[Case, ...]
     horizon: Expr = oo
     """For the search: no later time costs less than both the best earlier one and `never`."""
+    scale: Symbol | None = None
+    """For a search with a horizon: a symbol that only stretches the gain's axis, in proportion to the start."""
     floor: Expr | None = None
     """For the certifier: if no time up to the variable costs less than `LEVEL`, then no later time costs less than the
     least of `LEVEL`, `never` and this. So it is infinite where those two alone are a bound."""
+    under_from: Expr = oo
+    """For a near-optimal range: a time from which the cost stays below `LEVEL`, where that is above `never`."""
     number: Symbol | None = None
     """A whole-number decision, from 1: the variable itself, or else the last of the symbols, chosen along with it."""
     stated: Basic | None = None

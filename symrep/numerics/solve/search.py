@@ -50,18 +50,20 @@ class _Candidates(NamedTuple):
 
 
 class _Group(NamedTuple):
-    """Entries in rising order, each with its row of a scan and its threshold."""
+    """Entries in rising order, each with its row of a scan, its threshold, and its stretch of that row's axis."""
 
     entries: Any
     rows: Any
     thresholds: Any
+    stretches: Any = 1.0
 
 
 def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
-    """Fill in `minima` for `entries`. Those that differ only in their threshold share one row of the scan."""
+    """Fill in `minima` for `entries`. Those that differ only in threshold or scale share one row of the scan."""
     values = [quantity[entries].doubles for quantity in quantities]
     thresholds = np.broadcast_to(DOUBLES.bind(problem.equation.frame)(*values)[2], entries.shape)
-    shaping = [value for value, shapes in zip(values, problem.equation.shaping, strict=True) if shapes and value.ndim]
+    named = zip(problem.symbols, values, problem.equation.shaping, strict=True)
+    shaping = [value for symbol, value, shapes in named if shapes and value.ndim and symbol != problem.scale]
     rows = np.zeros(entries.size, np.intp)
     if shaping:
         rows = np.unique(np.stack(shaping, axis=1), axis=0, return_inverse=True)[1].ravel()
@@ -84,11 +86,16 @@ class _Search:
         np.maximum.at(highest, group.rows, group.thresholds)
         examples[group.rows] = group.entries
         seen = scan(self.problem, self.at(examples if size > 1 else examples[0]), lowest, highest)
+        if self.problem.scale is not None:
+            group = group._replace(stretches=self._start(group.entries) / self._start(examples[group.rows]))
         self._choose(group, seen)
         if self.problem.horizon is oo:
             self._follow_tails(group, seen)
         if any(switch.repeats or switch.step is None for switch in self.problem.jumps):
             self._verify(group, seen)
+
+    def _start(self, entries: Any) -> Any:
+        return DOUBLES.bind(self.problem.equation.frame)(*(quantity.doubles for quantity in self.at(entries)))[0]
 
     def _follow_tails(self, group: _Group, seen: Scan) -> None:
         """What lies beyond the scan matters only if the cost may yet fall below the best so far."""
@@ -178,14 +185,17 @@ class _Search:
         return Bracket(found.low[j] or found.near[j] * 1e-6, found.near[j], found.high[j])
 
     def _place_doubtful_roots(self, found: _Candidates) -> None:
-        """Use more digits where the cost varies enough across a root's cell that its exact place matters."""
+        """Use more digits where the cost varies enough across a root's cell that its exact place may decide."""
         doubtful = np.flatnonzero(~found.sound & np.isfinite(found.costs) & (found.low < found.high))
         if not doubtful.size:
             return
         some, run = found.where(doubtful), DOUBLES.bind(self.problem.cost_program)
         values = [quantity.doubles for quantity in self.at(some.entries)]
         spread = sum(abs(run(end, *values)[0] - some.costs) for end in (some.low, some.high))
-        for j in doubtful[spread > self.problem.tie * abs(some.costs)]:
+        least = np.array(self.minima.never)
+        np.minimum.at(least, found.entries, found.costs)
+        may_win = ~self.problem.beats(least[some.entries], some.costs - spread)
+        for j in doubtful[may_win & (spread > self.problem.tie * abs(some.costs))]:
             point, cost = in_digits(self.problem, self.at(found.entries[j]), self._bracket(found, j), DOUBLE_DIGITS)
             found.near[j], found.costs[j] = float(point), float(cost)
 
@@ -258,7 +268,8 @@ def _upward_cells(group: _Group, seen: Scan) -> tuple[Any, Any, Any]:
     before = np.where(is_first, np.searchsorted(group.rows[order], seen.rows), np.roll(passed, 1))
     counts = np.maximum(passed - before, 0)
     cells = np.repeat(np.arange(counts.size), counts)
-    entries = group.entries[order[before[cells] + rank_in_row(cells)]]
-    by_entry = np.argsort(entries, kind="stable")
-    cells = cells[by_entry]
-    return entries[by_entry], np.where(is_first[cells], 0.0, seen.points[cells - 1]), seen.points[cells]
+    places = order[before[cells] + rank_in_row(cells)]
+    by_entry = np.argsort(places, kind="stable")
+    cells, places = cells[by_entry], places[by_entry]
+    ends = np.stack([np.where(is_first[cells], 0.0, seen.points[cells - 1]), seen.points[cells]])
+    return group.entries[places], *(ends * np.broadcast_to(group.stretches, group.entries.shape)[places])
