@@ -30,7 +30,10 @@ def spread(low: Any, high: Any, nodes: Any) -> Any:
 
 
 def gauss_rule(low: Any, high: Any) -> tuple[Any, Any]:
-    """The times and the weights that integrate over each cell, a row for each."""
+    """The times and the weights that integrate over each cell, a row for each.
+
+    The general quadrature gives only totals. Collocation needs the nodes and weights themselves, as rows of a matrix.
+    """
     times = spread(low, high, GAUSS_NODES)
     return times, times * (log_ratio(high, low)[:, None] * (GAUSS_WEIGHTS / 2))
 

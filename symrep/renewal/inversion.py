@@ -33,7 +33,10 @@ Exact = tuple[Law, tuple[Any, ...]]
 
 @lru_cache(maxsize=16)
 def _gauss_rule(arithmetic: Digits, count: int) -> list[tuple[Any, Any]]:
-    """Gauss-Legendre nodes and weights on [0, 1], by Newton's method from their doubles."""
+    """Gauss-Legendre nodes and weights on [0, 1], by Newton's method from their doubles.
+
+    Hundreds of transforms share one set of samples of the density, which an adaptive quadrature could not do.
+    """
     mp, rule = arithmetic.mp, []
     for node in map(mp.mpf, np.polynomial.legendre.leggauss(count)[0][: count // 2]):
         for _ in range(math.ceil(math.log2(mp.prec / 45)) + 1):

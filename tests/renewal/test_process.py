@@ -91,6 +91,12 @@ def test_bounds_are_offered_where_they_hold(life, offered):
     assert np.all(bounds.upper >= mean * (1 - 1e-11))
 
 
+def test_a_hazard_that_touches_zero_has_no_least_level():
+    assert "least_hazard" not in sr.RenewalProcess(sr.Lifetime.from_hazard("(x - 1)**2")).bounds(1)
+    bound = sr.RenewalProcess(life := sr.Lifetime.from_hazard("2 + (x - 1)**2")).bounds(1)["least_hazard"]
+    assert bound.value == pytest.approx((1 + 1 / 2) / life.mean() - 1, rel=1e-8)
+
+
 def test_a_bound_is_an_expression_and_a_number():
     bound = WEIBULL.bounds(2)["age_failures_upper"]
     expected = 2 * (1 - sympy.exp(-4)) / (sympy.sqrt(sympy.pi) * sympy.erf(2) / 2)
