@@ -16,7 +16,7 @@ from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.arithmetic.digits import Digits, digit_arithmetic
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.evaluate import compiled, substitute
+from symrep.numerics.evaluate import compiled, substitute, with_values
 from symrep.numerics.quantity import common_shape
 from symrep.renewal.closed_forms import closed_form
 from symrep.renewal.counting import Counting
@@ -107,7 +107,7 @@ class Renewals(NodeOfLaws):
         """The closed form, where the Laplace transform is rational; otherwise the function as it is."""
         time, *parameters = (argument.xreplace(_MASKS) for argument in self.args)
         survivals = tuple(
-            substitute(formula_of(law, "sf"), dict(zip(law.symbols, values, strict=True)))
+            with_values(formula_of(law, "sf"), dict(zip(law.symbols, values, strict=True)))
             for law, values in by_law(self.laws, parameters)
         )
         if self.varied or (formula := closed_form(self.target, survivals)) is None:
