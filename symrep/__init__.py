@@ -19,7 +19,19 @@ _HOMES = {
     "errors": ["InputError", "PrecisionError", "RecordWarning", "SymrepError"],
     "fitting.fit": ["fit"],
     "lifetimes.combinations": ["CompetingRisks", "Mixture"],
-    "lifetimes.families": ["Exponential", "Gamma", "Gompertz", "LogLogistic", "Lognormal", "Uniform", "Weibull"],
+    "lifetimes.families": [
+        "Exponential",
+        "Gamma",
+        "Gompertz",
+        "LogLogistic",
+        "Lognormal",
+        "Uniform",
+        "Weibull",
+        "Weibull3",
+        "TruncatedNormal",
+        "InverseGaussian",
+        "BirnbaumSaunders",
+    ],
     "lifetimes.lifetime": ["Lifetime"],
     "npi.one_cycle": ["NPIOneCycle"],
     "npi.renewal": ["NPIRenewal"],
@@ -57,13 +69,17 @@ if TYPE_CHECKING:
     from symrep.fitting.fit import fit as fit
     from symrep.lifetimes.combinations import CompetingRisks as CompetingRisks
     from symrep.lifetimes.combinations import Mixture as Mixture
+    from symrep.lifetimes.families import BirnbaumSaunders as BirnbaumSaunders
     from symrep.lifetimes.families import Exponential as Exponential
     from symrep.lifetimes.families import Gamma as Gamma
     from symrep.lifetimes.families import Gompertz as Gompertz
+    from symrep.lifetimes.families import InverseGaussian as InverseGaussian
     from symrep.lifetimes.families import LogLogistic as LogLogistic
     from symrep.lifetimes.families import Lognormal as Lognormal
+    from symrep.lifetimes.families import TruncatedNormal as TruncatedNormal
     from symrep.lifetimes.families import Uniform as Uniform
     from symrep.lifetimes.families import Weibull as Weibull
+    from symrep.lifetimes.families import Weibull3 as Weibull3
     from symrep.lifetimes.lifetime import Lifetime as Lifetime
     from symrep.npi.one_cycle import NPIOneCycle as NPIOneCycle
     from symrep.npi.renewal import NPIRenewal as NPIRenewal

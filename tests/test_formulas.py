@@ -22,6 +22,10 @@ LIVES = {
     "loglogistic": sr.LogLogistic(shape=3.5, scale=800),
     "gompertz": sr.Gompertz(shape=0.1, scale=400),
     "uniform": sr.Uniform(upper=1500),
+    "weibull3": sr.Weibull3(shape=2.5, scale=1000, location=200),
+    "normal": sr.TruncatedNormal(mu=900, sigma=300),
+    "inverse gaussian": sr.InverseGaussian(mean=900, shape=4000),
+    "fatigue": sr.BirnbaumSaunders(shape=0.5, scale=900),
     "mixture": sr.Mixture([(0.3, WEIBULL), (0.7, sr.Gamma(shape=2.2, scale=300))]),
     "risks": sr.CompetingRisks([WEIBULL, sr.Exponential(rate=0.0003)]),
     "hazard": sr.Lifetime.from_hazard("0.001 + max(0, x - 400)**2/10**8"),
@@ -75,8 +79,8 @@ def test_the_readme_policy_against_quadrature():
 # A positive hazard at age zero makes the one-cycle cost infinite. Discounting is an integral for every law alike.
 LEFT_OUT = {
     "one cycle": [name for name, life in LIVES.items() if life.hazard(0) > 0],
-    "discounted": ["erlang", "mixture", "gamma", "lognormal", "density"],
-    "repair": ["erlang", "density"],
+    "discounted": ["erlang", "mixture", "gamma", "lognormal", "density", "normal", "inverse gaussian", "fatigue"],
+    "repair": ["erlang", "density", "normal", "inverse gaussian", "fatigue"],
 }
 
 

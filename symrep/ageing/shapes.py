@@ -45,8 +45,8 @@ def hazard_shapes(law: Law) -> Shapes:
 @lru_cache(maxsize=256)
 def age_times_hazard_shapes(law: Law) -> Shapes:
     """The proved shapes of x h(x). It rises where log X has a rising hazard."""
-    if law.age_times_hazard_rises:
-        return ((true, Shape.RISING),)
+    if law.age_times_hazard_rises is not None:
+        return ((law.age_times_hazard_rises, Shape.RISING),)
     if isinstance(law, CompetingLaw):
         parts = [age_times_hazard_shapes(part) for part in law.parts]
         return ((_in_every_part(law, parts, Shape.RISING), Shape.RISING),)

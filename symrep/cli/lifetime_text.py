@@ -1,6 +1,7 @@
 """A lifetime typed on the command line, such as weibull(shape=2.5, scale=1000)."""
 
 import argparse
+import re
 from typing import TYPE_CHECKING, Any
 
 from symrep.errors import InputError, shown
@@ -10,7 +11,8 @@ if TYPE_CHECKING:
     from symrep.symbolic.reader import Call
 
 _FORMULAS = ("survival", "hazard", "density")
-_HELP = """the lifetime law, in quotes: weibull, gamma, loglogistic or gompertz(shape=, scale=); lognormal(mu=, sigma=);
+_HELP = """the lifetime law, in quotes: weibull, gamma, loglogistic, gompertz or birnbaum_saunders(shape=, scale=);
+weibull3(shape=, scale=, location=); lognormal or truncated_normal(mu=, sigma=); inverse_gaussian(mean=, shape=);
 exponential(rate=); uniform(upper=); mixture((WEIGHT, LAW), ...); competing_risks(LAW, ...); or survival, hazard or
 density(FORMULA in x)"""
 
@@ -25,8 +27,9 @@ def read_lifetime(text: str, *, numeric: bool = False) -> "Lifetime":
     from symrep.lifetimes.families import FAMILIES
     from symrep.symbolic.reader import read_call
 
-    others = ("log_logistic", "mixture", "competing_risks", "competingrisks", "generic", *_FORMULAS)
-    life = _built(read_call(text, [*(family.__name__ for family in FAMILIES), *others]))
+    names = [*(family.__name__ for family in FAMILIES), "Mixture", "CompetingRisks", "generic", *_FORMULAS]
+    with_underscores = [re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name) for name in names]
+    life = _built(read_call(text, list(dict.fromkeys(name.lower() for name in (*names, *with_underscores)))))
     if numeric and life.is_symbolic:
         free = [name for name, value in zip(life.names, life.values.values(), strict=True) if value.doubles is None]
         lack = f"a number for {', '.join(map(shown, free))}" if free else "to be a specified law"

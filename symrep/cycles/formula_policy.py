@@ -110,7 +110,7 @@ class FormulaPolicy(Policy):
             return And(possible, true if limit is oo or evaluate(limit - threshold, {}) > 0 else false)
         return And(possible, true if limit is oo else Gt(limit, threshold, evaluate=False))
 
-    def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
+    def cost_rate(self, time: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         problem = self._problem
         times = (STEPS if problem.is_whole else TIME).read(time, "time")
         common_shape([times, *self._values.values()], ("time", *self._names))
@@ -122,9 +122,13 @@ class FormulaPolicy(Policy):
             formula = _cost_at_any_time(problem, infinite)
             values |= {_TIME: times} if infinite else {}
         if formula.has(_NEVER):
+            if exact:
+                raise InputError("the limit of this cost rate has no formula, so it has no exact value; ask for digits")
             self._numbers("the limit of this cost rate", single=False)
             values[_NEVER] = never_cost(problem, list(self._values.values()), digits)
-        return substitute(formula, values) if self._is_generic else self._simplified(evaluate(formula, values, digits))
+        if self._is_generic:
+            return substitute(formula, values)
+        return self._simplified(evaluate(formula, values, digits, exact))
 
     def optimum(self, *, digits: int | None = None) -> Optimum:
         problem, quantities = self._problem, list(self._values.values())

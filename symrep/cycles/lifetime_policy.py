@@ -39,7 +39,8 @@ class LifetimePolicy(FormulaPolicy):
     life: Lifetime
 
     def __init__(self, life: Lifetime, arguments: Arguments) -> None:
-        self.life, self._arguments = as_lifetime(life), arguments
+        self.life = life = as_lifetime(life)
+        self._arguments = arguments
         self._values = dict(arguments.values()) | life.values
         self._names, self._is_generic = (*arguments, *life.names), life.law.is_generic
         common_shape(list(self._values.values()), self._names)

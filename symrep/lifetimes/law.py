@@ -75,7 +75,8 @@ class Law:
 
     # What a family declares, so that a solver need not load the provers. A test proves each declaration.
     hazard_shapes: Shapes | None = None
-    age_times_hazard_rises = False
+    age_times_hazard_rises: Basic | None = None
+    """The condition under which x h(x) never falls."""
     convex_in_log_age = False
     """Whether x h'(x) never falls. Then nor does it for a sum of such hazards, which can only turn upward."""
     lead_follows_hazard = False

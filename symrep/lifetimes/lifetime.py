@@ -30,7 +30,11 @@ class Lifetime:
     """The law of the time to failure. Build one from a family, or with a `from_...` method.
 
     Each function takes a number or an array and gives doubles, or `digits` digits. A symbol in, as the age or as a
-    parameter, gives an expression out.
+    parameter, gives an expression out. A SymPy number counts as a number: ask for `exact=True` to get an expression.
+
+    >>> life = Lifetime.from_hazard("x")
+    >>> life.cdf(2), life.cdf(2, exact=True)
+    (0.8646647167633873, 1 - exp(-2))
     """
 
     law: Law
@@ -85,50 +89,50 @@ class Lifetime:
     def _rebuilt(self, parameters: dict[str, Value]) -> "Lifetime":
         return self
 
-    def sf(self, age: Value, *, digits: int | None = None) -> Any:
+    def sf(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The probability of surviving beyond `age`."""
-        return self._at("sf", age, digits)
+        return self._at("sf", age, digits, exact)
 
-    def cdf(self, age: Value, *, digits: int | None = None) -> Any:
+    def cdf(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The probability of failing by `age`."""
-        return self._at("cdf", age, digits)
+        return self._at("cdf", age, digits, exact)
 
-    def pdf(self, age: Value, *, digits: int | None = None) -> Any:
+    def pdf(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The density; at zero, its limit."""
-        return self._at("pdf", age, digits)
+        return self._at("pdf", age, digits, exact)
 
-    def hazard(self, age: Value, *, digits: int | None = None) -> Any:
+    def hazard(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The failure rate at `age` of a unit that still works; at zero and infinity, its limit."""
-        return self._at("hazard", age, digits)
+        return self._at("hazard", age, digits, exact)
 
-    def cumulative_hazard(self, age: Value, *, digits: int | None = None) -> Any:
+    def cumulative_hazard(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The integral of the hazard up to `age`."""
-        return self._at("cumulative_hazard", age, digits)
+        return self._at("cumulative_hazard", age, digits, exact)
 
-    def mean_residual_life(self, age: Value, *, digits: int | None = None) -> Any:
+    def mean_residual_life(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The mean time left to a unit that works at `age`."""
-        return self._at("mean_residual_life", age, digits)
+        return self._at("mean_residual_life", age, digits, exact)
 
-    def mean(self, *, digits: int | None = None) -> Any:
+    def mean(self, *, digits: int | None = None, exact: bool = False) -> Any:
         """The mean life, which may be infinite."""
-        return self._evaluate(self.law.moment(1), {}, digits)
+        return self._evaluate(self.law.moment(1), {}, digits, exact)
 
-    def variance(self, *, digits: int | None = None) -> Any:
+    def variance(self, *, digits: int | None = None, exact: bool = False) -> Any:
         """The variance, which is infinite where the second moment is."""
         law = self.law
         if self.is_symbolic or np.all(self._evaluate(law.moment(2), {}, None) < math.inf):
-            return self._evaluate(law.variance, {}, digits)
+            return self._evaluate(law.variance, {}, digits, exact)
 
         def single(entry: list[Quantity]) -> Any:
             values = dict(zip(law.symbols, entry, strict=True))
-            return evaluate(law.variance if evaluate(law.moment(2), values) < math.inf else oo, values, digits)
+            return evaluate(law.variance if evaluate(law.moment(2), values) < math.inf else oo, values, digits, exact)
 
         results = for_each_entry(single, self.values)
-        return results.astype(float) if digits is None and np.ndim(results) else results
+        return results.astype(float) if digits is None and not exact and np.ndim(results) else results
 
-    def quantile(self, probability: Value, *, digits: int | None = None) -> Any:
+    def quantile(self, probability: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The age by which a unit has failed with this `probability`."""
-        return quantiles.quantile(self.law, self.values, probability, digits)
+        return quantiles.quantile(self.law, self.values, probability, digits, exact)
 
     def sample(self, size: int | tuple[int, ...] | None = None, *, seed: Any = None) -> Any:
         """Random lifetimes, in an array of shape `size`. `seed` is a whole number or a NumPy `Generator`."""
@@ -136,21 +140,23 @@ class Lifetime:
             raise InputError("a sample needs a number for every parameter, but this lifetime has symbols")
         return quantiles.sample(self.law, self.values, size, seed)
 
-    def _evaluate(self, formula: Basic, more: Mapping[Symbol, Value], digits: int | None) -> Any:
+    def _evaluate(self, formula: Basic, more: Mapping[Symbol, Value], digits: int | None, exact: bool = False) -> Any:
         values = {**more, **self.values}
-        return substitute(formula, values) if self.law.is_generic else evaluate(formula, values, digits)
+        return substitute(formula, values) if self.law.is_generic else evaluate(formula, values, digits, exact)
 
-    def _at(self, name: str, age: Value, digits: int | None) -> Any:
+    def _at(self, name: str, age: Value, digits: int | None, exact: bool) -> Any:
         law, ages = self.law, Quantity.of(age, "age")
         common_shape([ages, *self.values.values()], ("age", *self.names))
         if ages.doubles is None or np.all((ages.doubles > 0) & (ages.doubles < math.inf)):
-            return self._evaluate(_for_positive_ages(law, name), {x: ages}, digits)
+            return self._evaluate(_for_positive_ages(law, name), {x: ages}, digits, exact)
         formula, limits = _for_every_age(law, name), {}
         for symbol, edge in ((_AT_START, 0), (_AT_INFINITY, math.inf)):
             if formula.has(symbol):
                 needed = np.any(ages.doubles == edge)
+                if needed and exact:
+                    raise InputError(f"the hazard's limit at age {edge} has no formula here, so it has no exact value")
                 limits[symbol] = limit_of(law.hazard, x, edge, self.values, digits) if needed else 0
-        return self._evaluate(formula, {x: ages, _AGE: ages, **limits}, digits)
+        return self._evaluate(formula, {x: ages, _AGE: ages, **limits}, digits, exact)
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={shown(value, 200)}" for name, value in self.parameters.items())

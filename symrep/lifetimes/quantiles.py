@@ -32,21 +32,23 @@ def _with_ends(law: Law, inside: Expr) -> Expr:
     return Piecewise((S.Zero, _LEVEL <= 0), (inside, _LEVEL < 1), (law.end, True))
 
 
-def quantile(law: Law, values: Mapping[Symbol, Quantity], level: Value, digits: int | None) -> Any:
+def quantile(law: Law, values: Mapping[Symbol, Quantity], level: Value, digits: int | None, exact: bool = False) -> Any:
     """The quantile of `law` at `level`."""
     levels = PROBABILITY.read(level, "probability")
+    quantities = {probability: levels, **values}
     if law.quantile is not None:
         if levels.doubles is None:
-            return evaluate(law.quantile, {probability: levels, **values})
-        return evaluate(_with_ends(law, law.quantile), {probability: levels, _LEVEL: levels, **values}, digits)
-    quantities = {probability: levels, **values}
+            return evaluate(law.quantile, quantities)
+        return evaluate(_with_ends(law, law.quantile), {**quantities, _LEVEL: levels}, digits, exact)
+    if exact:
+        raise InputError("this law's quantile has no closed form, so it has no exact value; ask for digits")
     if law.is_generic or any(quantity.doubles is None for quantity in quantities.values()):
         raise InputError("this law's quantile has no closed form, so the probability and parameters must be numbers")
     equation = _odds_equation(law)
 
     def single(entry: list[Quantity]) -> Any:
-        if (exact := entry[0].plain()) in (0, 1):
-            return evaluate(law.end if exact else S.Zero, dict(zip(quantities, entry, strict=True)), digits)
+        if (edge := entry[0].plain()) in (0, 1):
+            return evaluate(law.end if edge else S.Zero, dict(zip(quantities, entry, strict=True)), digits)
         return root_in_digits(equation, entry, 17 if digits is None else check_digits(digits))
 
     if digits is not None:
@@ -76,4 +78,6 @@ def sample(law: Law, values: Mapping[Symbol, Quantity], size: Any, seed: Any) ->
         return quantile(law, values, levels, None)
     invert = plain_function([law.quantile], (probability, *values))
     (ages,) = invert(levels, *(quantity.doubles for quantity in values.values()))
+    if not np.all((ages > 0) & (ages < np.inf)):  # The closed form has overflowed, or lost its digits.
+        return quantile(law, values, levels, None)
     return ages if np.ndim(ages) else float(ages)

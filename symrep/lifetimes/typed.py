@@ -10,7 +10,7 @@ from symrep.lifetimes.custom_laws import KINDS, CustomLaw
 from symrep.lifetimes.validity import NotALaw, check_law
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain
 from symrep.numerics.evaluate import compiled, with_values
-from symrep.numerics.quantity import Quantity, Value
+from symrep.numerics.quantity import Quantity, Value, refuse_random
 from symrep.symbolic.reader import read_formula
 from symrep.symbolic.symbols import x
 
@@ -47,6 +47,7 @@ def read_typed(kind: str, formula: object, upper: Value) -> tuple[Expr, Expr, di
     if isinstance(formula, str):
         expression = read_formula(formula, kind)
     elif isinstance(formula, Expr):
+        refuse_random(formula, f"the {kind}")
         expression = with_values(formula.xreplace({s: x for s in formula.free_symbols if s.name == "x"}), {})
     else:
         expression = Quantity.of(formula, kind).expression()

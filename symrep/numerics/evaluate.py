@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 from sympy import Basic, Expr, Symbol
 
+from symrep.errors import InputError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, check_digits, confirmed
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
@@ -30,11 +31,11 @@ def chunks(size: int) -> Iterator[slice]:
     return (slice(start, min(start + _CHUNK, size)) for start in range(0, size, _CHUNK))
 
 
-def evaluate(expression: Basic, values: Mapping[Symbol, Value], digits: int | None = None) -> Any:
+def evaluate(expression: Basic, values: Mapping[Symbol, Value], digits: int | None = None, exact: bool = False) -> Any:
     """The value of `expression`, with arrays among the `values` broadcast.
 
     The result is a float or an array, good to 1e-11; with `digits`, an mpf or an object array of them; and an
-    expression if any value that it needs has free symbols. A condition evaluates to 1 or 0.
+    expression if `exact`, or if any value has free symbols. A condition evaluates to 1 or 0.
 
     >>> z = Symbol("z")
     >>> evaluate((1 + z) * sympy.exp(-z) - 1, {z: [1, 1e-20]})
@@ -42,7 +43,9 @@ def evaluate(expression: Basic, values: Mapping[Symbol, Value], digits: int | No
     """
     quantities = {symbol: Quantity.of(value, symbol.name) for symbol, value in values.items()}
     digits = None if digits is None else check_digits(digits)
-    if any(quantity.doubles is None for quantity in quantities.values()):
+    if exact and digits is not None:
+        raise InputError(f"digits is {digits} and exact is set; ask for one of them")
+    if exact or any(quantity.doubles is None for quantity in quantities.values()):
         return substitute(expression, quantities)
     program = compiled((expression,), tuple(quantities))
     if digits is None:

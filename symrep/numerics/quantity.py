@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from sympy import Expr
+from sympy import Basic, Expr
 
 from symrep.errors import InputError, shown
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
@@ -126,7 +127,30 @@ def common_shape(quantities: Sequence[Quantity], names: Iterable[object]) -> tup
         raise InputError(f"the arrays do not broadcast together: {listed}") from None
 
 
+def random_variables(expression: Basic) -> list[Any]:
+    """The sympy.stats variables in `expression`. That package is slow to load, so they are known by their `pspace`."""
+    return [symbol for symbol in expression.free_symbols if hasattr(symbol, "pspace")]
+
+
+def refuse_random(expression: Basic, name: str) -> None:
+    """A random variable would pass for a symbol, and so be taken for a constant."""
+    if found := random_variables(expression):
+        raise InputError(
+            f"{name} holds the random variable {shown(found[0])}; it must be a number or an ordinary symbol"
+        )
+
+
+def _no_clock_time(value: Value, name: str, is_duration: bool) -> InputError:
+    if is_duration:
+        advice = "a timedelta; divide it by your unit of time first, such as numpy.timedelta64(1, 'h')"
+    else:
+        advice = "a date or a time of day; give the time since a start, as a number in your unit of time"
+    return InputError(f"{name} is {shown(value)}, {advice}")
+
+
 def _scalar(value: Value, name: str) -> Quantity:
+    if isinstance(value, timedelta | np.timedelta64 | date | time | np.datetime64):
+        raise _no_clock_time(value, name, isinstance(value, timedelta | np.timedelta64))
     if isinstance(value, Expr) and not value.is_Number:
         return _symbolic(value, name)
     exact = _exact_number(value)
@@ -165,6 +189,7 @@ def _exact_number(value: Value) -> Fraction | float | None:
 
 
 def _symbolic(value: Expr, name: str) -> Quantity:
+    refuse_random(value, name)
     value = textbook(value)
     if value.is_extended_real is False or value.has(sympy.nan, sympy.zoo):
         raise InputError(f"{name} is {shown(value)}; it must be real")
@@ -183,6 +208,8 @@ def _array(value: Value, name: str) -> Quantity:
     except ValueError:
         raise InputError(f"{name} is {shown(value)}; its rows must all have the same length") from None
     kind = array.dtype.kind
+    if kind in "mM":
+        raise _no_clock_time(array, name, kind == "m")
     if array.dtype == np.float64 or (kind in "iu" and not np.any(abs(array) >= 2**53)):
         doubles = array.astype(float, copy=False)
         if np.isnan(doubles).any():

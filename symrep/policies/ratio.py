@@ -20,7 +20,7 @@ from symrep.lifetimes.generic import Placeholder, by_survival
 from symrep.lifetimes.law import slope
 from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import evaluate, plain_function, with_values
-from symrep.numerics.quantity import Quantity, Value
+from symrep.numerics.quantity import Quantity, Value, refuse_random
 from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.limits import last_piece
@@ -195,6 +195,7 @@ def _read(formula: Expr | str, name: str) -> Expr:
     expression = read_formula(formula, name) if isinstance(formula, str) else formula
     if not isinstance(expression, Expr):
         expression = Quantity.of(expression, name).expression()
+    refuse_random(expression, name)
     expression = with_values(expression, {s: T for s in expression.free_symbols if s.name == T.name and s != T})
     if x in expression.free_symbols:
         raise InputError(f"{name} is {shown(formula)}; it must be written in T, not in x")

@@ -85,7 +85,8 @@ def simulate_npi(
     >>> bool((study["one_cycle"].time < study["renewal_upper"].time).all())
     True
     """
-    if as_lifetime(life).is_symbolic or any(quantity.shape for quantity in life.values.values()):
+    life = as_lifetime(life)
+    if life.is_symbolic or any(quantity.shape for quantity in life.values.values()):
         raise InputError(f"life is {shown(life)}; a study needs one number for each of its parameters")
     size = whole_number(sample_size, "sample_size", 1, LARGEST_SAMPLE)
     total = whole_number(replications, "replications", 1, MOST_REPLICATIONS)

@@ -1,5 +1,6 @@
 import math
 import pickle
+import re
 from fractions import Fraction
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ import sympy
 from scipy import integrate, stats
 
 import symrep as sr
+from symrep.cli import lifetime_text
 from symrep.lifetimes.families import FAMILIES
 from symrep.numerics.evaluate import evaluate
 
@@ -22,6 +24,11 @@ BESIDE_SCIPY = [
     (sr.LogLogistic(shape=4, scale=20), stats.fisk(4, scale=20)),
     (sr.Gompertz(shape=0.3, scale=7), stats.gompertz(0.3, scale=7)),
     (sr.Uniform(upper=6), stats.uniform(0, 6)),
+    (sr.Weibull3(shape=2.5, scale=1000, location=300), stats.weibull_min(2.5, 300, 1000)),
+    (sr.Weibull3(shape=0.8, scale=2, location=0), stats.weibull_min(0.8, 0, 2)),
+    (sr.TruncatedNormal(mu=100, sigma=10), stats.truncnorm(-10, math.inf, 100, 10)),
+    (sr.InverseGaussian(mean=4, shape=8), stats.invgauss(0.5, scale=8)),
+    (sr.BirnbaumSaunders(shape=0.6, scale=1e9), stats.fatiguelife(0.6, scale=1e9)),
 ]
 
 
@@ -49,7 +56,7 @@ def test_family_agrees_with_scipy(life, peer):
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
 def test_declared_integrals_differentiate_to_their_integrands(family):
     law, x = family.template(), sr.x
-    values = dict(zip(law.symbols, ("3.5", "1.25"), strict=False))
+    values = dict(zip(law.symbols, ("3.5", "1.25", "0.125"), strict=False))
     pairs = [(law.restricted_mean, law.sf), (law.tail_mean, -law.sf), (law.cdf, law.pdf)]
     pairs += [(law.below(r), x**r * law.pdf) for r in (-1, 1, 2)] + [(law.above(r), -(x**r) * law.pdf) for r in (1, 2)]
     for closed, integrand in pairs:
@@ -60,6 +67,84 @@ def test_declared_integrals_differentiate_to_their_integrands(family):
     start, whole = {x: "1e-40", **values}, evaluate(law.moment(1), values)
     assert evaluate(law.restricted_mean, start) == pytest.approx(1e-40, rel=1e-11)
     assert evaluate(law.tail_mean, start) == pytest.approx(whole, rel=1e-11)
+    for r in (1, 2):
+        assert evaluate(law.below(r), start) < 1e-70
+        middle = {x: 1, **values}
+        assert evaluate(law.below(r) + law.above(r), middle) == pytest.approx(
+            evaluate(law.moment(r), values), rel=1e-10
+        )
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+def test_declared_limits_and_thinned_means(family):
+    life = family(**dict(zip(family.domains, (3.5, 1.25, 0.125), strict=False)))
+    law, end = life.law, life.quantile(1)
+    assert life.hazard(0) == pytest.approx(life.hazard(1e-30), rel=1e-9, abs=1e-60)
+    if end == math.inf:
+        last, far = life.hazard(end), life.hazard(500 if family is sr.Gompertz else 1e8)
+        assert far > 1e6 if last == math.inf else far == pytest.approx(last, abs=1e-6)
+    for age in (1, end):
+        wanted = integrate.quad(lambda t: life.sf(t) ** 0.75, 0, age, epsabs=0, epsrel=1e-10)[0]
+        thinned = law.thinned_mean(sympy.Rational(3, 4), sympy.oo if age == end else sr.T)
+        assert evaluate(thinned, {sr.T: 1, **life.values}) == pytest.approx(wanted, rel=1e-8)
+
+
+@pytest.mark.parametrize("mu", [-40, -2, 0, 2])
+def test_the_normal_cut_anywhere(mu):
+    life, peer = sr.TruncatedNormal(mu=mu, sigma=1), stats.truncnorm(-mu, math.inf, mu)
+    levels = np.array([0.001, 0.5, 0.999])
+    np.testing.assert_allclose(life.cdf(peer.ppf(levels)), levels, rtol=1e-8)
+    np.testing.assert_allclose(life.quantile(levels), peer.ppf(levels), rtol=1e-8)
+    assert life.mean() == pytest.approx(peer.mean(), rel=1e-8)
+    assert stats.kstest(life.sample(50, seed=1), peer.cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("life", "peer"),
+    [
+        *BESIDE_SCIPY[-5:],
+        (sr.Weibull3(shape=1, scale=10, location=5), stats.expon(5, 10)),
+        (sr.Weibull3(shape=0.6, scale=10, location=5), stats.weibull_min(0.6, 5, 10)),
+        (sr.InverseGaussian(mean=4, shape=4000), stats.invgauss(0.001, scale=4000)),
+        (sr.InverseGaussian(mean=4, shape=1), stats.invgauss(4, scale=1)),
+        (sr.BirnbaumSaunders(shape=3, scale=1), stats.fatiguelife(3)),
+    ],
+    ids=lambda value: repr(value)[:40].split(" obj")[0],
+)
+def test_the_best_age_against_a_dense_grid(life, peer):
+    ages = np.union1d(np.linspace(0, peer.ppf(0.9999), 400_001), peer.support()[:1])
+    costs = (1 + 7 * peer.cdf(ages[1:])) / integrate.cumulative_trapezoid(peer.sf(ages), ages)
+    best = sr.AgeReplacement(life, preventive_cost=1, failure_cost=8).optimum()
+    assert best.cost_rate == pytest.approx(min(costs.min(), 8 / peer.mean()), rel=1e-6)
+
+
+def test_exact_values():
+    life = sr.Weibull(shape=2, scale=10)
+    assert type(life.cdf(sympy.Integer(2))) is float
+    assert life.cdf(2, exact=True) == 1 - sympy.exp(sympy.Rational(-1, 25))
+    assert (life.sf(0, exact=True), life.hazard(math.inf, exact=True)) == (1, sympy.oo)
+    assert (life.mean(exact=True), life.variance(exact=True)) == (5 * sympy.sqrt(sympy.pi), 100 - 25 * sympy.pi)
+    assert life.quantile(0.5, exact=True) == 10 * sympy.sqrt(sympy.log(2))
+    assert sr.LogLogistic(shape=2, scale=1).variance(exact=True) is sympy.oo
+    policy = sr.AgeReplacement(sr.Uniform(upper=3), preventive_cost=1, failure_cost=8)
+    assert policy.cost_rate(1, exact=True) == sympy.Integer(4)
+    assert policy.cost_rate(math.inf, exact=True) == sympy.Rational(16, 3)
+    for refused, message in [
+        (lambda: life.cdf(2, exact=True, digits=30), "one of them"),
+        (lambda: life.cdf([1, 2], exact=True), "is an array"),
+        (lambda: sr.Gamma(shape=2, scale=1).quantile(0.5, exact=True), "no closed form"),
+    ]:
+        with pytest.raises(sr.InputError, match=message):
+            refused()
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+def test_the_command_line_knows_each_family(family):
+    life = family(**dict.fromkeys(family.domains, 2))
+    assert repr(lifetime_text.read_lifetime(repr(life))) == repr(life)
+    spelled = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", repr(life)).lower()
+    assert repr(lifetime_text.read_lifetime(spelled)) == repr(life)
+    assert family.__name__.lower() in lifetime_text._HELP.replace("_", "")
 
 
 def test_far_tails_keep_their_digits():

@@ -158,7 +158,7 @@ def test_an_array_may_hold_zero_and_one(cost):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_closed_lengths_are_their_integrals(family):
-    life = family(**dict(zip(family.domains, (2.5, 1.5), strict=False)))
+    life = family(**dict(zip(family.domains, (2.5, 1.5, 0.25), strict=False)))
     for time, end in ((sr.T, 1.2), (sp.oo, life.quantile(1))):
         expected = integrate.quad(lambda age: life.sf(age) ** 0.9, 0, end, epsrel=1e-10)[0]
         values = {sr.T: 1.2, p: 0.9, **life.values}

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from sympy import Expr, S, exp, gamma, log, lowergamma, oo, uppergamma
+from sympy import Expr, S, exp, gamma, log, lowergamma, oo, true, uppergamma
 
 from symrep.lifetimes.families.base import RISES_IF_SHAPE_EXCEEDS_ONE, ShapeAndScale, by_shape, finite_if, k, theta
 from symrep.lifetimes.law import FarForms, MeansByParts
@@ -15,7 +15,8 @@ class Gamma(ShapeAndScale):
 
     class Formulas(MeansByParts, ShapeAndScale.Formulas):
         typical, tail_index, hazard_shapes = k * theta, oo, RISES_IF_SHAPE_EXCEEDS_ONE
-        age_times_hazard_rises = lead_follows_hazard = True
+        age_times_hazard_rises = true
+        lead_follows_hazard = True
 
         def __init__(self) -> None:
             z = x / theta

@@ -13,7 +13,8 @@ class Gompertz(ShapeAndScale):
     class Formulas(ShapeAndScale.Formulas):
         typical, tail_index = theta * log(1 + 1 / k), oo
         hazard_shapes = ((true, Shape.RISING),)
-        age_times_hazard_rises = convex_in_log_age = True
+        age_times_hazard_rises = true
+        convex_in_log_age = True
 
         def __init__(self) -> None:
             self.cumulative_hazard = k * (exp(x / theta) - 1)

@@ -12,7 +12,8 @@ class LogLogistic(ShapeAndScale):
 
     class Formulas(ShapeAndScale.Formulas):
         tail_index, hazard_shapes = k, ((k > 1, Shape.HUMP), (true, Shape.FALLING))
-        age_times_hazard_rises = lead_follows_hazard = True
+        age_times_hazard_rises = true
+        lead_follows_hazard = True
 
         def __init__(self) -> None:
             z = self._odds = (x / theta) ** k

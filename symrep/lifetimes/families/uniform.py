@@ -25,7 +25,8 @@ class Uniform(Family):
     class Formulas(Law):
         symbols, end, typical = (b,), b, b / 2
         hazard_shapes = ((true, Shape.RISING),)
-        age_times_hazard_rises = convex_in_log_age = True
+        age_times_hazard_rises = true
+        convex_in_log_age = True
 
         def __init__(self) -> None:
             self.sf, self.cdf, self.pdf, self.hazard = 1 - x / b, x / b, 1 / b, 1 / (b - x)

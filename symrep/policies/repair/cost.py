@@ -13,7 +13,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate, plain_function, with_values
-from symrep.numerics.quantity import Value
+from symrep.numerics.quantity import Value, refuse_random
 from symrep.renewal.repair_process import poisson_pmf
 from symrep.symbolic.reader import read_formula
 from symrep.symbolic.symbols import T, x
@@ -36,6 +36,7 @@ def read_cost(cost: Value) -> Value:
     formula = read_formula(cost, "repair_cost") if isinstance(cost, str) else cost
     if not isinstance(formula, Expr):
         return formula
+    refuse_random(formula, "repair_cost")
     if any(symbol.name == T.name for symbol in formula.free_symbols):
         raise InputError(f"repair_cost is {shown(cost)}; it may depend on the age x and the number n, but not on T")
     return with_values(formula, {s: own for s in formula.free_symbols for own in (x, n) if s.name == own.name})
