@@ -59,7 +59,7 @@ class Classification(Answers):
     quickest = ("IFR", "DFR", "ILR", "DLR")
 
     def __init__(self, life: Lifetime, assumed: dict[Symbol, Symbol] | None = None) -> None:
-        self.life = single_lifetime(life, "life")
+        self.life = life = single_lifetime(life, "life")
         super().__init__(assumptions(life) if assumed is None else assumed, specified=not life.law.is_generic)
         self.exact = Exact(life, self.assumed)
         self.curves = Curves(self.exact)

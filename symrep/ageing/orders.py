@@ -45,7 +45,7 @@ class Orders(Answers):
     quickest = ("LR", "FR", "E", "V", "r(0)")
 
     def __init__(self, a: Lifetime, b: Lifetime) -> None:
-        self.a, self.b = single_lifetime(a, "a"), single_lifetime(b, "b")
+        self.a, self.b = a, b = single_lifetime(a, "a"), single_lifetime(b, "b")
         super().__init__(assumptions(a, b), specified=not (a.law.is_generic or b.law.is_generic))
         self._a, self._b = Exact(a, self.assumed), Exact(b, self.assumed)
         self._is_symbolic = a.is_symbolic or b.is_symbolic

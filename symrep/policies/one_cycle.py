@@ -61,8 +61,8 @@ class OneCycleAgeReplacement(LifetimePolicy):
 
     def __init__(self, life: Lifetime, *, preventive_cost: Value, failure_cost: Value) -> None:
         super().__init__(life, two_costs(preventive_cost, failure_cost))
-        _refuse_infinite_cost(life)
-        self._problem = _problem(life.law)
+        _refuse_infinite_cost(self.life)
+        self._problem = _problem(self.life.law)
 
     def derivation(self) -> Derivation:
         constant, factor, varying = _weighted_slope()

@@ -88,6 +88,8 @@ def test_a_random_variable_keeps_its_symbols():
         lambda life: sr.CompetingRisks([life, life]).sf(5),
         lambda life: sr.Mixture([(0.5, life), (0.5, life)]).sf(5),
         lambda life: sr.classify(life)["IFR"].holds,
+        lambda life: sr.compare_lifetimes(life, sr.Weibull(shape=3, scale=20))["ST"].holds,
+        lambda life: sr.ReplacementCounts(life, age=5).failures.mean(20),
     ],
 )
 def test_they_serve_wherever_a_lifetime_does(use):
@@ -108,7 +110,7 @@ def test_they_serve_wherever_a_lifetime_does(use):
         (random.Normal("X", 0, 1), "law 'Normal'"),
         (random.Exponential("X", 1) ** 2, "one random variable"),
         (-random.Exponential("X", 1), "scale of life is -1"),
-        (random.Exponential("X", random.Gamma("R", 2, 1)), "random variable R"),
+        (random.Exponential("X", random.Gamma("R", 2, 1)), "law 'Compound'"),
     ],
 )
 def test_the_others_are_refused_by_name(life, message):

@@ -47,7 +47,7 @@ def test_family_agrees_with_scipy(life, peer):
         np.testing.assert_allclose(mine, theirs, rtol=1e-11)
     assert (life.mean(), life.variance()) == pytest.approx((peer.mean(), peer.var()), rel=1e-8)  # SciPy's quadrature.
     stretches = pairwise(peer.ppf([0, 1e-12, 1e-6, 0.01, 0.1, 0.5]))
-    worked = sum(integrate.quad(peer.sf, *ends, epsabs=0, epsrel=1e-12)[0] for ends in stretches)
+    worked = peer.ppf(0) + sum(integrate.quad(peer.sf, *ends, epsabs=0, epsrel=1e-12)[0] for ends in stretches)
     assert life.mean_residual_life(ages[2]) == pytest.approx((peer.mean() - worked) / 0.5, rel=1e-8, abs=0)
     assert stats.kstest(life.sample(2000, seed=1), peer.cdf).pvalue > 0.01
     assert repr(pickle.loads(pickle.dumps(life))) == repr(life)
@@ -62,8 +62,8 @@ def test_declared_integrals_differentiate_to_their_integrands(family):
     for closed, integrand in pairs:
         if closed is not sympy.oo and not closed.has(sympy.Integral):
             for age in ("0.3", "2.9"):
-                ratio = evaluate(closed.diff(x) / integrand, {x: age, **values}, 30)
-                assert abs(ratio - 1) < 1e-28
+                found, wanted = (evaluate(side, {x: age, **values}, 30) for side in (closed.diff(x), integrand))
+                assert abs(found / wanted - 1) < 1e-28
     start, whole = {x: "1e-40", **values}, evaluate(law.moment(1), values)
     assert evaluate(law.restricted_mean, start) == pytest.approx(1e-40, rel=1e-11)
     assert evaluate(law.tail_mean, start) == pytest.approx(whole, rel=1e-11)

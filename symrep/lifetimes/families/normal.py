@@ -88,9 +88,9 @@ class TruncatedNormal(Family):
         def __init__(self) -> None:
             z, cut = (x - mu) / (sigma * sqrt(2)), -mu / (sigma * sqrt(2))
             self.sf, self.pdf = erfc(z) / erfc(cut), sqrt(2 / pi) * exp(-(z**2)) / (sigma * erfc(cut))
-            # SymPy would write erfc(-z) as 2 - erfc(z), which cancels where most of the normal law is kept.
+            # Each case subtracts the two tails that are small. SymPy writes erfc(-z) as 2 - erfc(z), hence the Abs.
             left = erfc((mu - x) / (sigma * sqrt(2))) - erfc(mu / (sigma * sqrt(2)))
-            self.cdf = Piecewise((left / erfc(cut), mu > 0), (1 - self.sf, True))
+            self.cdf = Piecewise((left / erfc(cut), mu >= 0), (1 - erfc(z) / erfc(abs(cut)), True))
             self.hazard, self.cumulative_hazard = self.pdf / self.sf, log(erfc(cut) / 2) - log(erfc(z) / 2)
             self.quantile = mu + sigma * sqrt(2) * erfcinv((1 - probability) * erfc(cut))
             self.initial_hazard = self.pdf.xreplace({x: S.Zero})

@@ -67,6 +67,11 @@ def _scale_tails(product: Expr) -> Expr:
     """Where a density is divided by its own tail, cancel the exponential that underflows in both."""
     if not any(isinstance(factor, exp) for factor in product.args):
         return product
+    growths = [factor for factor in product.args if isinstance(factor, exp) and factor.args[0].is_positive]
+    tails = [factor for factor in product.args if isinstance(factor, erfc) and factor.args[0].is_positive]
+    if growths and tails:  # One overflows where the other underflows.
+        growth, (z,) = growths[0], tails[0].args
+        return product / growth / tails[0] * special.erfcx(z) * exp((growth.args[0] - z**2).factor())
     factors = []
     for factor in product.args:
         base, power = factor.as_base_exp()
