@@ -27,18 +27,26 @@ def when_proved(cases, shape):
     return sp.Or(*(when for when, pattern in cases if pattern == shape.value or set(pattern) < set(shape.value)))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family is not sr.Weibull3])
 def test_each_declared_shape_is_proved(family):
     law = family.template()
     declared, cases = hazard_shapes(law), hazard_slope_of(law.hazard, law.pdf, law.end)
-    if family is sr.Weibull3:  # The location may serve as the unit of time; at zero the law is Weibull's.
-        cases = hazard_slope_of(*(formula.subs(law.symbols[2], 1) for formula in (law.hazard, law.pdf)), law.end)
-    assert family is sr.Weibull3 or always(when_shaped(declared, *Shape))
+    assert always(when_shaped(declared, *Shape))
     for shape in Shape:
         assert always(~when_shaped(declared, shape) | when_proved(cases, shape)), shape
     # The same check rejects a declaration that is turned upside down.
     wrong = Shape(tuple(-sign for sign in declared[0][1].value))
     assert wrong is Shape.CONSTANT or not always(~declared[0][0] | when_proved(cases, wrong))
+
+
+def test_the_delayed_weibull_hazard_is_zero_and_then_one_that_never_falls():
+    law, rest = sr.Weibull3.template(), sr.Weibull.template()
+    delay = law.symbols[2]
+    assert law.hazard == sp.Piecewise((0, x <= delay), (rest.hazard.subs(x, x - delay), True))
+    assert rest.hazard.is_positive
+    ((when, shape),) = hazard_shapes(law)
+    assert shape is Shape.RISING
+    assert always(~when | when_shaped(hazard_shapes(rest), Shape.RISING, Shape.CONSTANT))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
