@@ -187,13 +187,19 @@ class Ratio:
     def never(self, law: Law = GENERIC) -> Expr | None:
         """The cost rate's limit; by L'Hopital's rule that of D, if the cycle grows without bound."""
         length = at_end(self.cycle_length, law)
-        if length is oo and self._is_continuous(law) and (self.length_is_taken_to_rise or self._length_rises(law)):
-            if (last := at_end(self.marginal.expression, law)) is not None:
+        if length is oo and self._is_continuous(law) and self._has_marginal(law):
+            last = self._mean_marginal(law)
+            if last is not None:
                 return last
-            if not self.length_slope.has(T) and not law.is_generic:
-                return long_run_mean(law.specialised(self.marginal.expression), T)
         cost = None if length in (None, oo, 0) else at_end(self.cycle_cost, law)
         return at_end(self.cost, law) if cost is None else oo if cost is oo else cost / length
+
+    def _mean_marginal(self, law: Law, numbers: Numbers = ()) -> Expr | None:
+        """The limit of D or, if D has waves and the length grows evenly, of its mean."""
+        last = at_end(self.marginal.expression, law, numbers)
+        if last is None and not self.length_slope.has(T) and not law.is_generic:
+            return long_run_mean(law.specialised(self.marginal.expression), T)
+        return last
 
     def limit(self, law: Law = GENERIC) -> Expr | None:
         """The gain's limit."""
@@ -203,7 +209,9 @@ class Ratio:
         length, accrued = at_end(self.cycle_length, law), at_end(self.accrued, law)
         if length is oo or accrued in _INFINITE:
             return at_end(self.gain, law)
-        return None if None in (varying, length, accrued) or varying in _INFINITE else varying * length - accrued
+        if varying is None or length is None or accrued is None or varying in _INFINITE:
+            return None
+        return varying * length - accrued
 
     def _is_continuous(self, law: Law) -> bool:
         """Whether cost and length have neither jump nor pole. Of a law, only hazard and density can bring one."""
@@ -212,10 +220,13 @@ class Ratio:
 
     def _length_rises(self, law: Law) -> bool:
         if self.length_slope.is_nonnegative:
-            return self.length_slope != 0
+            return bool(self.length_slope != 0)
         from symrep.ageing.signs import pattern_of
 
         return pattern_of(law.specialised(self.length_slope).xreplace({T: x}), law.end)[:1] == ((true, (1,)),)
+
+    def _has_marginal(self, law: Law) -> bool:
+        return self.length_is_taken_to_rise or self._length_rises(law)
 
     def unmet_hypothesis(self, law: Law = GENERIC) -> str | None:
         """What keeps the lemma from applying, as the opening of a sentence; None if nothing does."""
@@ -264,7 +275,7 @@ class Ratio:
         A policy with no lifetime passes no law. Change the start of the search with `dataclasses.replace`.
         """
         cases = self.cases(law) if cases is None else tuple(cases)
-        if not (self.length_is_taken_to_rise or self._length_rises(law)):
+        if not self._has_marginal(law):
             return self._by_the_quotient_rule(tuple(symbols), cases, law)
         gain, threshold, length, cost, varying, length_slope = map(
             law.specialised,

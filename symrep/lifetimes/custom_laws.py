@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Piecewise, S, Symbol, erf, erfc, log, oo
 
 from symrep.lifetimes.law import Law, MeansByParts, integral, slope
+from symrep.numerics.compile.switches import zero_of
 from symrep.numerics.evaluate import evaluate
 from symrep.symbolic.antiderivatives import antiderivative, by_rules
 from symrep.symbolic.limits import limit_at
@@ -41,13 +42,11 @@ def _cut_off_at_zero(formula: Expr) -> tuple[Expr, Expr] | None:
     if not (isinstance(base, sympy.Max) and len(base.args) == 2 and S.Zero in base.args and power.is_positive):
         return None
     inner = sympy.Add(*base.args)
-    if inner.count(x) != 1 or not all(isinstance(node, sympy.exp | log) for node in inner.atoms(sympy.Function)):
-        return None
     powers = [node.exp for node in inner.atoms(sympy.Pow)]
     if any(power.is_Rational and abs(power.p) > 20 for power in powers) or not inner.diff(x).is_negative:
         return None
-    roots = [root for root in attempt(lambda: sympy.solve(inner, x, simplify=False), 1) or () if root.is_positive]
-    return (factor * inner**power, roots[0]) if len(roots) == 1 else None
+    root = zero_of(inner, x)
+    return (factor * inner**power, root) if root is not None and root.is_positive else None
 
 
 def _branchwise(formula: Expr, rule: Callable[[Expr], Expr]) -> Expr:

@@ -24,8 +24,12 @@ def integral(integrand: Expr, low: Expr, high: Expr) -> Expr:
 
 
 def slope(formula: Expr, variable: Symbol = x) -> Expr:
-    """The derivative away from any kink, where SymPy would add a delta function."""
-    return formula.diff(variable).replace(sympy.DiracDelta, lambda *_: S.Zero)
+    """The derivative away from any kink or step, where SymPy would add a delta function or leave it open."""
+    derivative = formula.diff(variable)
+    stairs = (part for part in derivative.atoms(Derivative) if isinstance(part.expr, sympy.floor | sympy.ceiling))
+    level = dict.fromkeys((*stairs, *derivative.atoms(sympy.DiracDelta)), S.Zero)
+    level |= {part: S.Zero for part in derivative.atoms(sympy.Subs) if part.expr in level}
+    return derivative.xreplace(level)
 
 
 class Shape(Enum):

@@ -161,7 +161,7 @@ def _from_parts(formula: Expr, approach: _Approach) -> Expr | None:
     if None in limits:
         return None
     if formula.is_Pow:
-        return _power(formula, *limits, approach)
+        return _power(formula, limits[0], limits[1], approach)
     if formula.func in dict(approach.known):
         return dict(approach.known)[formula.func] if limits == [approach.point] else None
     if isinstance(formula, sympy.log) and limits[0] == 0:
@@ -187,8 +187,8 @@ def _may_be_infinite(value: Expr) -> bool:
 
 
 def _is_numeric(formula: Expr) -> bool:
-    unknown = (part for part in formula.atoms(sympy.Function) if type(part).is_number is False)
-    return not formula.free_symbols and not any(True for _ in unknown)
+    has_unknowns = any(type(part).is_number is False for part in formula.atoms(sympy.Function))
+    return not (formula.free_symbols or has_unknowns)
 
 
 def _sum(terms: list[Expr | None]) -> Expr | None:

@@ -66,6 +66,7 @@ def test_a_search_follows_a_gain_that_still_climbs():
         (sr.Exponential(rate=1), "2 - 1/(1 + x) + exp(-x)", 102, 2),  # ln T - 2
         (sr.Gamma(shape=2, scale=1), "3 + 1/(1 + x)", 50.5, 3),  # 2 ln T - 1
         (sr.Gamma(shape=2, scale=1), "min(x, 3)", (95.5 + 4 * math.log(4)) / 3, 3),  # 3 ln T + 4.5 - 4 ln 4
+        (sr.Lifetime.from_hazard("x/(1 + x)"), "1 + exp(-x)", 102 - float(mp.e * mp.e1(1)), 1),  # ln T - 2 + e E1(1)
     ],
     ids=str,
 )

@@ -102,6 +102,11 @@ def test_the_lemma_is_not_claimed_across_a_jump_or_a_pole(psi, phi):
         _ = policy.existence
 
 
+def test_a_cost_that_rises_in_steps():
+    best = sr.CostRatio(8, psi=T**2 + 3 * sp.ceiling(T / 2), phi="T").optimum()
+    assert (best.time, best.cost_rate) == pytest.approx((math.sqrt(14), 2 * math.sqrt(14)), rel=1e-11)
+
+
 def test_a_step_of_d_at_a_kink_counts_in_its_shape():
     policy = sr.CostRatio(1, psi="T**2 if T < 2 else 4 + (T - 2)**2/100", phi="T")
     best = policy.optimum()

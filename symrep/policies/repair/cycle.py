@@ -136,7 +136,7 @@ class RepairCycle(Ratio):
             return S.Zero
         if self._last_repair is oo and not (self.heavy_tail or law.is_generic):
             return oo
-        return at_end(self.marginal.expression, law, self.numbers)
+        return self._mean_marginal(law, self.numbers)
 
     def _never_with_replacements(self, law: Law) -> Expr | None:
         length = mean_length(law, self.probability, oo)
