@@ -35,7 +35,7 @@ _HOMES = {
     "lifetimes.lifetime": ["Lifetime"],
     "npi.one_cycle": ["NPIOneCycle"],
     "npi.renewal": ["NPIRenewal"],
-    "papers.ledger": ["reproduce"],
+    "papers.running": ["reproduce"],
     "policies.age": ["AgeReplacement"],
     "policies.block.policy": ["BlockReplacement"],
     "policies.comparison": ["compare_policies"],
@@ -83,7 +83,7 @@ if TYPE_CHECKING:
     from symrep.lifetimes.lifetime import Lifetime as Lifetime
     from symrep.npi.one_cycle import NPIOneCycle as NPIOneCycle
     from symrep.npi.renewal import NPIRenewal as NPIRenewal
-    from symrep.papers.ledger import reproduce as reproduce
+    from symrep.papers.running import reproduce as reproduce
     from symrep.policies.age import AgeReplacement as AgeReplacement
     from symrep.policies.block.policy import BlockReplacement as BlockReplacement
     from symrep.policies.comparison import compare_policies as compare_policies

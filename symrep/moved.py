@@ -30,6 +30,8 @@ MODULES = {
 
 NAMES: dict[str, str] = {
     "ageing.orders.Comparison": "ageing.orders.Orders",
+    "papers.ledger.reproduce": "papers.running.reproduce",
+    "policies.control.ranking.Ranking": "policies.control.ranking.ControlRanking",
     "renewal.bounds.Bounds": "renewal.bounds.RenewalBounds",
     "symbolic.proofs.outcome.Step": "symbolic.proofs.outcome.ProofStep",
 }
@@ -51,7 +53,7 @@ def forwarding(module: str) -> Callable[[str], object]:
     return find
 
 
-class _Finder:
+class _OldPaths:
     """Python asks this last, so it answers only for modules that have no file."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
@@ -67,4 +69,4 @@ class _Finder:
 
 def keep_old_paths() -> None:
     """Let `import` and `pickle` find the modules in `MODULES`."""
-    sys.meta_path.append(_Finder())
+    sys.meta_path.append(_OldPaths())

@@ -12,7 +12,7 @@ from symrep.ageing.curves import Curves
 from symrep.ageing.ends import decay_near, trend_near
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
 from symrep.ageing.grids import AgeGrid, extra
-from symrep.ageing.inference import Answers, Argument, Sampling
+from symrep.ageing.inference import Answers, Evidence, Sampling
 from symrep.ageing.patterns import sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, discounted_residual_life, inside, residual_variance
 from symrep.ageing.search import Labelled, Requirement, exceeding, search
@@ -67,7 +67,7 @@ class Classification(Answers):
     def __reduce__(self) -> tuple[Any, ...]:
         return Classification, (self.life,)
 
-    def proofs(self, name: str) -> Iterator[Argument]:
+    def proofs(self, name: str) -> Iterator[Evidence]:
         (wear, sign), exact = _SIDES[name], self.exact
         if sign < 0 and exact.end is not oo and wear != "NBUFR":
             return
@@ -77,11 +77,11 @@ class Classification(Answers):
             yield self._hazard_starts_at(_LEAST_OR_MOST[sign])
         meaning = _PAIRS[wear][1 if sign > 0 else 2]
         if wear == "NBU" and self._corners is not None and all(sign * found >= 0 for found, *_ in self._corners):
-            yield Argument(sympy.true, f"{meaning}, at every corner of its linear pieces")
+            yield Evidence(sympy.true, f"{meaning}, at every corner of its linear pieces")
         for cases, how in self.curves.routes(wear):
-            yield Argument(when_signed(cases, sign), f"{meaning}, {how}" if how else meaning)
+            yield Evidence(when_signed(cases, sign), f"{meaning}, {how}" if how else meaning)
 
-    def disproofs(self, name: str) -> Iterator[Argument]:
+    def disproofs(self, name: str) -> Iterator[Evidence]:
         """The values at the two ends of life; they serve where parameters are symbols or doubles cannot reach."""
         (wear, sign), exact = _SIDES[name], self.exact
         residual = exact.limiting_residual_life
@@ -90,23 +90,23 @@ class Classification(Answers):
         if sign > 0 and wear in _MOMENTS:
             yield self._has_no_moment(wear)
         if name in ("NWUE", "NIVRL"):
-            yield Argument(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
+            yield Evidence(when_sign_is(sign_cases(residual), 0), "the residual life shrinks to nothing")
         if name == "DLR" and exact.end is not oo:
-            yield Argument(sympy.true, "the density ends")
+            yield Evidence(sympy.true, "the density ends")
         if wear == "NBUFR":
             yield self._out_of_order(name, ("h(0)", exact.initial_hazard), ("the limit of h", exact.limiting_hazard))
             yield wrong_start
         elif wear == "NBUE":
             has_mean = when_finite(exact.mean)
             yield self._out_of_order(name, ("the limit of e", residual), ("e(0)", exact.mean)).given(has_mean)
-            yield Argument(wrong_start.when & has_mean, f"e {against} at first")
+            yield Evidence(wrong_start.when & has_mean, f"e {against} at first")
         elif wear == "NDVRL":
             has_variance = when_finite(exact.variance)
             last, first = ("the limit of v", squared(residual)), ("v(0)", exact.variance)
             yield self._out_of_order(name, last, first).given(has_variance)
             if self._fails_from_the_start():
                 start = when_sign_is(sign_cases(exact.variance, squared(exact.mean)), sign)
-                yield Argument(start & has_variance, f"v {against} at first")
+                yield Evidence(start & has_variance, f"v {against} at first")
 
     def remote_disproofs(self, name: str) -> Iterator[str]:
         (wear, sign), exact = _SIDES[name], self.exact
@@ -134,17 +134,17 @@ class Classification(Answers):
         mean, first = self.exact.mean, self.exact.initial_hazard
         return None if mean is None or first is None or oo in (mean, first) else sign_of(mean * first - 1)
 
-    def _has_no_moment(self, wear: str) -> Argument:
+    def _has_no_moment(self, wear: str) -> Evidence:
         moment = _MOMENTS[wear]
-        return Argument(when_infinite(getattr(self.exact, moment)), f"the {moment} is infinite")
+        return Evidence(when_infinite(getattr(self.exact, moment)), f"the {moment} is infinite")
 
-    def _hazard_starts_at(self, level: Expr) -> Argument:
+    def _hazard_starts_at(self, level: Expr) -> Evidence:
         first = self.exact.initial_hazard
         if level is oo:
-            return Argument(when_infinite(first), "the hazard starts at infinity")
-        return Argument(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
+            return Evidence(when_infinite(first), "the hazard starts at infinity")
+        return Evidence(when_sign_is(sign_cases(first), 0), "the hazard starts at 0")
 
-    def _out_of_order(self, name: str, low: Labelled, high: Labelled) -> Argument:
+    def _out_of_order(self, name: str, low: Labelled, high: Labelled) -> Evidence:
         """Refutes a class of wear where `low` exceeds `high`, and its dual where `high` exceeds `low`."""
         is_wear = name in DUAL
         return exceeding(name, low, high) if is_wear else exceeding(name, high, low)

@@ -7,8 +7,10 @@ import numpy as np
 from sympy import Dummy, Symbol
 
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.lifetimes.quantiles import cumulative_hazard_equation
 from symrep.numerics.arithmetic.doubles import landmarks
-from symrep.numerics.evaluate import compiled, evaluate, plain_function
+from symrep.numerics.evaluate import compiled, evaluate
+from symrep.numerics.solve.crossing import NEAR, approach
 from symrep.symbolic.symbols import x
 
 extra = Dummy("y", positive=True)
@@ -19,21 +21,20 @@ rate = Dummy("s", positive=True)
 # Levels of the cumulative hazard. The first few bound the spans and place the probes.
 _MARKED = (1e-30, 1e-4, 0.05, 0.7, 3.0, 30.0, 1e6)
 _LEVELS = np.r_[_MARKED, np.geomspace(1e-16, 0.01, 60), np.geomspace(0.01, 8, 240), np.geomspace(8, 1e6, 80)]
-_LARGEST_LOG = 690.0
+_OLDEST = 1e299
 _BESIDE = np.array([1e-6, 1e-3, 0.02, 0.1])
 _SECOND_AGES = 90
 
 
 def _ages_at_levels(life: Lifetime, end: float) -> Any:
-    """Roughly where the cumulative hazard reaches each level. A grid needs no more than bisection gives."""
-    cumulative = plain_function([life.law.cumulative_hazard], (x, *life.values))
-    parameters = [quantity.doubles for quantity in life.values.values()]
-    low, high = np.full(_LEVELS.shape, -_LARGEST_LOG), np.full(_LEVELS.shape, min(_LARGEST_LOG, np.log(end)))
-    for _ in range(48):
-        middle = (low + high) / 2
-        below = cumulative(np.exp(middle), *parameters)[0] < _LEVELS
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.exp(low)
+    """Roughly where the cumulative hazard reaches each level, as far as doubles go."""
+    equation = cumulative_hazard_equation(life.law)
+    values = [_LEVELS, *(quantity.doubles for quantity in life.values.values())]
+    start = np.full(_LEVELS.shape, float(evaluate(life.law.typical, life.values)))
+    with np.errstate(all="ignore"):
+        ages = approach(equation, values, start, 0.0, end, within=NEAR)
+    ages = np.where(np.isnan(ages), np.where(_LEVELS < 1, 0, end), ages)
+    return np.clip(ages, 1 / _OLDEST, min(_OLDEST, end))
 
 
 def _landmarks(life: Lifetime) -> list[float]:

@@ -14,14 +14,14 @@ from symrep.symbolic.verdicts import Witness
 from symrep.tables import ShownAsTable, Table
 
 
-class Argument(NamedTuple):
+class Evidence(NamedTuple):
     """A theorem's word on one class or order, valid `when` a condition on the parameters holds."""
 
     when: Basic
     reason: str
     witness: Witness | None = None
 
-    def given(self, condition: Basic) -> "Argument":
+    def given(self, condition: Basic) -> "Evidence":
         """The same, where a further condition holds too."""
         return self._replace(when=self.when & condition)
 
@@ -60,16 +60,16 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
 
     def __init__(self, assumed: dict[Symbol, Symbol], *, specified: bool) -> None:
         self.assumed, self._specified = assumed, specified
-        self._proofs: dict[tuple[str, bool], Argument] = {}
+        self._proofs: dict[tuple[str, bool], Evidence] = {}
         self._answers: dict[str, Answer] = {}
         self._searches: dict[str, Sampling] = {}
 
     @abstractmethod
-    def proofs(self, name: str) -> Iterator[Argument]:
+    def proofs(self, name: str) -> Iterator[Evidence]:
         """What shows that it holds, without the help of an implication."""
 
     @abstractmethod
-    def disproofs(self, name: str) -> Iterator[Argument]:
+    def disproofs(self, name: str) -> Iterator[Evidence]:
         """What shows by a theorem that it fails."""
 
     @abstractmethod
@@ -108,7 +108,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             self._searches[name] = self._search(name)
         return self._searches[name]
 
-    def proof(self, name: str, *, quick: bool = False) -> Argument:
+    def proof(self, name: str, *, quick: bool = False) -> Evidence:
         """All that proves it, directly or through something stronger; if `quick`, only through the `quickest`."""
         if (name, quick) not in self._proofs:
             stronger = reachable(name, [(weak, strong) for strong, weak in self.implications])
@@ -121,7 +121,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             )
         return self._proofs[name, quick]
 
-    def _disproofs(self, name: str) -> Iterator[Argument]:
+    def _disproofs(self, name: str) -> Iterator[Evidence]:
         """All that refutes it or something weaker, witnesses first."""
         sources, by_theorem = reachable(name, self.implications), []
         for source in sources:
@@ -129,7 +129,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
                 continue
             prefix = _through(name, source)
             if (witness := self.search(source).witness) is not None:
-                yield Argument(sympy.true, f"{prefix}that fails", witness)
+                yield Evidence(sympy.true, f"{prefix}that fails", witness)
             for found in self.disproofs(source):
                 reason = "that fails" if prefix and found.witness else found.reason
                 by_theorem.append(found._replace(reason=prefix + reason))
@@ -146,15 +146,15 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
             proof = self.proof(name)
         if proof.when is sympy.true:
             return Answer(name, "proved", proof.reason)
-        arguments = []
+        partial = []
         for found in self._disproofs(name):
             if shortest(found.when) is sympy.true:
                 return Answer(name, "refuted", found.reason, found.witness)
-            arguments.append(found)
-        disproof = _together(iter(arguments))
+            partial.append(found)
+        disproof = _together(iter(partial))
         if disproof.when is sympy.true:
             return Answer(name, "refuted", disproof.reason)
-        for found in sorted((*arguments, disproof), key=lambda found: sympy.count_ops(found.when)):
+        for found in sorted((*partial, disproof), key=lambda found: sympy.count_ops(found.when)):
             if shortest(proof.when | found.when) is sympy.true:
                 reason = f"{proof.reason}; otherwise {found.reason}"
                 condition = min(proof.when, shortest(~found.when), key=sympy.count_ops)
@@ -181,10 +181,10 @@ def _through(name: str, weaker: str) -> str:
     return "" if weaker == name else f"it would imply {weaker}, but "
 
 
-def _together(arguments: Iterator[Argument]) -> Argument:
-    """The arguments as one, read no further than is needed."""
+def _together(evidence: Iterator[Evidence]) -> Evidence:
+    """All the evidence as one, read no further than is needed."""
     known, reasons = sympy.false, list[str]()
-    for found in arguments:
+    for found in evidence:
         if (when := shortest(found.when)) is sympy.true:
             return found._replace(when=when)
         if (more := shortest(known | when)) != known:
@@ -192,4 +192,4 @@ def _together(arguments: Iterator[Argument]) -> Argument:
             known = more
         if known is sympy.true:
             break
-    return Argument(known, ", or ".join(dict.fromkeys(reasons)))
+    return Evidence(known, ", or ".join(dict.fromkeys(reasons)))

@@ -19,7 +19,7 @@ from symrep.ageing.curves import changing, only, step, zero
 from symrep.ageing.ends import decay_near, density_near, formula_near, limit_near, log_ratio_near, sign_near
 from symrep.ageing.exact import Exact, assumptions, single_lifetime, squared, when_finite, when_infinite
 from symrep.ageing.grids import AgeGrid
-from symrep.ageing.inference import Answers, Argument, Sampling
+from symrep.ageing.inference import Answers, Evidence, Sampling
 from symrep.ageing.patterns import UNKNOWN, Cases, SignCases, flipped, sign_cases, sign_of, when_sign_is, when_signed
 from symrep.ageing.quantities import discounted_life, residual_variance
 from symrep.ageing.search import Labelled, Requirement, exceeding, search
@@ -58,49 +58,49 @@ class Orders(Answers):
         """The answers to whether b is at most a."""
         return Orders(self.b, self.a)
 
-    def proofs(self, name: str) -> Iterator[Argument]:
+    def proofs(self, name: str) -> Iterator[Evidence]:
         a, b = self._a, self._b
         if a.end == b.end and a.cumulative_hazard == b.cumulative_hazard:
-            yield Argument(sympy.true, "the two laws are the same")
+            yield Evidence(sympy.true, "the two laws are the same")
         if name in ("ST", "V"):
-            yield Argument(self._stretched, "b is a stretched in time")
+            yield Evidence(self._stretched, "b is a stretched in time")
         if name in _BY_ONE_NUMBER:
             (left, low), (right, high) = self._numbers(name)
-            yield Argument(when_infinite(high), f"{right} is infinite")
-            yield Argument(when_sign_is(sign_cases(low, high), -1, 0), f"{left} <= {right}")
+            yield Evidence(when_infinite(high), f"{right} is infinite")
+            yield Evidence(when_sign_is(sign_cases(low, high), -1, 0), f"{left} <= {right}")
         elif name == "LR":
-            yield Argument(when_signed(self._ratio_slope, 1), "f_b/f_a never falls")
+            yield Evidence(when_signed(self._ratio_slope, 1), "f_b/f_a never falls")
         elif name == "FR":
-            yield Argument(when_signed(self._hazard_gap, 1), "h_a is never below h_b")
+            yield Evidence(when_signed(self._hazard_gap, 1), "h_a is never below h_b")
         elif name == "ST":
-            yield Argument(when_signed(self._survival_gap, 1), "S_a is never above S_b")
+            yield Evidence(when_signed(self._survival_gap, 1), "S_a is never above S_b")
         elif name == "Laplace":
             area = step(changing(self._survival_gap), zero, lambda: sign_cases(b.mean, a.mean))
-            yield Argument(when_signed(area, 1), "the area under S_a is never ahead of that under S_b")
+            yield Evidence(when_signed(area, 1), "the area under S_a is never ahead of that under S_b")
         elif name == "MR":
-            yield Argument(when_infinite(b.mean), "e_b is always infinite")
-            yield Argument(when_signed(self._residual_gap, 1), "e_a is never above e_b, from where the hazards cross")
+            yield Evidence(when_infinite(b.mean), "e_b is always infinite")
+            yield Evidence(when_signed(self._residual_gap, 1), "e_a is never above e_b, from where the hazards cross")
             yield self._either_side_of("E", "NBUE", "NWUE")
         else:
             yield from self._residual_variance_proofs()
 
-    def _residual_variance_proofs(self) -> Iterator[Argument]:
-        yield Argument(when_infinite(self._b.variance), "v_b is always infinite")
+    def _residual_variance_proofs(self) -> Iterator[Evidence]:
+        yield Evidence(when_infinite(self._b.variance), "v_b is always infinite")
         yield self._either_side_of("V", "NDVRL", "NIVRL")
         if self._stretched is not sympy.false:
-            yield Argument(self._stretched & self._is(0, "DVRL"), "b is a stretched in time, and a is DVRL")
+            yield Evidence(self._stretched & self._is(0, "DVRL"), "b is a stretched in time, and a is DVRL")
         # The residual variance at x is the mean of e(X)**2 over the lives X that pass x.
         if (ordered := self.proof("FR").when) is not sympy.false:
-            yield Argument(ordered & (self._is(0, "IMRL") | self._is(1, "IMRL")), "FR holds, and one of them is IMRL")
+            yield Evidence(ordered & (self._is(0, "IMRL") | self._is(1, "IMRL")), "FR holds, and one of them is IMRL")
         if (ordered := self.proof("MR").when) is not sympy.false:
-            yield Argument(ordered & self._is(0, "DMRL") & self._is(1, "IMRL"), "MR holds, a is DMRL and b is IMRL")
+            yield Evidence(ordered & self._is(0, "DMRL") & self._is(1, "IMRL"), "MR holds, a is DMRL and b is IMRL")
 
-    def _either_side_of(self, order: str, first: str, second: str) -> Argument:
+    def _either_side_of(self, order: str, first: str, second: str) -> Evidence:
         """A curve that is largest when new lies below one that is least when new, if it starts below it."""
         when = self.proof(order, quick=True).when
         for place, name in enumerate((first, second)):
             when = when if when is sympy.false else when & self._is(place, name)
-        return Argument(when, f"{order} holds, a is {first} and b is {second}")
+        return Evidence(when, f"{order} holds, a is {first} and b is {second}")
 
     def _is(self, place: int, name: str) -> Basic:
         return self._classes[place].proof(name).when
@@ -109,14 +109,14 @@ class Orders(Answers):
     def _classes(self) -> list[Classification]:
         return [Classification(life, self.assumed) for life in (self.a, self.b)]
 
-    def disproofs(self, name: str) -> Iterator[Argument]:
+    def disproofs(self, name: str) -> Iterator[Evidence]:
         a, b = self._a, self._b
         # An infinite moment of b's is above anything of a's.
         comparable = when_finite(getattr(b, _MOMENTS[name])) if name in _MOMENTS else sympy.true
         if name in _BY_ONE_NUMBER:
             yield exceeding(name, *self._numbers(name))
         if name in ("ST", "E", "V"):
-            yield Argument(when_sign_is(self._stretch, -1) & comparable, "b is a shrunk in time")
+            yield Evidence(when_sign_is(self._stretch, -1) & comparable, "b is a shrunk in time")
         if name in ("ST", "MR", "VR"):
             yield exceeding(name, ("the end of a", a.end), ("the end of b", b.end))
         if name == "ST" and a.end is b.end is oo:

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symrep.ageing.grids import AgeGrid, extra
-from symrep.ageing.inference import Argument, Sampling
+from symrep.ageing.inference import Evidence, Sampling
 from symrep.ageing.patterns import sign_cases, when_sign_is
 from symrep.errors import SymrepError
 from symrep.numerics.arithmetic.doubles import TRACKED
@@ -51,17 +51,17 @@ class Requirement:
         return Requirement(self.name, self.sides[::-1], self.right, self.left)
 
 
-def exceeding(name: str, left: Labelled, right: Labelled) -> Argument:
+def exceeding(name: str, left: Labelled, right: Labelled) -> Evidence:
     """Refutes `name` where the first of two labelled constants exceeds the second."""
     (first, low), (second, high) = left, right
     when = when_sign_is(sign_cases(low, high), 1)
     if when is not sympy.true or low is None or high is None or low.free_symbols or high.free_symbols:
-        return Argument(when, f"{first} exceeds {second}")
+        return Evidence(when, f"{first} exceeds {second}")
     try:
         values = [evaluate(side, {}, None if side.has(sympy.Integral) else _DIGITS) for side in (low, high)]
     except SymrepError:
-        return Argument(when, f"{first} exceeds {second}")
-    return Argument(when, "counter-example", Witness({}, values[0], values[1], name, (first, second)))
+        return Evidence(when, f"{first} exceeds {second}")
+    return Evidence(when, "counter-example", Witness({}, values[0], values[1], name, (first, second)))
 
 
 def search(

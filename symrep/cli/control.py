@@ -17,7 +17,7 @@ from symrep.cli.policy_output import add_result_arguments, certificate_for, opti
 from symrep.errors import InputError
 
 if TYPE_CHECKING:
-    from symrep.policies.control.ranking import Ranking, Standing
+    from symrep.policies.control.ranking import ControlRanking, Standing
 
 _REQUIRED = {
     "units": ("N", "the number of units in the fleet"),
@@ -64,7 +64,7 @@ def _standing_json(standing: "Standing", args: argparse.Namespace) -> dict[str, 
     return {"rank": standing.rank} | numbers
 
 
-def _print_json(ranking: "Ranking", args: argparse.Namespace) -> None:
+def _print_json(ranking: "ControlRanking", args: argparse.Namespace) -> None:
     rows = [{"control": name} | _standing_json(standing, args) for name, standing in ranking.items()]
     never = ranking["total"].control.cost_rate(math.inf, digits=args.digits)
     print_json(
@@ -79,7 +79,7 @@ def _print_json(ranking: "Ranking", args: argparse.Namespace) -> None:
     )
 
 
-def _print_text(ranking: "Ranking", args: argparse.Namespace) -> None:
+def _print_text(ranking: "ControlRanking", args: argparse.Namespace) -> None:
     first, digits = next(iter(ranking.values())), args.digits
     certificate, never = certificate_for(first.control, args), first.control.cost_rate(math.inf, digits=digits)
     time = number_text(first.time, digits)

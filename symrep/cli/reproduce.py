@@ -35,8 +35,8 @@ def run(args: argparse.Namespace) -> int:
     """Run the claims and print their verdicts."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-    from symrep.papers.ledger import reproduce
     from symrep.papers.report import NO_FIGURES
+    from symrep.papers.running import reproduce
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = args.workers if args.workers is not None else 1 if args.claim else min(cores, _MOST_WORKERS)

@@ -14,7 +14,7 @@ from symrep.cycles.policy import STEPS, TIME, Certificate, Optimum, Policy
 from symrep.cycles.reasons import reasons
 from symrep.cycles.sensitivity import Sensitivities, named, sensitivities, sensitivity_formulas
 from symrep.errors import InputError, shown
-from symrep.numerics.arithmetic.digits import check_digits
+from symrep.numerics.domains import check_digits
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.candidates import never_cost

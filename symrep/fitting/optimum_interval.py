@@ -45,7 +45,7 @@ class _Probe(NamedTuple):
     policy: Policy
 
 
-class _Search:
+class _ProfileSearch:
     def __init__(self, model: Model, region: Region, build: Callable[[Any], Policy]) -> None:
         self._model, self._region, self._build = model, region, build
 
@@ -111,7 +111,7 @@ def optimum_interval(
     """The interval for `kind(lifetime, **arguments)`."""
     if not callable(kind):
         raise InputError(f"policy is {shown(kind)}; it must be a class of policy, such as AgeReplacement")
-    search, size = _Search(model, region, lambda life: kind(life, **arguments)), len(model.unknowns)
+    search, size = _ProfileSearch(model, region, lambda life: kind(life, **arguments)), len(model.unknowns)
     centre, directions, error = search.at(np.zeros(size)), _compass(size), math.inf
     if centre.time < math.inf:
         gradient = search.gradient(centre)

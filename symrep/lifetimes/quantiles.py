@@ -9,8 +9,7 @@ from sympy import Dummy, Expr, Piecewise, S, Symbol
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.law import Law, probability
-from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.domains import PROBABILITY
+from symrep.numerics.domains import PROBABILITY, check_digits, random_generator
 from symrep.numerics.evaluate import evaluate, for_each_entry, plain_function
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.crossing import Equation
@@ -25,6 +24,13 @@ def _odds_equation(law: Law) -> Equation:
     # Odds keep their relative accuracy in both tails, which the distribution function does not.
     odds, level = law.cdf / law.sf, probability / (1 - probability)
     return Equation(x, (probability, *law.symbols), odds, law.hazard / law.sf, level, law.typical, law.end)
+
+
+@lru_cache(maxsize=128)
+def cumulative_hazard_equation(law: Law) -> Equation:
+    """For the age at which the cumulative hazard reaches a level, which is its first parameter."""
+    level = Dummy("level", positive=True)
+    return Equation(x, (level, *law.symbols), law.cumulative_hazard, law.hazard, level, law.typical, law.end)
 
 
 @lru_cache(maxsize=128)
@@ -64,10 +70,7 @@ def quantile(law: Law, values: Mapping[Symbol, Quantity], level: Value, digits: 
 def sample(law: Law, values: Mapping[Symbol, Quantity], size: Any, seed: Any) -> Any:
     """Lifetimes drawn by inversion, so that one seed gives comparable draws from every law."""
     shape = common_shape(list(values.values()), values)
-    try:
-        generator = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed is {shown(seed)}; it must be a whole number from 0, or a NumPy Generator") from None
+    generator = random_generator(seed)
     try:
         levels = np.maximum(generator.random(shape if size is None else size), 2.0**-54)
         np.broadcast_to(np.empty(shape, bool), levels.shape)

@@ -22,8 +22,8 @@ from symrep.npi.problem import MOST_RECHECKED, CostCurve
 from symrep.npi.reasons import reasons
 from symrep.npi.sample import symbolic_times, unfit_for_npi
 from symrep.npi.search import local_optima
-from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, check_digits
-from symrep.numerics.domains import POSITIVE, Domain
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
+from symrep.numerics.domains import POSITIVE, Domain, check_digits
 from symrep.numerics.evaluate import substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.twins import with_twins
@@ -155,12 +155,12 @@ class NPIPolicy(Policy):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         self._require_numbers("plot()", single=True)
-        return pictures.cost_picture(self, self._problem(self._criterion), self._costs, ax)
+        return pictures.cost_picture(self, self.label, self._problem(self._criterion), self._costs, ax)
 
     def plot_survival(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the lower and upper survival of the next unit. Needs the `plot` extra."""
         self._require_numbers("plot_survival()", single=True)
-        return pictures.survival_picture(self, self._problem(renewal_criterion("upper")), ax)
+        return pictures.survival_picture(self.survival_bounds, self._problem(renewal_criterion("upper")), ax)
 
     def _problem(self, criterion: Criterion) -> CostCurve:
         if self._upper_bound is not None and self._upper_bound.shape:

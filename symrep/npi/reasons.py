@@ -14,11 +14,11 @@ _AT_LARGEST = "This is the largest observation, where the search ends: the data 
 _BEYOND = "This lies beyond every observation, so it rests on upper_bound: the data do not support replacing."
 
 
-def reasons(problem: CostCurve, times: Any) -> Any:
+def reasons(curve: CostCurve, times: Any) -> Any:
     """The reason for each of the optimal `times`."""
-    sample = problem.sample()
+    sample = curve.sample()
     largest = sample.ends[-2]
-    opening = f"{_INFIMUM} {_THEOREM}" if problem.criterion.jumps_at_observation else _THEOREM
+    opening = f"{_INFIMUM} {_THEOREM}" if curve.criterion.jumps_at_observation else _THEOREM
     ends_search = not sample.is_bounded
     texts = np.array([NEVER, f"{opening} {_BEYOND}", f"{opening} {_AT_LARGEST}", opening], object)
     return texts[np.select([times == np.inf, times > largest, (times == largest) & ends_search], [0, 1, 2], 3)]

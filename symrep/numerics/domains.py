@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Expr
 
 from symrep.errors import InputError, shown
+from symrep.numerics.arithmetic.digits import MOST_DIGITS
 from symrep.numerics.quantity import Quantity, Value
 
 
@@ -112,6 +113,11 @@ def whole_number(value: object, name: str, least: int = 0, most: float = math.in
     if isinstance(value, bool) or not isinstance(value, Integral) or not domain._holds(int(value)):
         raise domain._refusal(value, name)
     return int(value)
+
+
+def check_digits(digits: object) -> int:
+    """`digits` as an int, or an error."""
+    return whole_number(digits, "digits", 1, MOST_DIGITS)
 
 
 def random_generator(seed: Any) -> np.random.Generator:

@@ -9,11 +9,12 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symrep.errors import InputError
-from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, check_digits, confirmed
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program, exact_fraction
+from symrep.numerics.domains import check_digits
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
 from symrep.numerics.twins import expands_without_end, textbook, unexpanded, with_twins
 

@@ -1,28 +1,15 @@
-"""Running the claims of the papers, and the result."""
+"""What a run of the claims found."""
 
-import difflib
-import io
-import multiprocessing
-import os
-import signal
-from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
-from itertools import groupby
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
-from symrep.errors import InputError, shown
-from symrep.papers.claims import PACKAGE, Claim, load, paper_ids
-from symrep.papers.corrections import Correction, corrections
-from symrep.papers.findings import ERRATA, FAILURES, VERDICTS, Finding
-from symrep.plots.canvas import offscreen_axes
+from symrep.moved import forwarding
+from symrep.papers.corrections import Correction
+from symrep.papers.findings import FAILURES, VERDICTS, Finding
 from symrep.symbolic.verdicts import Status
 from symrep.tables import Table
-
-Progress = Callable[[int, int, "Entry"], object]
 
 
 @dataclass(frozen=True)
@@ -116,147 +103,4 @@ class Ledger:
         return f"{self.table().markdown()}\n\n{self.tally()}"
 
 
-def _picture(draw: Callable[[Any], object]) -> bytes:
-    ax, buffer = offscreen_axes(), io.BytesIO()
-    draw(ax)
-    ax.figure.figure.savefig(buffer, format="png", dpi=150)
-    return buffer.getvalue()
-
-
-def _entry(claim_id: str, package: str, finding: Finding, pictures: tuple[bytes, ...] = ()) -> Entry:
-    paper = load(claim_id.partition("/")[0], package)
-    statement, undrawn = paper.claims[claim_id].statement, len(finding.figures) - len(pictures)
-    return Entry(claim_id, statement, f"{paper.author}, {paper.title}", replace(finding, figures=()), pictures, undrawn)
-
-
-def _run(claim_id: str, package: str, draw: bool) -> Entry:
-    claim = load(claim_id.partition("/")[0], package).claims[claim_id]
-    try:
-        finding = claim.check(printed := claim.printed())
-        if not isinstance(finding, Finding) or finding.verdict not in VERDICTS:
-            raise TypeError("a check must return a finding")
-        entry = _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
-        if finding.verdict in ERRATA and claim.corrected is not None:
-            return replace(entry, corrections=tuple(corrections(printed, claim.corrected())))
-        return entry
-    except Exception as error:  # One broken check must not hide the other verdicts.
-        return _entry(claim_id, package, Finding("broken", f"{type(error).__name__}: {shown(error, 400)}"))
-
-
-def _turns(ids: list[str], workers: int) -> list[Iterator[str]]:
-    """The claims that each worker takes, decided as it asks for them.
-
-    A paper's claims share their lemmas and simulations, so a worker keeps to one paper at a time. When every paper is
-    taken, it helps with the one that has most left, from the far end.
-    """
-    papers = [deque(group) for _, group in groupby(ids, lambda claim_id: claim_id.partition("/")[0])]
-    untaken = iter(papers)
-
-    def turns() -> Iterator[str]:
-        for paper in untaken:
-            while paper:
-                yield paper.popleft()
-        while paper := max(papers, key=len):
-            while paper:
-                yield paper.pop()
-
-    return [turns() for _ in range(workers)]
-
-
-def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) -> Iterator[Entry]:
-    ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)  # The parent handles them, and ends its workers.
-    others, context = set(multiprocessing.active_children()), multiprocessing.get_context("spawn")
-    pools = {ProcessPoolExecutor(1, context, signal.signal, ignore_interrupts): own for own in _turns(ids, workers)}
-    running: dict[Future[Entry], tuple[ProcessPoolExecutor, str]] = {}
-    idle, lost = list(pools), Finding("broken", "A worker process ended unexpectedly.")
-    try:
-        while idle or running:
-            for pool in idle:
-                for claim_id in pools[pool]:
-                    try:
-                        running[pool.submit(_run, claim_id, package, draw)] = pool, claim_id
-                        break
-                    except BrokenProcessPool:
-                        yield _entry(claim_id, package, lost)
-            idle = []
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                pool, claim_id = running.pop(future)
-                idle.append(pool)
-                try:
-                    yield future.result()
-                except BrokenProcessPool:
-                    yield _entry(claim_id, package, lost)
-    except BaseException:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        raise
-    finally:
-        for pool in pools:
-            pool.shutdown(cancel_futures=True)
-
-
-def _selected(paper: str | None, claims: str | Iterable[str] | None, package: str) -> list[Claim]:
-    if paper is not None:
-        load(paper, package)
-    if claims is None:
-        return [c for name in ([paper] if paper else paper_ids(package)) for c in load(name, package).ordered()]
-    chosen = {}
-    for name in [claims] if isinstance(claims, str) or not isinstance(claims, Iterable) else claims:
-        if not isinstance(name, str) or (paper is None and "/" not in name):
-            raise InputError(f"there is no claim {shown(name)}; an id looks like coolen/eq-3")
-        claim_id = name if "/" in name else f"{paper}/{name}"
-        home = load(paper or claim_id.partition("/")[0], package)
-        if claim_id not in home.claims:
-            close = difflib.get_close_matches(claim_id, home.claims, 3, 0)
-            raise InputError(f"the paper {home.id} has no claim {shown(name)}; the nearest are: {', '.join(close)}")
-        chosen[claim_id] = home.claims[claim_id]
-    if not chosen:
-        raise InputError("claims is empty: name at least one, or leave it out to run them all")
-    return list(chosen.values())
-
-
-def run(
-    package: str,
-    paper: str | None = None,
-    claims: str | Iterable[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
-    workers: int = 1,
-    progress: Progress | None = None,
-) -> Ledger:
-    """`reproduce`, for the papers under any package."""
-    from symrep.papers import folder  # It needs this module's classes.
-
-    if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
-        raise InputError(f"workers must be a whole number of at least 1, not {shown(workers)}")
-    ids = [claim.id for claim in _selected(paper, claims, package)]
-    if out is not None:
-        folder.check_writable(out)
-    draw = out is not None and find_spec("matplotlib") is not None
-    done: dict[str, Entry] = {}
-    workers = min(workers, len(ids))
-    for entry in (
-        _run_in_processes(ids, package, draw, workers) if workers > 1 else (_run(i, package, draw) for i in ids)
-    ):
-        done[entry.id] = entry
-        if progress is not None:
-            progress(len(done), len(ids), entry)
-    ledger = Ledger(tuple(done[claim_id] for claim_id in ids))
-    if out is not None:
-        folder.write(ledger, out)
-    return ledger
-
-
-def reproduce(
-    paper: str | None = None,
-    *,
-    claims: str | Iterable[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
-    workers: int = 1,
-    progress: Progress | None = None,
-) -> Ledger:
-    """Recompute the claims of one paper or of all, or only those named in `claims`, and give each a verdict.
-
-    `out` is a folder for the report. With `workers` above 1 the claims run in that many processes, and a script needs
-    the usual `if __name__ == "__main__"` guard. `progress(done, total, entry)` is called after each claim.
-    """
-    return run(PACKAGE, paper, claims, out, workers, progress)
+__getattr__ = forwarding(__name__)

@@ -12,8 +12,7 @@ from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import Pdf, Sf
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, Domain, check_digits, whole_numbers
 from symrep.numerics.evaluate import evaluate, for_each_entry, plain_function, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.renewal import moments
@@ -40,15 +39,6 @@ _FOR_ANY_LAW = {
     _SECOND: Integral(RenewalFunction(t - x) * RenewalDensity(x), (x, 0, t)),
 }
 _PARTS = symbols(f"B_0:{_HIGHEST_ORDER + 1}", real=True)
-
-
-def whole(value: Value, name: str, highest: int, lowest: int = 0) -> Quantity:
-    """`value` as whole numbers."""
-    rule = f"a whole number from {lowest} to {highest}"
-    quantity = Domain(rule, lowest, highest, includes_low=True, includes_high=True).read(value, name)
-    if quantity.doubles is None or np.any(quantity.doubles != np.rint(quantity.doubles)):
-        raise InputError(f"{name} is {shown(value)}; it must be {rule}")
-    return quantity
 
 
 class RenewalProcess:
@@ -101,17 +91,17 @@ class RenewalProcess:
 
     def pmf(self, n: Value, time: Value, *, digits: int | None = None) -> Any:
         """The probability of exactly `n` failures up to `time`."""
-        counts = {"n": whole(n, "n", _HIGHEST_COUNT)}
+        counts = {"n": whole_numbers(0, _HIGHEST_COUNT).numbers(n, "n")}
         return self._quantity(lambda n: ([Target("pmf", n)], _PARTS[0]), Counting.pmf, time, digits, counts)
 
     def at_least(self, n: Value, time: Value, *, digits: int | None = None) -> Any:
         """The probability of `n` or more failures up to `time`: the n-fold convolution of the lifetime."""
-        counts = {"n": whole(n, "n", _HIGHEST_COUNT)}
+        counts = {"n": whole_numbers(0, _HIGHEST_COUNT).numbers(n, "n")}
         return self._quantity(lambda n: ([Target("at_least", n)], _PARTS[0]), Counting.at_least, time, digits, counts)
 
     def binomial_moment(self, order: Value, time: Value, *, digits: int | None = None) -> Any:
         """The mean of N(t) choose `order`."""
-        orders = {"order": whole(order, "order", _HIGHEST_ORDER)}
+        orders = {"order": whole_numbers(0, _HIGHEST_ORDER).numbers(order, "order")}
         return self._quantity(
             lambda m: ([Target("binomial", m)], _PARTS[0]),
             lambda c, m, at: c.binomial_moment(m, at),
@@ -130,7 +120,9 @@ class RenewalProcess:
             parts = [counting.binomial_moment(m, times) for m in range(n + 1)]
             return plain_function([formula(n)[1]], _PARTS[: n + 1])(*parts)[0]
 
-        return self._quantity(formula, compute, time, digits, {"order": whole(order, "order", _HIGHEST_ORDER)})
+        return self._quantity(
+            formula, compute, time, digits, {"order": whole_numbers(0, _HIGHEST_ORDER).numbers(order, "order")}
+        )
 
     def error_estimate(self, time: Value) -> Any:
         """The solver's estimate of the relative error of `function(time)`, from an identity that it does not use."""
@@ -193,7 +185,8 @@ class RenewalProcess:
         """
         from symrep.renewal.bounds import bounds_for  # The provers of ageing classes load slowly.
 
-        if (orders := whole(order, "order", _HIGHEST_ORDER if of != "function" else _HIGHEST_COUNT, 1)).shape:
+        highest = _HIGHEST_COUNT if of == "function" else _HIGHEST_ORDER
+        if (orders := whole_numbers(1, highest).numbers(order, "order")).shape:
             raise InputError(f"order is {shown(order)}; it must be one number")
         return bounds_for(self.lives, POSITIVE.read(time, "time"), of, int(orders.doubles))
 

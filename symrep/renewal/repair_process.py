@@ -4,17 +4,15 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from sympy import Dummy, Expr, Piecewise, S, exp, gamma, uppergamma
 
-from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.lifetimes.residual import ResidualLife
-from symrep.numerics.domains import NONNEGATIVE, Domain
+from symrep.numerics.domains import NONNEGATIVE, Domain, whole_numbers
 from symrep.numerics.evaluate import evaluate, substitute
-from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.quantity import Value, common_shape
 from symrep.renewal.repair_trend import Trends
 from symrep.symbolic.symbols import x
 
@@ -76,7 +74,7 @@ class MinimalRepairProcess:
         return self._probability(poisson_cdf, n, time, digits)
 
     def _probability(self, formula: Callable[[Expr, Expr], Expr], n: Value, time: Value, digits: int | None) -> Any:
-        life, count, times = self.life, _whole(n), _ELAPSED.read(time, "time")
+        life, count, times = self.life, whole_numbers().read(n, "n"), _ELAPSED.read(time, "time")
         common_shape([count, times, *life.values.values()], ("n", "time", *life.names))
         values = {_COUNT: count, x: times, _TIME: times, **life.values}
         if times.doubles is None:
@@ -98,14 +96,3 @@ class MinimalRepairProcess:
 
     def __repr__(self) -> str:
         return f"MinimalRepairProcess({self.life!r})"
-
-
-def _whole(n: Value) -> Quantity:
-    count = NONNEGATIVE.read(n, "n")
-    if count.doubles is None:
-        fractional = count.exact.is_integer is False
-    else:
-        fractional = bool(np.any((count.doubles if count.exact is None else count.exact) % 1 != 0))
-    if fractional:
-        raise InputError(f"n is {shown(n)}; a number of failures must be whole")
-    return count

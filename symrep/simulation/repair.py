@@ -2,20 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Dummy, Expr
+from sympy import Expr
 
 from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
-from symrep.lifetimes.law import Law
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.lifetimes.quantiles import cumulative_hazard_equation
 from symrep.numerics.domains import POSITIVE, random_generator, whole_number
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.quantity import Quantity, Value
-from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.roots import root_in_digits, roots
 from symrep.policies.repair.cost import n
 from symrep.policies.repair.policy import MinimalRepair
@@ -23,7 +21,6 @@ from symrep.renewal.repair_process import MinimalRepairProcess
 from symrep.symbolic.symbols import x
 
 MOST_FAILURES = 5_000_000
-_LEVEL = Dummy("level", positive=True)
 
 
 @dataclass(frozen=True)
@@ -98,16 +95,11 @@ def simulate_repair_cost(
     return SimulatedCost(float(rate), float(error), float(lengths.mean()), float(np.sum(~ends) / cycles))
 
 
-@lru_cache(maxsize=64)
-def _inversion(law: Law) -> Equation:
-    return Equation(x, (_LEVEL, *law.symbols), law.cumulative_hazard, law.hazard, _LEVEL, law.typical, law.end)
-
-
 def _ages(life: Lifetime, levels: Any) -> Any:
     """The ages at which the cumulative hazard reaches `levels`. A quantile would lose them far in the tail."""
     if not levels.size:
         return levels
-    equation, values = _inversion(life.law), list(life.values.values())
+    equation, values = cumulative_hazard_equation(life.law), list(life.values.values())
     found = roots(equation, [Quantity(levels), *values], levels.size)
     for i in np.flatnonzero(~found.sound):
         found.points[i] = float(root_in_digits(equation, [Quantity(levels[i]), *values], 17))

@@ -5,7 +5,7 @@ from pathlib import Path
 from symrep.papers import report
 from symrep.papers.claims import load, paper_ids
 from symrep.papers.findings import ERRATA
-from symrep.papers.ledger import reproduce
+from symrep.papers.running import reproduce
 
 PAGE = Path(__file__).parents[2] / "docs" / "errata.md"
 FOOTER = (

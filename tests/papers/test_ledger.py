@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from symrep.errors import InputError
-from symrep.papers import folder, ledger, report
+from symrep.papers import folder, ledger, report, running
 from symrep.papers.corrections import corrections
 from symrep.tables import Table
 
@@ -17,12 +17,12 @@ TOYS = "tests.papers.toys"
 
 @pytest.fixture
 def toys(monkeypatch):
-    monkeypatch.setattr(ledger, "PACKAGE", TOYS)
+    monkeypatch.setattr(running, "PACKAGE", TOYS)
 
 
 @pytest.fixture(scope="module")
 def result():
-    return ledger.run(TOYS, "toy-paper")
+    return running.run(TOYS, "toy-paper")
 
 
 def snapshot(root):
@@ -53,7 +53,7 @@ def test_bad_input_exits_2(toys, command, words):
 
 
 def test_processes_give_the_same_ledger(result):
-    assert ledger.run(TOYS, "toy-paper", workers=2) == result == pickle.loads(pickle.dumps(result))
+    assert running.run(TOYS, "toy-paper", workers=2) == result == pickle.loads(pickle.dumps(result))
 
 
 def test_errata_hold_only_the_errors(result):
@@ -79,14 +79,14 @@ def test_corrections_name_only_the_parts_that_differ():
 
 
 def test_a_worker_keeps_to_its_paper_and_then_helps_from_the_far_end():
-    first, second = ledger._turns(["a/1", "a/2", "a/3", "a/4", "b/1"], 2)
+    first, second = running._turns(["a/1", "a/2", "a/3", "a/4", "b/1"], 2)
     assert [next(worker) for worker in (first, second, second, first)] == ["a/1", "b/1", "a/4", "a/2"]
     assert [*second, *first] == ["a/3"]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles_and_fits(tmp_path):
-    ledger.run(TOYS, out=tmp_path)
+    running.run(TOYS, out=tmp_path)
     assert (tmp_path / "figures/toy-paper-table-1-1.png").read_bytes().startswith(b"\x89PNG")
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "report.tex"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0
@@ -96,11 +96,11 @@ def test_latex_compiles_and_fits(tmp_path):
 def test_a_new_report_replaces_only_the_old_one(tmp_path, result):
     folder.write(result, tmp_path)
     (tmp_path / "tables/mine.csv").write_text("mine")
-    ledger.run(TOYS, claims="toy-paper/eq-1", out=tmp_path)
+    running.run(TOYS, claims="toy-paper/eq-1", out=tmp_path)
     assert [path.name for path in (tmp_path / "tables").iterdir()] == ["mine.csv"]
     (tmp_path / "report.md").write_text("my edits")
     with pytest.raises(InputError, match=r"report\.md is there already"):
-        ledger.run(TOYS, claims="toy-paper/eq-1", out=tmp_path)
+        running.run(TOYS, claims="toy-paper/eq-1", out=tmp_path)
     assert (tmp_path / "report.md").read_text() == "my edits"
 
 
@@ -121,7 +121,7 @@ def test_an_interrupt_leaves_the_folder_as_it_was(tmp_path, result, monkeypatch,
 
 
 def test_without_matplotlib_the_rest_is_written(toys, command, tmp_path, monkeypatch):
-    monkeypatch.setattr(ledger, "find_spec", lambda name: None)
+    monkeypatch.setattr(running, "find_spec", lambda name: None)
     status, _, err = command("reproduce", "--claim", "toy-paper/table-1", "--out", tmp_path)
     assert status == 0
     assert "Figures were left out" in err

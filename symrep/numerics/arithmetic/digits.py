@@ -8,12 +8,11 @@ import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Integral
 from typing import Any
 
 import mpmath
 
-from symrep.errors import InputError, PrecisionError, SymrepError, shown
+from symrep.errors import PrecisionError, SymrepError
 from symrep.numerics.arithmetic.rough import NOISE, Rough
 from symrep.numerics.arithmetic.rough_arithmetic import RoughArithmetic
 from symrep.numerics.compile.program import Constant, Program, Quadrature
@@ -93,13 +92,6 @@ def digit_arithmetic(bits: int, spare: int) -> Digits:
         _local.arithmetic = lru_cache(maxsize=24)(Digits)
     arithmetic: Digits = _local.arithmetic(bits, spare)
     return arithmetic
-
-
-def check_digits(digits: object) -> int:
-    """`digits` as an int, or an error."""
-    if isinstance(digits, bool) or not isinstance(digits, Integral) or not 1 <= int(digits) <= MOST_DIGITS:
-        raise InputError(f"digits is {shown(digits)}; it must be a whole number from 1 to {MOST_DIGITS}")
-    return int(digits)
 
 
 def result_bits(digits: int) -> int:

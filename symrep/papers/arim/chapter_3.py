@@ -27,7 +27,7 @@ from symrep.papers.arim.notation import (
 )
 from symrep.papers.findings import Finding, combined, proved
 from symrep.policies.control import CyclicControl
-from symrep.policies.control.model import Model, N, alpha, n, q, r, rate
+from symrep.policies.control.model import FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import lt
 from symrep.symbolic.symbols import T
 
@@ -166,7 +166,7 @@ def _as_steps_shrink(mean: Expr) -> Expr:
     def limit(part: Expr) -> Expr:
         return sp.limit(part.xreplace(shrinking), step, 0).subs(excess, 0)
 
-    survival, exposure, placeholder = Model(discrete=True).survival(T), q * T, sp.Dummy()
+    survival, exposure, placeholder = FleetModel(discrete=True).survival(T), q * T, sp.Dummy()
     in_parts = mean.subs(survival, placeholder).subs(exposure, limit(exposure))
     return in_parts.xreplace({placeholder: sp.exp(limit(T * sp.log(1 - q)))})
 
@@ -178,7 +178,7 @@ def _as_steps_shrink(mean: Expr) -> Expr:
 )
 def correspondence(printed: Any) -> Finding:
     """The limit of each discrete mean."""
-    ours = {name: _as_steps_shrink(getattr(Model(discrete=True), name)) for name in printed}
+    ours = {name: _as_steps_shrink(getattr(FleetModel(discrete=True), name)) for name in printed}
     return TOTAL.all_agree(printed, ours).citing(
         "The squeeze theorem: p**[T/h] and q [T/h] are monotone in the rounding and in the o(h) term, "
         "which the limits hold as free symbols.",

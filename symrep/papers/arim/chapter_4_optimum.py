@@ -12,7 +12,7 @@ from symrep.papers.arim.notation import CYCLIC, CYCLIC_PARTIAL, DECAY, EXAMPLE, 
 from symrep.papers.findings import Finding, combined, derived, proved, reproduced
 from symrep.policies.control import TotalControl
 from symrep.policies.control.closed_forms import lambert_interval
-from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, r, rate
+from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, check, eq, gt, iff, implies, le, lt
 from symrep.symbolic.symbols import T
 
@@ -20,7 +20,7 @@ _D = C2 / rate - C1
 _MODELS = {"total": TOTAL.model, "partial": PARTIAL.model, "cyclic": CYCLIC.model}
 
 
-def _scaled_slope(model: Model) -> Expr:
+def _scaled_slope(model: FleetModel) -> Expr:
     """T**2 C'(T), which has the sign of the cost rate's slope."""
     return model.net_saving * (model.replaced - T * model.replaced.diff(T)) - model.visit_cost
 
@@ -38,7 +38,7 @@ def _outcomes(limit: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
     return [implies(gt(limit, 0), gt(rise, 0)), implies(le(limit, 0), gt(cost, level))]
 
 
-def _far(model: Model) -> Expr:
+def _far(model: FleetModel) -> Expr:
     return _at_infinity(_scaled_slope(model))
 
 

@@ -12,11 +12,11 @@ from symrep.papers.arim.inequalities import lemma, settled
 from symrep.papers.arim.notation import DECAY, EXAMPLE, reconstructed
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.control.closed_forms import crossover_interval
-from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, rate
+from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, rate
 from symrep.symbolic.proofs import Outcome, Proof, check, eq, ge, gt, implies, le, lt
 from symrep.symbolic.symbols import T
 
-_TOTAL, _PARTIAL = (Model(sampled=sampled, per_item=True) for sampled in (False, True))
+_TOTAL, _PARTIAL = (FleetModel(sampled=sampled, per_item=True) for sampled in (False, True))
 _EXTRA = _TOTAL.cycle_cost - _PARTIAL.cycle_cost
 """What total control costs more than partial control in one interval."""
 

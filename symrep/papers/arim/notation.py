@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.papers.findings import Finding, Formula, combined, derived, proved
-from symrep.policies.control.model import C0, C1, C2, Model, N, alpha, n, q, r, rate
+from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, ge, identity, le, lt
 from symrep.symbolic.proofs.outcome import math
 from symrep.symbolic.symbols import T
@@ -36,7 +36,7 @@ HYPERGEOMETRIC = "A random sample holds, on average, its share of the failed uni
 class Setting:
     """One control. `letters` renames the library's symbols, and `given` is the domain in the new ones."""
 
-    model: Model
+    model: FleetModel
     letters: tuple[tuple[Symbol, Expr], ...]
     given: tuple[Any, ...]
 
@@ -65,11 +65,11 @@ class Setting:
         return resting_on(finding, _convergence(self))
 
 
-TOTAL = Setting(Model(), (), (le(alpha, 1),))
-PARTIAL = Setting(Model(sampled=True), ((alpha, beta),), (le(beta, 1), le(n, N)))
-CYCLIC = Setting(Model(grouped=True), (), (le(alpha, 1),))
+TOTAL = Setting(FleetModel(), (), (le(alpha, 1),))
+PARTIAL = Setting(FleetModel(sampled=True), ((alpha, beta),), (le(beta, 1), le(n, N)))
+CYCLIC = Setting(FleetModel(grouped=True), (), (le(alpha, 1),))
 CYCLIC_PARTIAL = Setting(
-    Model(grouped=True, sampled=True), ((alpha, beta), (n, m), (N, n * r)), (le(beta, 1), le(m, n))
+    FleetModel(grouped=True, sampled=True), ((alpha, beta), (n, m), (N, n * r)), (le(beta, 1), le(m, n))
 )
 
 

@@ -1,20 +1,18 @@
 """The rules for the arguments of a control."""
 
 from collections.abc import Callable, Mapping
-from fractions import Fraction
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from sympy import Expr
 
 from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE, PROBABILITY, Domain
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, PROBABILITY, Domain, whole_numbers
 from symrep.numerics.quantity import Quantity, Value, common_shape
 
-_COUNT = Domain("a whole number from 1 to 1e15", low=1, high=1e15, includes_low=True, includes_high=True)
 _COUNTS = ("units", "groups", "sample_size")
-_DOMAINS = dict.fromkeys(_COUNTS, _COUNT) | {
+_DOMAINS = dict.fromkeys(_COUNTS, whole_numbers(1, 1e15)) | {
     "failure_rate": POSITIVE,
     "failure_probability": Domain("above 0 and at most 1", low=0, high=1, includes_high=True),
     "success_probability": PROBABILITY,
@@ -35,9 +33,6 @@ def read_arguments(arguments: Mapping[str, Value]) -> dict[str, Quantity]:
         )
     read = {name: _DOMAINS[name].read(value, name) for name, value in arguments.items() if name not in absent}
     common_shape(list(read.values()), read)
-    for name in _COUNTS:
-        if name in read:
-            require_whole(read[name], name, _COUNT.rule)
     _check_sizes(read)
     return read
 
@@ -67,30 +62,10 @@ def require(read: Mapping[str, Quantity], names: tuple[str, ...], holds: Callabl
         raise InputError(f"{first}, where {' and '.join(others)}{place}; {rule}")
 
 
-def _is_whole(exact: Any) -> bool:
-    if isinstance(exact, Expr):
-        return exact.is_integer is not False
-    return not isinstance(exact, Fraction) or exact.denominator == 1
-
-
-def require_whole(quantity: Quantity, name: str, rule: str) -> None:
-    """Refuse a number with a fractional part, however small. Infinity passes."""
-    whole = np.asarray(quantity.doubles is None or np.floor(quantity.doubles) == quantity.doubles)
-    if quantity.exact is not None:
-        entries = quantity.exact.flat if quantity.shape else [quantity.exact]
-        whole = whole & np.reshape([_is_whole(entry) for entry in entries], quantity.shape)
-    if not whole.all():
-        index = tuple(np.argwhere(~whole)[0])
-        place, entry = (f"[{', '.join(map(str, index))}]", quantity[index]) if index else ("", quantity)
-        raise InputError(f"{name}{place} is {shown(entry.plain())}; it must be {rule}")
-
-
 def read_time(value: Value, name: str, *, discrete: bool, domain: Domain = TIME) -> Quantity:
     """A time, which in discrete time is a whole number."""
     quantity = domain.read(value, name)
-    if discrete:
-        require_whole(quantity, name, _WHOLE_STEPS)
-    return quantity
+    return replace(domain, rule=_WHOLE_STEPS, whole=True).read(quantity.plain(), name) if discrete else quantity
 
 
 def read_per_item(per: object) -> bool:

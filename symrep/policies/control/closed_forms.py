@@ -5,7 +5,7 @@ from functools import cache
 
 from sympy import Dummy, Expr, LambertW, Poly, solve, sqrt
 
-from symrep.policies.control.model import C0, Model, N, alpha, rate
+from symrep.policies.control.model import C0, FleetModel, N, alpha, rate
 from symrep.symbolic.symbols import T
 
 _EXPOSURE, _SHARE, _SURVIVAL = (Dummy(name, positive=True) for name in ("u", "c", "x"))
@@ -14,14 +14,14 @@ _EXPOSURE, _SHARE, _SURVIVAL = (Dummy(name, positive=True) for name in ("u", "c"
 @cache
 def _exposure_at_optimum() -> Expr:
     """The optimal T of one unit with rate 1, whose inspection costs a share of what a replacement saves."""
-    replaced = Model().replaced.xreplace({N: 1, alpha: 1, rate: 1, T: _EXPOSURE})
+    replaced = FleetModel().replaced.xreplace({N: 1, alpha: 1, rate: 1, T: _EXPOSURE})
     slope = (((_SHARE - replaced) / _EXPOSURE).diff(_EXPOSURE) * _EXPOSURE**2).expand()
     root, *_ = solve(slope, _EXPOSURE, check=False, simplify=False)
     # The principal branch gives the negative root.
     return root.replace(LambertW, lambda argument, *_: LambertW(argument, -1))
 
 
-def lambert_interval(model: Model) -> Expr:
+def lambert_interval(model: FleetModel) -> Expr:
     """The optimal T in continuous time, when a visit replaces every failed unit of its group, and is worth its cost."""
     share = (model.visit_cost / model.break_even).xreplace({alpha: 1})
     return _exposure_at_optimum().xreplace({_SHARE: share}) / (rate * model.groups)
@@ -30,7 +30,7 @@ def lambert_interval(model: Model) -> Expr:
 @cache
 def crossover_interval(discrete: bool) -> Expr:
     """The T at which total and partial control cost the same, when the inspection is paid by the item."""
-    total = Model(discrete, per_item=True)
+    total = FleetModel(discrete, per_item=True)
     partial, odds = replace(total, sampled=True), Dummy(positive=True)
     extra = (total.visit_cost - partial.visit_cost) / total.net_saving - (total.replaced - partial.replaced)
     share = C0 / (alpha * total.net_saving)

@@ -10,7 +10,7 @@ from symrep.errors import InputError, PrecisionError
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity
 from symrep.policies.control import chain
-from symrep.policies.control.model import ELAPSED, Model, N, alpha
+from symrep.policies.control.model import ELAPSED, FleetModel, N, alpha
 from symrep.symbolic.symbols import T
 
 MOST_UNITS = 50_000
@@ -27,11 +27,11 @@ def _chances(complement: Expr, values: Mapping[Symbol, Any], groups: int = 1) ->
     return list(zip(evaluate(1 - complement, entries), evaluate(complement, entries), strict=True))
 
 
-def _sizes(model: Model, values: Values) -> list[int]:
+def _sizes(model: FleetModel, values: Values) -> list[int]:
     return [round(evaluate(count, values)) for count in (model.groups, N / model.groups, model.inspected)]
 
 
-def law_by_chain(model: Model, values: Values) -> Any:
+def law_by_chain(model: FleetModel, values: Values) -> Any:
     """The law at `ELAPSED` after a visit, from the transitions of one group. The groups are independent."""
     groups, size, sample = _sizes(model, values)
     (failure,), (success,) = _chances(model.survival(model.period), values), _chances(1 - alpha, values)
@@ -41,13 +41,13 @@ def law_by_chain(model: Model, values: Values) -> Any:
     return chain.law_of_sum(after @ chain.failure_matrix(size, chance) for chance in since_visit)
 
 
-def _law_of_independent_units(model: Model, values: Values) -> Any:
+def _law_of_independent_units(model: FleetModel, values: Values) -> Any:
     groups, size, _ = _sizes(model, values)
     at_work = model.working / N * model.survival(ELAPSED + _LAG * T)
     return chain.law_of_sum(chain.binomial_law(size, chance) for chance in _chances(at_work, values, groups))
 
 
-def stationary_law(model: Model, values: Values) -> Any:
+def stationary_law(model: FleetModel, values: Values) -> Any:
     """The probabilities of 0, 1, ..., N failed units. Only a sample makes the units of a group dependent."""
     groups, size, sample = _sizes(model, values)
     if groups * size > MOST_UNITS or (sample < size and size > MOST_SAMPLED_UNITS):

@@ -14,7 +14,7 @@ from symrep.numerics.evaluate import evaluate, for_each_entry
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.policies.control import distribution
 from symrep.policies.control.arguments import read_arguments, read_per_item, read_time, require, require_single
-from symrep.policies.control.model import ELAPSED, SYMBOLS, Model
+from symrep.policies.control.model import ELAPSED, SYMBOLS, FleetModel
 from symrep.symbolic.symbols import T
 
 _START, _START_AHEAD = (Symbol(name, nonnegative=True) for name in ("start", "start_ahead"))
@@ -26,7 +26,7 @@ class Fleet:
 
     def __init__(self, inspection_cost_per: str, **arguments: Value) -> None:
         self.arguments = read_arguments(arguments)
-        self.model = Model(
+        self.model = FleetModel(
             discrete="failure_probability" in self.arguments,
             grouped="groups" in arguments,
             sampled="sample_size" in arguments,

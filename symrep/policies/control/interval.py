@@ -7,7 +7,7 @@ from sympy import Dummy, Expr, Ge, Le, Or, S, true
 
 from symrep.cycles.lemma import Affine, Ratio
 from symrep.numerics.solve.problem import Case, Course, Problem
-from symrep.policies.control.model import Model, alpha, q, rate
+from symrep.policies.control.model import FleetModel, alpha, q, rate
 from symrep.symbolic.symbols import T
 
 
@@ -15,7 +15,7 @@ from symrep.symbolic.symbols import T
 class Visits(Ratio):
     """One interval as a cycle. It costs what an idle fleet and a visit do, less a share of the model's `break_even`."""
 
-    model: Model
+    model: FleetModel
 
     @cached_property
     def share(self) -> Expr:
@@ -42,13 +42,13 @@ class Visits(Ratio):
 
 
 @cache
-def visits(model: Model) -> Visits:
+def visits(model: FleetModel) -> Visits:
     """The cycle of a control."""
     return Visits(model.cycle_cost, T, model)
 
 
 @cache
-def problem_for(model: Model) -> Problem:
+def problem_for(model: FleetModel) -> Problem:
     """The cost rate for every real T. In discrete time, the best whole T lies next to its minimum."""
     free = model.visit_cost <= 0
     dear = "An inspection costs at least what it would save if it found every unit failed (Theorem 4.5)"

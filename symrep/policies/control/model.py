@@ -57,7 +57,7 @@ def _time_at_work() -> Expr:
 
 
 @dataclass(frozen=True)
-class Model:
+class FleetModel:
     """The formulas of one control, in the symbols above.
 
     A count of a single group is multiplied by the number of groups, as in the thesis, unless it is named `fleet`.

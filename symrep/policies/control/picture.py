@@ -6,29 +6,35 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.plots.cost_curve import draw_cost_curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from symrep.policies.control.policy import Control
 
-
-def draw(controls: Sequence["Control"], ax: "Axes | None", crossover: Any = None) -> "Axes":
+def draw(
+    controls: Sequence[FormulaPolicy],
+    labels: Sequence[str],
+    ax: "Axes | None",
+    *,
+    discrete: bool,
+    crossover: Any = None,
+) -> "Axes":
     """Each curve with its optimum, the level of not inspecting, and the crossover if it is in view."""
-    optima, discrete = [control.optimum() for control in controls], controls[0].model.discrete
+    optima = [control.optimum() for control in controls]
     finite = [best.time for best in optima if best.time < math.inf]
     right = 4 * max(finite) if finite else controls[0]._plot_span()
     times = np.unique(np.ceil(np.linspace(1, max(right, 10), 400))) if discrete else np.linspace(0, right, 601)[1:]
     times, never = np.union1d(times, finite), controls[0].cost_rate(math.inf)
-    for control, best in zip(controls, optima, strict=True):
+    for control, label, best in zip(controls, labels, optima, strict=True):
         ax = draw_cost_curve(
             ax,
             times,
             control.cost_rate(times),
             best=(best.time, best.cost_rate),
             never=never,
-            label=control._label,
+            label=label,
             time_label=f"time between controls T{', in steps' if discrete else ''}",
         )
         level = ax.lines[-1]

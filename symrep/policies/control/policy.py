@@ -102,4 +102,4 @@ class Control(Fleet, FormulaPolicy):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         self._numbers("a plot")
-        return draw([self], ax)
+        return draw([self], [self._label], ax, discrete=self.model.discrete)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.domains import POSITIVE
+from symrep.moved import forwarding
+from symrep.numerics.domains import POSITIVE, check_digits
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity, Value
 from symrep.policies.control import theorems
@@ -16,7 +16,7 @@ from symrep.policies.control.kinds import Basis, CyclicControl, CyclicPartialCon
 from symrep.policies.control.model import N
 from symrep.policies.control.picture import draw
 from symrep.policies.control.policy import Control
-from symrep.policies.control.theorems import Verdict, exactly
+from symrep.policies.control.theorems import Preference, exactly
 from symrep.symbolic.symbols import T
 from symrep.tables import Table, markdown_text
 
@@ -39,7 +39,7 @@ class Standing:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking(Mapping[str, Standing]):
+class ControlRanking(Mapping[str, Standing]):
     """The controls by name, cheapest first. It prints as a table, with a reason for each pair.
 
     `crossover` is the T of Theorem 4.6, above which total control costs less than partial control: infinite if it
@@ -81,7 +81,9 @@ class Ranking(Mapping[str, Standing]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Every cost curve with its optimum, and the level of not inspecting. Needs the `plot` extra."""
-        return draw([standing.control for standing in self.values()], ax, self.crossover)
+        controls = [standing.control for standing in self.values()]
+        labels = [control._label for control in controls]
+        return draw(controls, labels, ax, discrete=controls[0].model.discrete, crossover=self.crossover)
 
     def __repr__(self) -> str:
         return "\n".join([str(self.table()), *self.reasons])
@@ -104,7 +106,7 @@ def compare_controls(
     inspection_cost_per: Basis = "visit",
     interval: Value = None,
     digits: int | None = None,
-) -> Ranking:
+) -> ControlRanking:
     """Rank the controls of one fleet by cost rate, all at `interval` or, without it, each at its own optimum.
 
     If only one of `groups` and `sample_size` is given, the sample is as large as a group. Cyclic partial control
@@ -133,7 +135,7 @@ def compare_controls(
     order = sorted(controls, key=beaten.count)
     standings = {name: _standing(controls[name], 1 + beaten.count(name), time, digits) for name in order}
     reasons = [_sentence(a, b, verdicts.get((a, b)) or verdicts[b, a]) for a, b in combinations(order, 2)]
-    return Ranking(standings, tuple(reasons), crossover)
+    return ControlRanking(standings, tuple(reasons), crossover)
 
 
 def _controls(shared: dict[str, Any], groups: Value, sample_size: Value) -> dict[str, Control]:
@@ -166,16 +168,16 @@ def _standing(control: Control, rank: int, time: Quantity | None, digits: int | 
     return Standing(control, rank, best.time, best.cost_rate, failed, best.reason)
 
 
-def _verdict(first: Control, second: Control, time: Quantity | None) -> Verdict:
+def _verdict(first: Control, second: Control, time: Quantity | None) -> Preference:
     if time is None and not (first.existence and second.existence):
         if first.existence or second.existence:
-            return Verdict(first if first.existence else second, "only with it does inspecting pay (Theorem 4.5)")
-        return Verdict(None, "with neither does inspecting pay (Theorem 4.5)")
+            return Preference(first if first.existence else second, "only with it does inspecting pay (Theorem 4.5)")
+        return Preference(None, "with neither does inspecting pay (Theorem 4.5)")
     if (verdict := theorems.at_every_interval(first, second)) is not None:
         return verdict._replace(why=f"at every interval, {verdict.why}")
     if first.model.per_item and isinstance(first, TotalControl):
         if time is None and isinstance(second, CyclicControl) and not first.model.discrete:
-            return Verdict(None, "paid by the item, cyclic control at T costs what total control does at r T")
+            return Preference(None, "paid by the item, cyclic control at T costs what total control does at r T")
         if time is not None and isinstance(second, PartialControl) and exactly(first, first.model.net_saving) > 0:
             return _by_crossover(first, second, time)
     costs = [
@@ -183,19 +185,22 @@ def _verdict(first: Control, second: Control, time: Quantity | None) -> Verdict:
         for c in (first, second)
     ]
     if abs(costs[0] - costs[1]) <= max(costs) / 10 ** (_TIE_DIGITS - 2):
-        return Verdict(None, f"no theorem decides, and the costs agree to {_TIE_DIGITS - 2} digits")
-    return Verdict(first if costs[0] < costs[1] else second, "no theorem decides, so the costs were compared")
+        return Preference(None, f"no theorem decides, and the costs agree to {_TIE_DIGITS - 2} digits")
+    return Preference(first if costs[0] < costs[1] else second, "no theorem decides, so the costs were compared")
 
 
-def _by_crossover(total: Control, partial: Control, time: Quantity) -> Verdict:
+def _by_crossover(total: Control, partial: Control, time: Quantity) -> Preference:
     crossover = theorems.crossover(partial)
     where = f"the crossover of Theorem 4.6, T = {evaluate(crossover, partial.values):.6g}"
     beyond = evaluate(T - crossover, partial.values | {T: time})
     if beyond == 0:
-        return Verdict(None, f"the interval is {where}")
-    return Verdict(total if beyond > 0 else partial, f"the interval is {'above' if beyond > 0 else 'below'} {where}")
+        return Preference(None, f"the interval is {where}")
+    return Preference(total if beyond > 0 else partial, f"the interval is {'above' if beyond > 0 else 'below'} {where}")
 
 
-def _sentence(first: str, second: str, verdict: Verdict) -> str:
+def _sentence(first: str, second: str, verdict: Preference) -> str:
     relation = "costs the same as" if verdict.better is None else "costs less than"
     return f"{first.capitalize()} control {relation} {second} control: {verdict.why}."
+
+
+__getattr__ = forwarding(__name__)

@@ -4,7 +4,7 @@ from sympy import Derivative, Eq, Function, Ge, Lt, Symbol, oo
 
 from symrep.cycles.lemma import COST_RATE
 from symrep.policies.control.interval import visits
-from symrep.policies.control.model import Model
+from symrep.policies.control.model import FleetModel
 from symrep.symbolic.derivation import Step, equation
 from symrep.symbolic.symbols import T
 
@@ -13,7 +13,7 @@ _M, _U = Function("M"), Function("u")(T)
 _BEFORE, _AFTER, _AVERAGE, _BREAK_EVEN = (Symbol(name) for name in ("M_before", "M_after", "R", "B"))
 
 
-def general_steps(model: Model) -> list[Step]:
+def general_steps(model: FleetModel) -> list[Step]:
     """The steps that hold for all values of the parameters."""
     cycle = visits(model)
     groups = " Counts are those of one group, times the number of groups." if model.grouped else ""

@@ -10,7 +10,7 @@ from symrep.policies.control.model import C0, alpha, q
 from symrep.policies.control.policy import Control
 
 
-class Verdict(NamedTuple):
+class Preference(NamedTuple):
     """`better` is None if the two cost the same."""
 
     better: Control | None
@@ -60,7 +60,7 @@ def crossover(partial: Control) -> Expr:
     return crossover_interval(model.discrete)
 
 
-def at_every_interval(first: Control, second: Control) -> Verdict | None:
+def at_every_interval(first: Control, second: Control) -> Preference | None:
     """The verdict that holds whatever the interval, if a theorem gives one."""
     theorem = _replaces_more(first, second)
     if theorem is None:
@@ -70,12 +70,12 @@ def at_every_interval(first: Control, second: Control) -> Verdict | None:
     saving = exactly(first, alpha * first.model.net_saving)
     if exactly(first, first.model.visit_cost) == exactly(second, second.model.visit_cost):
         if saving == 0:
-            return Verdict(None, "their visits cost the same, and a replacement neither gains nor loses")
+            return Preference(None, "their visits cost the same, and a replacement neither gains nor loses")
         effect = "saves more than it costs" if saving > 0 else "costs more than it saves"
         better, count = (first, "more") if saving > 0 else (second, "fewer")
-        return Verdict(better, f"a replacement {effect}, and it replaces {count} ({theorem})")
+        return Preference(better, f"a replacement {effect}, and it replaces {count} ({theorem})")
     if saving <= 0:
-        return Verdict(second, f"no replacement pays, and it inspects fewer and replaces no more ({theorem})")
+        return Preference(second, f"no replacement pays, and it inspects fewer and replaces no more ({theorem})")
     if theorem.startswith("Theorem 4.3") and exactly(first, C0) >= saving:
-        return Verdict(second, "inspecting an item costs at least what finding it failed saves (Theorem 4.6)")
+        return Preference(second, "inspecting an item costs at least what finding it failed saves (Theorem 4.6)")
     return None

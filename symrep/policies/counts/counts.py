@@ -9,8 +9,8 @@ import numpy as np
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.arithmetic.digits import check_digits
-from symrep.numerics.quantity import Quantity, Value
+from symrep.numerics.domains import check_digits, whole_numbers
+from symrep.numerics.quantity import Value
 from symrep.policies.counts import age_counts, calendar_counts, model
 from symrep.policies.counts.entries import broadcast, for_this_law
 from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times
@@ -23,10 +23,7 @@ _NEVER_REACHED, _NEVER_FAILS = 1e-17, 1e-30
 
 
 def _read_counts(value: Value) -> Any:
-    counts = Quantity.of(value, "n").doubles
-    if counts is None or not np.all((counts >= 0) & (counts <= 1e15) & (counts == np.floor(counts))):
-        raise InputError(f"n is {shown(value)}; it must be a whole number from 0 to 1e15, or an array of them")
-    return np.asarray(counts)
+    return np.asarray(whole_numbers(0, 1e15).numbers(value, "n").doubles)
 
 
 def _curves(life: Lifetime) -> LawCurves:
