@@ -4,6 +4,7 @@ import ast
 import inspect
 import pkgutil
 import re
+import sys
 from collections import defaultdict
 from functools import cache
 from importlib import import_module
@@ -77,6 +78,8 @@ def fits(call, parameters):
 def misfits(page_name, text):
     for span, call in shown_calls(text):
         name = call.func.attr if isinstance(call.func, ast.Attribute) else getattr(call.func, "id", "")
+        if ast.unparse(call.func).rpartition(".")[0] in sys.stdlib_module_names:
+            continue
         everywhere = public_callables()[name]
         nearby = [entry for entry in everywhere if entry[0].startswith(PACKAGES.get(page_name, ()))]
         if hasattr(sympy, name) and not nearby:  # Mathematics.

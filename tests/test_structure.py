@@ -43,7 +43,7 @@ def test_no_files_import_each_other_in_a_circle():
 def test_no_two_classes_share_a_name():
     homes = defaultdict(list)
     for module, tree in TREES.items():
-        for node in ast.walk(tree):
+        for node in tree.body:  # A class within a class goes by both names.
             if isinstance(node, ast.ClassDef):
                 homes[node.name].append(module)
     assert homes["Witness"]
