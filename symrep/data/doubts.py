@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from symrep.data.columns import Column
 from symrep.data.grid import Zero, row_list, row_ranges
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, column_flags, flag, ignoring, list_readings, span_readings
 from symrep.data.roles import is_below, table_readings, unsure
 from symrep.data.statuses import holds_statuses, may_mark_survivors, status_readings
@@ -16,7 +16,7 @@ from symrep.errors import shown
 _MOST_GROUPS = 12
 
 
-def check_formulas(plan: Plan) -> None:
+def check_formulas(plan: ColumnPlan) -> None:
     """Refuse a formula without a value in a column that is used, and doubt one whose 0 was never calculated."""
     grid = plan.grid
     for column in plan.columns if grid.delimiter is None else ():
@@ -43,7 +43,7 @@ def check_formulas(plan: Plan) -> None:
             plan.explained.append(column)
 
 
-def refuse_unsure(plan: Plan) -> None:
+def refuse_unsure(plan: ColumnPlan) -> None:
     """Refuse a column that so resembles a status, an entry age or a count that no reading without it is plausible."""
     time = plan.roles["time"]
     knows_survivors = "survivors" in plan.roles or ("install" in plan.roles and not time.filled.all())
@@ -67,11 +67,11 @@ def refuse_unsure(plan: Plan) -> None:
             raise plan.grid.error(problem, column.first, column.label)
 
 
-def _is_last_seen(plan: Plan, column: Column) -> bool:
+def _is_last_seen(plan: ColumnPlan, column: Column) -> bool:
     return column.is_dates and plan.roles["time"].is_dates
 
 
-def doubt_unused(plan: Plan, failed: NDArray[np.bool_], by: Column | None) -> None:
+def doubt_unused(plan: ColumnPlan, failed: NDArray[np.bool_], by: Column | None) -> None:
     """Warn of each other column that could change the answer. `failed` says of each row whether it has a failure."""
     counts = [column for column in plan.free if _may_count(plan, column)]
     if len(counts) == 2 and plan.is_open("status", "count", "survivors") and "install" not in plan.roles:
@@ -107,7 +107,7 @@ def _names_many_units(column: Column) -> bool:
     return names_units(column) and len(column.tally) > 2
 
 
-def _as_status(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
+def _as_status(plan: ColumnPlan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
     if "aside" in column.senses or (plan.options.columns["status"] is not None and "status" not in plan.roles):
         return []
     if plan.is_table or ("survivors" in plan.roles and "install" not in plan.roles):
@@ -126,7 +126,7 @@ def _as_status(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Re
     return status_readings(column) if has_blanks or _is_category(column, 2 if column.is_numeric else 6) else []
 
 
-def _may_count(plan: Plan, column: Column) -> bool:
+def _may_count(plan: ColumnPlan, column: Column) -> bool:
     if not column.is_numeric or column.senses & {"aside", "year", "date", "install"} or not column.is_whole:
         return False
     is_plural = " of " in column.heading.casefold() or column.name.key.endswith("s")
@@ -141,7 +141,7 @@ def _may_count(plan: Plan, column: Column) -> bool:
     return is_plural or float(np.nanmin(column.rough)) <= 10 or recurs
 
 
-def _as_count(plan: Plan, column: Column) -> list[Reading]:
+def _as_count(plan: ColumnPlan, column: Column) -> list[Reading]:
     if plan.is_history or not _may_count(plan, column):
         return []
     if plan.is_open("count"):
@@ -151,7 +151,7 @@ def _as_count(plan: Plan, column: Column) -> list[Reading]:
     return []
 
 
-def _as_age(plan: Plan, column: Column) -> list[Reading]:
+def _as_age(plan: ColumnPlan, column: Column) -> list[Reading]:
     time, install = plan.roles["time"], plan.roles.get("install")
     if not (column.is_dates if time.is_dates else column.is_numeric) or "aside" in column.senses:
         return []
@@ -180,7 +180,7 @@ def _as_age(plan: Plan, column: Column) -> list[Reading]:
     return span_readings(time, column) if is_below(time, column) and not is_chosen else []
 
 
-def _as_group(plan: Plan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
+def _as_group(plan: ColumnPlan, column: Column, failed: NDArray[np.bool_]) -> list[Reading]:
     most = 200 if "group" in column.senses else _MOST_GROUPS
     if column.senses & {"person", "aside", "year", "date"} and "group" not in column.senses:
         return []

@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from symrep.data.columns import Column, listed
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, choices, column_flags, span_readings
 from symrep.data.roles import (
     age_columns,
@@ -28,7 +28,7 @@ _STARTS = {"install", "start", "lower"}
 _MOST_COMPARED = 8
 
 
-def assign_roles(plan: Plan) -> None:
+def assign_roles(plan: ColumnPlan) -> None:
     """Give a role to each column that has one."""
     if plan.is_open("survivors", "tested", "status", "count"):
         find_life_table(plan)
@@ -55,7 +55,7 @@ def assign_roles(plan: Plan) -> None:
     find_history(plan)
 
 
-def _two_numbers(plan: Plan) -> None:
+def _two_numbers(plan: ColumnPlan) -> None:
     """A start and an end, which may be two meter readings, two years, two inspections, or the span of observation."""
     if not plan.is_open("install", "after") or (pair := _number_pair(plan)) is None:
         return
@@ -74,7 +74,7 @@ def _two_numbers(plan: Plan) -> None:
         plan.doubt(f"Columns {listed(list(pair))} are read as {taken[role]}, which is a guess", span_readings(*pair))
 
 
-def _number_pair(plan: Plan) -> tuple[Column, Column] | None:
+def _number_pair(plan: ColumnPlan) -> tuple[Column, Column] | None:
     usable = [
         column
         for column in plan.free
@@ -105,7 +105,7 @@ def _number_pair(plan: Plan) -> tuple[Column, Column] | None:
     return pairs[0] if len(pairs) == 1 and (not timed or set(timed) & set(pairs[0])) else None
 
 
-def _meaning(plan: Plan, start: Column, end: Column) -> tuple[str | None, bool]:
+def _meaning(plan: ColumnPlan, start: Column, end: Column) -> tuple[str | None, bool]:
     """The role of the start, and whether it is beyond doubt."""
     others = [column for column in (*plan.free, *plan.roles.values()) if column not in (start, end)]
     has_status = "status" in plan.roles or any(c.name.role == "status" or speaks_for_itself(c) for c in others)
@@ -151,7 +151,7 @@ def _is_difference(age: Column, start: Column, end: Column) -> bool:
     return bool(np.corrcoef(span[known], age.rough[known])[0, 1] > 0.7)
 
 
-def _bin_counts(plan: Plan) -> None:
+def _bin_counts(plan: ColumnPlan) -> None:
     """Where each row is another stretch of age, a lone column of whole numbers counts the units."""
     start, end = plan.roles["after"], plan.roles["time"]
     counts = [column for column in plan.free if column.is_whole and "aside" not in column.senses]
@@ -165,7 +165,7 @@ def _bin_counts(plan: Plan) -> None:
             plan.roles["count"] = counts[0]
 
 
-def _dates(plan: Plan) -> None:
+def _dates(plan: ColumnPlan) -> None:
     """The day on which each unit went into service, and that on which it came out."""
     time = plan.roles.get("time")
     dated = [column for column in plan.free if column.is_dates][:_MOST_COMPARED]
@@ -207,7 +207,7 @@ def _dates(plan: Plan) -> None:
         plan.doubt(f"The spans from {start.label} to {end.label} are short enough to be repairs", [by_dates, by_events])
 
 
-def _date_pair(plan: Plan, dated: list[Column], *, is_needed: bool) -> tuple[Column, Column] | None:
+def _date_pair(plan: ColumnPlan, dated: list[Column], *, is_needed: bool) -> tuple[Column, Column] | None:
     starts = [plan.roles["install"]] if "install" in plan.roles else dated
     ends = [plan.roles["time"]] if "time" in plan.roles else dated
     if "install" in plan.roles and "time" in plan.roles:
@@ -231,7 +231,7 @@ def _is_mostly_before(start: Column, end: Column) -> bool:
     return bool(np.count_nonzero(start.rough < end.rough) > np.count_nonzero(start.rough > end.rough))
 
 
-def _ages_beside_dates(plan: Plan, age: Column, start: Column, end: Column, by_dates: Reading) -> None:
+def _ages_beside_dates(plan: ColumnPlan, age: Column, start: Column, end: Column, by_dates: Reading) -> None:
     plan.roles["time"] = age
     if not _is_difference(age, start, end):
         problem = f"Column {age.label} is read as the ages, but it does not follow the time between the dates"
@@ -244,7 +244,7 @@ def _ages_beside_dates(plan: Plan, age: Column, start: Column, end: Column, by_d
         plan.doubt(f"Rows with a date in {end.label} are read as failures, and the others as survivors", readings)
 
 
-def _last_seen(plan: Plan) -> None:
+def _last_seen(plan: ColumnPlan) -> None:
     """Where units in service have no end, another column may say when they were last seen."""
     end = plan.roles["time"]
     if end.filled.all() or plan.options.as_of:

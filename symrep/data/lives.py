@@ -13,7 +13,7 @@ from symrep.data.columns import Column
 from symrep.data.grid import row_list
 from symrep.data.history import SIGNIFICANT
 from symrep.data.observations import LifetimeData
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, choices, column_flags
 from symrep.data.scales import Scale
 from symrep.data.statuses import FAILED, FAILED_BEFORE, FAILED_BETWEEN, SURVIVED, Outcomes, read_statuses
@@ -40,13 +40,13 @@ class Lives:
         return Lives(self.rows[which], self.times[which], self.failed[which], after, entry, count, self.typed)
 
 
-def _refuse(plan: Plan, role: str, faulty: Mask, problem: str) -> None:
+def _refuse(plan: ColumnPlan, role: str, faulty: Mask, problem: str) -> None:
     if faulty.any():
         index, column = int(faulty.argmax()), plan.roles.get(role, plan.roles["time"])
         raise plan.grid.error(f"{problem}; {plan.grid.skip_hint(index)}", index, column.label)
 
 
-def lives_of(plan: Plan, scale: Scale) -> Lives:
+def lives_of(plan: ColumnPlan, scale: Scale) -> Lives:
     """One observation for each row, or two where failures and survivors have columns of their own."""
     values = {role: numbers.values for role, numbers in scale.values.items()}
     times, after, entry = values["time"], values.get("after"), values.get("entry")
@@ -81,7 +81,7 @@ def lives_of(plan: Plan, scale: Scale) -> Lives:
     return _with_survivors(plan, lives, _survivors(plan, values)) if is_apart else lives
 
 
-def _survivors(plan: Plan, values: dict[str, Floats]) -> Floats:
+def _survivors(plan: ColumnPlan, values: dict[str, Floats]) -> Floats:
     """The column of survivors, or what the numbers tested or at risk leave for it."""
     role = "tested" if "tested" in values else "survivors"
     if role == "survivors" and not (plan.is_table and "risk" in plan.roles[role].senses):
@@ -94,7 +94,7 @@ def _survivors(plan: Plan, values: dict[str, Floats]) -> Floats:
     return left
 
 
-def _outcomes(plan: Plan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcomes:
+def _outcomes(plan: ColumnPlan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcomes:
     grid, status = plan.grid, plan.roles.get("status")
     marked = np.array([_BY_MARK[mark] for mark in scale.marks], dtype=np.int8)
     if status and not is_apart:
@@ -130,7 +130,7 @@ def _outcomes(plan: Plan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcom
     return np.where(is_open, SURVIVED, FAILED).astype(np.int8)
 
 
-def _letters(plan: Plan, status: Column) -> dict[str, list[str]] | None:
+def _letters(plan: ColumnPlan, status: Column) -> dict[str, list[str]] | None:
     """Beside two inspections, I and L are interval and left; elsewhere I may as well be "in service"."""
     letters = {cell.upper() for cell in status.tally}
     if "after" not in plan.roles or any(plan.values.values()) or not letters & {"I", "L"} or letters - set("FEILSRC"):
@@ -138,7 +138,7 @@ def _letters(plan: Plan, status: Column) -> dict[str, list[str]] | None:
     return {"failed": sorted(letters & set("FEI")), "left": sorted(letters & {"L"})}
 
 
-def _between(plan: Plan, upper: Floats, lower: Floats, outcomes: Outcomes) -> tuple[Floats, Floats]:
+def _between(plan: ColumnPlan, upper: Floats, lower: Floats, outcomes: Outcomes) -> tuple[Floats, Floats]:
     """The times, and the lower ends with minus infinity for none. A survivor has whichever end is given."""
     _refuse(plan, "time", np.isnan(upper) & (outcomes % 2 == FAILED), "a failure needs the time by which it was found")
     times = np.where(np.isnan(upper), lower, upper)
@@ -150,7 +150,7 @@ def _between(plan: Plan, upper: Floats, lower: Floats, outcomes: Outcomes) -> tu
     return times, np.where(np.isnan(lower) | (outcomes == FAILED_BEFORE), -math.inf, lower)
 
 
-def _closed(plan: Plan, scale: Scale, ends: Floats, failed: Mask) -> Floats:
+def _closed(plan: ColumnPlan, scale: Scale, ends: Floats, failed: Mask) -> Floats:
     """An end for each unit that is still in service."""
     end = plan.roles["time"]
     _refuse(plan, "time", np.isnan(ends) & failed, "the unit failed, but this is blank; fill it in")
@@ -171,7 +171,7 @@ def _closed(plan: Plan, scale: Scale, ends: Floats, failed: Mask) -> Floats:
     return np.where(np.isnan(ends), np.maximum(scale.as_of, scale.values["install"].values), ends)
 
 
-def _with_survivors(plan: Plan, failures: Lives, column: Floats) -> Lives:
+def _with_survivors(plan: ColumnPlan, failures: Lives, column: Floats) -> Lives:
     """Add the survivors, whose column holds their numbers if the failures are counted, and else their ages."""
     size = len(failures.rows)
     if failures.count is None:
@@ -188,7 +188,7 @@ def _with_survivors(plan: Plan, failures: Lives, column: Floats) -> Lives:
     return Lives(np.tile(failures.rows, 2), times, failed, after, entry, count, {})[kept]
 
 
-def data_of(plan: Plan, scale: Scale, lives: Lives) -> LifetimeData:
+def data_of(plan: ColumnPlan, scale: Scale, lives: Lives) -> LifetimeData:
     """The observations as data. A fault is restated with its row and column."""
     grid, units = plan.grid, None
     if plan.is_history:
@@ -225,7 +225,7 @@ def data_of(plan: Plan, scale: Scale, lives: Lives) -> LifetimeData:
         raise grid.error(problem, index, column.label) from None
 
 
-def _events(plan: Plan, scale: Scale, lives: Lives) -> tuple[Lives, NDArray[np.intp]]:
+def _events(plan: ColumnPlan, scale: Scale, lives: Lives) -> tuple[Lives, NDArray[np.intp]]:
     """The events of a history, and the unit of each. Dates without an installation count from each unit's first."""
     if extra := [role for role in ("count", "after", "entry") if getattr(lives, role) is not None]:
         raise plan.grid.error(f"a repair history has no {extra[0]} column; add --{extra[0]}-column none")
@@ -266,7 +266,7 @@ def _events(plan: Plan, scale: Scale, lives: Lives) -> tuple[Lives, NDArray[np.i
     return lives, units
 
 
-def _history(plan: Plan, lives: Lives, units: NDArray[np.intp]) -> LifetimeData:
+def _history(plan: ColumnPlan, lives: Lives, units: NDArray[np.intp]) -> LifetimeData:
     data = LifetimeData.from_repairs(units, lives.times, lives.failed, repairs=plan.options.repairs)
     if plan.options.repairs is None and data.repairs and SIGNIFICANT / 5 < data.repairs.p_value < 2 * SIGNIFICANT:
         readings = [

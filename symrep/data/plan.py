@@ -30,7 +30,7 @@ class Options:
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
     """The role of each column. `explained` columns have no role, and are known not to change the answer."""
 
     grid: Grid

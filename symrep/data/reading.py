@@ -21,7 +21,7 @@ from symrep.data.kinds import assign_roles
 from symrep.data.layout import columns_of, refuse_totals
 from symrep.data.lives import Lives, data_of, lives_of
 from symrep.data.observations import LifetimeData, Source, with_source
-from symrep.data.plan import ROLES, Options, Plan
+from symrep.data.plan import ROLES, ColumnPlan, Options
 from symrep.data.scales import Scale, read_scale
 from symrep.data.selection import RowSet, choose_rows, conditions_of, skip_rows, texts
 from symrep.data.workbooks import is_workbook, read_workbook
@@ -159,7 +159,7 @@ def _read(given: Mapping[str, Any]) -> dict[str, LifetimeData]:
     grid = _grid(given, options.decimal)
     named = [*options.columns.values(), given["by"], *(name for name, _ in conditions)]
     columns = columns_of(grid, given["header_row"], {name.casefold() for name in named if isinstance(name, str)})
-    plan = Plan(grid, choose_rows(grid, columns, conditions, given["hidden_rows"]), options)
+    plan = ColumnPlan(grid, choose_rows(grid, columns, conditions, given["hidden_rows"]), options)
     by = None if given["by"] is None else find_column(grid, plan.columns, "--by", given["by"])
     plan.explained += [by] if by else []
     assign_roles(plan)
@@ -234,7 +234,7 @@ def _grid(given: Mapping[str, Any], decimal: str | None) -> Grid:
     return grid
 
 
-def _add_notes(plan: Plan, scale: Scale, by: Column | None) -> None:
+def _add_notes(plan: ColumnPlan, scale: Scale, by: Column | None) -> None:
     grid, options = plan.grid, plan.options
     if "install" in plan.roles:
         grid.notes.append(f"Ages count from the install{f', in {_unit_name(scale)}' if scale.unit else ''}.")
@@ -255,7 +255,7 @@ def _unit_name(scale: Scale) -> str:
     return _UNIT_NAMES.get(scale.unit, scale.unit)
 
 
-def _sourced(plan: Plan, scale: Scale, lives: Lives, file: str) -> LifetimeData:
+def _sourced(plan: ColumnPlan, scale: Scale, lives: Lives, file: str) -> LifetimeData:
     """The data of one group, with the notes and warnings of the whole file and then its own."""
     grid = plan.grid
     notes, doubts = list(grid.notes), list(grid.warnings)
@@ -270,7 +270,7 @@ def _sourced(plan: Plan, scale: Scale, lives: Lives, file: str) -> LifetimeData:
     return with_source(data, source)
 
 
-def _refuse_sum(plan: Plan, lives: Lives) -> None:
+def _refuse_sum(plan: ColumnPlan, lives: Lives) -> None:
     """A total without a label shows as a last value that is the sum of at least five others."""
     times, last, column = lives.times, len(lives.times) - 1, plan.roles["time"]
     if last >= 5 and times.argmax() == last and math.isclose((times[:-1] / times[-1]).sum(), 1):

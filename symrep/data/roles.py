@@ -6,13 +6,13 @@ import numpy as np
 
 from symrep.data.columns import Column, listed
 from symrep.data.measures import is_unit, unit_of
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, choices, column_flags, ignoring, list_readings, span_readings
 from symrep.data.statuses import holds_statuses, names_censoring, read_statuses, speaks_for_itself
 from symrep.errors import InputError
 
 
-def age_columns(plan: Plan) -> list[Column]:
+def age_columns(plan: ColumnPlan) -> list[Column]:
     """The columns of numbers whose heading or whose units speak of a time, the likeliest kind only."""
     numeric = [column for column in plan.free if column.is_numeric]
     unclaimed = [column for column in numeric if column.name.role is None and "aside" not in column.senses]
@@ -23,7 +23,7 @@ def age_columns(plan: Plan) -> list[Column]:
     )
 
 
-def unnamed_columns(plan: Plan) -> list[Column]:
+def unnamed_columns(plan: ColumnPlan) -> list[Column]:
     """The columns of numbers that nothing marks as other than ages."""
     return [
         column
@@ -43,7 +43,7 @@ def is_below(start: Column, end: Column) -> bool:
     return 20 * np.count_nonzero(start.rough > end.rough) <= both.sum() and bool((start.rough < end.rough).any())
 
 
-def find_time(plan: Plan) -> Column:
+def find_time(plan: ColumnPlan) -> Column:
     """The column of ages."""
     free = plan.free
     if len(plan.columns) == 1 and free and not (free[0].name.role == "status" and holds_statuses(free[0])):
@@ -64,7 +64,7 @@ def find_time(plan: Plan) -> Column:
     raise plan.grid.error(f"no column of ages is among {listed(free)}; choose one with --time-column", 0)
 
 
-def _doubt_serial(plan: Plan, column: Column) -> None:
+def _doubt_serial(plan: ColumnPlan, column: Column) -> None:
     is_long = len(column.cells) > 4 and len({len(cell) for cell in column.cells}) == 1 and column.is_whole
     has_dates = any(other.is_dates for other in plan.free)
     if column.heading and (
@@ -75,7 +75,7 @@ def _doubt_serial(plan: Plan, column: Column) -> None:
         plan.doubt(problem, readings + [ignoring(column, "the dates give the ages")] * has_dates)
 
 
-def _several_times(plan: Plan, columns: list[Column]) -> InputError:
+def _several_times(plan: ColumnPlan, columns: list[Column]) -> InputError:
     problem = f"each of the columns {listed(columns)} may hold the time; choose with --time-column NAME or NUMBER"
     readings = []
     if len(columns) == 2 and not all(column.filled.all() for column in columns):
@@ -98,7 +98,7 @@ def table_readings(time: Column, one: Column, other: Column) -> list[Reading]:
     ]
 
 
-def find_status(plan: Plan) -> Column | None:
+def find_status(plan: ColumnPlan) -> Column | None:
     """The column of statuses, by its heading or else by its words."""
     free = [column for column in plan.free if not column.is_dates]
     if not plan.is_headed and len(plan.columns) == 2 and free and holds_statuses(free[0]):
@@ -117,7 +117,7 @@ def find_status(plan: Plan) -> Column | None:
     return _only(plan, candidates, "status")
 
 
-def find_named(plan: Plan, role: str) -> Column | None:
+def find_named(plan: ColumnPlan, role: str) -> Column | None:
     """The column whose heading names it as the "entry" or the "count"."""
     candidates = [column for column in plan.free if column.name.role == role and column.distinct]
     candidates = [column for column in candidates if not (column.name.key == "n" and _is_index(column))]
@@ -129,7 +129,7 @@ def find_named(plan: Plan, role: str) -> Column | None:
     return column
 
 
-def find_unit_words(plan: Plan) -> Column | None:
+def find_unit_words(plan: ColumnPlan) -> Column | None:
     """A column in which the unit of time changes from row to row."""
     for column in plan.free:
         if 1 < len(column.distinct) < 10 and all(map(is_unit, column.distinct)):
@@ -139,7 +139,7 @@ def find_unit_words(plan: Plan) -> Column | None:
     return None
 
 
-def unsure(plan: Plan, column: Column, role: str) -> InputError:
+def unsure(plan: ColumnPlan, column: Column, role: str) -> InputError:
     """The refusal of a column that may be the "entry" or the "count"."""
     meaning = {"entry": "ages at the start of observation", "count": "numbers of units"}[role]
     readings = [Reading(column_flags(**{role: column}), "so"), Reading(column_flags(**{role: "none"}), "not")]
@@ -148,7 +148,7 @@ def unsure(plan: Plan, column: Column, role: str) -> InputError:
     return plan.refusal(column, f"it may hold {meaning}", readings)
 
 
-def _only(plan: Plan, columns: list[Column], role: str) -> Column | None:
+def _only(plan: ColumnPlan, columns: list[Column], role: str) -> Column | None:
     if len(columns) > 1:
         problem = (
             f"each of the columns {listed(columns)} may hold the {role}; choose with --{role}-column NAME or NUMBER"

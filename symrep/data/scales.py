@@ -12,7 +12,7 @@ from symrep.data.columns import Column
 from symrep.data.dates import DAY, ORDERS, Spelling, is_placeholder, likely_orders, spelling_of
 from symrep.data.measures import SECONDS, Measure, measure_of, unit_of
 from symrep.data.notation import is_number, is_plain, read_numbers
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading
 from symrep.data.vocabulary import is_missing, outcome_of
 from symrep.errors import InputError, shown
@@ -32,7 +32,7 @@ class Scale:
     marks: list[str] = field(default_factory=list)  # For each row of the time column, if any has one.
 
 
-def read_scale(plan: Plan) -> Scale:
+def read_scale(plan: ColumnPlan) -> Scale:
     """Read every column that has a role, other than the status and the unit."""
     columns = {role: column for role, column in plan.roles.items() if role not in ("status", "unit")}
     counts = {"count", "survivors"} if "count" in columns and "install" not in columns else {"count", "tested"}
@@ -51,7 +51,7 @@ def _is_blank(cell: str) -> bool:
     return is_missing(cell) or cell.casefold() in ("∞", "-inf", "+inf") or outcome_of(cell) is False
 
 
-def _dates(plan: Plan, columns: dict[str, Column]) -> Scale:
+def _dates(plan: ColumnPlan, columns: dict[str, Column]) -> Scale:
     grid, spellings = plan.grid, dict[str, Spelling]()
     for role, column in columns.items():
         words = set[str]()
@@ -84,7 +84,7 @@ def _dates(plan: Plan, columns: dict[str, Column]) -> Scale:
     return Scale(values, unit, SECONDS[unit], as_of)
 
 
-def _date_order(plan: Plan, columns: dict[str, Column], spellings: dict[str, Spelling]) -> str:
+def _date_order(plan: ColumnPlan, columns: dict[str, Column], spellings: dict[str, Spelling]) -> str:
     if plan.options.date_order:
         return plan.options.date_order
     orders = likely_orders(spellings.values())
@@ -99,7 +99,7 @@ def _date_order(plan: Plan, columns: dict[str, Column], spellings: dict[str, Spe
     return orders[0]
 
 
-def _as_of_moment(plan: Plan, order: str | None) -> float:
+def _as_of_moment(plan: ColumnPlan, order: str | None) -> float:
     spelling = spelling_of(text := plan.options.as_of or "")
     if spelling is not None:
         possible = {spelling.moment(each) for each in ORDERS[:2]} - {None}
@@ -108,7 +108,7 @@ def _as_of_moment(plan: Plan, order: str | None) -> float:
     raise InputError(f"--as-of is {shown(text)}: it must be a date, best written as 2024-06-30")
 
 
-def _as_of_number(plan: Plan, readings: Floats) -> float:
+def _as_of_number(plan: ColumnPlan, readings: Floats) -> float:
     """The end of a record that is kept in years, in a spreadsheet's day numbers or in the readings of one meter."""
     text = plan.options.as_of or ""
     if re.fullmatch(r"[0-9]{1,15}(\.[0-9]{1,15})?", text):
@@ -122,7 +122,7 @@ def _as_of_number(plan: Plan, readings: Floats) -> float:
     raise plan.grid.error(f"--as-of is {shown(text)}, but the record holds readings and not dates; give a reading")
 
 
-def _asked_unit(plan: Plan) -> str | None:
+def _asked_unit(plan: ColumnPlan) -> str | None:
     if plan.options.time_unit is None:
         return None
     if (unit := unit_of(plan.options.time_unit)) not in SECONDS:
@@ -130,7 +130,7 @@ def _asked_unit(plan: Plan) -> str | None:
     return unit
 
 
-def _numbers(plan: Plan, columns: dict[str, Column], timed: dict[str, Column]) -> Scale:
+def _numbers(plan: ColumnPlan, columns: dict[str, Column], timed: dict[str, Column]) -> Scale:
     """Blanks, units and marks are taken off, so that all the numbers of a file are read in one notation."""
     is_alone = len(timed) == 1 or timed.keys() == {"time", "entry"}
     parts = dict[str, list[Measure | None]]()
@@ -170,7 +170,7 @@ def _measures(column: Column, is_timed: bool, may_be_blank: bool) -> list[Measur
     return [known[cell] if cell in known else Measure(cell) for cell in column.cells]
 
 
-def _one_unit(plan: Plan, parts: dict[str, list[Measure | None]]) -> str:
+def _one_unit(plan: ColumnPlan, parts: dict[str, list[Measure | None]]) -> str:
     """The unit of the ages. Calendar days may stand beside running hours, so nothing is converted unasked."""
     first_seen = dict[str, tuple[Column, int]]()
     for role, found in parts.items():

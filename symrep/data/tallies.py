@@ -3,7 +3,7 @@
 import numpy as np
 
 from symrep.data.columns import Column, listed
-from symrep.data.plan import Plan
+from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, column_flags, ignoring, list_readings
 from symrep.data.roles import age_columns, table_readings, unnamed_columns
 from symrep.data.statuses import holds_statuses, speaks_for_itself
@@ -18,12 +18,12 @@ def _speaking_of(sense: str, columns: list[Column]) -> Column | None:
     return found[0] if len(found) == 1 else None
 
 
-def _counters(plan: Plan) -> list[Column]:
+def _counters(plan: ColumnPlan) -> list[Column]:
     timeless = (column for column in plan.free if column.name.role != "time" and "time" not in column.name.hints)
     return [column for column in timeless if column.is_numeric]
 
 
-def find_life_table(plan: Plan) -> None:
+def find_life_table(plan: ColumnPlan) -> None:
     """Ages, each with a number of failures, and a number of survivors, of units tested or of units at risk."""
     counters = _counters(plan)
     failures = _speaking_of("fail", counters)
@@ -44,7 +44,7 @@ def find_life_table(plan: Plan) -> None:
             plan.roles["time"] = periods[0]
 
 
-def refuse_lone_counts(plan: Plan) -> None:
+def refuse_lone_counts(plan: ColumnPlan) -> None:
     """A column of failures with numbers above 2 is no status. What it counts depends on the columns beside it."""
     counters = [column for column in _counters(plan) if column.is_whole]
     failures = _speaking_of("fail", counters)
@@ -59,7 +59,7 @@ def refuse_lone_counts(plan: Plan) -> None:
     raise plan.refusal(failures, "it holds numbers that are no statuses", readings)
 
 
-def find_two_lists(plan: Plan) -> None:
+def find_two_lists(plan: ColumnPlan) -> None:
     """The ages of failures in one column, and those of survivors in another."""
     stated = [plan.roles["time"]] if "time" in plan.roles else []
     failures, survivors = (_speaking_of(sense, stated + plan.free) for sense in ("fail", "survive"))

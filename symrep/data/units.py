@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from symrep.data.arrays import Floats
 from symrep.data.columns import Column
-from symrep.data.plan import SINGLE, Plan
+from symrep.data.plan import SINGLE, ColumnPlan
 from symrep.data.readings import Reading, column_flags, flag
 from symrep.data.statuses import holds_statuses, speaks_for_itself
 from symrep.data.vocabulary import outcome_of
@@ -30,7 +30,7 @@ def by_group(column: Column) -> Reading:
     return Reading(flag("by", column.handle), "each of its values needs an answer of its own")
 
 
-def find_history(plan: Plan) -> None:
+def find_history(plan: ColumnPlan) -> None:
     """Give the role "unit" to a column under which the times are cumulative, or warn that they may be."""
     time = plan.roles["time"]
     is_undated_start = time.is_dates and "install" not in plan.roles
@@ -67,7 +67,7 @@ def find_history(plan: Plan) -> None:
         plan.doubt(f"The rows are pooled as separate lives, but the times rise for each {column.label}", readings)
 
 
-def _told_history(plan: Plan, candidates: list[Column]) -> None:
+def _told_history(plan: ColumnPlan, candidates: list[Column]) -> None:
     """The heading, the dates or the user say that it is a history; the question is whose."""
     time = plan.roles["time"]
     units = [column for column in candidates if "unit" in column.senses] or candidates
@@ -125,7 +125,7 @@ def _order_evidence(column: Column, times: Floats) -> float:
     return -sum(math.lgamma(count + 1) for count in column.tally.values())
 
 
-def _closing_evidence(plan: Plan, column: Column, times: Floats, *, act: bool = True) -> float:
+def _closing_evidence(plan: ColumnPlan, column: Column, times: Floats, *, act: bool = True) -> float:
     """If one status closes the rows of most units, and is found nowhere else, the log chance of that. Else 0.
 
     With `act`, that status becomes the mark of a survivor, in whatever language it is.

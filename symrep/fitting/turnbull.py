@@ -23,7 +23,7 @@ class Turnbull(NamedTuple):
     log_likelihood: float
 
 
-class _Cells:
+class _Innermost:
     """The innermost intervals, which alone can hold probability, and the run of them that each observation allows."""
 
     def __init__(self, rows: Floats, weights: Floats) -> None:
@@ -63,12 +63,12 @@ def turnbull(data: LifetimeData) -> Turnbull:
     upper = np.where(data.failed, data.times, np.inf)
     lower = np.where(data.after == upper, np.nextafter(upper, 0), data.after)
     rows, counts = _distinct(np.stack([data.entry, lower, upper]))
-    cells = _Cells(rows, counts)
+    cells = _Innermost(rows, counts)
     passers = cells.spanning(cells.entered, cells.first, counts)
     if (gaps := np.flatnonzero(passers[:-1] < 0.5)).size:
         later = cells.entered > gaps[-1]
         rows = rows[:, later]
-        cells = _Cells(rows, counts[later])
+        cells = _Innermost(rows, counts[later])
     with np.errstate(all="ignore"):
         hazard, height = _climb(cells)
     survival = np.cumprod(1 - np.append(hazard[:-1], 1.0))
@@ -82,7 +82,7 @@ def _distinct(rows: Floats) -> tuple[Floats, Floats]:
     return rows[:, firsts], np.diff(firsts, append=rows.shape[1]).astype(float)
 
 
-def _climb(cells: _Cells) -> tuple[Floats, float]:
+def _climb(cells: _Innermost) -> tuple[Floats, float]:
     hazard = 1 / np.arange(len(cells.upper), 0, -1.0)
     for _ in range(max(30, min(_MOST_ROUNDS, int(_MOST_WORK / len(cells.weights))))):
         once, _ = cells.step(hazard)

@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-20
 _TIMES_AT_ONCE = 64
 
 
-class Rule(NamedTuple):
+class ConvolutionRule(NamedTuple):
     """A row for each piece of the integrals: its time's number, the arguments of the two curves, and the weights."""
 
     owner: Any
@@ -31,7 +31,7 @@ class Rule(NamedTuple):
     second: Any
     weights: Any
 
-    def against(self, first: CellCurve) -> "Rule":
+    def against(self, first: CellCurve) -> "ConvolutionRule":
         """The rule with the first curve in its weights. Near zero the product of two densities alone overflows."""
         return self._replace(weights=self.weights * first.rows(self.first))
 
@@ -54,7 +54,7 @@ def _pieces(near: CellCurve, far: CellCurve, times: Any) -> tuple[Any, Any, Any]
     return owner, breaks[owner, place], breaks[owner, place + 1]
 
 
-def rule_for(first: CellCurve, second: CellCurve, times: Any) -> Rule:
+def rule_for(first: CellCurve, second: CellCurve, times: Any) -> ConvolutionRule:
     """The quadrature of first(u) second(t - u) over 0 < u < t. Each half is measured from its own end."""
     halves = _pieces(first, second, times), _pieces(second, first, times)
     owner, low, high = map(np.concatenate, zip(*halves, strict=True))
@@ -73,7 +73,7 @@ def rule_for(first: CellCurve, second: CellCurve, times: Any) -> Rule:
     piece, place = np.nonzero(breaks[:, 1:] > breaks[:, :-1])
     near, weights = gauss_rule(breaks[piece, place], breaks[piece, place + 1])
     far, swapped = times[owner[piece], None] - near, swapped[piece, None]
-    return Rule(owner[piece], np.where(swapped, far, near), np.where(swapped, near, far), weights)
+    return ConvolutionRule(owner[piece], np.where(swapped, far, near), np.where(swapped, near, far), weights)
 
 
 def convolve(first: CellCurve, second: CellCurve, times: Any) -> Any:

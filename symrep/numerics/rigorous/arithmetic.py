@@ -9,7 +9,7 @@ from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Program, Quadrature, Series
 from symrep.numerics.quantity import Quantity, Value
 from symrep.numerics.rigorous.analytic import Analytic
-from symrep.numerics.rigorous.integrals import Integrand, tail_integral
+from symrep.numerics.rigorous.integrals import BallIntegrand, tail_integral
 from symrep.numerics.rigorous.interval_functions import INTERVAL_FUNCTIONS
 from symrep.numerics.rigorous.intervals import INFINITY, ONE, WHOLE, ZERO, Interval, acb, arb
 from symrep.numerics.rigorous.sums import Terms, short_sum
@@ -30,7 +30,7 @@ class Balls(Arithmetic):
         super().__init__()
         self.bits = bits
         self._analytic, self._tails = Analytic(self), _Tails(self)
-        self._integrands: dict[tuple[Any, ...], Integrand] = {}
+        self._integrands: dict[tuple[Any, ...], BallIntegrand] = {}
 
     def constant(self, value: Constant) -> Interval:
         if isinstance(value, Fraction):
@@ -83,13 +83,13 @@ class Balls(Arithmetic):
         accuracy = min((p.ball().rel_accuracy_bits() for p in parameters), default=self.bits)
         return Terms(term, min(accuracy, self.bits)).sum(lower, upper)
 
-    def integrand(self, node: Quadrature, parameters: Sequence[Interval]) -> Integrand:
+    def integrand(self, node: Quadrature, parameters: Sequence[Interval]) -> BallIntegrand:
         ends = (end for parameter in parameters for end in (parameter.lower, parameter.upper))
         key = (node.integrand, *(end.man_exp() if end.is_finite() else end > 0 for end in ends))
         if key not in self._integrands:
             real, analytic = self.bind(node.integrand), self._analytic.bind(node.integrand)
             balls = [acb(parameter.ball()) for parameter in parameters]
-            self._integrands[key] = Integrand(
+            self._integrands[key] = BallIntegrand(
                 lambda z: real(z, *parameters)[0],
                 lambda z: analytic(z, *balls)[0],
                 lambda point, far: self.on_tail(node.integrand, point, parameters, far=far)[0],

@@ -38,7 +38,7 @@ def tail_integral(integrand: Tail, point: Interval, *, far: bool) -> Tail:
     return Tail(mass.size * POSITIVE)
 
 
-class Integrand:
+class BallIntegrand:
     """One function, given on intervals, on complex balls and on tails. Integrals from 0 and to infinity are kept."""
 
     def __init__(

@@ -6,7 +6,7 @@ from typing import Any
 
 from symrep.errors import PrecisionError
 from symrep.numerics.integrate.sums import end_weights, gregory
-from symrep.numerics.rigorous.integrals import Integrand, tail_integral
+from symrep.numerics.rigorous.integrals import BallIntegrand, tail_integral
 from symrep.numerics.rigorous.intervals import INF, UNIT, WHOLE, ZERO, Interval, above, acb, arb
 
 _SHORT = 1024
@@ -38,7 +38,7 @@ def short_sum(term: Callable[[int], Any], lower: Interval, upper: Interval, zero
 class Terms:
     """The terms of a sum, whose parameters are known to `bits` bits."""
 
-    def __init__(self, term: Integrand, bits: int) -> None:
+    def __init__(self, term: BallIntegrand, bits: int) -> None:
         self._term, self._tolerance = term, arb(2) ** -max(bits, 8)
         self._order = min(max(bits // 4, 1), _HIGHEST_ORDER)  # Each order of differences doubles the terms' widths.
 
