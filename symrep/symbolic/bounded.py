@@ -15,6 +15,7 @@ from decimal import Decimal
 from types import FrameType
 from typing import Any
 
+import mpmath
 import sympy
 from sympy import Add, Expr, Mul, Rational, S
 
@@ -83,10 +84,13 @@ def time_limit(seconds: float | None = None) -> Iterator[None]:
     if sys.getprofile() is not None:  # A profiler owns the hook.
         yield
         return
+    precision = mpmath.mp.prec
     sys.setprofile(watch)
     try:
         yield
     except _OutOfTime:
+        if mpmath.mp.prec != precision:  # SymPy was stopped before it could put the global precision back.
+            mpmath.mp.prec = precision
         raise Refusal(f"SymPy needs more than {seconds:g} seconds to form it; write it more simply") from None
     finally:
         sys.setprofile(None)
