@@ -34,8 +34,10 @@ def read_bytes(path: str, file: str) -> bytes:
     try:
         if path != "-":
             with open(path, "rb") as stream:
-                grid.check_size(file, size=os.fstat(stream.fileno()).st_size)
-                content = stream.read(grid.MAX_BYTES + 1)
+                grid.check_size(file, size=(size := os.fstat(stream.fileno()).st_size))
+                content = stream.read(size + 1)
+                if len(content) > size:  # A pipe states no size. Asking for the limit at once would reserve it all.
+                    content += stream.read(grid.MAX_BYTES - size)
         elif sys.stdin is None:
             content = b""
         else:

@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 
-_MOST_ROUNDS = 1500
-_MOST_WORK = 3e7  # Rounds times different observations.
-_SETTLED = 1e-13
-_NEARLY_ONE = 1 - 1e-13
+_EM_STEPS = 50
+_MOST_STEPS = 3000
+_MOST_WORK = 3e7  # Steps times different observations.
 
 
 class Turnbull(NamedTuple):
@@ -32,28 +32,52 @@ class _Innermost:
         closing, opening = np.unique(np.concatenate([upper, entry])), np.unique(lower)
         before = np.searchsorted(opening, closing) - 1
         is_cell = (before >= 0) & (before > np.concatenate([[-1], before[:-1]]))
-        self.lower, self.upper, self.weights = opening[before[is_cell]], closing[is_cell], weights
-        self.entered, self.first, self.beyond = (np.searchsorted(self.upper, a, "right") for a in (entry, lower, upper))
+        self.lower, self.upper = opening[before[is_cell]], closing[is_cell]
+        self.entered, first, beyond = (np.searchsorted(self.upper, ages, "right") for ages in rows)
+        self._size = len(self.upper) - 1  # Whatever reaches the last cell ends in it.
+        self.passers = self._spanning(self.entered, first, weights)
+        ends = beyond <= self._size
+        self._first, self._beyond, self._weights = first[ends], beyond[ends], weights[ends]
 
-    def spanning(self, start: np.ndarray, stop: np.ndarray, weights: Floats) -> Floats:
-        """For each cell, the total weight of the runs that hold it."""
-        size = len(self.upper) + 1
+    def _spanning(self, start: NDArray[np.intp], stop: NDArray[np.intp], weights: Floats) -> Floats:
+        """For each cell but the last, the total weight of the runs that hold it."""
+        size = self._size + 1
         return np.cumsum(np.bincount(start, weights, size) - np.bincount(stop, weights, size))[:-1]
 
-    def step(self, hazard: Floats) -> tuple[Floats, float]:
-        """One EM step in the hazard of each cell, and the log-likelihood before it."""
-        survival = np.concatenate([[1.0], np.cumprod(1 - hazard[:-1]), [0.0]])
-        chance = np.maximum(survival[self.first] - survival[self.beyond], 1e-300)
-        share = self.weights / chance
-        reach = self.spanning(self.first, self.beyond, share)
-        exposed = self.spanning(self.entered, self.first, self.weights) + reach * survival[:-1]
-        exposed -= self.spanning(self.first, self.beyond, share * survival[self.beyond])
-        improved = np.clip(reach * -np.diff(survival) / np.maximum(exposed, 1e-300), 0, _NEARLY_ONE)
-        return improved, float(self.weights @ np.log(chance / survival[self.entered]))
+    def _height(self, hazard: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, which is concave in the hazard that each cell adds, its slope and its own curvatures."""
+        total = np.concatenate([[0.0], np.cumsum(hazard)])
+        run = np.maximum(total[self._beyond] - total[self._first], 1e-12)
+        odds = 1 / np.expm1(run)
+        pull, bend = (self._spanning(self._first, self._beyond, self._weights * odds * f) for f in (1, 1 + odds))
+        return float(self._weights @ np.log(-np.expm1(-run)) - self.passers @ hazard), pull - self.passers, bend
+
+    def climb(self) -> tuple[Floats, float]:
+        """The hazards at the maximum, and its height. EM steps come near, but empty a cell only in the limit."""
+        from scipy.optimize import minimize
+
+        hazard = 1 / np.arange(self._size + 1, 1, -1.0)
+        if not self._size:
+            return hazard, 0.0
+        exposed = self.passers + self._spanning(self._first, self._beyond, self._weights)
+        for _ in range(_EM_STEPS):
+            hazard = hazard * (1 + self._height(hazard)[1] / np.maximum(exposed, 1))
+        scale = np.sqrt(np.maximum(self._height(hazard)[2], 1))
+
+        def depth(scaled: Floats) -> tuple[float, Floats]:
+            height, slope, _ = self._height(scaled / scale)
+            return -height, -slope / scale
+
+        steps = max(100, min(_MOST_STEPS, int(_MOST_WORK / (len(self.entered) + 20 * self._size))))
+        options = {"maxiter": steps, "ftol": 0, "gtol": 1e-9}
+        found = minimize(
+            depth, hazard * scale, jac=True, method="L-BFGS-B", bounds=[(0, None)] * self._size, options=options
+        )
+        return found.x / scale, -float(found.fun)
 
 
 def turnbull(data: LifetimeData) -> Turnbull:
-    """The survival of greatest likelihood, by Turnbull's (1976) EM steps, sped up as in Varadhan and Roland (2008).
+    """The survival of greatest likelihood, which Turnbull (1976) showed to fall only in the innermost intervals.
 
     As in the product-limit estimate, where no unit is known to pass some age, it starts with those that enter later.
 
@@ -64,14 +88,13 @@ def turnbull(data: LifetimeData) -> Turnbull:
     lower = np.where(data.after == upper, np.nextafter(upper, 0), data.after)
     rows, counts = _distinct(np.stack([data.entry, lower, upper]))
     cells = _Innermost(rows, counts)
-    passers = cells.spanning(cells.entered, cells.first, counts)
-    if (gaps := np.flatnonzero(passers[:-1] < 0.5)).size:
+    if (gaps := np.flatnonzero(cells.passers < 0.5)).size:
         later = cells.entered > gaps[-1]
         rows = rows[:, later]
         cells = _Innermost(rows, counts[later])
     with np.errstate(all="ignore"):
-        hazard, height = _climb(cells)
-    survival = np.cumprod(1 - np.append(hazard[:-1], 1.0))
+        hazard, height = cells.climb()
+    survival = np.append(np.exp(-np.cumsum(hazard)), 0.0)
     shown = (-np.diff(survival, prepend=1.0) > 1e-7) & np.isfinite(cells.upper)
     return Turnbull(float(rows[0].min()), cells.lower[shown], cells.upper[shown], survival[shown], height)
 
@@ -80,24 +103,3 @@ def _distinct(rows: Floats) -> tuple[Floats, Floats]:
     rows = rows[:, np.lexsort(rows)]
     firsts = np.flatnonzero(np.concatenate([[True], (rows[:, 1:] != rows[:, :-1]).any(axis=0)]))
     return rows[:, firsts], np.diff(firsts, append=rows.shape[1]).astype(float)
-
-
-def _climb(cells: _Innermost) -> tuple[Floats, float]:
-    hazard = 1 / np.arange(len(cells.upper), 0, -1.0)
-    for _ in range(max(30, min(_MOST_ROUNDS, int(_MOST_WORK / len(cells.weights))))):
-        once, _ = cells.step(hazard)
-        twice, height = cells.step(once)
-        move, bend = once - hazard, twice - 2 * once + hazard
-        if abs(twice - once).max() < _SETTLED:
-            break
-        length = max(1.0, float(np.linalg.norm(move) / max(float(np.linalg.norm(bend)), 1e-300)))
-        start, hazard = hazard, twice
-        while length > 1.5:
-            # A hazard of zero could never grow again, so a leap stops short of it.
-            leap = np.clip(start + 2 * length * move + length**2 * bend, twice / 10, (9 + twice) / 10)
-            landed, reached = cells.step(leap)
-            if reached >= height:
-                hazard = landed
-                break
-            length /= 4
-    return twice, height
