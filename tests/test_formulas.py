@@ -188,8 +188,15 @@ def test_an_entry_without_a_value_does_not_stop_the_others():
     close(values, [np.inf, np.nan, policy.cost_rate(500)])
 
 
+@pytest.mark.parametrize("life", ["weibull", "gamma", "loglogistic", "gompertz", "risks"])
+def test_a_formula_rounded_by_evalf(life):
+    policy = POLICIES["age"](LIVES[life])
+    close(sp.lambdify(T, policy.cost_expr.evalf(), "numpy")(TIMES[1:]), policy.cost_rate(TIMES[1:]))
+
+
 def test_complex_arguments_go_to_sympy():
     formula = sr.Exponential(rate=2).cdf(x)
+    close(sp.lambdify(x, formula)(np.array([1e-30 + 0j])), 2e-30)
     for modules in (None, "mpmath"):
         assert complex(sp.lambdify(x, formula, modules)(1j)) == pytest.approx(1 - np.exp(-2j), rel=1e-14)
 

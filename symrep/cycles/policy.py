@@ -94,8 +94,11 @@ class Policy(ABC):
         """The steps from the model to the condition."""
 
     @abstractmethod
-    def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
-        """The cost rate of replacing at `time`: doubles, `digits` digits, or an expression for a symbol."""
+    def cost_rate(self, time: Value, *, digits: int | None = None, exact: bool = False) -> Any:
+        """The cost rate of replacing at `time`: doubles, `digits` digits, or an expression.
+
+        A symbol gives an expression, and so does `exact`. A SymPy number alone gives a float.
+        """
 
     @abstractmethod
     def optimum(self, *, digits: int | None = None) -> Optimum:

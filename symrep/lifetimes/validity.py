@@ -19,6 +19,8 @@ from symrep.symbolic.symbols import x
 
 _AGES = np.exp2(np.r_[-1000:-100:10, -100:-40:0.5, -40:50:0.03125, 50:100:0.5, 100:1001:10] + 1 / 67)
 _OFFSETS = np.exp2(-np.arange(1.0, 44))
+_MOST_POLES = 16
+_LONG_GONE = 1e9  # A cumulative hazard beyond this is on its way to a pole, where the law ends.
 _SUGGESTION = "; if the formula holds only up to some age, give that age as upper"
 
 
@@ -36,7 +38,8 @@ class _Samples:
         if not self.end > 0:
             raise NotALaw(f"it ends at age {self.end:.6g}; the end must be positive")
         marks = landmarks(self.program(law.formula), *(float(quantity.doubles) for quantity in entry))
-        self.marks = [mark for mark in marks if mark.point < self.end * (1 - 1e-9)]
+        marks = tuple(mark for mark in marks if mark.point < self.end * (1 - 1e-9))
+        self.breaks = np.array([mark.point for mark in marks if mark.kink])
         near = np.outer([self.end, *(mark.point for mark in marks)], np.r_[1 - _OFFSETS, 1 + _OFFSETS])
         ages = np.union1d(_AGES, near)
         self.ages = ages[ages < self.end]
@@ -62,12 +65,12 @@ def check_law(law: CustomLaw, entry: Sequence[Quantity]) -> float:
     with np.errstate(all="ignore"):
         samples = _Samples(law, entry)
         _check_values(samples)
+        _check_poles(samples)
         if isinstance(law, DensityLaw):
             _check_total(law, samples)
         else:
-            _check_poles(samples)
             _check_start(samples)
-            _check_jumps(samples)
+            _check_at_most_one(samples)
             _check_end(samples)
             _check_unbounded(samples)
         (failed,) = DOUBLES.bind(samples.program(law.cdf))(samples.ages, *(q.doubles for q in entry))
@@ -92,6 +95,7 @@ def _check_values(samples: _Samples) -> None:
             samples.refuse(missing & (samples.ages >= samples.ages[min(i, inner)]), "it has no real value")
     if missing.all():
         raise NotALaw("it has no real value")
+    _check_jumps(samples)  # First, since a formula with steps may have no derivative.
     if law.kind == "survival" and (rising := samples.of(law.pdf).sign() < 0).any():
         samples.refuse(rising, "it rises")
 
@@ -121,22 +125,41 @@ def _check_start(samples: _Samples) -> None:
             raise NotALaw(f"it starts at {start:.12g}; a survival function must start at 1")
 
 
+def _check_at_most_one(samples: _Samples) -> None:
+    """Beyond a pole, a survival may fall from above 1 without ever having risen."""
+    if samples.law.kind != "survival":
+        return
+    survivals = samples.of(samples.law.sf)
+    if (above := (survivals.value - survivals.error > 1 + 1e-9)).any():
+        samples.refuse(above, "it exceeds 1")
+
+
 def _check_poles(samples: _Samples) -> None:
-    """Near a pole that can be integrated, the hazard times the distance to it dies away."""
-    offsets = np.outer([-1, 1], np.exp2([-20.0, -30, -40]))
-    for mark in samples.marks if samples.law.kind == "hazard" else ():
-        masses = samples.of(samples.law.formula, mark.point * (1 + offsets)).value * abs(offsets)
-        if any(far > 0 and middle > 0.99 * far and near > 0.99 * middle for far, middle, near in masses):
-            raise NotALaw(f"its integral is infinite at age {mark.point:.6g}{_SUGGESTION}")
+    """Near a pole that can be integrated, a hazard or a density times the distance to it dies away."""
+    if samples.law.kind == "survival" or not samples.breaks.size:
+        return
+    offsets = np.exp2([-20.0, -30, -40])[:, None, None]
+    sizes = samples.of(samples.law.formula, samples.breaks * (1 + offsets * [[-1], [1]])).value
+    far, middle, near = sizes * offsets
+    if (endless := ((far > 0) & (middle > 0.99 * far) & (near > 0.99 * middle)).any(axis=0)).any():
+        raise NotALaw(f"its integral is infinite at age {samples.breaks[endless][0]:.6g}{_SUGGESTION}")
+    poles = samples.breaks[((sizes[1] > 1.2 * sizes[0]) & (sizes[2] > 1.2 * sizes[1])).any(axis=0)]
+    if np.unique(poles.astype(np.float32)).size > _MOST_POLES:
+        raise NotALaw(f"it has more than {_MOST_POLES} poles, the first at age {poles[0]:.6g}{_SUGGESTION}")
 
 
 def _check_jumps(samples: _Samples) -> None:
-    for kink in (mark.point for mark in samples.marks if mark.kink and samples.law.kind == "survival"):
-        far_left, left, right, far_right = samples.of(
-            samples.law.sf, kink * (1 + np.r_[-100, -1, 1, 100] * 1e-13)
-        ).value
-        if abs(left - right) > max(0.9 * abs(far_left - far_right), 1e-11):
-            raise NotALaw(f"it jumps by {abs(left - right):.3g} at age {kink:.6g}; the law must have a density")
+    """Across a jump the gap does not shrink with the step. The cumulative hazard shows one far in the tail too."""
+    if samples.law.kind != "survival" or not samples.breaks.size:
+        return
+    ages = np.outer(1 + np.r_[-100, -1, 1, 100] * 1e-13, samples.breaks)
+    survivals = samples.of(samples.law.sf, ages).value
+    for formula, least in ((samples.law.sf, 1e-11), (samples.law.cumulative_hazard, 1e-6)):
+        far_left, left, right, far_right = samples.of(formula, ages).value
+        gaps, widest = abs(left - right), abs(far_left - far_right)
+        for i in np.flatnonzero((gaps > 0.9 * widest) & (gaps > least * np.maximum(1, left)) & (left < _LONG_GONE)):
+            size = abs(survivals[1, i] - survivals[2, i])
+            raise NotALaw(f"it jumps by {size:.3g} at age {samples.breaks[i]:.6g}; the law must have a density")
 
 
 def _check_end(samples: _Samples) -> None:

@@ -24,7 +24,7 @@ from symrep.npi.sample import symbolic_times, unfit_for_npi
 from symrep.npi.search import local_optima
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
 from symrep.numerics.domains import POSITIVE, Domain, check_digits
-from symrep.numerics.evaluate import substitute
+from symrep.numerics.evaluate import digits_wanted, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.twins import with_twins
 from symrep.symbolic.derivation import equation
@@ -96,14 +96,14 @@ class NPIPolicy(Policy):
         """The slope set to zero. It holds only for an optimum inside an interval, not for one at an observation."""
         return equation(self._assembled(self._criterion, attrgetter("slope"), S.Zero, self._costs), S.Zero)
 
-    def cost_rate(self, time: Value, *, digits: int | None = None) -> Any:
+    def cost_rate(self, time: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The cost rate of replacing at `time`; an infinite time means never.
 
         Without `upper_bound`, never replacing is priced as if no unit outlasted the largest observation.
         """
         inputs = {T: TIME.read(time, "time"), **self._costs}
         self._check_known(inputs[T], "time")
-        return self._curve(self._criterion, attrgetter("cost"), self._criterion.never, inputs, digits)
+        return self._curve(self._criterion, attrgetter("cost"), self._criterion.never, inputs, digits, exact)
 
     def survival_bounds(self, age: Value, *, digits: int | None = None) -> SurvivalBounds:
         """The lower and upper probability that the next unit reaches `age`, with nothing assumed beyond rc-A(n)."""
@@ -199,9 +199,10 @@ class NPIPolicy(Policy):
         beyond: Expr,
         inputs: Mapping[Symbol, Quantity],
         digits: int | None,
+        exact: bool = False,
     ) -> Any:
-        digits = None if digits is None else check_digits(digits)
-        if not self._has_symbols(inputs):
+        digits = digits_wanted(digits, exact)
+        if not (exact or self._has_symbols(inputs)):
             return self._broadcast(criterion, inputs, lambda p, flat: [p.curve(formula, beyond, flat, digits)])[0]
         costs = {symbol: value for symbol, value in inputs.items() if symbol != T}
         if inputs[T].expression() is S.Infinity:

@@ -43,15 +43,20 @@ def evaluate(expression: Basic, values: Mapping[Symbol, Value], digits: int | No
     array([-2.64241118e-01, -5.00000000e-41])
     """
     quantities = {symbol: Quantity.of(value, symbol.name) for symbol, value in values.items()}
-    digits = None if digits is None else check_digits(digits)
-    if exact and digits is not None:
-        raise InputError(f"digits is {digits} and exact is set; ask for one of them")
+    digits = digits_wanted(digits, exact)
     if exact or any(quantity.doubles is None for quantity in quantities.values()):
         return substitute(expression, quantities)
     program = compiled((expression,), tuple(quantities))
     if digits is None:
         return checked_doubles(program, list(quantities.values()))
     return for_each_entry(lambda entry: confirmed_digits(program, entry, digits)[0], quantities)
+
+
+def digits_wanted(digits: int | None, exact: bool) -> int | None:
+    """`digits`, once checked."""
+    if exact and digits is not None:
+        raise InputError("digits and exact were given together; ask for one of them")
+    return None if digits is None else check_digits(digits)
 
 
 Node.evaluator = evaluate

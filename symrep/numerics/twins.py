@@ -147,7 +147,7 @@ class _Lasting(_Twin):
 
     def _eval_evalf(self, bits: int) -> Any:
         if self.free_symbols:
-            return None if isinstance(self, Integral | Sum) else self._bare._eval_evalf(bits)
+            return None if isinstance(self, Integral | Sum) else _with_lasting_twins(self._bare._eval_evalf(bits))
         try:
             return _number(self, {}, bits)
         except SymrepError as refusal:
@@ -265,7 +265,7 @@ def formula_in_doubles(place: int, usual: Callable[[], Any], *arguments: Any) ->
     """What `lambdify` calls under NumPy and SciPy. Arguments that are not real go to the `usual` code."""
     program = _COMPILED[place]
     is_series = any(hasattr(argument, "to_numpy") for argument in arguments)
-    arrays = [np.asarray(argument) for argument in arguments]
+    arrays = [_real_if_it_is(np.asarray(argument)) for argument in arguments]
     if any(array.dtype.kind not in "fiu" for array in arrays) or any(map(np.ma.isMaskedArray, arguments)):
         return _as_sympy_would(usual)
     with suppress(SymrepError):
@@ -275,6 +275,11 @@ def formula_in_doubles(place: int, usual: Callable[[], Any], *arguments: Any) ->
     values = _where_it_has_one(program, [array.astype(float).ravel() for array in arrays])
     values = values.reshape(arrays[0].shape if arrays else ())[()]
     return values * sum(arguments) ** 0 if is_series else values  # The labels of a series carry over.
+
+
+def _real_if_it_is(array: Any) -> Any:
+    """`sympy.plot` passes its times as complex numbers."""
+    return array.real if array.dtype.kind == "c" and np.all(array == abs(array.real)) else array
 
 
 def _where_it_has_one(program: Program, columns: Sequence[Any]) -> Any:

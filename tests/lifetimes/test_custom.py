@@ -157,3 +157,29 @@ def test_a_formula_cut_off_at_zero_ends_there():
     life = law("survival", "max(0, 1 - x/b)**2").with_parameters(b=3)
     assert (life.quantile(1), life.sf(4), life.mean()) == pytest.approx((3, 0, 1), rel=1e-11)
     assert law("density", "max(0, exp(x) - 2)/(2 - 2*log(2))", sympy.log(4)).sf(0.5) == pytest.approx(1, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("kind", "formula", "message"),
+    [
+        ("hazard", "tan(x)**2", "integral is infinite at age 1.5708"),
+        ("hazard", "1 + 1/sqrt(abs(cos(x)))", "more than 16 poles"),
+        ("density", "exp(-x)*tan(x)**2", "integral is infinite at age 1.5708"),
+        ("density", "exp(-x)/(x - 1)**2", "integral is infinite at age 1;"),
+        ("survival", "exp(-tan(x))", "exceeds 1 near age 1.57"),
+        ("survival", "exp(-x) if x < 30 else exp(-x)/2", "jumps by 4.68e-14 at age 30"),
+        ("survival", sympy.exp(-sr.x - sympy.floor(sr.x)), "jumps by 0.233 at age 1;"),
+    ],
+)
+def test_poles_and_jumps_are_refused_by_name(kind, formula, message):
+    with pytest.raises(sr.InputError, match=message):
+        getattr(sr.Lifetime, f"from_{kind}")(formula)
+
+
+def test_a_pole_at_the_end_or_one_that_can_be_integrated():
+    assert sr.Lifetime.from_hazard("tan(x)", upper=sympy.pi / 2).mean() == pytest.approx(1, rel=1e-11)
+    # The integral of exp(-t) / (1 + t**2) is Ci(1) sin(1) + (pi/2 - Si(1)) cos(1).
+    assert sr.Lifetime.from_survival("exp(-tan(x))", upper=sympy.pi / 2).mean() == pytest.approx(
+        0.6214496242358, rel=1e-11
+    )
+    assert sr.Lifetime.from_density("1/(4*sqrt(abs(x - 1)))", upper=2).mean() == pytest.approx(1, rel=1e-11)

@@ -129,6 +129,13 @@ def test_exact_values():
     policy = sr.AgeReplacement(sr.Uniform(upper=3), preventive_cost=1, failure_cost=8)
     assert policy.cost_rate(1, exact=True) == sympy.Integer(4)
     assert policy.cost_rate(math.inf, exact=True) == sympy.Rational(16, 3)
+    for other in (
+        sr.NPIRenewal([4, 6, 10], preventive_cost=1, failure_cost=8),
+        sr.BlockReplacement(sr.Gamma(shape=2, scale=1), preventive_cost=1, failure_cost=8),
+    ):
+        value = other.cost_rate(5, exact=True)
+        assert not value.has(sympy.Float)
+        assert float(value) == pytest.approx(other.cost_rate(5), rel=1e-9)
     for refused, message in [
         (lambda: life.cdf(2, exact=True, digits=30), "one of them"),
         (lambda: life.cdf([1, 2], exact=True), "is an array"),

@@ -97,6 +97,7 @@ def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:
 
 
 _DEFINITIONS: dict[type, Any] = {
+    sympy.cot: lambda z: sympy.cos(z) / sympy.sin(z),
     sympy.Heaviside: lambda *arguments: sympy.Heaviside(*arguments).rewrite(Piecewise),
     sympy.factorial: lambda n: gamma(n + 1),
     sympy.ceiling: lambda z: -floor(-z),
