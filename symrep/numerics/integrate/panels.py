@@ -17,7 +17,7 @@ from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
 from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, distinct_rows, rules
 from symrep.numerics.integrate.one_panel import in_one_panel
-from symrep.numerics.integrate.survey import GRID, survey
+from symrep.numerics.integrate.survey import GRID, extremes, survey
 
 _ORDER, _LOW_ORDER, _NARROW = 20, 7, 0.1  # A cell between two close limits is first tried with few nodes.
 _TOLERANCE, _NEGLIGIBLE = 4e-15, 1e-17
@@ -42,11 +42,8 @@ def integrate(
     for i, integrand in enumerate(each):
         if (hard := np.flatnonzero(results[1, i] == np.inf)).size:
             results[:, i, hard] = _in_cells(integrand.of_rows(hard), lower.at(hard), upper.at(hard), hard.size)
-            if with_error:
-                results[1, i, hard] += sum(
-                    _moved(integrand.of_rows(hard), end.at(hard), other.at(hard), hard.size)
-                    for end, other in ((lower, upper), (upper, lower))
-                )
+            for end, other in ((lower, upper), (upper, lower)) if with_error else ():
+                results[1, i, hard] += _moved(integrand.of_rows(hard), end.at(hard), other.at(hard), hard.size)
     return results
 
 
@@ -117,10 +114,8 @@ class _Cells:
     def __init__(self, integrand: Integrand, rows: Any, lower: Any, upper: Any) -> None:
         self._integrand = integrand
         every = np.arange(rows.max() + 1)
-        bottom, top = _extremes(every.size, rows, lower, upper)
-        self._marks = integrand.landmarks(every.size)
-        self._first_mark, self._last_mark = _extremes(every.size, *self._marks, self._marks[1])
-        self._masses, self._head, self._tail = survey(integrand, top, self._first_mark, self._last_mark)
+        bottom, top = extremes(every.size, rows, lower, upper)
+        self._marks, (self._first_mark, self._last_mark), self._masses, self._head, self._tail = survey(integrand, top)
         self._is_blank = ~(abs(self._masses) > 0).any(axis=0)  # Then a factor may have underflowed everywhere.
 
         cut_rows = np.r_[self._marks[0], every, every, np.tile(every, GRID.size)]
@@ -225,14 +220,6 @@ class _Cells:
             value, noise, size = np.where(sliver, [second, abs(second), abs(second)], [value, noise, size])
             panels[:, some] = start, end, value, noise, abs(value - second), size
         return panels
-
-
-def _extremes(size: int, rows: Any, lows: Any, highs: Any) -> tuple[Any, Any]:
-    """For each of `size` rows, the least of its `lows` and the greatest of its `highs`."""
-    least, greatest = np.full(size, np.inf), np.zeros(size)
-    np.minimum.at(least, rows, lows)
-    np.maximum.at(greatest, rows, highs)
-    return least, greatest
 
 
 def _width(low: Any, high: Any) -> Any:

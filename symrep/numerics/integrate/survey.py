@@ -3,6 +3,8 @@
 The mass at x is x times the integrand: the integral for each unit of log x.
 """
 
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,8 +42,43 @@ class PowerLaw(NamedTuple):
         return np.where(mass == 0, 0.0, value), np.where(mass == 0, 0.0, error)
 
 
-def survey(integrand: Integrand, top: Any, first_mark: Any, last_mark: Any) -> tuple[Any, PowerLaw, PowerLaw]:
-    """The masses by point of the grid and row, with each row's `top` in place of later points; and both laws."""
+class Survey(NamedTuple):
+    """What is known of an integrand's rows before any panel is sampled."""
+
+    marks: tuple[Any, Any]
+    """The rows and the points of the landmarks."""
+    outer_marks: tuple[Any, Any]
+    """Each row's first and last landmark."""
+    masses: Any
+    """By point of the grid and row. Beyond the top of a row's range, the mass there is repeated."""
+    head: PowerLaw
+    tail: PowerLaw
+
+
+def extremes(size: int, rows: Any, lows: Any, highs: Any) -> tuple[Any, Any]:
+    """For each of `size` rows, the least of its `lows` and the greatest of its `highs`."""
+    least, greatest = np.full(size, np.inf), np.zeros(size)
+    np.minimum.at(least, rows, lows)
+    np.maximum.at(greatest, rows, highs)
+    return least, greatest
+
+
+def survey(integrand: Integrand, top: Any) -> Survey:
+    """The survey of each row, at least as far as its `top`. That of a single row is kept, as a solver asks again."""
+    if top.size > 1:
+        return _survey(integrand, top)
+    numbers = tuple((np.ravel(p.value)[0], np.ravel(p.error)[0]) for p in integrand.parameters)
+    return _survey_of_one(replace(integrand, parameters=()), numbers, np.exp2(np.ceil(np.log2(top[0]))))
+
+
+@lru_cache(maxsize=256)
+def _survey_of_one(integrand: Integrand, numbers: tuple[Any, ...], top: float) -> Survey:
+    return _survey(replace(integrand, parameters=tuple(Tracked(*number) for number in numbers)), np.array([top]))
+
+
+def _survey(integrand: Integrand, top: Any) -> Survey:
+    marks = integrand.landmarks(top.size)
+    first_mark, last_mark = extremes(top.size, *marks, marks[1])
     top = np.maximum(top, GRID[4])
     points = np.minimum(GRID[:, None], top * (1 - NUDGE))
     places, rows = np.nonzero(np.r_[0.0, GRID[:-1]][:, None] < top)
@@ -51,7 +88,8 @@ def survey(integrand: Integrand, top: Any, first_mark: Any, last_mark: Any) -> t
     masses, errors = sampled[:, repeated, np.arange(top.size)]
     head = _law(integrand, points[::-1], masses[::-1], errors[::-1], points[::-1] <= first_mark)
     tail = _law(integrand, points, masses, errors, points >= last_mark)
-    return masses, head, tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
+    tail = tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
+    return Survey(marks, (first_mark, last_mark), masses, head, tail)
 
 
 def _masses(integrand: Integrand, points: Any) -> tuple[Any, Any]:
