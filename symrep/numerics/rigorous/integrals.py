@@ -157,7 +157,7 @@ def _arb_integral(function: Callable[[Any, bool], Any], a: Any, b: Any, **option
                 return function(z, must_be_analytic)
         except BaseException as error:
             raised.append(error)
-        return acb(0)  # Zero is integrated at once.
+        return acb(1)  # A constant meets the relative tolerance at once; zero never would.
 
     try:
         result = acb.integral(guarded, a, b, **options)
