@@ -161,11 +161,12 @@ def _arb_integral(function: Callable[[Any, bool], Any], a: Any, b: Any, **option
 
     try:
         result = acb.integral(guarded, a, b, **options)
-    except SystemError as error:  # Ctrl-C came outside the guard. Python chains it to what Arb then left behind.
-        cause: BaseException | None = error
-        while isinstance(cause, SystemError):
-            cause = cause.__cause__ or cause.__context__
-        raise (cause or error) from None
-    if raised:
-        raise raised[0]
-    return result
+    except SystemError as error:
+        raised.append(error)
+    if not raised:
+        return result
+    # Ctrl-C may also come just outside the guard. Python then chains it to the errors that Arb's next calls meet.
+    first = raised[0]
+    while isinstance(first, SystemError) and (cause := first.__cause__ or first.__context__):
+        first = cause
+    raise first from None
