@@ -9,7 +9,11 @@ from tests.sweep.laws import decay, exact, log_uniform, mp, random_costs, random
 
 
 def renewal_criterion(rng, digits=None):
-    law, (planned, failure) = random_law(rng), random_costs(rng)
+    return renewal_trial(random_law(rng), rng, digits)
+
+
+def renewal_trial(law, rng, digits):
+    planned, failure = random_costs(rng)
     cp, cf, ages = exact(planned), exact(failure), law.ages()
     worked = rough_integral(lambda t: law.rough("sf", t), ages, law.worked(mp.mpf(ages[0])))
     return Trial(

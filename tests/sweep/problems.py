@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tests.sweep import age, block, control, npi, repair
-from tests.sweep.judge import judge
+from tests.sweep import age, block, control, formulas, npi, repair
+from tests.sweep.judge import judge, judge_formula
 
-# Of every 200 problems, how many are of each kind. Those that are slow to solve or to judge come seldom.
+# Of every 240 problems, how many are of each kind. Those that are slow to solve or to judge come seldom.
 SHARES = {
     age.renewal_criterion: 38,
     age.one_cycle_criterion: 26,
@@ -21,9 +21,14 @@ SHARES = {
     control.discrete_control: 25,
     npi.npi_one_cycle: 23,
     npi.npi_renewal: 23,
+    formulas.typed_law: 12,
+    formulas.units_in_parallel: 3,
+    formulas.competing_risks: 9,
+    formulas.cost_with_jumps: 16,
 }
 KINDS = [kind for turn in range(max(SHARES.values())) for kind, share in SHARES.items() if turn < share]
 _ONE_IN_DIGITS = 23
+_ONE_IN_CHECKED = 7
 
 
 def kind_of(number):
@@ -35,6 +40,16 @@ def trial(number):
     return kind_of(number)(np.random.default_rng([2026, number]), digits)
 
 
+def has_certificate(number):
+    """Whether its certificate is judged too."""
+    return number % _ONE_IN_CHECKED == 1
+
+
+def has_formula(number):
+    """Whether its formula is run by lambdify too."""
+    return number % _ONE_IN_CHECKED == 2
+
+
 @contextmanager
 def no_warnings():
     with warnings.catch_warnings():
@@ -44,4 +59,9 @@ def no_warnings():
 
 def solve_and_judge(number):
     with no_warnings():
-        judge(trial(number))
+        problem = trial(number)
+        best = judge(problem)
+        if has_formula(number):
+            judge_formula(problem, best)
+        if has_certificate(number):
+            problem.judge_certificate(problem.policy.certify(digits=problem.certified_digits))

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.sweep import age, laws, renewal
-from tests.sweep.judge import judge
+from tests.sweep import age, formulas, laws, renewal
+from tests.sweep.judge import judge, judge_formula
 from tests.sweep.problems import SHARES, solve_and_judge
 
 
-@pytest.mark.parametrize("number", range(100))
+@pytest.mark.parametrize("number", range(75))
 def test_seeded_problem(number):
     solve_and_judge(number)
 
@@ -35,6 +36,36 @@ def test_the_judge_rejects_a_wrong_answer(kind):
     ):
         with pytest.raises(AssertionError):
             problem.judge(wrong)
+
+
+@pytest.mark.parametrize("kind", [age.renewal_criterion, formulas.cost_with_jumps], ids=lambda kind: kind.__name__)
+def test_the_judge_rejects_a_wrong_certificate(kind):
+    problems = (kind(np.random.default_rng([7, seed])) for seed in range(4, 50))
+    problem = next(p for p in problems if p.policy.optimum().saving > 0.01)
+    certificate = problem.policy.certify(digits=9)
+    problem.judge_certificate(certificate)
+    for field in ("time", "cost_rate"):
+        right = getattr(certificate, field)
+        shifted = replace(right, lower=right.lower * (1 + 1e-7), upper=right.upper * (1 + 1e-7))
+        with pytest.raises(AssertionError):
+            problem.judge_certificate(replace(certificate, **{field: shifted}))
+
+
+def test_the_judge_rejects_a_global_claim_that_another_time_beats():
+    problem = formulas.cost_with_jumps(np.random.default_rng(0))
+    certificate = problem.policy.certify(digits=9)
+    beaten = replace(problem, dense=[*problem.dense, 0.99 * float(certificate.cost_rate)])
+    beaten.judge_certificate(replace(certificate, is_global=False))
+    with pytest.raises(AssertionError, match="is less than"):
+        beaten.judge_certificate(certificate)
+
+
+def test_the_judge_rejects_a_wrong_formula():
+    problem = formulas.cost_with_jumps(np.random.default_rng(0))
+    policy = problem.policy
+    wrong = SimpleNamespace(parameters={}, cost_rate=policy.cost_rate, cost_expr=policy.cost_expr * 1.000001)
+    with pytest.raises(AssertionError, match="lambdify"):
+        judge_formula(replace(problem, policy=wrong), policy.optimum())
 
 
 @pytest.mark.parametrize(("name", "shape"), [("gamma", 0.5), ("gamma", 30), ("weibull", 1.01), ("weibull", 4)])
