@@ -53,7 +53,7 @@ def _read_law(text: str) -> Candidate:
         return _with_own_unknowns(read_lifetime(text), text)
     if "(" not in text:
         return family
-    call = read_call(text, [family.__name__, "log_logistic"])
+    call = read_call(text, [family.__name__, re.sub(r"(?<=[a-z])(?=[A-Z])", "_", family.__name__).lower()])
     if call.args or not call.keywords.keys() <= family.domains.keys():
         raise InputError(f"--law is {shown(text)}; fix a parameter by its name: {', '.join(family.domains)}")
     own = zip(family.domains, family.template().symbols, strict=True)

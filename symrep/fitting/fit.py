@@ -1,6 +1,7 @@
 """Fitting a lifetime law to data by maximum likelihood."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,9 @@ def fit(law: type[Family] | Lifetime, data: Any, *, start: Mapping[str, Value] |
     try:
         lifetime = model.lifetime(peak.point.tolist())
     except InputError as error:
+        if model.threshold is not None and not peak.point[model.threshold]:
+            name = model.names[model.threshold]
+            raise InputError(f"the likelihood is highest where {name} is 0: fit the formula without it") from None
         raise InputError(f"the likelihood is highest where the law is not a valid lifetime: {error}") from None
     spread = _working_covariance(peak)
     return Fit(model, observed, lifetime, peak.point, spread, peak.value, (*notes, *_cautions(model, peak, spread)))
@@ -60,6 +64,8 @@ def _read_start(model: Model, start: Mapping[str, Value] | None) -> dict[str, fl
 def _working_covariance(peak: Climb) -> Floats:
     """The inverse of the information. At an edge the likelihood falls exponentially, at the rate of its score."""
     covariance = np.zeros_like(peak.information)
+    if not peak.free.all() and not peak.point[~peak.free].any() and _is_curved(peak.information):  # A threshold of 0.
+        peak = replace(peak, free=np.ones_like(peak.free))
     block = np.ix_(peak.free, peak.free)
     size = np.sqrt(peak.information[block].diagonal())
     covariance[block] = np.linalg.inv(peak.information[block] / size / size[:, None]) / size / size[:, None]
@@ -67,12 +73,20 @@ def _working_covariance(peak: Climb) -> Floats:
     return covariance
 
 
+def _is_curved(information: Floats) -> bool:
+    size = np.sqrt(abs(information.diagonal())) + 1e-150
+    return bool(np.linalg.eigvalsh(information / size / size[:, None])[0] > 1e-9)
+
+
 def _cautions(model: Model, peak: Climb, covariance: Floats) -> list[str]:
     notes = []
     for name, unknown, free, variance in zip(
         model.names, model.unknowns, peak.free, covariance.diagonal(), strict=True
     ):
-        if not free:
+        if unknown == model.likelihood.threshold and not free:
+            where = "the first failure, so it errs high" if peak.point[model.threshold] else "0, the least that it can be"
+            notes.append(f"{name} is {where}; the standard errors are only a rough guide.")
+        elif not free:
             notes.append(f"{name} equals the oldest failure, so it errs low; its standard error is only a rough guide.")
         elif model.likelihood.end.has(unknown) or unknown in model.likelihood.switching:
             notes.append(

@@ -4,24 +4,31 @@ A failure at age x contributes log f(x), a survivor log S(x), a late entry -log 
 and b log(S(a) - S(b)).
 """
 
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, gamma, log, loggamma
+from sympy import Add, Dummy, Expr, Mul, Piecewise, S, Symbol, exp, gamma, log, loggamma, oo, piecewise_fold
 
 from symrep.lifetimes.law import Law
 from symrep.numerics.compile.program import Program
 from symrep.numerics.compile.special import log_gamma_q
+from symrep.numerics.compile.switches import Feature, Switch, as_cases, at_levels, switches, zero_of
 from symrep.numerics.partials import partial
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import x
 
-_SWITCHES = (sympy.core.relational.Relational, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
+
+_MOST_FOLDED = 6  # Each further case could double the length of a formula.
 
 
 def _logarithm(product: Expr) -> Expr:
     """The logarithm as a sum, whose terms stay in range long after the product has left it."""
+    if product == 0:
+        return -oo
+    if isinstance(product, Piecewise):
+        return Piecewise(*((_logarithm(piece), condition) for piece, condition in product.args))
     terms, rest = [], S.One
     for factor in Mul.make_args(product):
         base, power = factor.as_base_exp()
@@ -29,11 +36,22 @@ def _logarithm(product: Expr) -> Expr:
             terms.append(power)
         elif isinstance(base, gamma) and base.is_positive:
             terms.append(power * loggamma(*base.args))
-        elif base.is_positive:
+        elif base.is_positive or (base.has(x) and not power.is_Number):  # Else the power would not be real.
             terms.append(power * log(base))
         else:
             rest *= factor
     return Add(*terms) + log(rest)
+
+
+def _threshold(density: Expr, unknowns: tuple[Symbol, ...]) -> Symbol | None:
+    """The unknown that is the age before which the density is zero, if there is one."""
+    steps = [switch for switch in switches(density, x) if switch.feature is Feature.JUMP and not switch.repeats]
+    for unknown in unknowns:
+        there = [switch for switch in steps if zero_of(switch.expression, x) == unknown]
+        before: dict[Switch, Expr] = {switch: -sympy.sign(switch.expression.diff(x)) for switch in there}
+        if there and all(level.is_Number for level in before.values()) and at_levels(density, before) == 0:
+            return unknown
+    return None
 
 
 def _within_range(expression: Expr) -> Expr:
@@ -60,8 +78,14 @@ def _within_range(expression: Expr) -> Expr:
 class Term:
     """One kind of observation. Its programs take the age, then the unknowns, then the given parameters."""
 
-    def __init__(self, expression: Expr, unknowns: tuple[Symbol, ...], given: tuple[Symbol, ...]) -> None:
-        self.expression, self._unknowns, self._arguments = expression, unknowns, (x, *unknowns, *given)
+    def __init__(self, expression: Expr, unknowns: Mapping[Symbol, bool], given: tuple[Symbol, ...]) -> None:
+        """`unknowns` says of each whether its working coordinate is its logarithm."""
+        self.expression, self._unknowns, self._arguments = expression, tuple(unknowns), (x, *unknowns, *given)
+        self._logged = unknowns
+
+    def _working_slope(self, expression: Expr, unknown: Symbol) -> Expr:
+        slope = partial(expression, unknown)
+        return _times(unknown, slope) if self._logged[unknown] else slope
 
     @cached_property
     def value(self) -> Program:
@@ -69,7 +93,7 @@ class Term:
 
     @cached_property
     def _score(self) -> list[Expr]:
-        return [_working_slope(self.expression, unknown) for unknown in self._unknowns]
+        return [self._working_slope(self.expression, unknown) for unknown in self._unknowns]
 
     @cached_property
     def score(self) -> Program:
@@ -84,17 +108,14 @@ class Term:
         """
         score = self._score
         pairs = combinations_with_replacement(range(len(score)), 2)
-        second = [_working_slope(score[j], self._unknowns[i]) for i, j in pairs]
+        second = [self._working_slope(score[j], self._unknowns[i]) for i, j in pairs]
         return Program([self.expression, *map(_within_range, score + second)], self._arguments)
-
-
-def _working_slope(expression: Expr, unknown: Symbol) -> Expr:
-    slope = partial(expression, unknown)
-    return _times(unknown, slope) if unknown.is_positive else slope
 
 
 def _times(factor: Symbol, expression: Expr) -> Expr:
     """The product, taken into each term so that it cancels there: a power of a scale alone could overflow."""
+    if isinstance(expression, Piecewise):
+        return Piecewise(*((_times(factor, piece), condition) for piece, condition in expression.args))
     return Add(*(factor * term for term in Add.make_args(expression)))
 
 
@@ -106,16 +127,22 @@ class Likelihood:
         given = {symbol: Dummy(symbol.name, **symbol.assumptions0) for symbol, slot in pairs if slot is None}
         filled = {symbol: given.get(symbol, slot) for symbol, slot in pairs}
         self.unknowns, self.given = unknowns, tuple(given.values())
-        self.failure = Term(_logarithm(law.pdf).xreplace(filled), unknowns, self.given)
-        self.survival = Term(-law.cumulative_hazard.xreplace(filled), unknowns, self.given)
+        density, hazard = (as_cases(formula.xreplace(filled), x) for formula in (law.pdf, law.cumulative_hazard))
+        if len(density.atoms(Piecewise)) <= _MOST_FOLDED:
+            density, hazard = piecewise_fold(density), piecewise_fold(hazard)
+        self.threshold = _threshold(density, unknowns)
+        # A threshold may be zero, so it stands for itself.
+        self.logged = {unknown: bool(unknown.is_positive) and unknown != self.threshold for unknown in unknowns}
+        self.failure = Term(_logarithm(density), self.logged, self.given)
+        self.survival = Term(piecewise_fold(-hazard) if isinstance(hazard, Piecewise) else -hazard, self.logged, self.given)
         self.end = law.end.xreplace(filled)
         self.end_program = Program([self.end], (*unknowns, *self.given))
 
     @cached_property
     def switching(self) -> set[Symbol]:
         """The unknowns that set an age at which the formula changes form."""
-        switches = [switch for switch in self.failure.expression.atoms(*_SWITCHES) if switch.has(x)]
-        return {unknown for unknown in self.unknowns if any(switch.has(unknown) for switch in switches)}
+        breaks = [s.expression for s in switches(self.failure.expression, x) if s.feature in (Feature.KINK, Feature.JUMP)]
+        return {unknown for unknown in self.unknowns if any(switch.has(unknown) for switch in breaks)}
 
     def derivation(self, name: str) -> Derivation:
         """The terms and their derivatives, for reading."""

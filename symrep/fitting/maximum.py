@@ -11,6 +11,7 @@ from symrep.fitting.ascent import Climb, climb
 from symrep.fitting.model import Model
 from symrep.fitting.starts import starting_points
 from symrep.fitting.surface import Surface
+from symrep.fitting.threshold import threshold_climbs
 
 _GUIDE_SIZE = 1500
 _SAME_HEIGHT = 1e-6
@@ -63,6 +64,8 @@ def _refuse_hopeless(model: Model, data: LifetimeData) -> None:
 
 
 def _climbs(model: Model, data: LifetimeData, start: Mapping[str, float]) -> list[Climb]:
+    if model.threshold is not None:
+        return threshold_climbs(model, data, start, model.threshold)
     whole = Surface(model, data)
     guide = Surface(model, data, _GUIDE_SIZE) if len(data) > 4 * _GUIDE_SIZE else None
     end = model.likelihood.end

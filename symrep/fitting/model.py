@@ -49,8 +49,14 @@ class Model:
 
     @cached_property
     def positive(self) -> Any:
-        """Which unknowns are positive. Their working coordinate is their logarithm."""
-        return np.array([bool(unknown.is_positive) for unknown in self.unknowns])
+        """Which unknowns have their logarithm as their working coordinate: the positive ones, a threshold aside."""
+        return np.array(list(self.likelihood.logged.values()))
+
+    @property
+    def threshold(self) -> int | None:
+        """The place among the unknowns of an age before which no unit fails."""
+        found = self.likelihood.threshold
+        return None if found is None else self.unknowns.index(found)
 
     def moved(self, point: Floats, step: Floats) -> Floats:
         """`point` after a step in the working coordinates."""

@@ -77,6 +77,9 @@ class Fit:
         reach = standard_errors_for(level) * np.sqrt(self._spread.diagonal())
         with np.errstate(all="ignore"):
             lower, upper = (self._model.moved(self._point, side * reach).tolist() for side in (-1, 1))
+        if (place := self._model.threshold) is not None:
+            first = float(self.data.times[self.data.failed].min())
+            lower[place], upper[place] = max(lower[place], 0.0), min(upper[place], first)
         return self._by_name(list(zip(lower, upper, strict=True)))
 
     def quantile(self, probability: Value, *, level: Value = 0.95) -> Quantile:

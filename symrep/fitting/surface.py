@@ -66,6 +66,7 @@ class Surface:
         self._likelihood = likelihood = model.likelihood
         self._given = [quantity.doubles for quantity in model.given]
         self.positive, self.moved = model.positive, model.moved
+        self._threshold = model.threshold
         self._triangle = np.triu_indices(len(model.unknowns))
         rows, weights = (slice(None), np.ones(len(data))) if most is None else _thinned(data, most)
         times, failed, entry = data.times[rows], data.failed[rows], data.entry[rows]
@@ -127,6 +128,8 @@ class Surface:
     def value(self, point: Floats) -> float:
         """The log-likelihood; minus infinity where it has no finite value."""
         if not (self.end(point) >= self.oldest and np.all(np.isfinite(point) & ((point > 1e-306) | ~self.positive))):
+            return -math.inf
+        if self._threshold is not None and point[self._threshold] < 0:
             return -math.inf
         total: float = float(self._between(point)) + sum(
             _total(DOUBLES.bind(term.value)(ages, *point, *self._given)[0], weights)
