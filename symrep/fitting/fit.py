@@ -84,7 +84,9 @@ def _cautions(model: Model, peak: Climb, covariance: Floats) -> list[str]:
         model.names, model.unknowns, peak.free, covariance.diagonal(), strict=True
     ):
         if unknown == model.likelihood.threshold and not free:
-            where = "the first failure, so it errs high" if peak.point[model.threshold] else "0, the least that it can be"
+            where = (
+                "the first failure, so it errs high" if peak.point[model.threshold] else "0, the least that it can be"
+            )
             notes.append(f"{name} is {where}; the standard errors are only a rough guide.")
         elif not free:
             notes.append(f"{name} equals the oldest failure, so it errs low; its standard error is only a rough guide.")

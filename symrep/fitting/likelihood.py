@@ -19,7 +19,6 @@ from symrep.numerics.partials import partial
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import x
 
-
 _MOST_FOLDED = 6  # Each further case could double the length of a formula.
 
 
@@ -55,7 +54,7 @@ def _threshold(density: Expr, unknowns: tuple[Symbol, ...]) -> Symbol | None:
 
 
 def _within_range(expression: Expr) -> Expr:
-    """Each product with a gamma tail in it as one exponential: for a large shape its factors would overflow."""
+    """Each product with a gamma tail, or several exponentials, as one exponential: its factors would overflow."""
 
     def joined(product: Expr) -> Expr:
         exponent, rest = S.Zero, S.One
@@ -72,7 +71,15 @@ def _within_range(expression: Expr) -> Expr:
     def divides_by_a_tail(node: Expr) -> bool:
         return node.is_Mul and any(f.is_Pow and isinstance(f.base, sympy.uppergamma) for f in node.args)
 
-    return expression.replace(divides_by_a_tail, joined)
+    def has_exponentials(node: Expr) -> bool:
+        return node.is_Mul and sum(isinstance(factor, exp) for factor in node.args) > 1
+
+    def one_exponential(product: Expr) -> Expr:
+        exponentials, rest = sympy.sift(product.args, lambda factor: isinstance(factor, exp), binary=True)
+        return Mul(*rest) * exp(Add(*(factor.args[0] for factor in exponentials)))
+
+    merged = expression.replace(has_exponentials, one_exponential)
+    return merged.replace(divides_by_a_tail, joined)
 
 
 class Term:
@@ -134,14 +141,18 @@ class Likelihood:
         # A threshold may be zero, so it stands for itself.
         self.logged = {unknown: bool(unknown.is_positive) and unknown != self.threshold for unknown in unknowns}
         self.failure = Term(_logarithm(density), self.logged, self.given)
-        self.survival = Term(piecewise_fold(-hazard) if isinstance(hazard, Piecewise) else -hazard, self.logged, self.given)
+        self.survival = Term(
+            piecewise_fold(-hazard) if isinstance(hazard, Piecewise) else -hazard, self.logged, self.given
+        )
         self.end = law.end.xreplace(filled)
         self.end_program = Program([self.end], (*unknowns, *self.given))
 
     @cached_property
     def switching(self) -> set[Symbol]:
         """The unknowns that set an age at which the formula changes form."""
-        breaks = [s.expression for s in switches(self.failure.expression, x) if s.feature in (Feature.KINK, Feature.JUMP)]
+        breaks = [
+            s.expression for s in switches(self.failure.expression, x) if s.feature in (Feature.KINK, Feature.JUMP)
+        ]
         return {unknown for unknown in self.unknowns if any(switch.has(unknown) for switch in breaks)}
 
     def derivation(self, name: str) -> Derivation:

@@ -48,7 +48,7 @@ class Model:
         return kind if isinstance(self.template, Family) or hasattr(self.template, "parts") else "formula"
 
     @cached_property
-    def positive(self) -> Any:
+    def logged(self) -> Any:
         """Which unknowns have their logarithm as their working coordinate: the positive ones, a threshold aside."""
         return np.array(list(self.likelihood.logged.values()))
 
@@ -60,14 +60,14 @@ class Model:
 
     def moved(self, point: Floats, step: Floats) -> Floats:
         """`point` after a step in the working coordinates."""
-        return np.where(self.positive, point * np.exp(step), point + step)
+        return np.where(self.logged, point * np.exp(step), point + step)
 
     def chained(self, slopes: Mapping[str, float], point: Floats) -> Floats:
         """The gradient in the working coordinates, from the `slopes` in the lifetime's parameters."""
         values = dict(zip(self.unknowns, point.tolist(), strict=True))
         filled = [(name, slot) for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None]
         gradient = [sum(slopes[name] * evaluate(slot.diff(u), values) for name, slot in filled) for u in self.unknowns]
-        return np.where(self.positive, point * gradient, gradient)
+        return np.where(self.logged, point * gradient, gradient)
 
     def lifetime(self, point: Sequence[float]) -> Lifetime:
         """The lifetime with these values for the unknowns."""

@@ -46,6 +46,13 @@ class Fit:
     log_likelihood: float
     notes: tuple[str, ...]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1 stored the covariance of a threshold's logarithm, where it is now the threshold's own."""
+        vars(self).update(state)
+        if (stored := vars(self._model).pop("positive", None)) is not None:
+            units = np.where(stored & ~self._model.logged, self._point, 1.0)
+            vars(self)["_spread"] = self._spread * units * units[:, None]
+
     @property
     def name(self) -> str:
         """The family's name, or "formula"."""
@@ -158,7 +165,7 @@ class Fit:
 
     @property
     def _units(self) -> Floats:
-        return np.where(self._model.positive, self._point, 1.0)
+        return np.where(self._model.logged, self._point, 1.0)
 
     def _by_name(self, values: list[Any]) -> Mapping[str, Any]:
         return MappingProxyType(dict(zip(self._model.names, values, strict=True)))

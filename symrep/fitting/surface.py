@@ -65,7 +65,7 @@ class Surface:
     def __init__(self, model: Model, data: LifetimeData, most: int | None = None) -> None:
         self._likelihood = likelihood = model.likelihood
         self._given = [quantity.doubles for quantity in model.given]
-        self.positive, self.moved = model.positive, model.moved
+        self.positive, self.moved = model.logged, model.moved
         self._threshold = model.threshold
         self._triangle = np.triu_indices(len(model.unknowns))
         rows, weights = (slice(None), np.ones(len(data))) if most is None else _thinned(data, most)
