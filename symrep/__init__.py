@@ -14,6 +14,8 @@ _HOMES = {
     "advice.advise": ["advise"],
     "ageing.classes": ["classify"],
     "ageing.orders": ["compare_lifetimes"],
+    "cycles.models.cycle": ["Cycle"],
+    "cycles.models.draws": ["draw"],
     "data.observations": ["LifetimeData"],
     "data.reading": ["read_lifetimes"],
     "errors": ["InputError", "PrecisionError", "RecordWarning", "SymrepError"],
@@ -51,7 +53,7 @@ _HOMES = {
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
     "simulation.paths": ["simulate_paths"],
     "simulation.study": ["simulate_npi"],
-    "symbolic.symbols": ["T", "x"],
+    "symbolic.symbols": ["N", "T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = sorted([*_HOME_OF, "prove"])
@@ -60,6 +62,8 @@ if TYPE_CHECKING:
     from symrep.advice.advise import advise as advise
     from symrep.ageing.classes import classify as classify
     from symrep.ageing.orders import compare_lifetimes as compare_lifetimes
+    from symrep.cycles.models.cycle import Cycle as Cycle
+    from symrep.cycles.models.draws import draw as draw
     from symrep.data.observations import LifetimeData as LifetimeData
     from symrep.data.reading import read_lifetimes as read_lifetimes
     from symrep.errors import InputError as InputError
@@ -104,6 +108,7 @@ if TYPE_CHECKING:
     from symrep.simulation.repair import simulate_repair_cost as simulate_repair_cost
     from symrep.simulation.study import simulate_npi as simulate_npi
     from symrep.symbolic import proofs as prove  # noqa: F401
+    from symrep.symbolic.symbols import N as N
     from symrep.symbolic.symbols import T as T
     from symrep.symbolic.symbols import x as x
 else:

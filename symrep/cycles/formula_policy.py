@@ -33,9 +33,10 @@ _NEVER, _TIME = Dummy("never"), Dummy("time", extended_real=True)
 def _cost_at_any_time(problem: Problem, infinite: bool) -> Expr:
     """The formulas take T to be finite, so an infinite time is compared under another name."""
     end, never = problem.equation.end, _NEVER if problem.never is None else problem.never
+    variable = problem.equation.variable
     if end is oo and not infinite:
         return problem.cost
-    return Piecewise((problem.cost, end > (_TIME if infinite else T)), (never, True))
+    return Piecewise((problem.cost, end > (_TIME if infinite else variable)), (never, True))
 
 
 def _rebuilt(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
@@ -115,7 +116,7 @@ class FormulaPolicy(Policy):
         times = (STEPS if problem.is_whole else TIME).read(time, "time")
         common_shape([times, *self._values.values()], ("time", *self._names))
         infinite = times.doubles is not None and bool(np.any(times.doubles == math.inf))
-        values: dict[Symbol, Value] = {T: times, **self._values}
+        values: dict[Symbol, Value] = {problem.equation.variable: times, **self._values}
         if infinite and not times.shape and problem.never is not None:
             formula = problem.never
         else:
@@ -199,18 +200,20 @@ class FormulaPolicy(Policy):
         from symrep.plots.cost_curve import draw_cost_curve
 
         self._numbers("a plot")
-        best, span = self.optimum(), self._plot_span()
-        right = max(span, 1.5 * best.time) if best.time < 5 * span else span
-        logarithmic = 0 < best.time < right / 25
-        times = np.geomspace(best.time / 20, right, 600) if logarithmic else np.linspace(0, right, 601)[1:]
-        times = np.union1d(times, [best.time] if 0 < best.time < right else [])
+        best, is_whole = self.optimum(), self._problem.is_whole
+        place = best.number if best.time is None else best.time
+        span = max(10, 3 * place) if is_whole and place < math.inf else 20 if is_whole else self._plot_span()
+        right = max(span, 1.5 * place) if place < 5 * span else span
+        logarithmic = 0 < place < right / 25
+        times = np.geomspace(place / 20, right, 600) if logarithmic else np.linspace(0, right, 601)[1:]
+        times = np.union1d(np.ceil(times) if is_whole else times, [place] if 0 < place < right else [])
         return draw_cost_curve(
             ax,
             times,
             self.cost_rate(times),
-            best=(best.time, best.cost_rate),
+            best=(place, best.cost_rate),
             never=self.cost_rate(math.inf),
             label=self._label,
-            time_label=self._time_label,
+            time_label="number N" if best.time is None else self._time_label,
             logarithmic=logarithmic,
         )

@@ -1,4 +1,4 @@
-"""The two variables that every formula shares."""
+"""The variables that every formula shares."""
 
 from sympy import Symbol
 
@@ -7,3 +7,6 @@ x = Symbol("x", positive=True)
 
 T = Symbol("T", positive=True)
 """The planned replacement time."""
+
+N = Symbol("N", integer=True, positive=True)
+"""The whole-number decision, from 1."""

@@ -1,0 +1,263 @@
+"""The policy of a model that its user states."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy
+from sympy import Basic, Expr, Float, Function, Integer, Symbol, oo
+
+from symrep.cycles.formula_policy import FormulaPolicy
+from symrep.cycles.models.draws import Draw, OnPath, Path
+from symrep.cycles.models.model import Model
+from symrep.cycles.models.steps import general_steps, letters_of
+from symrep.cycles.near_optimal import TimeRange
+from symrep.cycles.policy import STEPS, Optimum
+from symrep.cycles.sensitivity import Sensitivities
+from symrep.errors import InputError, PrecisionError, shown
+from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain, whole_numbers
+from symrep.numerics.evaluate import evaluate, with_values
+from symrep.numerics.quantity import Quantity, Value, common_shape
+from symrep.numerics.solve.problem import Problem
+from symrep.symbolic.derivation import Derivation, Step, equation
+from symrep.symbolic.symbols import N, T, x
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Cycle(FormulaPolicy):
+    r"""The policy that minimises the mean cost of a cycle over its mean length.
+
+    .. math:: C = \frac{E(\text{cost})}{E(\text{length})}
+
+    By the renewal-reward theorem that is the long-run cost rate. With ``length=1`` it is a mean total, or a one-cycle
+    criterion. The means, the first-order condition and the optimum are all derived from the two expressions.
+
+    Parameters
+    ----------
+    cost, length : SymPy expression or number
+        Written in draws (see `draw`) and the decisions: the time `T`, the whole number `N`, or both. Any other symbol
+        is a parameter.
+    values : mapping, optional
+        A number or an array for each parameter, by symbol or by name. Without one, the results are formulas.
+
+    Raises
+    ------
+    InputError
+        If the model has no decision, its length can be negative, a mean is infinite, or a number is asked for while a
+        symbol has no value. Also if a mean is beyond the rules; the message names the term, and `simulate` still works.
+
+    Examples
+    --------
+    Replacement at failure, at age T or at the end of a job, whichever is first:
+
+    >>> import symrep as sr
+    >>> from sympy import Min, Piecewise
+    >>> X, Y, T = sr.draw(sr.Weibull(shape=2.5, scale=10)), sr.draw(sr.Exponential(rate=0.1)), sr.T
+    >>> policy = sr.Cycle(cost=Piecewise((5, X < Min(T, Y)), (1, T < Y), (0.8, True)), length=Min(X, T, Y))
+    >>> round(policy.optimum().time, 8)
+    5.30267353
+
+    References
+    ----------
+    Ross, *Applied Probability Models with Optimization Applications*, for the renewal-reward theorem.
+    """
+
+    _label = "stated cycle"
+    _time_label = "planned time T"
+
+    def __init__(self, *, cost: Value, length: Value, values: Mapping[Any, Value] | None = None) -> None:
+        self.cost, self.length = _read(cost, "cost"), _read(length, "length")
+        self._model = model = Model(self.cost, self.length)
+        if not model.decisions:
+            raise InputError("neither cost nor length depends on a decision; write the planned time as sr.T, or sr.N")
+        self._given = _read_values(values or {}, list(model.own))
+        self._values = {own: self._given.get(symbol, Quantity.of(symbol)) for symbol, own in model.own.items()}
+        names = [symbol.name for symbol in model.own]
+        letters = {
+            model.laws.source_of(r).number: letter for r, letter in reversed(letters_of(model).items()) if _is_alike(r)
+        }
+        for source in model.laws.sources:
+            self._values |= source.values
+            is_bare = len(model.laws.sources) == 1 and not set(names) & set(source.names)
+            names += [
+                name if is_bare else f"{letters.get(source.number, source.number)}.{name}" for name in source.names
+            ]
+        self._names, self._is_generic = tuple(names), model.is_generic
+        common_shape(list(self._values.values()), self._names)
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        given = (
+            {"values": {symbol: quantity.plain() for symbol, quantity in self._given.items()}} if self._given else {}
+        )
+        return MappingProxyType({"cost": self.cost, "length": self.length, **given})
+
+    @cached_property
+    def _problem(self) -> Problem:  # type: ignore[override]
+        problem = self._model.problem
+        if not self._is_symbolic():
+            self._require_finite_means()
+        return problem
+
+    def _require_finite_means(self) -> None:
+        model = self._model
+        decided = {T: evaluate(model.start, self._values), N: 2}
+        for word, mean in zip(("cost", "length"), model.means, strict=True):
+            try:
+                value = evaluate(model.concrete(mean.formula), self._values | decided)
+            except PrecisionError:
+                raise InputError(f"the mean {word} of a cycle is infinite, or its integral does not settle") from None
+            if np.any(np.isinf(value)):
+                raise InputError(f"the mean {word} of a cycle is infinite; it must be finite")
+            if word == "length" and np.any(value < 0):
+                raise InputError("the mean length of a cycle is negative; a length must be zero or more")
+
+    @property
+    def mean_cost(self) -> Expr:
+        """The mean cost of a cycle, as an expression in the decisions."""
+        return self._formula(self._model.concrete(self._model.means[0].formula))
+
+    @property
+    def mean_length(self) -> Expr:
+        """The mean length of a cycle, as an expression in the decisions."""
+        return self._formula(self._model.concrete(self._model.means[1].formula))
+
+    def _symbolic_optimum(self) -> Optimum:
+        try:
+            return super()._symbolic_optimum()
+        except InputError:
+            self._numbers("this optimum has no closed form, so it")
+            raise
+
+    def _numbers(self, action: str, *, single: bool = True) -> list[Quantity]:
+        if stray := [name for name, q in zip(self._names, self._values.values(), strict=True) if q.doubles is None]:
+            raise InputError(f"{action} needs a number for the symbol {shown(stray[0])}; give one in `values`")
+        return super()._numbers(action, single=single)
+
+    def cost_rate(
+        self, time: Value = None, *, number: Value = None, digits: int | None = None, exact: bool = False
+    ) -> Any:
+        """The criterion at `time` and `number`, whichever the model has; `inf` means never."""
+        decisions = self._model.decisions
+        if decisions == (N,):
+            time, number = (number, time) if time is None else (time, number)
+        if time is None or (number is None) == (len(decisions) == 2):
+            wanted = " and ".join("a time" if decision == T else "a number" for decision in decisions)
+            raise InputError(f"this model's cost rate takes {wanted}")
+        policy = self if number is None else self._at_number(STEPS.read(number, "number"))
+        return FormulaPolicy.cost_rate(policy, time, digits=digits)
+
+    def _at_number(self, number: Quantity) -> FormulaPolicy:
+        """The choice of a time alone, for a given number."""
+        if number.doubles is not None and np.any(number.doubles == math.inf):
+            raise InputError("this needs a finite number, but N is infinite; state the model without N for its limit")
+        return _AtNumber(self, number)
+
+    @cached_property
+    def _for_each_number(self) -> Problem:
+        return replace(self._problem, number=None)
+
+    def _at_best_number(self, action: str) -> FormulaPolicy:
+        self._numbers(action, single=False)
+        return self._at_number(Quantity.of(self.optimum().number))
+
+    def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
+        """The derivatives of the best time and its cost rate in each parameter. The best number does not move."""
+        if len(self._model.decisions) < 2:
+            return super().sensitivities(digits=digits)
+        found = self._at_best_number("a sensitivity").sensitivities(digits=digits)
+        return Sensitivities(*({name: column[name] for name in self._names} for column in vars(found).values()))
+
+    def near_optimal(self, within: Value = 0.05) -> TimeRange:
+        """The unbroken range of times that cost at most the share `within` more than the best, at the best number."""
+        if len(self._model.decisions) < 2:
+            return super().near_optimal(within)
+        return self._at_best_number("a near-optimal range").near_optimal(within)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return super().plot(ax) if len(self._model.decisions) < 2 else self._at_best_number("a plot").plot(ax)
+
+    def derivation(self) -> Derivation:
+        steps, rate = general_steps(self._model), Function("C")(*self._model.decisions)
+        if not self._is_generic and self._model.laws.sources:
+            steps.append(
+                Step("The laws and the values given make these", equation(rate, self.cost_expr), self.condition)
+            )
+        if not self._is_symbolic() and not any(quantity.shape for quantity in self._values.values()):
+            best = self.optimum()
+            chosen = [(T, best.time, lambda v: Float(v, 6)), (N, best.number, Integer)]
+            results = [equation(s, oo if v == math.inf else kind(v)) for s, v, kind in chosen if v is not None]
+            steps.append(Step(best.reason, *results, equation(rate, Float(best.cost_rate, 6))))
+        return Derivation(self._label.capitalize(), tuple(steps))
+
+
+class _AtNumber(FormulaPolicy):
+    """A model in both decisions, with its number as one more parameter."""
+
+    _time_label = Cycle._time_label
+
+    def __init__(self, cycle: Cycle, number: Quantity) -> None:
+        self._problem, self._is_generic = cycle._for_each_number, cycle._is_generic
+        self._values, self._names = cycle._values | {N: number}, (*cycle._names, "number")
+        self._label = f"N = {number.plain()}"  # type: ignore[misc]
+        self._cycle = cycle
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        return self._cycle.parameters
+
+    def derivation(self) -> Derivation:
+        return self._cycle.derivation()
+
+
+def _is_alike(random: Draw | Path) -> bool:
+    return len(getattr(random.source, "lives", (None,))) == 1
+
+
+def _read(formula: Value, name: str) -> Expr:
+    """An expression with exact numbers, in which any symbols named T and N are the decisions."""
+    if isinstance(formula, Basic) and not isinstance(formula, Expr):
+        raise InputError(f"{name} is {shown(formula)}; it must be an expression. For a condition, use Piecewise")
+    if not isinstance(formula, Expr):
+        quantity = Quantity.of(formula, name)
+        if quantity.shape:
+            raise InputError(f"{name} is an array; write a symbol for it, and give the array in `values`")
+        formula = quantity.expression()
+    decisions = {s: own for s in formula.free_symbols for own in (T, N) if s.name == own.name and not s.is_Dummy}
+    formula = with_values(formula.xreplace(decisions), {})
+    if x in formula.free_symbols:
+        raise InputError(f"{name} has the stray symbol x, which is a law's age; a random age is written sr.draw(life)")
+    if formula.xreplace(dict.fromkeys(formula.atoms(OnPath), T)).has(Path):
+        raise InputError(f"{name} has a bare path; read it with .count(t), .time(n) or .next_after(t)")
+    if formula.has(sympy.I, sympy.zoo, sympy.nan) or formula.is_infinite:
+        raise InputError(f"{name} is {shown(formula)}; it must be real and finite")
+    if any(type(symbol).__name__ == "RandomSymbol" for symbol in sympy.preorder_traversal(formula)):
+        raise InputError(f"{name} has a sympy.stats variable; write sr.draw(variable) for it")
+    return formula
+
+
+def _read_values(values: Mapping[Any, Value], symbols: list[Symbol]) -> dict[Symbol, Quantity]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"values is {shown(values)}; it must map each symbol, or its name, to a value")
+    found = {}
+    for key, value in values.items():
+        if len(matches := [symbol for symbol in symbols if key in (symbol, symbol.name)]) != 1:
+            known = ", ".join(shown(symbol.name) for symbol in symbols) or "none"
+            raise InputError(f"{shown(key)} in values is not one parameter of this model; it has {known}")
+        found[matches[0]] = _domain_of(matches[0]).read(value, matches[0].name)
+    return found
+
+
+def _domain_of(symbol: Symbol) -> Domain:
+    """The values that a symbol's declaration allows, on which the derivation may have relied."""
+    if symbol.is_integer:
+        return whole_numbers(1 if symbol.is_positive else 0)
+    if symbol.is_nonpositive:
+        return Domain("negative, as its symbol is declared", high=0)
+    return POSITIVE if symbol.is_positive else NONNEGATIVE if symbol.is_nonnegative else REAL

@@ -1,0 +1,220 @@
+"""The mean of a random expression: each term's draws are integrated out one at a time, in the simplest order."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, ceiling, floor, oo
+
+from symrep.cycles.models.closing import over_prior, poisson_sum, recentred
+from symrep.cycles.models.draws import Arrival, Draw, NextAfter, OnPath
+from symrep.cycles.models.events import All, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
+from symrep.cycles.models.laws import Laws
+from symrep.cycles.models.margins import with_letters
+from symrep.cycles.models.terms import Splitter, Term
+from symrep.numerics.compile.switches import zero_of
+from symrep.symbolic.symbols import N, T
+
+INDEPENDENCE = "The draws are independent, so their chances multiply."
+CONDITIONING = "Where one draw bounds another, its value is fixed, and the result is averaged over its density."
+PRIOR = "A law's random parameter is averaged over its prior."
+_VARIABLES = (Draw, Arrival, NextAfter, Instant, Index)
+
+
+class Mean(NamedTuple):
+    """A mean in the functions of `chances`, and the sentences of the rules that gave it."""
+
+    formula: Expr
+    rules: tuple[str, ...]
+
+
+class _Range(NamedTuple):
+    """Between which values a variable lies, where the other `gaps` hold."""
+
+    low: Expr
+    high: Expr
+    gaps: frozenset[Gap]
+
+
+def mean_of(expression: Expr, laws: Laws) -> Mean:
+    """The mean of an expression in draws, `T` and `N`."""
+    splitter = Splitter(laws)
+    averager = _Averager(laws, splitter.rules)
+    total = S.Zero
+    for term in splitter.terms(expression):
+        if (mean := averager.mean(term)) is None:
+            shown = term.weight * Piecewise((1, sympy.And(*(each.relation for each in term.gaps))), (0, True))
+            raise BeyondRules(shown, averager.obstacle)
+        total += mean
+    return Mean(with_letters(_joined_cases(total), hidden=True), tuple(splitter.rules))
+
+
+def _joined_cases(total: Expr) -> Expr:
+    """Terms that differ only in their factor and in the stretch of T on which they count, as one."""
+    factors: dict[Expr, Expr] = {}
+    plain = S.Zero
+    for term in Add.make_args(total):
+        if any(isinstance(factor, Piecewise) for factor in Mul.make_args(term)):
+            shape = Mul(*(factor for factor in Mul.make_args(term) if factor.has(T, N) and not factor.is_Piecewise))
+            factors[shape] = factors.get(shape, 0) + term / shape
+        else:
+            plain += term
+    return plain + Add(*(shape * _folded(factor) for shape, factor in factors.items()))
+
+
+def _folded(cases: Expr) -> Expr:
+    """The last case needs no condition if the others leave nothing else."""
+    folded = sympy.piecewise_fold(cases) if len(cases.atoms(Piecewise)) < 4 else cases
+    if folded.is_Piecewise and len(folded.args) > 2 and folded.args[-1].expr == 0:
+        *others, last, _ = folded.args
+        if not events(All(*(sympy.Not(pair.cond, evaluate=False) for pair in (*others, last)))):
+            return Piecewise(*others, (last.expr, True))
+    return folded
+
+
+def _complexity(formula: Expr) -> tuple[int, int, int]:
+    """The depth of its integrals and sums, their number, and its size."""
+
+    def depth(part: Expr) -> int:
+        own = len(part.limits) if isinstance(part, Integral | Sum) else 0
+        return own + max(map(depth, part.args), default=0)
+
+    return depth(formula), len(formula.atoms(Integral, Sum)), sum(1 for _ in sympy.preorder_traversal(formula))
+
+
+class _Averager:
+    def __init__(self, laws: Laws, rules: dict[str, None]) -> None:
+        self.laws, self.rules = laws, rules
+        self.obstacle = "no draw in it can be solved for, since its conditions are not monotone in any of them"
+        self.mean = cache(self._mean)
+
+    def _variables(self, term: Term) -> list[Expr]:
+        whole = sympy.Tuple(term.weight, *(each.value for each in term.gaps))
+        found = {part for part in whole.atoms(*_VARIABLES) if part.free_symbols <= whole.free_symbols}
+        found |= {prior for part in found for prior in self.laws.priors(part)}
+        return list(sympy.ordered(found))
+
+    def _mean(self, term: Term) -> Expr | None:
+        """None if no order of integration works."""
+        truths = [each.truth for each in term.gaps]
+        if False in truths or any(each.opposite in term.gaps for each in term.gaps) or term.weight == 0:
+            return S.Zero
+        term = term._replace(gaps=frozenset(each for each in term.gaps if not each.truth))
+        if not (variables := self._variables(term)):
+            holds = sympy.And(*(each.relation for each in term.gaps))
+            return term.weight * Piecewise((1, holds), (0, True))
+        paths = [variable.path for variable in variables if isinstance(variable, OnPath)]
+        if len(set(paths)) < len(paths):
+            self.obstacle = "it reads two events of one path, which depend on each other"
+            return None
+        if sum(isinstance(variable, Draw | OnPath) for variable in variables) > 1:
+            self.rules[INDEPENDENCE] = None
+        ready = [v for v in variables if not any(self._rests_on(other, v) for other in variables if other != v)]
+        # A draw that only has to exceed, or stay below, one value gives its chance at once. No order can beat that.
+        for variable in sorted(ready, key=lambda variable: isinstance(variable, Draw)):
+            is_simple = sum(each.value.has(variable) for each in term.gaps) == 1 and not term.weight.has(variable)
+            goes_first = isinstance(variable, OnPath) or (isinstance(variable, Draw) and len(term.gaps) > 1)
+            if is_simple and goes_first and (mean := self._without(variable, term)) is not None:
+                return mean
+        means = (self._without(variable, term) for variable in reversed(ready))
+        return min((mean for mean in means if mean is not None), key=_complexity, default=None)
+
+    def _rests_on(self, variable: Expr, other: Expr) -> bool:
+        return other in self.laws.priors(variable) or (isinstance(variable, OnPath) and variable.args[1].has(other))
+
+    def _without(self, variable: Expr, term: Term) -> Expr | None:
+        """The mean of the term, with `variable` integrated out first."""
+        if (ranges := self._ranges(variable, term.gaps)) is None:
+            return None
+        total = S.Zero
+        for low, high, gaps in ranges:
+            if (mean := self.mean(Term(self._over(variable, term.weight, low, high), gaps))) is None:
+                return None
+            total += mean
+        return total
+
+    def _ranges(self, variable: Expr, gaps: frozenset[Gap]) -> list[_Range] | None:
+        lows, highs, others = [], [], frozenset(each for each in gaps if not each.value.has(variable))
+        for each in sorted(gaps - others, key=lambda each: sympy.default_sort_key(each.value)):
+            if (found := _bound(each.value, variable)) is None:
+                return None
+            bound, is_low = found
+            if isinstance(variable, Index):
+                if is_continuous(bound):
+                    return None
+                last_out = (ceiling(bound) - 1 if each.closed else floor(bound)) if is_low else None
+                bound = last_out + 1 if is_low else floor(bound) if each.closed else ceiling(bound) - 1
+            (lows if is_low else highs).append(bound)
+        if isinstance(variable, Index):
+            least = [S.One] if variable.is_positive else [S.Zero] if variable.is_nonnegative else []
+            low, high = Max(-oo, *least, *lows), Min(oo, *highs)
+            return [_Range(low, high, others | {gap(high - low + 1)} if (high - low).is_finite else others)]
+        ranges = []
+        candidates = _extremes([self.laws.least(variable), *lows], 1), _extremes(highs or [oo], -1)
+        for (low, low_wins), (high, high_wins) in product(*candidates):
+            ordered = frozenset() if high is oo else {gap(high - low)}
+            if high is not oo and not self._variables(Term(high - low, frozenset())) and gap(high - low).truth is None:
+                high, ordered = Max(low, high), frozenset()
+            ranges.append(_Range(low, high, others | low_wins | high_wins | ordered))
+        return ranges
+
+    def _over(self, variable: Expr, weight: Expr, low: Expr, high: Expr) -> Expr:
+        """The weight, integrated or summed over one variable with its chances."""
+        factor, varying = weight.as_independent(variable, as_Add=False)
+        if isinstance(variable, Index):
+            return factor * _summed(varying, variable, low, high)
+        point = Dummy("t", positive=True)
+        body = varying.xreplace({variable: point})
+        if isinstance(variable, Instant):
+            return factor * (high - low if body == 1 else recentred(body, point, low, high))
+        law, is_whole = self.laws.distribution(variable), high is oo and low == self.laws.least(variable)
+        if body == 1:
+            if low == self.laws.least(variable):
+                return factor * (1 if high is oo else law.fails(high))
+            return factor * (law.lasts(low) - (0 if high is oo else law.lasts(high)))
+        if is_whole and body == point:
+            return factor * law.mean()
+        if is_whole and self.laws.is_prior(variable):
+            self.rules[PRIOR] = None
+            if (closed := over_prior(body, self.laws.concrete(law.density(point)), point)) is not None:
+                return factor * closed
+        else:
+            self.rules[CONDITIONING] = None
+        return factor * Integral(body * law.density(point), (point, low, high))
+
+
+def _summed(body: Expr, index: Index, low: Expr, high: Expr) -> Expr:
+    if not body.has(index):
+        return body * (high - low + 1)
+    plain = Dummy("j", **index.assumptions0)
+    body = body.xreplace({index: plain})
+    closed = poisson_sum(body, plain, low, high)
+    return Sum(body, (plain, low, high)) if closed is None else closed
+
+
+def _bound(value: Expr, variable: Expr) -> tuple[Expr, bool] | None:
+    """Where a gap that is monotone in `variable` closes, and whether that bounds it from below."""
+    stand_in = Dummy(**({"real": True} if isinstance(variable, Index) else {"positive": True}))
+    line = sympy.collect(value.xreplace({variable: stand_in}), stand_in)
+    rate = line.diff(stand_in)
+    if not (rate.is_positive or rate.is_negative):
+        return None
+    if not rate.has(stand_in):
+        return sympy.expand_mul(-line.xreplace({stand_in: 0}) / rate), bool(rate.is_positive)
+    # Only a gap that surely closes somewhere has its zero for a bound.
+    zero = zero_of(line, stand_in)
+    return None if zero is None or not zero.is_real else (zero, bool(rate.is_positive))
+
+
+def _extremes(bounds: list[Expr], direction: int) -> Iterator[tuple[Expr, frozenset[Gap]]]:
+    """Each bound that can be the tightest, with the gaps that make it so. Those that are not random join in one."""
+    kept: list[Expr] = []
+    for bound in reversed(bounds):
+        if not any(bound == other or gap(direction * (other - bound), closed=True).truth for other in kept):
+            kept = [other for other in kept if not gap(direction * (bound - other), closed=True).truth] + [bound]
+    if fixed := [bound for bound in kept if not is_continuous(bound)]:
+        kept = [bound for bound in kept if bound not in fixed] + [(Max if direction > 0 else Min)(*fixed)]
+    for bound in kept:
+        yield bound, frozenset(gap(direction * (bound - other)) for other in kept if other != bound)
