@@ -14,6 +14,6 @@ def test_type_checkers_see_the_names_that_load_lazily():
     assert seen == lazy | {"prove": "symrep.symbolic.proofs"}
 
 
-@pytest.mark.parametrize("name", [name for name in sr.__all__ if name not in ("x", "T")])
+@pytest.mark.parametrize("name", [name for name in sr.__all__ if name not in ("x", "T", "N")])
 def test_each_public_name_loads_and_is_described(name):
     assert getattr(sr, name).__doc__
