@@ -158,8 +158,8 @@ class _Lasting(_Twin):
 
 
 @cache
-def _twin_class(kind: type, original: type) -> type:
-    return type(original)(original.__name__, (kind, original), {"textbook": original, "__slots__": ()})  # type: ignore
+def _twin_class(kind: Any, original: Any) -> Any:
+    return type(original)(original.__name__, (kind, original), {"textbook": original, "__slots__": ()})
 
 
 def _copy(node: Any, kind: Any, arguments: Sequence[Basic] | None = None) -> Any:
