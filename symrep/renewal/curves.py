@@ -164,6 +164,8 @@ class LawCurves:
             values, errors = self._with_error(name, ages, unknown=np.nan)
             if table := tail_table(ages, values, errors, exact, name == "pdf"):
                 self._tails[name].append(table)
+                if name == "cdf" and exact(np.asarray(table.start)) < 0.5:  # The survival has lost the same failures.
+                    self._tails["sf"].append(table._replace(is_complement=True))
 
     def _mend_body(self, edges: Any) -> bool:
         """Mend each run of cells in which the density is noisy, and say whether there was one."""
@@ -223,7 +225,11 @@ class LawCurves:
         smooth = is_smooth(values * ages, low, high, np.median(errors * ages, axis=1))
         ages, weights = gauss_rule(low, high)
         mass = np.sum(self.plain("pdf", ages) * weights, axis=1)
-        before, after = self.plain("sf", np.stack([low, high]))
+        ends = np.stack([low, high])
+        before, after = survivals = self.plain("sf", ends)
+        if (misses := smooth & ~(abs(before - after - mass) < 1e-11)).any():  # The survival may be the one at fault.
+            doubtful = misses & ~(self._with_error("sf", ends, unknown=np.nan)[1] < 1e-12)
+            survivals[doubtful] = self.checked("sf", ends[doubtful]) if doubtful.any() else ()
         return smooth & (abs(before - after - mass) < 1e-11), np.stack([mass, before - after], axis=1)
 
     @cached_property

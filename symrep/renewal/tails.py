@@ -22,13 +22,15 @@ class TailTable(NamedTuple):
     edges: Any
     coefficients: Any
     stop: float = np.inf
+    is_complement: bool = False
 
     def mend(self, ages: Any, values: Any, errors: Any = None) -> None:
         """Overwrite the `values` at the `ages` in the tail, and clear their `errors`."""
         inside = (self.way * (ages - self.start) > 0) & (ages <= self.stop)
         some = ages[inside]
         found = np.exp(polynomial_at(self.edges, self.coefficients, some[:, None])[:, 0])
-        values[inside] = np.where((some < self.edges[0]) | (some > self.edges[-1]), 0, found)
+        found = np.where((some < self.edges[0]) | (some > self.edges[-1]), 0, found)
+        values[inside] = 1 - found if self.is_complement else found
         if errors is not None:
             errors[inside] = 0
 

@@ -166,7 +166,7 @@ def test_bounds_that_are_exactly_zero():
     assert_allclose(pareto.bounds([0.3, 1, 4])["age_removals"].value, [0, 0, 4 / (1.5 - 1 / 32) - 1], rtol=1e-10)
 
 
-@pytest.mark.parametrize("survival", ["1 - (1 - exp(-(x/91.023)**4.69))**0.146", "1 - erf(x**6)**0.1"])
+@pytest.mark.parametrize("survival", ["1 - (1 - exp(-(x/91.023)**4.69))**0.146", "1 - erf(x**20)**0.015"])
 def test_a_law_whose_inner_power_underflows_long_before_its_density(survival):
     life = sr.Lifetime.from_survival(survival)
     process, time = sr.RenewalProcess(life), life.quantile(0.7)
