@@ -39,7 +39,8 @@ class BlockReplacement(LifetimePolicy):
 
     def __init__(self, life: Lifetime, *, preventive_cost: Value, failure_cost: Value) -> None:
         super().__init__(life, two_costs(preventive_cost, failure_cost))
-        self.renewal, self._problem = RenewalProcess(self.life), problem_for(Horizon.of(self.life))
+        self.renewal = RenewalProcess(self.life)
+        self._problem = problem_for(Horizon.of(self.life))  # type: ignore[arg-type]  # A class is hashable.
 
     def _simplified(self, formula: Any) -> Any:
         return formula if any(quantity.shape for quantity in self.life.values.values()) else with_closed_forms(formula)
