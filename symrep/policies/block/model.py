@@ -97,7 +97,7 @@ def _for_any_law() -> Problem:
 
 @lru_cache(maxsize=256)
 def problem_for(horizon: type[Horizon]) -> Problem:
-    """The problem of every lifetime with the law of this subclass of `Horizon`. It has no last time, even if the law has."""
+    """The problem for the law of this subclass of `Horizon`. It has no last time, even if the law has."""
     (life,), (law,), general = horizon.lives, horizon.laws, _for_any_law()
     gain, cost = with_renewals(RATIO.gain, life), with_renewals(RATIO.cost, life)
     never, symbols = NEVER if law.is_generic else for_law(NEVER, law), (c_p, c_f, *law.symbols)
