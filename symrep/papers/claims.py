@@ -9,6 +9,7 @@ from typing import Any
 
 from symrep.errors import InputError, shown
 from symrep.papers.findings import Finding
+from symrep.papers.textbook import vetted
 
 PACKAGE = "symrep.papers"
 Check = Callable[[Any], Finding]
@@ -26,6 +27,12 @@ class Claim:
     """For a misprint or a refutation: the printed form as it should have been."""
     perturbed: Callable[[Any], Mapping[str, Any]] | None = None
     """Takes the true form and names false variants of it, where the automatic ones will not do."""
+    textbook_only: bool = False
+
+    def judged(self, form: Any) -> Finding:
+        """What the check makes of a form, once its citations are vetted."""
+        finding = self.check(form)
+        return vetted(finding) if self.textbook_only else finding
 
 
 @dataclass
@@ -36,6 +43,8 @@ class Paper:
     author: str
     title: str
     claims: dict[str, Claim] = field(default_factory=dict)
+    textbook_only: bool = False
+    """Whether a proof may cite only the results in `symrep.papers.textbook`."""
 
     def claim(
         self,
@@ -51,7 +60,7 @@ class Paper:
             raise InputError(f"the claim {shown(name)} needs a name like eq-2.1 and a function for its printed form")
 
         def declare(check: Check) -> Check:
-            claim = Claim(f"{self.id}/{name}", statement, printed, check, corrected, perturbed)
+            claim = Claim(f"{self.id}/{name}", statement, printed, check, corrected, perturbed, self.textbook_only)
             if self.claims.setdefault(claim.id, claim) is not claim:
                 raise InputError(f"the claim {claim.id} is declared twice")
             return check

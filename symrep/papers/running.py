@@ -41,7 +41,7 @@ def _entry(claim_id: str, package: str, finding: Finding, pictures: tuple[bytes,
 def _run(claim_id: str, package: str, draw: bool) -> Entry:
     claim = load(claim_id.partition("/")[0], package).claims[claim_id]
     try:
-        finding = claim.check(printed := claim.printed())
+        finding = claim.judged(printed := claim.printed())
         if not isinstance(finding, Finding) or finding.verdict not in VERDICTS:
             raise TypeError("a check must return a finding")
         entry = _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
