@@ -10,7 +10,7 @@ from sympy import Expr, Symbol, ordered
 
 from symrep.npi.pieces import alpha_solution, first_failure, stabilised
 from symrep.npi.predictive import n
-from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits
 from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.compile.program import Arithmetic, Program
 from symrep.numerics.evaluate import compiled, evaluate
@@ -58,7 +58,7 @@ class _Objects(Calculator):
 class InArithmetic(_Objects):
     """Object arrays of many-digit numbers or of intervals. The inputs are ints, Fractions and SymPy constants."""
 
-    def __init__(self, arithmetic: Arithmetic) -> None:
+    def __init__(self, arithmetic: Arithmetic | Digits) -> None:
         self._arithmetic = arithmetic
 
     def _number(self, exact: Any) -> Any:

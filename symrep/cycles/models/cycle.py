@@ -13,7 +13,7 @@ from sympy import Basic, Expr, Float, Function, Integer, Symbol, oo
 
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.models.draws import Draw, OnPath, Path
-from symrep.cycles.models.model import Model
+from symrep.cycles.models.model import CycleModel
 from symrep.cycles.models.steps import general_steps, letters_of
 from symrep.cycles.near_optimal import TimeRange
 from symrep.cycles.policy import STEPS, Optimum
@@ -73,7 +73,7 @@ class Cycle(FormulaPolicy):
 
     def __init__(self, *, cost: Value, length: Value, values: Mapping[Any, Value] | None = None) -> None:
         self.cost, self.length = _read(cost, "cost"), _read(length, "length")
-        self._model = model = Model(self.cost, self.length)
+        self._model = model = CycleModel(self.cost, self.length)
         if not model.decisions:
             raise InputError("neither cost nor length depends on a decision; write the planned time as sr.T, or sr.N")
         self._given = _read_values(values or {}, list(model.own))

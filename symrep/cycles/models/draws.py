@@ -45,7 +45,7 @@ class Path(_Random):
 
     def count(self, time: Value) -> Expr:
         """The number of events up to `time`."""
-        return Count(self, _argument(time, "time"))
+        return PathCount(self, _argument(time, "time"))
 
     def time(self, number: Value) -> Expr:
         """The time of the event with this `number`, counted from 1. That of number 0 is zero."""
@@ -88,13 +88,13 @@ class OnPath(Function):  # type: ignore[misc]
         return text if exp is None else f"{text}^{{{exp}}}"
 
 
-class Count(OnPath):
+class PathCount(OnPath):
     method = "count"
     is_integer = True
 
     @classmethod
     def eval(cls, path: Path, time: Expr) -> Expr | None:
-        if isinstance(time, OnPath) and time.path == path and not isinstance(time, Count):
+        if isinstance(time, OnPath) and time.path == path and not isinstance(time, PathCount):
             return time.args[1] if isinstance(time, Arrival) else cls(path, time.args[1]) + 1
         return time if time in (0, oo) else None
 
@@ -104,7 +104,7 @@ class Arrival(OnPath):
 
     @classmethod
     def eval(cls, path: Path, number: Expr) -> Expr | None:
-        if isinstance(number - 1, Count) and (number - 1).path == path:
+        if isinstance(number - 1, PathCount) and (number - 1).path == path:
             return NextAfter(path, (number - 1).args[1])
         return number if number in (0, oo) else None
 

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Basic, Dummy, Expr, Max, Min, Piecewise, S, ceiling, floor
 
-from symrep.cycles.models.draws import Arrival, Count, Draw, NextAfter, Path
+from symrep.cycles.models.draws import Arrival, Draw, NextAfter, Path, PathCount
 from symrep.errors import InputError, shown
 from symrep.numerics.compile.switches import as_cases
 
 _MOST_ORDERED, _MOST_COMPARISONS = 6, 10
-STEPPED = (ceiling, floor, Count)
+STEPPED = (ceiling, floor, PathCount)
 CORNERED = (Piecewise, Min, Max, sympy.Abs, sympy.Heaviside, sympy.sign)
 
 
@@ -113,20 +113,20 @@ def branches(node: Expr) -> Iterator[tuple[Expr, Basic]]:
             order = sympy.Lt if isinstance(node, Min) else sympy.Gt
             wins = [order(value, other, evaluate=False) for other in node.args[:i]]
             holds = [sympy.Not(order(other, value, evaluate=False), evaluate=False) for other in node.args[i + 1 :]]
-            yield value, All(*wins, *holds)
+            yield value, AllOf(*wins, *holds)
         return
     if not isinstance(node, Piecewise):
         stand_in = Dummy(real=True)
         node = as_cases(node.func(stand_in, *node.args[1:]), stand_in).xreplace({stand_in: node.args[0]})
     earlier: list[Basic] = []
     for value, condition in node.args if isinstance(node, Piecewise) else [(node, sympy.true)]:
-        yield value, All(*earlier, condition)
+        yield value, AllOf(*earlier, condition)
         earlier.append(sympy.Not(condition, evaluate=False))
     if isinstance(node, Piecewise) and node.args[-1].cond is not sympy.true:
-        yield S.NaN, All(*earlier)
+        yield S.NaN, AllOf(*earlier)
 
 
-class All(sympy.logic.boolalg.Boolean):  # type: ignore[misc]
+class AllOf(sympy.logic.boolalg.Boolean):  # type: ignore[misc]
     """All of its arguments hold. Unlike `And`, it leaves them as they are."""
 
 
@@ -146,7 +146,7 @@ def _negated(formula: _Formula | Gap) -> _Formula | Gap:
 def _read(condition: Basic) -> _Formula | Gap:
     if condition in (sympy.true, sympy.false):
         return _Formula(condition is sympy.true, ())
-    if isinstance(condition, All | sympy.And | sympy.Or):
+    if isinstance(condition, AllOf | sympy.And | sympy.Or):
         return _Formula(not isinstance(condition, sympy.Or), tuple(map(_read, condition.args)))
     if isinstance(condition, sympy.Not):
         return _negated(_read(condition.args[0]))

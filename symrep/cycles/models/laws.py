@@ -48,7 +48,7 @@ class Distribution(NamedTuple):
     mean: Callable[[], Expr]
 
 
-class Source:
+class DrawSource:
     """One lifetime of the model. `own` maps the user's symbols to their stand-ins."""
 
     def __init__(self, life: Lifetime, number: int, own: Mapping[Symbol, Symbol], *, renews: bool) -> None:
@@ -142,11 +142,11 @@ class Laws:
         lives = {id(life): life for random in randoms for life in lives_of(random)}
         renewing = {id(life) for r in randoms if isinstance(r.source, RenewalProcess) for life in lives_of(r)}
         self._sources = {
-            key: Source(life, i, own, renews=key in renewing) for i, (key, life) in enumerate(lives.items())
+            key: DrawSource(life, i, own, renews=key in renewing) for i, (key, life) in enumerate(lives.items())
         }
         self.sources = list(self._sources.values())
 
-    def source_of(self, random: Draw | Path) -> Source:
+    def source_of(self, random: Draw | Path) -> DrawSource:
         lives = lives_of(random)
         if len(lives) > 1:
             raise BeyondRules(random, "the units of its process have unlike laws")

@@ -10,10 +10,10 @@ from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, 
 
 from symrep.cycles.models.closing import over_prior, poisson_sum, recentred
 from symrep.cycles.models.draws import Arrival, Draw, NextAfter, OnPath
-from symrep.cycles.models.events import All, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
+from symrep.cycles.models.events import AllOf, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
 from symrep.cycles.models.laws import Laws
 from symrep.cycles.models.margins import with_letters
-from symrep.cycles.models.terms import Splitter, Term
+from symrep.cycles.models.terms import MeanTerm, Splitter
 from symrep.numerics.compile.switches import zero_of
 from symrep.symbolic.symbols import N, T
 
@@ -69,7 +69,7 @@ def _folded(cases: Expr) -> Expr:
     folded = sympy.piecewise_fold(cases) if len(cases.atoms(Piecewise)) < 4 else cases
     if folded.is_Piecewise and len(folded.args) > 2 and folded.args[-1].expr == 0:
         *others, last, _ = folded.args
-        if not events(All(*(sympy.Not(pair.cond, evaluate=False) for pair in (*others, last)))):
+        if not events(AllOf(*(sympy.Not(pair.cond, evaluate=False) for pair in (*others, last)))):
             return Piecewise(*others, (last.expr, True))
     return folded
 
@@ -90,13 +90,13 @@ class _Averager:
         self.obstacle = "no draw in it can be solved for, since its conditions are not monotone in any of them"
         self.mean = cache(self._mean)
 
-    def _variables(self, term: Term) -> list[Expr]:
+    def _variables(self, term: MeanTerm) -> list[Expr]:
         whole = sympy.Tuple(term.weight, *(each.value for each in term.gaps))
         found = {part for part in whole.atoms(*_VARIABLES) if part.free_symbols <= whole.free_symbols}
         found |= {prior for part in found for prior in self.laws.priors(part)}
         return list(sympy.ordered(found))
 
-    def _mean(self, term: Term) -> Expr | None:
+    def _mean(self, term: MeanTerm) -> Expr | None:
         """None if no order of integration works."""
         truths = [each.truth for each in term.gaps]
         if False in truths or any(each.opposite in term.gaps for each in term.gaps) or term.weight == 0:
@@ -124,13 +124,13 @@ class _Averager:
     def _rests_on(self, variable: Expr, other: Expr) -> bool:
         return other in self.laws.priors(variable) or (isinstance(variable, OnPath) and variable.args[1].has(other))
 
-    def _without(self, variable: Expr, term: Term) -> Expr | None:
+    def _without(self, variable: Expr, term: MeanTerm) -> Expr | None:
         """The mean of the term, with `variable` integrated out first."""
         if (ranges := self._ranges(variable, term.gaps)) is None:
             return None
         total = S.Zero
         for low, high, gaps in ranges:
-            if (mean := self.mean(Term(self._over(variable, term.weight, low, high), gaps))) is None:
+            if (mean := self.mean(MeanTerm(self._over(variable, term.weight, low, high), gaps))) is None:
                 return None
             total += mean
         return total
@@ -155,7 +155,11 @@ class _Averager:
         candidates = _extremes([self.laws.least(variable), *lows], 1), _extremes(highs or [oo], -1)
         for (low, low_wins), (high, high_wins) in product(*candidates):
             ordered = frozenset() if high is oo else {gap(high - low)}
-            if high is not oo and not self._variables(Term(high - low, frozenset())) and gap(high - low).truth is None:
+            if (
+                high is not oo
+                and not self._variables(MeanTerm(high - low, frozenset()))
+                and gap(high - low).truth is None
+            ):
                 high, ordered = Max(low, high), frozenset()
             ranges.append(_Range(low, high, others | low_wins | high_wins | ordered))
         return ranges

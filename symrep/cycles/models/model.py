@@ -49,7 +49,7 @@ class _OfMeans(Ratio):
         return super().shapes(law) if self.marginal.varying.count_ops() < _MOST_TO_PROVE else ()
 
 
-class Model:
+class CycleModel:
     """`cost` and `length` are random. In all that is derived, the user's own symbols have stand-ins."""
 
     def __init__(self, cost: Expr, length: Expr) -> None:

@@ -8,7 +8,7 @@ from sympy import Basic, Function, Symbol, oo
 from symrep.cycles.models import chances as ch
 from symrep.cycles.models.draws import UNNAMED, Draw, Path
 from symrep.cycles.models.margins import with_letters
-from symrep.cycles.models.model import Model
+from symrep.cycles.models.model import CycleModel
 from symrep.renewal.process import RenewalProcess
 from symrep.symbolic.derivation import Step, equation
 from symrep.symbolic.symbols import N, T, x
@@ -16,7 +16,7 @@ from symrep.symbolic.symbols import N, T, x
 _LETTERS = {Draw: "XYZUVW", Path: "PRJK"}
 
 
-def letters_of(model: Model) -> dict[Draw | Path, Symbol]:
+def letters_of(model: CycleModel) -> dict[Draw | Path, Symbol]:
     """A distinct letter for each draw and path: its own name, if it was given one."""
     taken = {symbol.name for symbol in model.own} | {r.name for r in model.randoms if r.name != UNNAMED[type(r)]}
     letters = {}
@@ -29,7 +29,7 @@ def letters_of(model: Model) -> dict[Draw | Path, Symbol]:
     return letters
 
 
-def general_steps(model: Model) -> list[Step]:
+def general_steps(model: CycleModel) -> list[Step]:
     """From the random cycle to the first-order condition, before any law puts its formulas in."""
     names: dict[Basic, Basic] = {own: symbol for symbol, own in model.own.items()}
     letters = letters_of(model)
@@ -59,7 +59,7 @@ def general_steps(model: Model) -> list[Step]:
     return steps
 
 
-def _cast(model: Model, letters: dict[Draw | Path, Symbol]) -> Iterator[str | Basic]:
+def _cast(model: CycleModel, letters: dict[Draw | Path, Symbol]) -> Iterator[str | Basic]:
     for random, letter in letters.items():
         kind = "is a lifetime"
         if isinstance(random, Path):
@@ -75,7 +75,7 @@ def _legend(formulas: Basic) -> Iterator[str | Basic]:
             yield from (Symbol(kind.letter), f" is {meaning}", "; ")
 
 
-def _condition_words(model: Model, rate: Basic) -> tuple[str | Basic, ...]:
+def _condition_words(model: CycleModel, rate: Basic) -> tuple[str | Basic, ...]:
     has_marginal = model.margins.marginal is not None
     if T not in model.decisions:
         left = "its added cost per unit of added length is at least the criterion" if has_marginal else "this holds"

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import sympy
 from sympy import Basic, Dummy, Expr, Integral, Le, Lt, Max, Min, Mul, S, Sum, ceiling, floor, oo, true
 
-from symrep.cycles.models.draws import Arrival, Count, NextAfter, Path
+from symrep.cycles.models.draws import Arrival, NextAfter, Path, PathCount
 from symrep.cycles.models.events import (
     CORNERED,
     STEPPED,
-    All,
+    AllOf,
     BeyondRules,
     Gap,
     Index,
@@ -37,7 +37,7 @@ VALUES = "A random whole number is given each of its values in turn."
 _DEEPEST = 60
 
 
-class Term(NamedTuple):
+class MeanTerm(NamedTuple):
     weight: Expr
     gaps: frozenset[Gap]
 
@@ -46,8 +46,8 @@ def _less(first: Expr, second: Expr) -> Basic:
     return Lt(first, second, evaluate=False)
 
 
-def _within(low: Expr, index: Expr, high: Expr) -> All:
-    return All(*(Le(a, b, evaluate=False) for a, b in ((low, index), (index, high)) if oo not in (-a, b)))
+def _within(low: Expr, index: Expr, high: Expr) -> AllOf:
+    return AllOf(*(Le(a, b, evaluate=False) for a, b in ((low, index), (index, high)) if oo not in (-a, b)))
 
 
 class Splitter:
@@ -57,7 +57,7 @@ class Splitter:
         self.laws = laws
         self.rules: dict[str, None] = {}
 
-    def terms(self, weight: Expr, condition: Basic = true, depth: int = 0) -> Iterator[Term]:
+    def terms(self, weight: Expr, condition: Basic = true, depth: int = 0) -> Iterator[MeanTerm]:
         """Terms whose means add up to that of `weight` where `condition` holds."""
         if weight == 0:
             return
@@ -73,7 +73,7 @@ class Splitter:
                     raise InputError(
                         f"the model has no value where {shown(sympy.And(*(g.relation for g in found[0])))}"
                     )
-                yield from (Term(weight, gaps) for gaps in found)
+                yield from (MeanTerm(weight, gaps) for gaps in found)
                 return
         for part, when in parts:
             yield from self.terms(part, when, depth + 1)
@@ -89,11 +89,11 @@ class Splitter:
                 return [(rest * term, condition) for term in factor.args]
             if isinstance(factor, Sum | Integral) and is_random(factor):
                 body, inside = self._opened(factor)
-                return [(rest * body, All(condition, inside))]
+                return [(rest * body, AllOf(condition, inside))]
         for i, factor in enumerate(factors):
             rest = Mul(*factors[:i], *factors[i + 1 :])
-            if is_random(factor) and (parts := self._by_layers(factor, All(rest, condition))) is not None:
-                return [(rest * part, All(condition, when)) for part, when in parts]
+            if is_random(factor) and (parts := self._by_layers(factor, AllOf(rest, condition))) is not None:
+                return [(rest * part, AllOf(condition, when)) for part, when in parts]
         if (node := outermost(weight, (Sum, Integral, *CORNERED, *STEPPED))) is None:
             return None
         if isinstance(node, Sum | Integral):
@@ -101,7 +101,7 @@ class Splitter:
         if isinstance(node, STEPPED):
             return [self._given_value(node, weight, condition)]
         self.rules[CASES] = None
-        return [(weight.xreplace({node: value}), All(condition, when)) for value, when in branches(node)]
+        return [(weight.xreplace({node: value}), AllOf(condition, when)) for value, when in branches(node)]
 
     def _opened(self, node: Expr) -> tuple[Expr, Basic]:
         """The body of a sum or an integral, and the range of its variable."""
@@ -134,7 +134,7 @@ class Splitter:
         if factor == node and (node.is_integer or all(argument.is_integer for argument in node.args)):
             self.rules[STAIRS] = None
             index = Index("j", integer=True, nonnegative=True)
-            return [(S.One, All(_less(-S.One, index), _less(index, node)))]
+            return [(S.One, AllOf(_less(-S.One, index), _less(index, node)))]
         instant = Instant("t", positive=True)
         shape = factor.xreplace({node: instant})
         start = shape.xreplace({instant: S.Zero})
@@ -146,14 +146,14 @@ class Splitter:
 
     def _as_count(self, factor: Expr) -> Expr | None:
         """A count that is capped at a number is the count up to the event of that number."""
-        if isinstance(factor, Count):
+        if isinstance(factor, PathCount):
             return factor
-        if not isinstance(factor, Min) or len(counts := [a for a in factor.args if isinstance(a, Count)]) != 1:
+        if not isinstance(factor, Min) or len(counts := [a for a in factor.args if isinstance(a, PathCount)]) != 1:
             return None
         (count,), cap = counts, Min(*(argument for argument in factor.args if argument not in counts))
         if is_random(cap) or not (cap.is_integer and cap.is_nonnegative and self.laws.is_poisson(count.path)):
             return None
-        return Count(count.path, Min(count.args[1], Arrival(count.path, cap)))
+        return PathCount(count.path, Min(count.args[1], Arrival(count.path, cap)))
 
     def _by_intensity(self, count: Expr, others: Basic) -> list[tuple[Expr, Basic]] | None:
         path, time = count.args
@@ -170,15 +170,15 @@ class Splitter:
         self.rules[VALUES] = None
         if (inner := outermost(sympy.Tuple(*node.args), STEPPED)) is not None:
             node = inner
-        if not isinstance(node, Count):
+        if not isinstance(node, PathCount):
             (argument,) = node.args
             sign = "positive" if node.is_positive else "nonnegative" if argument.is_nonnegative else "real"
             index = Index("j", integer=True, **{sign: True})
             if isinstance(node, ceiling):
-                inside = All(_less(index - 1, argument), Le(argument, index, evaluate=False))
+                inside = AllOf(_less(index - 1, argument), Le(argument, index, evaluate=False))
             else:
-                inside = All(Le(index, argument, evaluate=False), _less(argument, index + 1))
-            return weight.xreplace({node: index}), All(_replaced(condition, {node: index}), inside)
+                inside = AllOf(Le(index, argument, evaluate=False), _less(argument, index + 1))
+            return weight.xreplace({node: index}), AllOf(_replaced(condition, {node: index}), inside)
         index, (path, time) = Index("j", integer=True, nonnegative=True), node.args
         weight, condition = weight.xreplace({node: index}), _by_count(_replaced(condition, {node: index}), node, index)
         if weight.has(path) or condition.has(path) or time.has(path):
