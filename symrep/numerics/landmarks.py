@@ -152,7 +152,8 @@ def _zeros(
     stages = np.broadcast_to(stages, (size, grid.size))[rows, places]
     cells = np.flatnonzero((np.diff(stages) != 0) & (np.diff(rows) == 0))
 
-    # One zero for each whole number that a cell passes, as far as a row's allowance goes.
+    # One zero for each whole number that a cell passes, as far as a row's allowance goes. The small ones come first.
+    cells = cells[np.lexsort((np.minimum(abs(stages[cells]), abs(stages[cells + 1])), rows[cells]))]
     most = MOST_REPEATS if finder.switch.repeats else _MOST_BREAKS if finder.switch.feature else _MOST_SCALES
     counts = np.minimum(abs(stages[cells + 1] - stages[cells]), most).astype(np.intp)
     before = np.cumsum(counts) - counts

@@ -14,7 +14,8 @@ _MOST_TO_EXPAND, _HIGHEST_DEGREE = 400, 12
 def recentred(body: Expr, variable: Symbol, low: Expr, high: Expr) -> Expr:
     """The integral of `body`, in the variable at which its laws are read, if that is the same shift in all."""
     ages = {part.args[-1] for part in body.atoms(OfLaw) if part.has(variable)}
-    if len(ages) == 1 and (age := ages.pop()) != variable and (rate := age.diff(variable)) in (1, -1):
+    age = ages.pop() if len(ages) == 1 else variable
+    if age != variable and age.free_symbols <= body.free_symbols and (rate := age.diff(variable)) in (1, -1):
         ends = [age.xreplace({variable: end}) for end in (low, high)][::rate]
         shifted = Dummy("t", positive=True)
         body, variable = body.xreplace({variable: rate * (shifted - age.xreplace({variable: 0}))}), shifted

@@ -151,7 +151,7 @@ class Cycle(FormulaPolicy):
             wanted = " and ".join("a time" if decision == T else "a number" for decision in decisions)
             raise InputError(f"this model's cost rate takes {wanted}")
         policy = self if number is None else self._at_number(STEPS.read(number, "number"))
-        return FormulaPolicy.cost_rate(policy, time, digits=digits)
+        return FormulaPolicy.cost_rate(policy, time, digits=digits, exact=exact)
 
     def _at_number(self, number: Quantity) -> FormulaPolicy:
         """The choice of a time alone, for a given number."""

@@ -2,10 +2,12 @@
 
 from typing import Any, ClassVar, Self
 
-from sympy import Basic, Dummy, Expr, Function, S, oo
+from sympy import Add, Basic, Dummy, Expr, Function, S, Tuple, oo
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
+from symrep.lifetimes.families.gamma import Gamma
+from symrep.lifetimes.families.weibull import Exponential
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Quantity, Value
 from symrep.renewal.process import RenewalProcess
@@ -57,6 +59,10 @@ class Path(_Random):
     def next_after(self, time: Value) -> Expr:
         """The time of the first event after `time`."""
         return NextAfter(self, _argument(time, "time"))
+
+
+UNNAMED = {Draw: "X", Path: "P"}
+_FEW = 3
 
 
 def _argument(value: Value, name: str) -> Expr:
@@ -144,6 +150,21 @@ def randoms_in(*expressions: Basic) -> list[Draw | Path]:
     return sorted(found, key=lambda random: random.dummy_index)
 
 
+def with_few_lives(*expressions: Expr) -> tuple[Expr, ...]:
+    """Where only the first few renewals of a path are read, each is a sum of lifetimes that are drawn one by one."""
+    whole = Tuple(*expressions)
+    for path in randoms_in(whole):
+        readings = [part for part in whole.atoms(OnPath) if part.path == path]
+        is_early = all(isinstance(part, Arrival) and part.args[1] in range(1, _FEW + 1) for part in readings)
+        if not (readings and is_early and isinstance(path.source, RenewalProcess)):
+            continue
+        lives = path.source.lives
+        if len(readings) > 1 or len(lives) > 1 or not isinstance(lives[0], Gamma | Exponential):
+            draws = [Draw(UNNAMED[Draw], lives[min(i, len(lives) - 1)]) for i in range(_FEW)]
+            whole = whole.xreplace({part: Add(*draws[: part.args[1]]) for part in readings})
+    return tuple(whole)
+
+
 def draw(source: Lifetime | Process, *, name: str | None = None) -> Any:
     """A random lifetime, or a random path of a process, to state a `Cycle` with.
 
@@ -182,6 +203,3 @@ def draw(source: Lifetime | Process, *, name: str | None = None) -> Any:
     if isinstance(source, Process):
         return Path(name or UNNAMED[Path], source)
     return Draw(name or UNNAMED[Draw], as_lifetime(source, "source"))
-
-
-UNNAMED = {Draw: "X", Path: "P"}

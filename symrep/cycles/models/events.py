@@ -256,7 +256,12 @@ class _Worlds:
             return (frozenset(shared),)
         cuts = [self.where[each] for each in self._asked if 0 != worlds & self.where[each] != worlds]
         cuts = cuts[:1] if len(self._asked) > 12 else cuts
-        return min((self.events(worlds & cut) + self.events(worlds & ~cut) for cut in cuts), key=len)
+        return min((self.events(worlds & cut) + self.events(worlds & ~cut) for cut in cuts), key=_intricacy)
+
+
+def _intricacy(found: tuple[frozenset[Gap], ...]) -> tuple[int, int]:
+    """The number of events, and then of the gaps between two random times, which lead to integrals."""
+    return len(found), sum(all(map(is_continuous, sides(each.value))) for event in found for each in event)
 
 
 def events(condition: Basic) -> tuple[frozenset[Gap], ...]:

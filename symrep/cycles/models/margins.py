@@ -92,13 +92,21 @@ def _of_range(part: Expr) -> Expr:
 
 
 def step_of(formula: Expr) -> Expr:
-    """The change from N to N + 1. A sum up to N just gains a term."""
+    """The change from N to N + 1. A sum up to N gains a term, and so does the chance of a count below N."""
     longer = {}
-    for part in formula.atoms(Sum):
-        *inner, (index, low, high) = part.limits
-        if not inner and high.diff(N) == 1 and not (part.function.has(N) or low.has(N)):
-            longer[part.xreplace({N: N + 1})] = part + part.function.xreplace({index: high + 1})
-    return sympy.expand_mul(formula.xreplace({N: N + 1}).xreplace(longer) - formula, deep=False)
+    for part in _outermost(formula, (Sum, Integral, ch.Fewer)):
+        if isinstance(part, ch.Fewer):
+            change = ch.Exactly(*part.args) if part.args[0].diff(N) == 1 and not part.args[1].has(N) else None
+        elif not sympy.Tuple(*part.limits).has(N):
+            change = part.func(step_of(part.function), *part.limits) if part.has(N) else S.Zero
+        else:
+            *inner, (index, low, high) = part.limits
+            gains_a_term = (
+                isinstance(part, Sum) and high.diff(N) == 1 and not (inner or part.function.has(N) or low.has(N))
+            )
+            change = part.function.xreplace({index: high + 1}) if gains_a_term else None
+        longer[part] = part.xreplace({N: N + 1}) if change is None else part + change
+    return sympy.expand_mul(formula.xreplace(longer | {N: N + 1}) - formula, deep=False)
 
 
 def _cases(formulas: sympy.Tuple, room: int) -> list[tuple[sympy.Tuple, Basic]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, ceiling, floor, oo
 
+from symrep.cycles.models.chances import Lasts
 from symrep.cycles.models.closing import over_prior, poisson_sum, recentred
 from symrep.cycles.models.draws import Arrival, Draw, NextAfter, OnPath
 from symrep.cycles.models.events import AllOf, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
@@ -78,7 +79,8 @@ def _complexity(formula: Expr) -> tuple[int, int, int]:
     """The depth of its integrals and sums, their number, and its size."""
 
     def depth(part: Expr) -> int:
-        own = len(part.limits) if isinstance(part, Integral | Sum) else 0
+        # Most laws have the integral of their survival in closed form.
+        own = len(part.limits) if isinstance(part, Integral | Sum) and not isinstance(part.function, Lasts) else 0
         return own + max(map(depth, part.args), default=0)
 
     return depth(formula), len(formula.atoms(Integral, Sum)), sum(1 for _ in sympy.preorder_traversal(formula))

@@ -10,9 +10,9 @@ from symrep.ageing.shapes import Shapes
 from symrep.cycles.lemma import Affine, Ratio
 from symrep.cycles.models.chances import Exactly, Fewer, MeanRenewals, Waits
 from symrep.cycles.models.closing import closed
-from symrep.cycles.models.draws import Draw, Path, lives_of, randoms_in
+from symrep.cycles.models.draws import Draw, Path, lives_of, randoms_in, with_few_lives
 from symrep.cycles.models.laws import Laws, stand_in
-from symrep.cycles.models.margins import Margins, margins, rate_of_change, with_letters
+from symrep.cycles.models.margins import Margins, is_nonnegative, margins, rate_of_change, with_letters
 from symrep.cycles.models.means import Mean, mean_of
 from symrep.errors import InputError
 from symrep.lifetimes.generic import Placeholder
@@ -53,6 +53,7 @@ class CycleModel:
     """`cost` and `length` are random. In all that is derived, the user's own symbols have stand-ins."""
 
     def __init__(self, cost: Expr, length: Expr) -> None:
+        cost, length = with_few_lives(cost, length)
         self.randoms = randoms_in(cost, length)
         quantities = (q for random in self.randoms for life in lives_of(random) for q in life.values.values())
         whole = sympy.Tuple(cost, length, *(quantity.exact for quantity in quantities if quantity.doubles is None))
@@ -116,7 +117,12 @@ class CycleModel:
 
     @cached_property
     def never(self) -> Expr | None:
-        """The cost rate of the cycle that no plan ends, in the functions of `chances`; None if it has no end."""
+        """The cost rate with no planned action, in the functions of `chances`."""
+        return None if self.endless_means is None else self.endless_means[0] / self.endless_means[1]
+
+    @cached_property
+    def endless_means(self) -> tuple[Expr, Expr] | None:
+        """The mean cost and length of the cycle that no plan ends; None if that has no end."""
         decision, ended = self.decisions[0], []
         if any(value.has(decision) for source in self.laws.sources for value in source.symbols.values()):
             return None
@@ -133,7 +139,7 @@ class CycleModel:
             cost, length = (mean_of(formula, self.laws).formula for formula in ended)
         except InputError:
             return None
-        return None if length == 0 else cost / length
+        return None if length == 0 else (cost, length)
 
     @cached_property
     def start(self) -> Expr:
@@ -196,7 +202,23 @@ class CycleModel:
             slope = rate_of_change(gain)
         sides = Equation(self.decisions[0], symbols, gain, closed(slope), threshold, S.One)
         case = Case(true, Course.UNKNOWN, "No theorem covers the shape of this cost rate")
-        return Problem(sides, weight / length**2, never, None, (case,))
+        return Problem(sides, weight / length**2, never, None, (case,), floor=self._floor())
+
+    def _floor(self) -> Expr | None:
+        """If both means only grow, no later cost is below this one's over the longest length.
+
+        The certifier needs that where the time lies inside an integrand, since it then has no bound on the tail.
+        """
+        cost, length = (mean.formula for mean in self.means)
+        if self.endless_means is None or not any(part.function.has(T) for part in self.cost_rate.atoms(Integral)):
+            return None
+        factor, growth = self.margins.cost.as_independent(T, as_Add=False)
+        if self.margins.marginal is None or not is_nonnegative(growth) or self.cost_rate.has(Piecewise, floor, ceiling):
+            return None
+        bound = self.concrete(cost / self.endless_means[1])
+        return Piecewise(
+            (Min(bound, self.concrete(cost / length), evaluate=False), self.concrete(factor) >= 0), (-oo, True)
+        )
 
 
 def _has_plain_limit(formula: Expr, decision: Symbol) -> bool:

@@ -39,6 +39,12 @@ class Curve:
         """Where none of these is met, `trend` does not jump."""
         return tuple(switch for switch in switches(self.trend, self.variable) if switch.feature is Feature.JUMP)
 
+    @cached_property
+    def hides_steps(self) -> bool:
+        """Whether a jump moves inside an integral of `trend`. Its derivative then has a part that `bend` lacks."""
+        integrands = (integral.function for integral in self.trend.atoms(sympy.Integral))
+        return any(s.feature is Feature.JUMP for integrand in integrands for s in switches(integrand, self.variable))
+
 
 @lru_cache(maxsize=256)
 def _on_branches(expression: Expr, truths: tuple[tuple[Basic, bool], ...]) -> Expr:
@@ -149,6 +155,6 @@ class Bounds:
 
     def bend_sign(self, low: Any, high: Any) -> int:
         """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""
-        if not self.avoids(self.curve.steps + self.curve.breaks, low, high):
+        if self.curve.hides_steps or not self.avoids(self.curve.steps + self.curve.breaks, low, high):
             return 0
         return self.sign(self.curve.bend, low, high) if self.at(self.curve.trend, low, high).is_bounded() else 0

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Add, Basic, Expr, Le, Symbol, false, true
+from sympy import Add, Basic, Expr, Integral, Le, Symbol, false, true
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
@@ -48,7 +48,22 @@ def curve_of(problem: Problem, *, is_continuous: bool = False) -> Curve:
     trend = Add(sides.gain, -sides.threshold, evaluate=False)
     poles = (switch for switch in switches(problem.cost, sides.variable) if switch.feature is Feature.POLE)
     breaks = () if is_continuous else tuple(dict.fromkeys((*problem.jumps, *poles)))
-    return Curve(sides.variable, sides.symbols, problem.cost, trend, sides.gain_slope, sides.end, breaks)
+    formulas = (_separated(formula, sides.variable) for formula in (problem.cost, trend, sides.gain_slope))
+    return Curve(sides.variable, sides.symbols, *formulas, sides.end, breaks)  # type: ignore[call-arg]
+
+
+def _separated(formula: Expr, variable: Symbol) -> Expr:
+    """With the variable taken out of each integrand where it can be, one running integral serves every box."""
+
+    def taken_out(integral: Expr) -> Expr:
+        terms = Add.make_args(integral.function.expand(power_base=False, log=False, multinomial=False))
+        parts = [term.as_independent(*integral.variables, as_Add=False) for term in terms]
+        if any(inside.has(variable) for _, inside in parts):
+            return integral
+        return Add(*(outside * Integral(inside, *integral.limits) for outside, inside in parts))
+
+    moving = [part for part in formula.atoms(Integral) if variable in part.function.free_symbols]
+    return formula.xreplace({part: taken_out(part) for part in moving}) if moving else formula
 
 
 def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) -> Enclosed:
