@@ -87,8 +87,14 @@ def _of_range(part: Expr) -> Expr:
         total += factor * part.func(varying, (variable, low, high)) if term != 0 else 0
     for end, sign in ((high, 1), (low, -1)) if isinstance(part, Integral) else ():
         if end.has(T):
-            total += sign * body.xreplace({variable: end}) * rate_of_change(end)
+            total += sign * _without_empty(body.xreplace({variable: end})) * rate_of_change(end)
     return total
+
+
+def _without_empty(formula: Expr) -> Expr:
+    return formula.replace(
+        lambda part: isinstance(part, Integral) and len({*part.limits[-1][1:]}) == 1, lambda _: S.Zero
+    )
 
 
 def step_of(formula: Expr) -> Expr:

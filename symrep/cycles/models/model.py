@@ -8,7 +8,7 @@ from sympy import Add, Basic, Expr, Ge, Integral, Max, Min, Piecewise, S, Sum, S
 
 from symrep.ageing.shapes import Shapes
 from symrep.cycles.lemma import Affine, Ratio
-from symrep.cycles.models.chances import Exactly, Fewer, MeanRenewals, Waits
+from symrep.cycles.models.chances import Exactly, Fails, Fewer, Lasts, MeanRenewals, RenewalRate, Waits
 from symrep.cycles.models.closing import closed
 from symrep.cycles.models.draws import Draw, Path, lives_of, randoms_in, with_few_lives
 from symrep.cycles.models.laws import Laws, stand_in
@@ -118,7 +118,22 @@ class CycleModel:
     @cached_property
     def never(self) -> Expr | None:
         """The cost rate with no planned action, in the functions of `chances`."""
-        return None if self.endless_means is None else self.endless_means[0] / self.endless_means[1]
+        if self.endless_means is not None:
+            return self.endless_means[0] / self.endless_means[1]
+        # By L'Hopital's rule, a cycle that grows with T alone ends at its marginal cost.
+        length, marginal = self.means[1].formula, self.margins.marginal
+        if (
+            marginal is None
+            or T not in self.decisions
+            or self.cost_rate.has(floor, ceiling)
+            or not (length / T).is_positive
+        ):
+            return None
+        ends = {part: S(int(isinstance(part, Fails))) for part in marginal.atoms(Lasts, Fails) if part.args[1] == T}
+        ends |= {p: 1 / self.laws.sources[p.args[0]].mean() for p in marginal.atoms(RenewalRate) if p.args[1] == T}
+        last = marginal.xreplace(ends)
+        is_level = not (last.has(T) or marginal.xreplace(dict.fromkeys(ends, S.One)).has(T) or (length / T).has(T))
+        return last if is_level and not last.has(S.NaN, S.ComplexInfinity) else None
 
     @cached_property
     def endless_means(self) -> tuple[Expr, Expr] | None:

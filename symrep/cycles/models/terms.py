@@ -88,6 +88,8 @@ class Splitter:
             if factor.is_Add and is_random(factor):
                 return [(rest * term, condition) for term in factor.args]
             if isinstance(factor, Sum | Integral) and is_random(factor):
+                if (closed := _in_closed_form(factor)) is not None:
+                    return [(rest * closed, condition)]
                 body, inside = self._opened(factor)
                 return [(rest * body, AllOf(condition, inside))]
         for i, factor in enumerate(factors):
@@ -184,6 +186,17 @@ class Splitter:
         if weight.has(path) or condition.has(path) or time.has(path):
             raise BeyondRules(node, f"it depends on other readings of the path {path}")
         return weight * self.laws.chance_of_count(path, index, time), condition
+
+
+def _in_closed_form(node: Expr) -> Expr | None:
+    """A sum of powers up to a random number is a polynomial in that number."""
+    if not isinstance(node, Sum) or len(node.limits) != 1 or is_random(node.function):
+        return None
+    index, low, high = node.limits[0]
+    if not (node.function.is_polynomial(index) and (high - low + 1).is_nonnegative):
+        return None
+    last = Dummy(integer=True)
+    return sympy.summation(node.function, (index, low, last)).xreplace({last: high})
 
 
 def _replaced(condition: Basic, values: dict[Expr, Expr]) -> Basic:

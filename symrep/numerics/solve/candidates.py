@@ -24,7 +24,7 @@ def never_cost(problem: Problem, quantities: Sequence[Quantity], digits: int | N
     """The cost's limit: doubles for arrays, or `digits` digits for one entry."""
     if problem.never is None:
         values = dict(zip(problem.symbols, quantities, strict=True))
-        return limit_of(problem.cost, problem.equation.variable, math.inf, values, digits)
+        return limit_of(problem.cost, problem.equation.variable, math.inf, values, digits, problem.equation.start)
     if digits is None:
         return checked_doubles(problem.never_program, quantities)
     return confirmed_digits(problem.never_program, quantities, digits)[0]
@@ -51,7 +51,7 @@ def ends_above(problem: Problem, quantities: Sequence[Quantity], size: int) -> A
 def start_cost(problem: Problem, entry: Sequence[Quantity], digits: int | None = None) -> Any:
     """The cost's limit at zero."""
     values = dict(zip(problem.symbols, entry, strict=True))
-    cost = limit_of(problem.cost, problem.equation.variable, 0.0, values, digits)
+    cost = limit_of(problem.cost, problem.equation.variable, 0.0, values, digits, problem.equation.start)
     if cost == -math.inf:
         raise InputError("the cost rate falls without bound toward time zero, so it has no minimum")
     return cost
