@@ -4,9 +4,11 @@ from typing import Any
 
 import sympy as sp
 
+from symrep.cycles.models.draws import draw
+from symrep.lifetimes.lifetime import Lifetime
+from symrep.papers import textbook
 from symrep.papers.barlow_proschan import paper
 from symrep.papers.barlow_proschan.notation import (
-    RENEWAL_REWARD,
     F,
     M,
     S,
@@ -19,6 +21,7 @@ from symrep.papers.barlow_proschan.notation import (
 from symrep.papers.findings import Finding, combined, derived
 from symrep.policies.counts import model
 from symrep.policies.counts.plans import Kind
+from symrep.renewal.process import RenewalProcess
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
 
@@ -28,9 +31,18 @@ INSIDE = [prove.lt(S(T), 1), LASTS]
 _WHOLE = sp.Integral(S(x), (x, 0, sp.oo))
 
 
-def rate(kind: Kind, counted: str) -> sp.Expr:
-    """The library's long-run rate, in the paper's symbols."""
-    return in_notation(model.long_run_rate(kind, counted)).xreplace({_WHOLE: mu})
+def _cycles() -> dict[Kind, tuple[sp.Expr, sp.Expr]]:
+    """The failures and the length of a cycle of each plan, at whose end all is as at the start."""
+    life, failures = model.LIFE, draw(RenewalProcess(Lifetime.generic()))
+    return {
+        "run to failure": (sp.S.One, life),
+        "age": (sp.Piecewise((1, life <= T), (0, True)), sp.Min(life, T)),
+        "block": (failures.count(T), T),
+    }
+
+
+def _printable(formula: sp.Expr) -> sp.Expr:
+    return in_notation(formula).xreplace({_WHOLE: mu})
 
 
 @paper.claim(
@@ -39,10 +51,16 @@ def rate(kind: Kind, counted: str) -> sp.Expr:
     printed=lambda: {"run to failure": 1 / mu, "age": F(T) / area(T), "block": M(T) / T},
 )
 def failure_rates(printed: Any) -> Finding:
-    parts = {kind: derived(form, rate(kind, "failures"), given=INSIDE) for kind, form in printed.items()}
+    parts = {}
+    for kind, (failures, length) in _cycles().items():
+        rate = _printable(model.mean(failures, per=length))
+        parts[str(kind)] = derived(printed[kind], rate, given=INSIDE)
+        parts[f"{kind}, as the library computes it"] = derived(
+            _printable(model.long_run_rate(kind, "failures")), rate, given=INSIDE
+        )
     mean_wait = in_notation(model.failure_survival_transform(sp.S.Zero))
     parts["age, by the time between failures"] = derived(printed["age"], 1 / mean_wait, given=INSIDE)
-    return combined(parts).citing(RENEWAL_REWARD)
+    return combined(parts).citing(textbook.RENEWAL_REWARD)
 
 
 def failure_wait(printed: Any) -> Finding:
@@ -55,7 +73,7 @@ def failure_wait(printed: Any) -> Finding:
             "law": derived(printed["survival"], survival, given=within),
             "mean": derived(printed["mean"], mean, given=INSIDE),
         }
-    ).citing("The sum of a geometric series.")
+    ).noting("Both follow from one step: the wait is the first life, or else T and a wait like the whole.")
 
 
 @paper.claim(

@@ -7,8 +7,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrep.papers.barlow_proschan.notation import phi, s, t
-from symrep.policies.counts.model import geometric_sum
 from symrep.symbolic.symbols import x
+
+
+def geometric_sum(term: sp.Expr, index: sp.Symbol, start: int = 0) -> sp.Expr:
+    """The sum from `start` on, for a term whose ratio to the last is constant and known to be below one."""
+    ratio = (term.subs(index, index + 1) / term).simplify()
+    if ratio.has(index):
+        raise ValueError(f"{term} is not geometric in {index}")
+    return term.subs(index, start) / (1 - ratio)
+
 
 _j, _z = sp.Dummy("j", integer=True, nonnegative=True), sp.Dummy("z", positive=True)
 RENEWAL = geometric_sum(phi**_j, _j, start=1)

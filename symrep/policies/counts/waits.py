@@ -1,6 +1,7 @@
 """The time from one failure to the next. Each planned replacement on the way starts a new unit, so hazards add."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,11 @@ from symrep.symbolic.symbols import T, x
 _PURPOSE = "the time between failures, under a list of times or after the start,"
 _AFTERWARDS, _WHOLE, _EACH, _REST = (Dummy(name, positive=True) for name in ("afterwards", "whole", "each", "rest"))
 
-# The model's survival as a cumulative hazard, in that of each whole interval and of the rest. It keeps a tiny chance.
-_HAZARD = expand_log(-log(model.unfailed(_WHOLE, t).xreplace({Sf(T): exp(-_EACH), Sf(t): exp(-_REST)})))
+
+@cache
+def _added_hazards() -> Expr:
+    """The model's survival as a cumulative hazard, from that of each interval and the rest. It keeps a tiny chance."""
+    return expand_log(-log(model.unfailed(_WHOLE, t).xreplace({Sf(T): exp(-_EACH), Sf(t): exp(-_REST)})))
 
 
 def _mean_wait(kind: Kind) -> Expr:
@@ -48,7 +52,8 @@ def _cumulative_hazard(life: Lifetime, plan: Plan, after: Any, waits: Any) -> An
         last, since = plan.split((after + waits)[late])
         listed = life.cumulative_hazard(np.diff(plan.value.doubles))
         whole, each = 1, np.array([listed[i - 1 : j - 1].sum() for i, j in zip(first[late], last, strict=True)])
-    hazard[late] += plain_function([_HAZARD], (_WHOLE, _EACH, _REST))(whole, each, life.cumulative_hazard(since))[0]
+    added = plain_function([_added_hazards()], (_WHOLE, _EACH, _REST))
+    hazard[late] += added(whole, each, life.cumulative_hazard(since))[0]
     return hazard
 
 
