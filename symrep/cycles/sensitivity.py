@@ -57,7 +57,7 @@ class Sensitivities:
 
 def named(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Sensitivities:
     """`rows` has the four fields for each name."""
-    return Sensitivities(*(dict(zip(names, column, strict=True)) for column in zip(*rows, strict=True)))
+    return Sensitivities(*({name: row[i] for name, row in zip(names, rows, strict=True)} for i in range(4)))
 
 
 @lru_cache(maxsize=512)

@@ -214,7 +214,7 @@ def test_pickle_plot_formula_and_derivation(name):
     chosen = {symbol: float(value) for symbol, value in ((T, time), (N, number)) if value is not None}
     assert policy.cost_rate(time, number=number) == pytest.approx(float(cost), rel=1e-11)
     assert sp.lambdify(list(chosen), policy.cost_expr)(*chosen.values()) == pytest.approx(float(cost), rel=1e-11)
-    assert "The mean cost is" in str(pickle.loads(pickle.dumps(policy.derivation())))
+    assert pickle.loads(pickle.dumps(policy.derivation())).markdown() == policy.derivation().markdown()
     assert min(policy.plot().lines[0].get_ydata()) == pytest.approx(float(cost), rel=1e-9)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
-from sympy import Basic, Expr, Float, Function, Integer, Symbol, oo
+from sympy import Basic, Expr, Float, Function, Integer, S, Symbol, oo
 
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.models.draws import Draw, OnPath, Path
@@ -17,10 +17,11 @@ from symrep.cycles.models.model import CycleModel
 from symrep.cycles.models.steps import general_steps, letters_of
 from symrep.cycles.near_optimal import TimeRange
 from symrep.cycles.policy import STEPS, Optimum
-from symrep.cycles.sensitivity import Sensitivities
+from symrep.cycles.sensitivity import Sensitivities, named
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain, whole_numbers
 from symrep.numerics.evaluate import evaluate, with_values
+from symrep.numerics.partials import partial
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation, Step, equation
@@ -28,6 +29,8 @@ from symrep.symbolic.symbols import N, T, x
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_ENDLESS = sympy.Dummy("endless", real=True)
 
 
 class Cycle(FormulaPolicy):
@@ -97,6 +100,14 @@ class Cycle(FormulaPolicy):
             {"values": {symbol: quantity.plain() for symbol, quantity in self._given.items()}} if self._given else {}
         )
         return MappingProxyType({"cost": self.cost, "length": self.length, **given})
+
+    def __repr__(self) -> str:
+        letters = letters_of(self._model)
+        named_values = (
+            value.xreplace(letters) if isinstance(value, Basic) else value for value in self.parameters.values()
+        )
+        listed = (f"{name}={shown(value, 200)}" for name, value in zip(self.parameters, named_values, strict=True))
+        return f"Cycle({', '.join(listed)})"
 
     @cached_property
     def _problem(self) -> Problem:  # type: ignore[override]
@@ -169,10 +180,26 @@ class Cycle(FormulaPolicy):
 
     def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
         """The derivatives of the best time and its cost rate in each parameter. The best number does not move."""
-        if len(self._model.decisions) < 2:
+        if self._model.decisions == (T,):
             return super().sensitivities(digits=digits)
+        if self._model.decisions == (N,):
+            return self._sensitivities_at_number(digits)
         found = self._at_best_number("a sensitivity").sensitivities(digits=digits)
         return Sensitivities(*({name: column[name] for name in self._names} for column in vars(found).values()))
+
+    def _sensitivities_at_number(self, digits: int | None) -> Sensitivities:
+        """Only the cost rate moves, by its own derivative. There is no time, so its columns are zero."""
+        self._numbers("a sensitivity", single=False)
+        problem, number = self._problem, self.optimum().number
+        cost, endless = problem.cost, np.asarray(number) == math.inf
+        if endless.any() and problem.never is None:
+            raise InputError("no finite number is best and the limit has no formula, so it has no sensitivities")
+        if endless.any():
+            cost = sympy.Piecewise((problem.never, _ENDLESS > 0), (cost, True))
+        values = self._values | {N: np.where(endless, 1, number)[()], _ENDLESS: endless.astype(float)[()]}
+        slopes = ((symbol, partial(cost, symbol)) for symbol in self._values)
+        formulas = [(S.Zero, slope, S.Zero, slope * symbol / cost) for symbol, slope in slopes]
+        return named(self._names, [[evaluate(formula, values, digits) for formula in row] for row in formulas])
 
     def near_optimal(self, within: Value = 0.05) -> TimeRange:
         """The unbroken range of times that cost at most the share `within` more than the best, at the best number."""

@@ -100,9 +100,14 @@ def _with_waits(value: Expr) -> Expr:
     return value.xreplace(later)
 
 
+def _varies(part: Basic) -> bool:
+    """Cases in an instant or an index are split like those in a draw, so that each gap is a plain bound."""
+    return is_random(part) or (isinstance(part, Min | Max) and part.has(Index, Instant))
+
+
 def outermost(expression: Basic, kinds: tuple[type, ...]) -> Expr | None:
     """A random part of one of these kinds that lies in no other."""
-    found = (part for part in sympy.preorder_traversal(expression) if isinstance(part, kinds) and is_random(part))
+    found = (part for part in sympy.preorder_traversal(expression) if isinstance(part, kinds) and _varies(part))
     return next(found, None)
 
 

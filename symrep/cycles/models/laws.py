@@ -127,9 +127,10 @@ def _without_age_zero(formula: Basic) -> Basic:
         if inner or not any(age.xreplace({index: low}) == 0 for age in ages):
             return total
         later = Dummy(index.name, integer=True, positive=True) if low == 0 else index
-        return total.function.xreplace({index: low}) + sympy.Sum(
-            total.function.xreplace({index: later}), (later, low + 1, high)
-        )
+        is_filled = high is oo or bool((high - low).is_nonnegative)
+        first = sympy.Piecewise((total.function.xreplace({index: low}), is_filled or high >= low), (0, True))
+        limits = (later, low + 1, high if is_filled else sympy.Max(low, high))
+        return first + sympy.Sum(total.function.xreplace({index: later}), limits)
 
     return formula.replace(lambda part: isinstance(part, sympy.Sum), peeled)
 
@@ -141,16 +142,15 @@ class Laws:
         self.randoms = randoms
         lives = {id(life): life for random in randoms for life in lives_of(random)}
         renewing = {id(life) for r in randoms if isinstance(r.source, RenewalProcess) for life in lives_of(r)}
-        self._sources = {
-            key: DrawSource(life, i, own, renews=key in renewing) for i, (key, life) in enumerate(lives.items())
-        }
-        self.sources = list(self._sources.values())
+        sources = {key: DrawSource(life, i, own, renews=key in renewing) for i, (key, life) in enumerate(lives.items())}
+        self.sources = list(sources.values())
+        # By draw, not by lifetime: SymPy's cache may put an equal draw, such as an unpickled one, in its place.
+        self._sources = {random: sources[id(lives_of(random)[0])] for random in randoms}
 
     def source_of(self, random: Draw | Path) -> DrawSource:
-        lives = lives_of(random)
-        if len(lives) > 1:
+        if len(lives_of(random)) > 1:
             raise BeyondRules(random, "the units of its process have unlike laws")
-        return self._sources[id(lives[0])]
+        return self._sources[random]
 
     def priors(self, variable: Expr) -> set[Draw | Path]:
         """The draws on which the law of a draw, or of a path's event, depends directly."""

@@ -201,7 +201,7 @@ def margins(cost: Expr, length: Expr, decision: Symbol) -> Margins:
     if decision == N:
         return Margins(*_without_shared(step_of(cost), step_of(length), N))
     rows = [
-        (_without_shared(*map(rate_of_change, means), T), when)
+        (_without_shared(rate_of_change(means[0]), rate_of_change(means[1]), T), when)
         for means, when in _cases(sympy.Tuple(cost, length), _MOST_CASES)
     ]
     if len(rows) == 1 or len({row for row, _ in rows}) == 1:

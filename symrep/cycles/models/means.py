@@ -1,9 +1,9 @@
 """The mean of a random expression: each term's draws are integrated out one at a time, in the simplest order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, ceiling, floor, oo
@@ -11,7 +11,7 @@ from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, 
 from symrep.cycles.models.chances import Lasts
 from symrep.cycles.models.closing import over_prior, poisson_sum, recentred
 from symrep.cycles.models.draws import Arrival, Draw, NextAfter, OnPath
-from symrep.cycles.models.events import AllOf, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
+from symrep.cycles.models.events import CORNERED, AllOf, BeyondRules, Gap, Index, Instant, events, gap, is_continuous
 from symrep.cycles.models.laws import Laws
 from symrep.cycles.models.margins import with_letters
 from symrep.cycles.models.terms import MeanTerm, Splitter
@@ -31,6 +31,11 @@ class Mean(NamedTuple):
     rules: tuple[str, ...]
 
 
+class _Bound(NamedTuple):
+    value: Expr
+    is_low: bool
+
+
 class _Range(NamedTuple):
     """Between which values a variable lies, where the other `gaps` hold."""
 
@@ -46,8 +51,7 @@ def mean_of(expression: Expr, laws: Laws) -> Mean:
     total = S.Zero
     for term in splitter.terms(expression):
         if (mean := averager.mean(term)) is None:
-            shown = term.weight * Piecewise((1, sympy.And(*(each.relation for each in term.gaps))), (0, True))
-            raise BeyondRules(shown, averager.obstacle)
+            raise BeyondRules(term.weight * _indicator(term.gaps), averager.obstacle)
         total += mean
     return Mean(with_letters(_joined_cases(total), hidden=True), tuple(splitter.rules))
 
@@ -105,8 +109,7 @@ class _Averager:
             return S.Zero
         term = term._replace(gaps=frozenset(each for each in term.gaps if not each.truth))
         if not (variables := self._variables(term)):
-            holds = sympy.And(*(each.relation for each in term.gaps))
-            return term.weight * Piecewise((1, holds), (0, True))
+            return term.weight * _indicator(term.gaps)
         paths = [variable.path for variable in variables if isinstance(variable, OnPath)]
         if len(set(paths)) < len(paths):
             self.obstacle = "it reads two events of one path, which depend on each other"
@@ -128,31 +131,33 @@ class _Averager:
 
     def _without(self, variable: Expr, term: MeanTerm) -> Expr | None:
         """The mean of the term, with `variable` integrated out first."""
-        if (ranges := self._ranges(variable, term.gaps)) is None:
+        own = [each for each in sorted(term.gaps, key=_by_value) if each.value.has(variable)]
+        bounds = {each: _bound(each.value, variable) for each in own}
+        unsolved = [each for each, bound in bounds.items() if bound is None]
+        # A condition that gives no bound can stay in the weight, unless the slope in T would miss its moving edge.
+        if any(is_continuous(each.value) and self._may_move(each, variable) for each in unsolved):
             return None
+        weight, others = term.weight * _indicator(unsolved), term.gaps - {*own}
+        solved = {each: bound for each, bound in bounds.items() if bound is not None}
+        if not isinstance(variable, Index):
+            ranges = self._ranges(variable, list(solved.values()), others)
+        elif any(is_continuous(bound.value) for bound in solved.values()):
+            return None
+        else:
+            ranges = [_whole_range(variable, solved, others)]
         total = S.Zero
         for low, high, gaps in ranges:
-            if (mean := self.mean(MeanTerm(self._over(variable, term.weight, low, high), gaps))) is None:
+            if (mean := self.mean(MeanTerm(self._over(variable, weight, low, high), gaps))) is None:
                 return None
             total += mean
         return total
 
-    def _ranges(self, variable: Expr, gaps: frozenset[Gap]) -> list[_Range] | None:
-        lows, highs, others = [], [], frozenset(each for each in gaps if not each.value.has(variable))
-        for each in sorted(gaps - others, key=lambda each: sympy.default_sort_key(each.value)):
-            if (found := _bound(each.value, variable)) is None:
-                return None
-            bound, is_low = found
-            if isinstance(variable, Index):
-                if is_continuous(bound):
-                    return None
-                last_out = (ceiling(bound) - 1 if each.closed else floor(bound)) if is_low else None
-                bound = last_out + 1 if is_low else floor(bound) if each.closed else ceiling(bound) - 1
-            (lows if is_low else highs).append(bound)
-        if isinstance(variable, Index):
-            least = [S.One] if variable.is_positive else [S.Zero] if variable.is_nonnegative else []
-            low, high = Max(-oo, *least, *lows), Min(oo, *highs)
-            return [_Range(low, high, others | {gap(high - low + 1)} if (high - low).is_finite else others)]
+    def _may_move(self, condition: Gap, variable: Expr) -> bool:
+        return condition.value.has(T) or self._variables(MeanTerm(condition.value, frozenset())) != [variable]
+
+    def _ranges(self, variable: Expr, bounds: list[_Bound], others: frozenset[Gap]) -> list[_Range]:
+        """One range for each pair of bounds that can be the tightest."""
+        lows, highs = ([bound.value for bound in bounds if bound.is_low == is_low] for is_low in (True, False))
         ranges = []
         candidates = _extremes([self.laws.least(variable), *lows], 1), _extremes(highs or [oo], -1)
         for (low, low_wins), (high, high_wins) in product(*candidates):
@@ -191,6 +196,28 @@ class _Averager:
         return factor * Integral(body * law.density(point), (point, low, high))
 
 
+def _by_value(each: Gap) -> Any:
+    return sympy.default_sort_key(each.value)
+
+
+def _indicator(gaps: Iterable[Gap]) -> Expr:
+    return Piecewise((1, sympy.And(*(each.relation for each in gaps))), (0, True))
+
+
+def _whole_range(index: Index, bounds: Mapping[Gap, _Bound], others: frozenset[Gap]) -> _Range:
+    """The first and the last whole number within the bounds."""
+    lows = [S.One] if index.is_positive else [S.Zero] if index.is_nonnegative else [-oo]
+    highs = [oo]
+    for each, (value, is_low) in bounds.items():
+        if is_low:
+            lows.append(ceiling(value) if each.closed else floor(value) + 1)
+        else:
+            highs.append(floor(value) if each.closed else ceiling(value) - 1)
+    low, high = Max(*lows), Min(*highs)
+    is_endless = low is -oo or high is oo
+    return _Range(low, high, others if is_endless else others | {gap(high - low + 1, closed=True)})
+
+
 def _summed(body: Expr, index: Index, low: Expr, high: Expr) -> Expr:
     if not body.has(index):
         return body * (high - low + 1)
@@ -200,18 +227,20 @@ def _summed(body: Expr, index: Index, low: Expr, high: Expr) -> Expr:
     return Sum(body, (plain, low, high)) if closed is None else closed
 
 
-def _bound(value: Expr, variable: Expr) -> tuple[Expr, bool] | None:
+def _bound(value: Expr, variable: Expr) -> _Bound | None:
     """Where a gap that is monotone in `variable` closes, and whether that bounds it from below."""
     stand_in = Dummy(**({"real": True} if isinstance(variable, Index) else {"positive": True}))
     line = sympy.collect(value.xreplace({variable: stand_in}), stand_in)
+    if any(part.has(stand_in) for part in line.atoms(*CORNERED, floor, ceiling)):
+        return None
     rate = line.diff(stand_in)
     if not (rate.is_positive or rate.is_negative):
         return None
     if not rate.has(stand_in):
-        return sympy.expand_mul(-line.xreplace({stand_in: 0}) / rate), bool(rate.is_positive)
+        return _Bound(sympy.expand_mul(-line.xreplace({stand_in: 0}) / rate), bool(rate.is_positive))
     # Only a gap that surely closes somewhere has its zero for a bound.
     zero = zero_of(line, stand_in)
-    return None if zero is None or not zero.is_real else (zero, bool(rate.is_positive))
+    return None if zero is None or not zero.is_real else _Bound(zero, bool(rate.is_positive))
 
 
 def _extremes(bounds: list[Expr], direction: int) -> Iterator[tuple[Expr, frozenset[Gap]]]:

@@ -188,15 +188,13 @@ class CycleModel:
         )
 
     def _by_lemma(self, symbols: tuple[Symbol, ...], never: Expr | None) -> Problem:
-        parts = (
-            *(mean.formula for mean in self.means),
-            self.margins.marginal,
-            self.margins.shared * self.margins.length,
-        )
-        if not self.laws.sources:
-            return _OfMeans(*parts, never).problem(symbols)
-        cost, length, waiting, growth = (with_letters(self.laws.concrete(part, but_first=True)) for part in parts)
-        return _OfMeans(cost, length, waiting, growth, never).problem(symbols, law=self.laws.sources[0].law)
+        parts = [mean.formula for mean in self.means]
+        parts += [self.margins.marginal, self.margins.shared * self.margins.length]
+        if self.laws.sources:
+            parts = [with_letters(self.laws.concrete(part, but_first=True)) for part in parts]
+        cost, length, waiting, growth = parts
+        law = self.laws.sources[0].law if self.laws.sources else GENERIC
+        return _OfMeans(cost, length, waiting, growth, never).problem(symbols, law=law)
 
     def _by_search(self, symbols: tuple[Symbol, ...], never: Expr | None) -> Problem:
         left, right = map(self.concrete, self.sides)

@@ -76,6 +76,7 @@ def at_every_interval(first: Control, second: Control) -> Preference | None:
         return Preference(better, f"a replacement {effect}, and it replaces {count} ({theorem})")
     if saving <= 0:
         return Preference(second, f"no replacement pays, and it inspects fewer and replaces no more ({theorem})")
-    if theorem.startswith("Theorem 4.3") and exactly(first, C0) >= saving:
+    differ_in_sampling = _is_grouped(first) == _is_grouped(second)
+    if differ_in_sampling and exactly(first, C0) >= saving:
         return Preference(second, "inspecting an item costs at least what finding it failed saves (Theorem 4.6)")
     return None
