@@ -27,7 +27,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "entry_column": {"metavar": "COLUMN", "help": "the ages at which observation began, or 'none'"},
     "count_column": {"metavar": "COLUMN", "help": "how many units each row stands for, or 'none'"},
     "install_column": {"metavar": "COLUMN", "help": "the dates, years or meter readings from which ages count"},
-    "after_column": {"metavar": "COLUMN", "help": "when each failed unit was last seen working"},
+    "after_column": {"metavar": "COLUMN", "help": "when each failed unit was last seen working, or 'previous'"},
     "survivors_column": {"metavar": "COLUMN", "help": "the times of survivors or, beside a count, their numbers"},
     "tested_column": {"metavar": "COLUMN", "help": "how many units were inspected, beside a count of those failed"},
     "unit_column": {"metavar": "COLUMN", "help": "the units of a repair history in cumulative times, or 'single'"},

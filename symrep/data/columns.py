@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from symrep.data.arrays import Floats
 from symrep.data.dates import DAY, is_placeholder, likely_orders, spelling_of
 from symrep.data.grid import TOP, Grid, Native
-from symrep.data.measures import measure_of
+from symrep.data.measures import is_unit, measure_of
 from symrep.data.notation import is_number
 from symrep.data.vocabulary import Name, is_missing, name_of, senses_of
 from symrep.errors import shown
@@ -45,17 +46,18 @@ class Column:
 
     @cached_property
     def tally(self) -> Counter[str]:
-        """How often each value occurs, whatever its letter case, under its first spelling."""
+        """How often each value occurs, whatever its letter case and spacing, under its first spelling."""
         spelt, counts = dict[str, str](), Counter[str]()
         for cell, count in Counter(self.cells).items():
-            counts[spelt.setdefault(cell.casefold(), cell)] += count
+            counts[spelt.setdefault(label_key(cell), cell)] += count
         return counts
 
     @cached_property
     def codes(self) -> NDArray[np.intp]:
         """For each cell, the place of its value in `tally`."""
-        places = {cell.casefold(): place for place, cell in enumerate(self.tally)}
-        return np.array([places[cell.casefold()] for cell in self.cells], dtype=np.intp)
+        places = {label_key(cell): place for place, cell in enumerate(self.tally)}
+        by_cell = {cell: places[label_key(cell)] for cell in set(self.cells)}
+        return np.array([by_cell[cell] for cell in self.cells], dtype=np.intp)
 
     @cached_property
     def _sample(self) -> list[str]:
@@ -79,9 +81,9 @@ class Column:
 
     @cached_property
     def is_measured(self) -> bool:
-        """Whether most cells carry a unit or are durations."""
+        """Whether most cells carry a known unit of time or use, or are durations."""
         found = [measure_of(cell) for cell in self._sample]
-        return self.is_numeric and 2 * sum(bool(measure and measure.unit) for measure in found) > len(found)
+        return self.is_numeric and 2 * sum(bool(measure and is_unit(measure.unit)) for measure in found) > len(found)
 
     @cached_property
     def rough(self) -> Floats:
@@ -155,6 +157,12 @@ class Column:
         last = np.zeros(int(codes.max()) + 1, dtype=np.intp)
         last[codes.astype(np.intp)] = self.codes
         return np.array_equal(last[codes.astype(np.intp)], self.codes)
+
+
+def label_key(cell: str) -> str:
+    """What two spellings of one label share, such as "Pump  A" and "pump a", or 7 and 7.0."""
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+    return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdigit() else text
 
 
 def _rough(cell: str, grouped: bool) -> float:

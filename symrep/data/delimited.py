@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Container, Iterator
-from itertools import compress, islice
+from itertools import compress, islice, pairwise
 
 from symrep.data.grid import TOP, Grid, Row, check_size
 from symrep.data.measures import is_unit, is_value
@@ -107,7 +107,8 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
         mark: [row for row in rows if (len(row) > 1 or mark == _SINGLE) and any(map(is_value, row))]
         for mark, rows in splits.items()
     }
-    if _is_one_column_with_units(data):
+    header = next((above for above, row in pairwise(splits[","]) if any(map(is_value, row))), ())
+    if _is_one_column_with_units(data) and not (len(header) > 1 and len(data[","]) >= len(data[_SINGLE])):
         return _SINGLE
     data[_SINGLE] = [row for row in data[_SINGLE] if " " not in row[0] or is_number(row[0])]
 
@@ -154,11 +155,11 @@ def _columns_or_numbers(
 ) -> str:
     """Settle lines such as `17,88` and `1 234`, which are two numbers or one."""
     rows, lines = splits[mark], list(sample.items())
-    numeric = [i for i, row in enumerate(rows) if all(map(is_number, row))]
-    if not numeric or not all(is_number(lines[i][1]) or len(rows[i]) == 1 for i in numeric):
+    numeric = [i for i, row in enumerate(rows) if all(map(is_value, row))]
+    if not numeric or not all(is_value(lines[i][1]) or len(rows[i]) == 1 for i in numeric):
         return mark
     if any(
-        len(row) > 1 and any(map(is_number, row)) and i not in numeric
+        len(row) > 1 and any(map(is_value, row)) and i not in numeric
         for i, row in enumerate(rows[numeric[0] :], numeric[0])
     ):
         return mark

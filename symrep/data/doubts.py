@@ -14,6 +14,7 @@ from symrep.data.vocabulary import is_missing, outcome_of
 from symrep.errors import shown
 
 _MOST_GROUPS = 12
+_NO_COUNTS = {"aside", "year", "date", "install", "label", "cumulative"}
 
 
 def check_formulas(plan: ColumnPlan) -> None:
@@ -81,7 +82,8 @@ def doubt_unused(plan: ColumnPlan, failed: NDArray[np.bool_], by: Column | None)
         plan.doubt(f"Columns {counts[0].label} and {counts[1].label} are not used, but may count units", readings)
         plan.explained += counts
     for column in plan.free:
-        if len(column.distinct) + ("" in column.cells) < 2 or (by and column.follows(by.codes)):
+        is_constant = len(column.distinct) + ("" in column.cells) < 2 or (by and column.follows(by.codes))
+        if is_constant and not (column.distinct and "install" in plan.roles):  # One day may begin every unit's record.
             continue
         found = {
             "say which units failed": _as_status(plan, column, failed),
@@ -89,6 +91,8 @@ def doubt_unused(plan: ColumnPlan, failed: NDArray[np.bool_], by: Column | None)
             "hold a second age": _as_age(plan, column),
             "name groups, which are pooled": _as_group(plan, column, failed),
         }
+        if is_constant:
+            found = {"hold a second age": found["hold a second age"]}
         if meanings := [meaning for meaning, readings in found.items() if readings]:
             readings = [reading for readings in found.values() for reading in readings]
             problem = f"Column {column.label} is not used, but may {' or '.join(meanings)}"
@@ -127,7 +131,7 @@ def _as_status(plan: ColumnPlan, column: Column, failed: NDArray[np.bool_]) -> l
 
 
 def _may_count(plan: ColumnPlan, column: Column) -> bool:
-    if not column.is_numeric or column.senses & {"aside", "year", "date", "install"} or not column.is_whole:
+    if not column.is_numeric or column.senses & _NO_COUNTS or not column.is_whole:
         return False
     is_plural = " of " in column.heading.casefold() or column.name.key.endswith("s")
     if "time" in column.name.hints or column.name.role == "time":
@@ -156,6 +160,8 @@ def _as_age(plan: ColumnPlan, column: Column) -> list[Reading]:
     if not (column.is_dates if time.is_dates else column.is_numeric) or "aside" in column.senses:
         return []
     if install:
+        if (column.filled & ~time.filled & (column.rough > install.rough)).any() and plan.is_open("survivors"):
+            return [Reading(column_flags(survivors=column), "units without an end were last seen then")]
         inside = column.filled & (column.rough > install.rough) & (column.rough < time.rough)
         if not inside.any() or not is_below(column, time) or not plan.is_open("entry", "after"):
             return []

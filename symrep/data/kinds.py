@@ -9,7 +9,7 @@ import numpy as np
 
 from symrep.data.columns import Column, listed
 from symrep.data.plan import ColumnPlan
-from symrep.data.readings import Reading, choices, column_flags, span_readings
+from symrep.data.readings import SINCE_LAST_ROW, Reading, choices, column_flags, span_readings
 from symrep.data.roles import (
     age_columns,
     find_named,
@@ -50,6 +50,16 @@ def assign_roles(plan: ColumnPlan) -> None:
             plan.roles[role] = column
     if "after" in plan.roles and plan.is_open("count"):
         _bin_counts(plan)
+    time = plan.roles["time"]
+    is_grouped = "count" in plan.roles and "tested" not in plan.roles and not time.is_dates
+    if (
+        is_grouped
+        and plan.is_open("after")
+        and "inspection" in time.senses
+        and not any(map(names_censoring, plan.columns))
+    ):
+        exact = Reading(column_flags(after="none"), "that is when they failed")
+        plan.doubt(f"Failures are read as happening at the ages in {time.label}", [SINCE_LAST_ROW, exact])
     plan.unit_words = find_unit_words(plan)
     plan.explained += [plan.unit_words] if plan.unit_words else []
     find_history(plan)
@@ -70,7 +80,11 @@ def _two_numbers(plan: ColumnPlan) -> None:
         return
     plan.roles[role], plan.roles["time"] = pair
     if not is_sure:
-        taken = {"install": "years", "after": "inspections", "entry": "the ages at which observation began and ended"}
+        taken = {
+            "install": "years or days",
+            "after": "inspections",
+            "entry": "the ages at which observation began and ended",
+        }
         plan.doubt(f"Columns {listed(list(pair))} are read as {taken[role]}, which is a guess", span_readings(*pair))
 
 
@@ -92,6 +106,7 @@ def _number_pair(plan: ColumnPlan) -> tuple[Column, Column] | None:
     for sense in ("end", "fail"):
         ends = [column for column in stated or rest if sense in column.senses]
         if pairs := [(a, b) for a in starts for b in ends if is_below(a, b) or not (a.filled & b.filled).any()]:
+            pairs = [pair for pair in pairs if "install" in pair[0].senses] or pairs
             return pairs[0] if len(pairs) == 1 else None
     timed = stated or [column for column in age_columns(plan) if column in rest]
     if len(timed) == 1 and (inspected := [a for a in starts if "lower" in a.senses and is_below(a, timed[0])]):
@@ -110,12 +125,17 @@ def _meaning(plan: ColumnPlan, start: Column, end: Column) -> tuple[str | None, 
     others = [column for column in (*plan.free, *plan.roles.values()) if column not in (start, end)]
     has_status = "status" in plan.roles or any(c.name.role == "status" or speaks_for_itself(c) for c in others)
     has_count = "count" in plan.roles or any(column.name.role == "count" for column in others)
-    if "install" in start.senses:
+    if start.senses & {"install", "meter"} and "lower" not in start.senses:
         return "install", True
     if "lower" in start.senses or _has_stars(start, end) or any(map(names_censoring, others)) or plan.is_table:
         return "after", True
     if start.is_years and end.is_years:
         return "install", "year" in start.senses | end.senses
+    if all(
+        column.is_whole and np.nanmin(column.rough) > 25_000 and np.nanmax(column.rough) < 55_000
+        for column in (start, end)
+    ):
+        return "install", "date" in start.senses  # A spreadsheet's numbers for the days from 1968 to 2050.
     if _are_bins(start, end) and not has_status:
         return "after", has_count
     is_open_ended = not (start.filled & end.filled).all()
@@ -247,14 +267,15 @@ def _ages_beside_dates(plan: ColumnPlan, age: Column, start: Column, end: Column
 def _last_seen(plan: ColumnPlan) -> None:
     """Where units in service have no end, another column may say when they were last seen."""
     end = plan.roles["time"]
-    if end.filled.all() or plan.options.as_of:
+    if end.filled.all():
         return
+    senses = {"survive", "end"} if plan.options.as_of else {"survive", "end", "now", "lower"}
     found = [
         column
         for column in plan.free
         if (column.is_dates if end.is_dates else column.is_numeric)
-        and column.senses & {"now", "survive", "lower", "end"}
-        and column.filled[~end.filled].all()
+        and column.senses & senses
+        and column.filled[~end.filled].any()
         and is_below(plan.roles["install"], column)
     ]
     if len(found) == 1:

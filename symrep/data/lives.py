@@ -55,6 +55,11 @@ def lives_of(plan: ColumnPlan, scale: Scale) -> Lives:
     if "tested" in values and "count" not in values:
         raise plan.grid.error("--tested-column needs the numbers found failed; name them with --count-column")
     outcomes = _outcomes(plan, scale, is_open, is_apart)
+    if plan.is_since_previous:
+        if "install" in values:
+            raise plan.grid.error("--after-column previous needs ages, at which every unit is inspected")
+        ages = np.unique(np.append(times, 0))
+        after = ages[np.maximum(np.searchsorted(ages, times) - 1, 0)]
     if after is not None:
         times, after = _between(plan, times, after, outcomes)
     else:
@@ -238,9 +243,13 @@ def _events(plan: ColumnPlan, scale: Scale, lives: Lives) -> tuple[Lives, NDArra
     np.maximum.at(last, units, lives.times)
     if (~lives.failed & (lives.times < last[units]) & (lives.times > 0)).any():
         plan.grid.notes.append("An event that is no failure is taken as a planned replacement, which renews the unit.")
-    if not plan.roles["time"].is_dates:
-        return lives, units
     closed = np.bincount(units[~lives.failed & (lives.times == last[units])], minlength=len(firsts)) > 0
+    if not plan.roles["time"].is_dates:
+        if unit and closed.any() and not closed.all() and plan.options.columns["unit"] is None:
+            name = shown(unit.cells[lives.rows[firsts[closed.argmin()]]])
+            problem = f"The history of {name} ends at a failure, unlike others, so a row or a name may be wrong"
+            plan.doubt(problem, [Reading(column_flags(unit=unit), "it is right")])
+        return lives, units
     if "install" in plan.roles:
         origin = scale.values["install"].values[lives.rows[firsts]]
     else:

@@ -18,6 +18,7 @@ _SPELLINGS = {
     "yr": "y yr yrs year years jahr jahre an ans años",
 }
 _CLOCK_UNIT = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_KNOWN_UNITS = {*UNITS, *_CLOCK_UNIT, *(unit.removesuffix("s") for unit in UNITS if len(unit) > 3)}
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "wk": 604_800, "mo": 2_629_800, "yr": 31_557_600}
 """A year is 365.25 days, and a month a twelfth of it."""
 
@@ -53,7 +54,7 @@ def unit_of(word: str) -> str:
 
 def is_unit(word: str) -> bool:
     """Whether `word` is a unit that is known by name."""
-    return word.casefold() in UNITS or word.casefold() in _CLOCK_UNIT
+    return word.casefold() in _KNOWN_UNITS
 
 
 def measure_of(cell: str) -> Measure | None:

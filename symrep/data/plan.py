@@ -40,6 +40,7 @@ class ColumnPlan:
     explained: list[Column] = field(default_factory=list)
     values: dict[str, list[str]] = field(default_factory=dict)
     is_history: bool = False
+    is_since_previous: bool = False  # Each failure lies after the greatest time below its own.
     unit_words: Column | None = None  # A column that gives each row's unit of time.
 
     def __post_init__(self) -> None:
@@ -49,6 +50,8 @@ class ColumnPlan:
             word = str(choice).strip().casefold()
             if role == "unit" and word == SINGLE:
                 self.is_history = True
+            elif role == "after" and word == "previous":
+                self.is_since_previous = True
             elif choice is not None and (word != "none" or role == "time"):
                 column = find_column(self.grid, self.columns, f"--{role}-column", choice)
                 if column in self.roles.values():

@@ -93,7 +93,7 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
     install_column : str or int
         Dates, years or meter readings at installation. The time column then holds those at removal.
     after_column : str or int
-        When each failed unit was last seen working.
+        When each failed unit was last seen working; "previous" for the next smaller time in the record.
     survivors_column : str or int
         The times of the survivors or, beside a count of failures, their numbers.
     tested_column : str or int
@@ -173,6 +173,8 @@ def _read(given: Mapping[str, Any]) -> dict[str, LifetimeData]:
     if plan.free:
         doubt_unused(plan, np.bincount(lives.rows, lives.failed, len(grid.numbers)) > 0, by)
     _add_notes(plan, scale, by)
+    if by and plan.is_since_previous:
+        raise grid.error("--after-column previous cannot tell the inspections of groups apart; use --where, not --by")
     if by is None:
         return {"": _sourced(plan, scale, lives, grid.file)}
     if len(by.tally) > MAX_GROUPS:

@@ -17,6 +17,9 @@ class Reading(NamedTuple):
     condition: str
 
 
+SINCE_LAST_ROW = Reading("--after-column previous", "the failures lie anywhere since the age before")
+
+
 def flag(name: str, value: str) -> str:
     """One flag with its value, quoted for a shell."""
     joint = "=" if value.startswith("-") else " "

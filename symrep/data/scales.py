@@ -10,6 +10,7 @@ import numpy as np
 from symrep.data.arrays import Floats, Numbers
 from symrep.data.columns import Column
 from symrep.data.dates import DAY, ORDERS, Spelling, is_placeholder, likely_orders, spelling_of
+from symrep.data.grid import row_list
 from symrep.data.measures import SECONDS, Measure, measure_of, unit_of
 from symrep.data.notation import is_number, is_plain, read_numbers
 from symrep.data.plan import ColumnPlan
@@ -18,6 +19,7 @@ from symrep.data.vocabulary import is_missing, outcome_of
 from symrep.errors import InputError, shown
 
 _TIMED = ("time", "install", "after", "entry", "survivors")
+_BLANKS = ("na", "n/a", "n.a.", "nan", "nat", "null", "none", "nil", "inf", "+inf", "-inf", "infinity", "∞")
 _SERIAL_ZERO = 693_594  # The day that spreadsheets number 0.
 
 
@@ -47,8 +49,8 @@ def read_scale(plan: ColumnPlan) -> Scale:
 
 
 def _is_blank(cell: str) -> bool:
-    """Whether a cell says that there is no such time, as "", "*", "-" and "in service" do."""
-    return is_missing(cell) or cell.casefold() in ("∞", "-inf", "+inf") or outcome_of(cell) is False
+    """Whether a cell says that there is no such time, as "*" and "in service" do. "Unknown" and #REF! do not."""
+    return cell.casefold() in _BLANKS or not cell.strip("-.*\u2013\u2014") or outcome_of(cell) is False
 
 
 def _dates(plan: ColumnPlan, columns: dict[str, Column]) -> Scale:
@@ -63,7 +65,9 @@ def _dates(plan: ColumnPlan, columns: dict[str, Column]) -> Scale:
                 continue
             words.add(cell.casefold())
             # One word that recurs in place of the end, in any language, says that the unit has none.
-            is_word = role == "time" and not any(map(str.isdigit, cell)) and outcome_of(cell) is None
+            is_word = (
+                role == "time" and not any(map(str.isdigit, cell)) and outcome_of(cell) is None and not is_missing(cell)
+            )
             if not (is_word and len(words) == 1 and "install" in columns):
                 index = column.cells.index(cell)
                 raise grid.error(
@@ -138,6 +142,8 @@ def _numbers(plan: ColumnPlan, columns: dict[str, Column], timed: dict[str, Colu
         if not is_plain(column.cells) or (role == "time" and plan.unit_words):
             may_be_blank = "survivors" in columns if role == "count" else role not in timed or not is_alone
             parts[role] = _measures(column, role in timed, may_be_blank and role != "install")
+    if "survivors" in columns and "install" not in columns:
+        _check_gaps(plan)
     if plan.unit_words and "time" in parts:
         units = map(unit_of, plan.unit_words.cells)
         parts["time"] = [m and m._replace(unit=m.unit or unit) for m, unit in zip(parts["time"], units, strict=True)]
@@ -155,6 +161,23 @@ def _numbers(plan: ColumnPlan, columns: dict[str, Column], timed: dict[str, Colu
     if plan.options.as_of and "install" in values:
         scale.as_of = _as_of_number(plan, values["install"].values)
     return scale
+
+
+def _check_gaps(plan: ColumnPlan) -> None:
+    """NA may pad the shorter of two lists, or fill the other column of a unit's row. Elsewhere it is a lost value."""
+    columns = plan.roles["count" if plan.is_table else "time"], plan.roles["survivors"]
+    if not plan.is_table and (columns[0].filled ^ columns[1].filled).all():
+        return
+    for column in columns:
+        end = len(column.cells) if plan.is_table else int(np.flatnonzero(column.filled).max(initial=0))
+        gaps = np.flatnonzero(~column.filled[:end]).tolist()
+        for index in (index for index in gaps if column.cells[index].strip("-") and _is_blank(column.cells[index])):
+            problem = f"the value is missing ({shown(column.cells[index])}); fill it in, or empty the cell"
+            raise plan.grid.error(problem, index, column.label)
+        if gaps and not plan.is_table:
+            plan.grid.notes.append(
+                f"Column {column.label} has a gap at {row_list([plan.grid.numbers[i] for i in gaps])}."
+            )
 
 
 def _measures(column: Column, is_timed: bool, may_be_blank: bool) -> list[Measure | None]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import compress
 
-from symrep.data.columns import Column, find_column
+from symrep.data.columns import Column, find_column, label_key
 from symrep.data.grid import Grid, row_list
 from symrep.errors import InputError, shown
 
@@ -66,10 +66,6 @@ def conditions_of(where: object) -> list[tuple[str | int, str]]:
     return found
 
 
-def _key(cell: str) -> str:
-    return re.sub(r"^([0-9]+)[.,]0$", r"\1", " ".join(cell.casefold().split()))
-
-
 def choose_rows(
     grid: Grid, columns: list[Column], conditions: list[tuple[str | int, str]], hidden_rows: str | None
 ) -> list[Column]:
@@ -81,11 +77,11 @@ def choose_rows(
         return columns
     kept = [True] * len(grid.numbers)
     for column, values in wanted.items():
-        keys = {cell: _key(cell) for cell in dict.fromkeys(column.cells)}
-        if absent := [value for value in values if _key(value) not in keys.values()]:
+        keys = {cell: label_key(cell) for cell in dict.fromkeys(column.cells)}
+        if absent := [value for value in values if label_key(value) not in keys.values()]:
             held = ", ".join(shown(cell, 20) for cell in list(keys)[:12])
             raise grid.error(f"no row has {shown(absent[0])} for --where; the column holds {held}", None, column.label)
-        allowed = set(map(_key, values))
+        allowed = set(map(label_key, values))
         kept = [keep and keys[cell] in allowed for keep, cell in zip(kept, column.cells, strict=True)]
         grid.notes.append(f"Only rows whose {column.label} is {' or '.join(map(shown, values))} are read.")
     if hidden := [number for number in compress(grid.numbers, kept) if number in grid.hidden]:

@@ -65,6 +65,8 @@ def may_mark_survivors(column: Column) -> bool:
         telling = outcome_of(column.cells[0]) is False or _TELLING.search(column.name.key)
         return len(set(column.cells)) > 1 or bool(telling)
     is_few = len(column.distinct) <= _MOST_CODES
+    if is_few and "am" in map(str.casefold, column.distinct):  # Then PM is the afternoon.
+        return False
     if is_few and any(len(cell) > 1 and outcome_of(cell) is False for cell in column.distinct):
         return True
     # A failure mode, of which survivors have none.

@@ -4,7 +4,7 @@ import numpy as np
 
 from symrep.data.columns import Column, listed
 from symrep.data.plan import ColumnPlan
-from symrep.data.readings import Reading, column_flags, ignoring, list_readings
+from symrep.data.readings import SINCE_LAST_ROW, Reading, column_flags, ignoring, list_readings
 from symrep.data.roles import age_columns, table_readings, unnamed_columns
 from symrep.data.statuses import holds_statuses, speaks_for_itself
 
@@ -51,6 +51,7 @@ def refuse_lone_counts(plan: ColumnPlan) -> None:
     if failures is None or failures.name.role != "status" or np.nanmax(failures.rough) <= 2:
         return
     readings = [Reading(column_flags(count=failures), "these count the failures, and no unit survived")]
+    readings.append(Reading(f"{readings[0].flags} {SINCE_LAST_ROW.flags}", SINCE_LAST_ROW.condition))
     for other in (column for column in counters[:4] if column is not failures):
         readings += table_readings(plan.roles["time"], failures, other)[:1]
         if (other.rough >= failures.rough).all():

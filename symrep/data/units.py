@@ -59,12 +59,16 @@ def find_history(plan: ColumnPlan) -> None:
     if several and (closing < _LIKELY or (is_named and order < _LIKELY)):
         plan.roles["unit"], plan.is_history = column, True
         _closing_evidence(plan, column, time.rough)
-        is_sure = closing < (_LIKELY if is_named else _SURE) or (is_named and "install" in plan.roles)
+        is_sure = closing < (_LIKELY if "unit" in column.senses else _SURE) or (is_named and "install" in plan.roles)
         if not is_sure or "group" in column.senses:
             plan.doubt(f"The times rise for each {column.label}, so they are read as cumulative", readings)
-    elif (several or is_named) and (min(order, closing) < _SUSPECT or (is_named and _is_sorted(time.rough))):
+    elif (several or is_named) and (
+        min(order, closing) < _SUSPECT or (is_named and (_is_sorted(time.rough) or "meter" in time.senses))
+    ):
         plan.explained.append(column)
-        plan.doubt(f"The rows are pooled as separate lives, but the times rise for each {column.label}", readings)
+        plan.doubt(
+            f"The rows are pooled as separate lives, but the times may be cumulative for each {column.label}", readings
+        )
 
 
 def _told_history(plan: ColumnPlan, candidates: list[Column]) -> None:

@@ -173,11 +173,13 @@ _SENSES = {
     "fail": r"(?<!not )(?<!non )fail\w*|ttf|deaths?|events|ausf[a]ll\w*|ausgefallen|pannes?|defaill\w*|fall[oa]s?"
     r"|falhas?|guast[oi]|cracked|broken|^f$",
     "survive": r"(?<!left )(?<!interval )cens\w*|suspen\w*|surviv(or|ed|ing)\w*|withdraw\w*|unfailed|not failed"
-    r"|running|run ?outs?|zensiert\w*|uberleb\w+|working|^s$",
+    r"|running|run ?outs?|zensiert\w*|uberleb\w+|working|intakt|^s$",
     "tested": r"inspected|tested|examined|sample size|gepruft",
     "risk": r"at risk",
     "period": r"year|month|week|day|quarter|period|interval",
     "label": r"code|mode|type|cause|reason|class|id|rate|temp\w*|pressure|speed|load|stress|percent|fraction",
+    "meter": r"odo\w*|meter|reading|\w*stand|compteur|contador",
+    "inspection": r"inspe[ck]t\w*|read ?out|pruf\w*",
     "now": r"current\w*|today|now|latest|as of|aktuell\w*|actuel\w*|actual",
     "date": r"date|datum|fecha|data|\w+datum",
     "year": r"year|yr|\w*jahr|annee|ano|anno",

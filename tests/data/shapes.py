@@ -99,6 +99,20 @@ PLAIN = {
         LIVES,
     ),
     "lives in three machines": (record("Truck|Life|Status", lambda u: (f"T{u.place % 3}", u.age, u.says())), {}, LIVES),
+    "a measure beside the ages": (record("Age|Length", lambda u: (u.age, f"{20 + 3 * u.place} mm")), {}, ALL_FAILED),
+    "an odometer": (
+        record("Odometer start|Odometer end|Status", lambda u: (u.meter, u.meter + u.age, u.says())),
+        {},
+        LIVES,
+    ),
+    "removals without a failure": (
+        record(
+            "Installed|Failure date|Removal date",
+            lambda u: (u.installed - timedelta(9), u.says(u.removed - timedelta(9), ""), u.removed - timedelta(9)),
+        ),
+        TODAY,
+        LIVES,
+    ),
     "PM and CM": (record("Tag|Hours|Job", lambda u: (u.name, u.age, u.says("CM", "PM"))), {}, LIVES),
     "meters": (
         record("Truck|km fitted|km removed|State", lambda u: (u.name, u.meter, u.meter + u.age, u.says())),
@@ -432,6 +446,15 @@ DOUBTFUL = {
     "parts as a description": ([["Description", *TWO_PARTS[0][1:]], *TWO_PARTS[1:]], LIVES),
     "failures beside another count": (table("Time|Failed|Removed", *TABLE_ROWS), TABLE),
     "failures among a number seen": (table("Hours|Units|Failed", (10, 13, 4), (20, 9, 7)), ONCE),
+    "counts at each inspection": (table("Inspection age|Failures", *((b, n) for _, b, n in BINS)), FOUND_FAILED),
+    "a life table of inspections": (
+        table("Inspection age|Failures|Survivors", *((b, n, 6 * (b == 1600)) for _, b, n in BINS)),
+        INSPECTED,
+    ),
+    "the day on which the record began": (
+        record("Installed|Observed from|Removed|Failed", lambda u: (1960 + u.place, 1970, 1995 + u.place, u.failed)),
+        LifetimeData([35] * 16, FAILED, [max(10 - u.place, 0) for u in UNITS]),
+    ),
     "one machine": (table("Cumulative hours", *([e[1]] for e in EVENTS[:5])), LifetimeData(PUMPS["A"][:5])),
     "labour hours beside dates": (
         record("Installed|Removed|Status|Hours", lambda u: (u.installed, u.removed, u.says(), 2.5 + u.place % 5)),

@@ -126,6 +126,7 @@ def test_each_form_reads_as_the_clean_file(read, form):
         ("id,time\n1,17\n2,28\n", [17, 28]),
         ("time,cost\n17,88\n28,92\n", [17, 28]),
         ("42", [42]),
+        ("Zeit\n790,5 h\n880 h\n", [790.5, 880]),
     ],
 )
 def test_times_alone(read, text, times):

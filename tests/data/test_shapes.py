@@ -104,6 +104,12 @@ def test_where_and_by(read):
     assert len(read(TWO_PARTS, where={"Part": ["Seal", "Bearing"], "Status": "S"})) == LIVES.survivors
 
 
+def test_a_unit_is_the_same_however_it_is_spaced_and_a_stray_name_is_a_doubt(read):
+    header, first, *rest = history("Asset|Hours|Event")
+    assert read([header, ["PUMP\xa0A", *first[1:]], *rest]) == read([header, first, *rest])
+    assert "'Pump Z' ends at a failure" in read([header, ["Pump Z", *first[1:]], *rest]).warnings[0]
+
+
 def test_a_unit_for_ages_from_dates(read):
     assert read(PLAIN["dates as %Y-%m-%d"][0], time_unit="hours").times.tolist() == [24 * age for age in AGES]
 
@@ -132,6 +138,9 @@ TIED = history("Asset|Hours|Event", events=[("P1", 5, 1), ("P1", 5, 1), ("P1", 9
         (record("Order|Date", lambda u: (u.order, u.removed)), {}, "--install-column"),
         (table("Life", ["5 km"], ["7 h"]), {}, "row 3.*unit changes"),
         (table("Lower|Upper", *[(1, 5)] * 30, (9, 7)), {}, "row 32"),
+        ([*OPEN, ["2021-02-03", "unknown"]], TODAY, "row 18.*not a date"),
+        (table("Failures|Suspensions", (5, 3), ("#DIV/0!", 4), (9, "")), {}, "row 3.*missing"),
+        (table("Failures|Suspensions", (5, 3), ("NA", 4), (9, "NA")), {}, "row 3.*missing"),
         (TWO_PARTS, {"where": "Part=Valve"}, "'Seal', 'Bearing'"),
         (TWO_PARTS, {"where": "Part"}, "COLUMN=VALUE"),
         (TWO_PARTS, {"by": "Site"}, "--by is 'Site'"),
