@@ -35,6 +35,7 @@ _HOMES = {
         "BirnbaumSaunders",
     ],
     "lifetimes.lifetime": ["Lifetime"],
+    "lifetimes.parallel": ["Parallel"],
     "npi.one_cycle": ["NPIOneCycle"],
     "npi.renewal": ["NPIRenewal"],
     "papers.running": ["reproduce"],
@@ -85,6 +86,7 @@ if TYPE_CHECKING:
     from symrep.lifetimes.families import Weibull as Weibull
     from symrep.lifetimes.families import Weibull3 as Weibull3
     from symrep.lifetimes.lifetime import Lifetime as Lifetime
+    from symrep.lifetimes.parallel import Parallel as Parallel
     from symrep.npi.one_cycle import NPIOneCycle as NPIOneCycle
     from symrep.npi.renewal import NPIRenewal as NPIRenewal
     from symrep.papers.running import reproduce as reproduce

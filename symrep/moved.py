@@ -30,6 +30,7 @@ MODULES = {
 
 NAMES: dict[str, str] = {
     "ageing.orders.Comparison": "ageing.orders.Orders",
+    "lifetimes.residual.ResidualLife": "lifetimes.lifetime.ResidualLife",
     "papers.ledger.reproduce": "papers.running.reproduce",
     "policies.control.ranking.Ranking": "policies.control.ranking.ControlRanking",
     "renewal.bounds.Bounds": "renewal.bounds.RenewalBounds",

@@ -8,6 +8,8 @@ from symrep.lifetimes.combinations import CombinedLaw, CompetingLaw
 from symrep.lifetimes.law import Law
 from symrep.lifetimes.law import Shape as Shape
 from symrep.lifetimes.law import Shapes as Shapes
+from symrep.lifetimes.parallel import ParallelLaw
+from symrep.lifetimes.residual import ResidualLaw
 from symrep.symbolic.symbols import x
 
 
@@ -29,10 +31,14 @@ def hazard_shapes(law: Law) -> Shapes:
     """The proved shapes of the hazard."""
     if law.hazard_shapes is not None or law.is_generic:
         return law.hazard_shapes or ()
+    if isinstance(law, ParallelLaw):  # Its hazard is a unit's times a factor that rises, or in series is constant.
+        unit = hazard_shapes(law.unit)
+        return unit if law.is_series else ((when_shaped(unit, Shape.RISING, Shape.CONSTANT), Shape.RISING),)
+    if isinstance(law, ResidualLaw):  # A shape outlasts the loss of its start, but a turn may be lost with it.
+        whole = hazard_shapes(law.parent)
+        return whole if all(len(shape.value) < 2 for _, shape in whole) else (*_by_slope(law), *whole)
     if not isinstance(law, CombinedLaw):
-        from symrep.ageing.slopes import hazard_slope_of
-
-        return _named(hazard_slope_of(law.hazard, law.pdf, law.end))
+        return _by_slope(law)
     parts = [hazard_shapes(part) for part in law.parts]
     # Sums keep either direction; mixing keeps only a falling hazard.
     kept = (Shape.FALLING, Shape.RISING) if isinstance(law, CompetingLaw) else (Shape.FALLING,)
@@ -42,11 +48,20 @@ def hazard_shapes(law: Law) -> Shapes:
     return shapes
 
 
+def _by_slope(law: Law) -> Shapes:
+    from symrep.ageing.slopes import hazard_slope_of
+
+    return _named(hazard_slope_of(law.hazard, law.pdf, law.end))
+
+
 @lru_cache(maxsize=256)
 def age_times_hazard_shapes(law: Law) -> Shapes:
     """The proved shapes of x h(x). It rises where log X has a rising hazard."""
     if law.age_times_hazard_rises is not None:
         return ((law.age_times_hazard_rises, Shape.RISING),)
+    if isinstance(law, ParallelLaw | ResidualLaw):  # Each is the inner law's x h(x) times a factor that never falls.
+        inner = law.unit if isinstance(law, ParallelLaw) else law.parent
+        return ((when_shaped(age_times_hazard_shapes(inner), Shape.RISING, Shape.CONSTANT), Shape.RISING),)
     if isinstance(law, CompetingLaw):
         parts = [age_times_hazard_shapes(part) for part in law.parts]
         return ((_in_every_part(law, parts, Shape.RISING), Shape.RISING),)

@@ -13,8 +13,10 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes import quantiles
 from symrep.lifetimes.custom_laws import CustomLaw
 from symrep.lifetimes.law import GENERIC, Law
+from symrep.lifetimes.residual import residual_law
 from symrep.lifetimes.typed import domain_of, read_typed, typed_law
 from symrep.lifetimes.validity import NotALaw, check_law
+from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.limits import limit_of
@@ -88,6 +90,34 @@ class Lifetime:
 
     def _rebuilt(self, parameters: dict[str, Value]) -> "Lifetime":
         return self
+
+    def residual(self, age: Value) -> "Lifetime":
+        r"""The life that is left to a unit that works at `age`: the lifetime of a used unit.
+
+        .. math:: S_a(x) = S(a + x) / S(a)
+
+        Parameters
+        ----------
+        age : number, array or SymPy expression
+            Zero or more. It becomes the parameter ``after``.
+
+        Returns
+        -------
+        Lifetime
+            Its hazard is this one's from `age` on, so a rising or a falling hazard stays so.
+
+        Raises
+        ------
+        InputError
+            If `age` is negative, or no unit reaches it.
+
+        Examples
+        --------
+        >>> Lifetime.from_hazard("x").residual(3).hazard(x)
+        x + 3
+        """
+        ages = NONNEGATIVE.read(age, "age")
+        return self if not ages.shape and ages.doubles == 0 else ResidualLife(self, age, "age")
 
     def sf(self, age: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         """The probability of surviving beyond `age`."""
@@ -210,6 +240,33 @@ class CustomLifetime(Lifetime):
         given = [f"{name}={shown(value, 200)}" for name, value in self.parameters.items() if str(value) != name]
         binding = f".with_parameters({', '.join(given)})" if given else ""
         return f"Lifetime.from_{kind}({shown(plain_text(formula), 400)}{end}){binding}"
+
+
+class ResidualLife(Lifetime):
+    """The time from age `after` to the failure of a unit with lifetime `life`. `called` names that age in errors."""
+
+    def __init__(self, life: Lifetime, after: Value, called: str = "after") -> None:
+        age = NONNEGATIVE.read(after, called)
+        name = "after"
+        while name in life.names:
+            name += "_"
+        self.life, self.after, self.names = life, age.plain(), (*life.names, name)
+        common_shape([*life.values.values(), age], self.names)
+        law = self.law = residual_law(life.law)
+        self.values = {**life.values, law.age: age}
+        if law.end is not oo and not self.is_symbolic and np.any(evaluate(law.end, self.values) <= 0):
+            last = evaluate(life.law.end, life.values)
+            raise InputError(f"{called} is {shown(after)}; it must be below {shown(last)}, which no unit outlives")
+
+    def _rebuilt(self, parameters: dict[str, Value]) -> Lifetime:
+        after = parameters.pop(self.names[-1])
+        return ResidualLife(self.life.with_parameters(**parameters), after)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ResidualLife, (self.life, self.after)
+
+    def __repr__(self) -> str:
+        return f"{self.life!r}.residual({shown(self.after, 200)})"
 
 
 def _custom(kind: str, formula: Expr | str, upper: Value) -> Lifetime:

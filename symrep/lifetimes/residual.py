@@ -1,17 +1,11 @@
-"""The life that is left to a unit that works at a given age, as it does just after a minimal repair."""
+"""The law of the life that is left to a unit that works at a given age."""
 
 from functools import cached_property, lru_cache
-from typing import Any
 
-import numpy as np
-from sympy import Dummy, Expr, Min, Piecewise, oo
+from sympy import Dummy, Expr, Integral, Min, Piecewise, Pow, S, expand_mul, log, oo
 
-from symrep.errors import InputError, shown
-from symrep.lifetimes.law import Law
-from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.domains import NONNEGATIVE
-from symrep.numerics.evaluate import evaluate
-from symrep.numerics.quantity import Value, common_shape
+from symrep.lifetimes.law import Law, probability
+from symrep.moved import forwarding
 from symrep.symbolic.symbols import x
 
 
@@ -22,11 +16,11 @@ class ResidualLaw(Law):
         self.parent, self.age = parent, Dummy("s", nonnegative=True)
         self.symbols, self.is_generic = (*parent.symbols, self.age), parent.is_generic
         self.end = oo if parent.end is oo else parent.end - self.age
-        spent = parent.cumulative_hazard.xreplace({x: self.age})
-        self.cumulative_hazard = self._shifted(parent.cumulative_hazard) - spent
+        spent = self._so_far(parent.cumulative_hazard, S.Zero)
+        gained = self._shifted(parent.cumulative_hazard) - spent
+        self.cumulative_hazard = gained if parent.hazard.has(x) else expand_mul(gained)
         self.hazard = self._shifted(parent.hazard)
         self.initial_hazard = self._at_age(parent.hazard, parent.initial_hazard)
-        self.limiting_hazard = parent.limiting_hazard
         scale = (parent.typical + self.age) / (1 + spent)
         self.typical = scale if parent.end is oo else Min(scale, self.end / 2, evaluate=False)
 
@@ -38,6 +32,19 @@ class ResidualLaw(Law):
         value = formula.xreplace({x: self.age})
         return value if when_new is None else Piecewise((when_new, self.age <= 0), (value, True))
 
+    def _so_far(self, formula: Expr, when_new: Expr) -> Expr:
+        """As `_at_age`, but age zero stands apart only if the formula has a pole there."""
+        has_pole = formula.has(log) or any(not p.exp.is_positive and p.base.has(x) for p in formula.atoms(Pow))
+        return self._at_age(formula, when_new if has_pole else None)
+
+    @cached_property
+    def limiting_hazard(self) -> Expr | None:
+        return self.parent.limiting_hazard
+
+    @cached_property
+    def tail_index(self) -> Expr | None:
+        return self.parent.tail_index
+
     @cached_property
     def mean_residual_life(self) -> Expr:
         return self._shifted(self.parent.mean_residual_life)
@@ -46,35 +53,25 @@ class ResidualLaw(Law):
     def tail_mean(self) -> Expr:
         return self.mean_residual_life * self.sf
 
+    @cached_property
+    def restricted_mean(self) -> Expr:
+        """The mean less its tail, where that is closed and surely finite. Neither part underflows at a great age."""
+        if self.tail_index is not oo or self.tail_mean.has(Integral, Piecewise):
+            return super().restricted_mean
+        return self.moment(1) - self.tail_mean
+
+    @cached_property
+    def quantile(self) -> Expr | None:
+        """The parent's, if that is written in the chance of surviving, which keeps its digits at a great age."""
+        inverse, surviving = self.parent.quantile, Dummy("q", positive=True)
+        if inverse is None or (by_survival := inverse.xreplace({1 - probability: surviving})).has(probability):
+            return None
+        return by_survival.xreplace({surviving: (1 - probability) * self._so_far(self.parent.sf, S.One)}) - self.age
+
     def moment(self, r: int) -> Expr:
         return self._at_age(self.parent.mean_residual_life, self.parent.moment(1)) if r == 1 else super().moment(r)
 
 
-_residual_law = lru_cache(maxsize=128)(ResidualLaw)
+residual_law = lru_cache(maxsize=128)(ResidualLaw)
 
-
-class ResidualLife(Lifetime):
-    """The time from age `after` to the next failure of a unit with lifetime `life`."""
-
-    def __init__(self, life: Lifetime, after: Value) -> None:
-        age = NONNEGATIVE.read(after, "after")
-        name = "after"
-        while name in life.names:
-            name += "_"
-        self.life, self.after, self.names = life, age.plain(), (*life.names, name)
-        common_shape([*life.values.values(), age], self.names)
-        law = self.law = _residual_law(life.law)
-        self.values = {**life.values, law.age: age}
-        if law.end is not oo and not self.is_symbolic and np.any(evaluate(law.end, self.values) <= 0):
-            last = evaluate(life.law.end, life.values)
-            raise InputError(f"after is {shown(after)}; it must be below {shown(last)}, which no unit outlives")
-
-    def _rebuilt(self, parameters: dict[str, Value]) -> Lifetime:
-        after = parameters.pop(self.names[-1])
-        return ResidualLife(self.life.with_parameters(**parameters), after)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ResidualLife, (self.life, self.after)
-
-    def __repr__(self) -> str:
-        return f"MinimalRepairProcess({self.life!r}).next_failure({shown(self.after, 200)})"
+__getattr__ = forwarding(__name__)

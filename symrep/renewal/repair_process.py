@@ -8,8 +8,7 @@ from sympy import Dummy, Expr, Piecewise, S, exp, gamma, uppergamma
 
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.law import Law
-from symrep.lifetimes.lifetime import Lifetime
-from symrep.lifetimes.residual import ResidualLife
+from symrep.lifetimes.lifetime import Lifetime, ResidualLife
 from symrep.numerics.domains import NONNEGATIVE, Domain, whole_numbers
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Value, common_shape

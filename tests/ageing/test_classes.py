@@ -10,7 +10,6 @@ import sympy as sp
 
 import symrep as sr
 from symrep.ageing.classes import DUAL
-from symrep.lifetimes.residual import ResidualLife
 from tests.ageing.textbook import DUALS, TABLE, WEAR, steps
 
 k = sp.Symbol("k")
@@ -113,9 +112,9 @@ def test_an_infinite_moment_counts_for_the_dual_only():
 
 
 def test_the_life_left_after_a_repair_can_be_classified():
-    assert sr.classify(ResidualLife(sr.Weibull(shape=2, scale=1), 3))["IFR"].holds is True
-    assert sr.classify(ResidualLife(sr.LogLogistic(shape=2, scale=1), 3))["DFR"].holds is True
-    assert sr.classify(ResidualLife(sr.LogLogistic(shape=2, scale=1), 0.5))["DFR"].holds is False
+    assert sr.classify(sr.Weibull(shape=2, scale=1).residual(3))["IFR"].holds is True
+    assert sr.classify(sr.LogLogistic(shape=2, scale=1).residual(3))["DFR"].holds is True
+    assert sr.classify(sr.LogLogistic(shape=2, scale=1).residual(0.5))["DFR"].holds is False
 
 
 def test_nothing_is_claimed_of_the_generic_law():
