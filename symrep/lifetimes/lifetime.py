@@ -13,7 +13,7 @@ from symrep.errors import InputError, shown
 from symrep.lifetimes import quantiles
 from symrep.lifetimes.custom_laws import CustomLaw
 from symrep.lifetimes.law import GENERIC, Law
-from symrep.lifetimes.residual import residual_law
+from symrep.lifetimes.residual import ResidualLaw, residual_law
 from symrep.lifetimes.typed import domain_of, read_typed, typed_law
 from symrep.lifetimes.validity import NotALaw, check_law
 from symrep.numerics.domains import NONNEGATIVE
@@ -244,6 +244,8 @@ class CustomLifetime(Lifetime):
 
 class ResidualLife(Lifetime):
     """The time from age `after` to the failure of a unit with lifetime `life`. `called` names that age in errors."""
+
+    law: ResidualLaw
 
     def __init__(self, life: Lifetime, after: Value, called: str = "after") -> None:
         age = NONNEGATIVE.read(after, called)

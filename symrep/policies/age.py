@@ -1,16 +1,18 @@
 """Age replacement, judged by its cost over many cycles."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Function, Integral, Symbol, exp
+from sympy import Dummy, Expr, Function, Integral, Piecewise, S, Symbol, exp, oo
 
 from symrep.cycles.lifetime_policy import two_costs
 from symrep.cycles.policy import TIME, c_f, c_p
 from symrep.cycles.renewal_reward import RenewalRewardPolicy
 from symrep.errors import InputError
 from symrep.lifetimes.generic import Pdf, Sf, by_survival
-from symrep.lifetimes.lifetime import Lifetime
+from symrep.lifetimes.lifetime import Lifetime, ResidualLife
+from symrep.lifetimes.residual import ResidualLaw
 from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, substitute
 from symrep.numerics.quantity import Value, common_shape
@@ -21,7 +23,8 @@ from symrep.symbolic.symbols import T, x
 delta = Symbol("delta", positive=True)
 """The continuous rate of discount."""
 
-_RATE = Symbol("rate")
+_RATE = Dummy("rate")
+_TIME = Dummy("time", extended_real=True)  # The formulas take T to be finite, so it is compared under this name.
 _PLAIN = cycle("age")
 _DISCOUNTED = CycleMeans(
     length=Integral(exp(-delta * x) * Sf(x), (x, 0, T)),
@@ -65,14 +68,47 @@ class AgeReplacement(RenewalRewardPolicy):
     def cycle_length(self) -> Expr:
         return (_DISCOUNTED if self._discounted else _PLAIN).length
 
-    def net_present_value(self, time: Value, *, digits: int | None = None) -> Any:
-        """The present value of all future replacements, from a new unit whose own price is not counted."""
+    def net_present_value(self, time: Value, *, current_age: Value = 0, digits: int | None = None) -> Any:
+        r"""The present value of all future replacements. The price of the unit in use is not counted.
+
+        From a new unit it is V, the cost rate over the discount rate. From a used one, the first cycle is that of its
+        residual life, with mean cost N and length L, and the rest are worth V at its end:
+
+        .. math:: V_a = N_a(T - a) + (1 - \delta L_a(T - a)) V
+
+        Parameters
+        ----------
+        time : number, array or SymPy expression
+            The replacement age T; `inf` means never.
+        current_age : number, array or SymPy expression, default 0
+            The age a of the unit in use, which works. If it is `time` or more, a planned replacement is due at once.
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+
+        Raises
+        ------
+        InputError
+            If the discount rate is zero, or no unit reaches `current_age`.
+
+        Examples
+        --------
+        >>> from symrep import Weibull
+        >>> life = Weibull(shape=2.5, scale=10)
+        >>> policy = AgeReplacement(life, preventive_cost=1, failure_cost=5, discount_rate=0.04)
+        >>> policy.net_present_value(5, current_age=[0, 3, 7]).round(3)
+        array([8.036, 8.836, 9.036])
+        """
         if not self._discounted or np.any(self._values[delta].doubles == 0):
             raise InputError("discount_rate is 0; a net present value needs a positive one")
-        common_shape([TIME.read(time, "time"), *self._values.values()], ("time", *self._names))
-        rate = self.cost_rate(time, digits=None if digits is None else digits + 2)
-        values = {_RATE: rate, delta: self._values[delta]}
-        return substitute(_RATE / delta, values) if self._is_generic else evaluate(_RATE / delta, values, digits)
+        times, ages = TIME.read(time, "time"), NONNEGATIVE.read(current_age, "current_age")
+        common_shape([times, ages, *self._values.values()], ("time", "current_age", *self._names))
+        values = {_RATE: self.cost_rate(time, digits=None if digits is None else digits + 2), **self._values}
+        formula = _RATE / delta
+        if ages.shape or ages.doubles != 0:
+            used = ResidualLife(self.life, current_age, "current_age")
+            formula = _value_when_used(self.cycle_cost(), self.cycle_length(), used.law)
+            values |= {T: times, _TIME: times, **used.values}
+        return substitute(formula, values) if self._is_generic else evaluate(formula, values, digits)
 
     def derivation(self) -> Derivation:
         steps = self._ratio.steps()
@@ -94,3 +130,14 @@ class AgeReplacement(RenewalRewardPolicy):
                 Step(("The cost rate is the steady payment ", delta * V, " of the same worth."), *steps[1].formulas),
             ]
         return self._derivation(steps)
+
+
+@lru_cache(maxsize=64)
+def _value_when_used(cost: Expr, length: Expr, law: ResidualLaw) -> Expr:
+    """The cycle with this `cost` and `length` is run once on the residual `law`, and new units follow."""
+    when_new, left = _RATE / delta, T - law.age
+    whole = cost + (1 - delta * length) * when_new
+    overdue = whole.xreplace(dict.fromkeys((T, *whole.atoms(Integral)), S.Zero))
+    never = law.specialised(whole.xreplace({T: oo}))
+    planned = law.specialised(whole).xreplace({T: left})
+    return Piecewise((overdue, law.age >= _TIME), (planned, law.parent.end > _TIME), (never, True))

@@ -15,6 +15,7 @@ from symrep.cycles.renewal_reward import AtEveryAge
 from symrep.lifetimes import generic
 from symrep.lifetimes.families.gamma import Gamma
 from symrep.lifetimes.families.weibull import Exponential
+from symrep.lifetimes.law import GENERIC
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Quantity
 from symrep.renewal.nodes import with_closed_forms, with_renewals
@@ -86,23 +87,30 @@ class DrawSource:
     def specialised(self, formula: Basic) -> Basic:
         """`formula`, which has the functions of no other law, with this one's formulas."""
         general = with_renewals(self.standard(formula), self.life)
-        if self.life.law.is_generic:
-            return self._in_own_letters(self.life.law.specialised(general).xreplace(self.symbols))
+        if self.life.law.is_generic:  # If its formulas entered at once, the functions left are those of its unit.
+            law = GENERIC if self.is_dependent else self.life.law
+            general = law.specialised(general).xreplace(self.symbols)
+            return self._in_own_letters(general) if self.number else general
         return with_closed_forms(self.law.specialised(general).xreplace(self.symbols))
 
+    def _at_once(self, formula: Basic) -> Basic:
+        if not self.life.law.is_generic:
+            return self.specialised(formula)
+        return self._in_own_letters(self.life.law.specialised(self.standard(formula)).xreplace(self.symbols))
+
     def _in_own_letters(self, formula: Basic) -> Basic:
-        for ours, theirs in _STANDARD.items() if self.number else ():
+        for ours, theirs in _STANDARD.items():
             formula = formula.replace(theirs, lambda age, kind=ours: kind(self.number, age))
         return formula
 
     def of(self, kind: type[ch.OfLaw], *times: Expr) -> Expr:
         formula = kind(self.number, *times)
-        return self.specialised(_unfolded(formula)) if self.is_dependent else formula
+        return self._at_once(_unfolded(formula)) if self.is_dependent else formula
 
     def mean(self) -> Expr:
         age = Dummy("t", positive=True)
         formula = Integral(ch.Lasts(self.number, age), (age, 0, oo))
-        return self.specialised(formula) if self.is_dependent else formula
+        return self._at_once(formula) if self.is_dependent else formula
 
 
 def _unfolded(formula: Basic) -> Basic:
