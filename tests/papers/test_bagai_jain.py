@@ -11,7 +11,7 @@ PARTS = {"theorem-1": "abc", "theorem-2": "abcdefgh", "theorem-3": "bcdef", "the
 EXPECTED = {
     **{f"{theorem}{part}": "proved" for theorem, parts in PARTS.items() for part in parts},
     **{f"lemma-1-{part}": "proved" for part in ("i", "ii", "iii", "iv")},
-    "definitions": "refuted",
+    "definitions": "misprint",
     "next-failure-law": "derived",
     "theorem-3a": "refuted",
     "theorem-4a": "refuted",

@@ -1,5 +1,6 @@
 """The nomenclature and the definitions."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -49,7 +50,12 @@ def _as_used(name: str, definition: Statement) -> Finding:
         return finding
     met, failed = sorted((for_gamma_law(definition), for_gamma_law(usual)), key=lambda outcome: outcome.refuted)
     support = combined({"Usual form": _as_used(name, usual), "The example meets the other form": proved(met)})
-    return refuted(failed, correction="the opposite inequality.", support=as_correction(support))
+    finding = refuted(failed, correction="the opposite inequality.", support=as_correction(support))
+    if finding.verdict != "refuted":
+        return finding
+    # A definition asserts nothing, so it cannot be false. The witness shows that it is not the one in use.
+    differs = f"The printed definition is not the one that Theorem 2 uses: the two differ {failed.witness}."
+    return replace(finding, verdict="misprint", evidence=f"{differs} The opposite inequality is: {support.evidence}")
 
 
 @cache

@@ -26,6 +26,7 @@ _CLASSES = {"NBUL": 1, "NWUL": -1}
 _LAWS = (*SMOOTH, "NBUL, not NBU", "NBUE, not NBUL", "NWUL, not NWU", "NWUE, not NWUL")
 _RATES, _COUNTS = (1, 8), (1, 2, 3)
 _GRID: Grid = {s: _RATES, n: _COUNTS}
+_ANY_TIME = "the list may be endless, and t_0 may come before some of its times"
 _EARLIER, _OTHER = 0.25, "gamma of shape 2"
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _EDGES = np.r_[0:4:0.5, 4:25]
@@ -118,7 +119,7 @@ def counter_example() -> tuple[prove.Outcome, prove.Outcome]:
 
 def _one_more(*, any_time: bool) -> dict[str, Any]:
     orders = {name: at_most(sign, Lambda_2(n, s, t_0), Lambda_1(n, s)) for name, sign in _CLASSES.items()}
-    return {"t_0 may come before other planned times": any_time, "orders": orders}
+    return {_ANY_TIME: any_time, "orders": orders}
 
 
 @paper.claim(
@@ -131,11 +132,12 @@ def _one_more(*, any_time: bool) -> dict[str, Any]:
 def one_more(printed: Any) -> Finding:
     last = checked_on(printed["orders"], {**_GRID, t_0: (0.5, 3)}, _LAWS, only_if=True)
     last = last.noting(f"The other planned time is {_EARLIER}.")
-    if not printed["t_0 may come before other planned times"]:
+    if not printed[_ANY_TIME]:
         return last
     is_nbul, inequality = counter_example()
     support = combined({"The law of the counter-example is NBUL, with w = exp(-t)": lemma(is_nbul), "t_0 last": last})
-    finding = refuted(inequality, correction="t_0 must come after every other planned time.", support=support)
+    correction = "the other planned times must be finitely many, and t_0 must come after them all."
+    finding = refuted(inequality, correction=correction, support=support)
     if finding.verdict != "refuted":
         return finding
     evidence = f"False as printed, in interval arithmetic: with policy 1 on the left, {inequality.witness}."
@@ -144,7 +146,8 @@ def one_more(printed: Any) -> Finding:
     return finding.explaining(
         "Take the NBUL survival (2 e^-x + 5 e^-2x - 4 e^-3x)/3, planned times 6, 6.005, 6.01, ... and t_0 = 3. At "
         "n = 1 and s = 1/200 the added replacement raises the transform. The correction, which is checked and not "
-        "proved, is that t_0 comes after every other planned time; Theorem 4.8 needs no more."
+        "proved, is that the other planned times are finitely many and t_0 comes after them all. An endless list, "
+        "as printed, need have no last time. Theorem 4.8 uses only finite lists."
     ).noting(last.evidence)
 
 
