@@ -281,7 +281,7 @@ def _of_a_range(node: Expr, variable: Symbol, nested: bool, seen: set[tuple[Basi
     for switch in moving:
         if switch.expression.has(index):
             for place in places if switch.feature or isinstance(node, Integral) else places[:2]:
-                moved = sympy.nan if place.is_infinite else switch.expression.xreplace({index: place})
+                moved = sympy.nan if place.is_infinite else switch.expression.subs(index, place)
                 if not moved.has(sympy.nan, sympy.zoo):
                     yield switch._replace(expression=moved, step=None)
 
