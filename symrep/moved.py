@@ -25,6 +25,7 @@ MODULES = {
     "policies.repair_residual": "lifetimes.residual",
     "policies.repair_trend": "renewal.repair_trend",
     "policies.sensitivity": "cycles.sensitivity",
+    "simulation.chunks": "chunks",
 }
 """Each released module that has gone, with the one that holds its names."""
 

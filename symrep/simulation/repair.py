@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
+from symrep.cycles.models.simulation import SimulatedCycles
 from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
-from symrep.lifetimes.lifetime import Lifetime
-from symrep.lifetimes.quantiles import cumulative_hazard_equation
+from symrep.lifetimes.quantiles import ages_at_exposure
 from symrep.numerics.domains import POSITIVE, random_generator, whole_number
 from symrep.numerics.evaluate import plain_function
-from symrep.numerics.quantity import Quantity, Value
-from symrep.numerics.solve.roots import root_in_digits, roots
+from symrep.numerics.quantity import Value
 from symrep.policies.repair.cost import n
 from symrep.policies.repair.policy import MinimalRepair
 from symrep.renewal.repair_process import MinimalRepairProcess
@@ -48,7 +47,8 @@ def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: in
     end = POSITIVE.one_number(horizon, "horizon")
     counts = _poisson_counts(life.cumulative_hazard(end), whole_number(runs, "runs", 1, MOST_FAILURES), generator)
     _require_few(counts.sum(), "horizon", horizon)
-    ages = np.minimum(_ages(life, life.cumulative_hazard(end) * (1 - generator.random(int(counts.sum())))), end)
+    levels = life.cumulative_hazard(end) * (1 - generator.random(int(counts.sum())))
+    ages = np.minimum(ages_at_exposure(life.law, life.values, levels), end)
     return [np.sort(run) for run in np.split(ages, np.cumsum(counts[:-1]).astype(int))]
 
 
@@ -76,7 +76,7 @@ def simulate_repair_cost(
     if last < 1e15:  # Given their count, the failures up to the planned time are spread uniformly.
         whole = sums[starts + sizes] - sums[starts] + generator.gamma(counts - failures + 1)
         levels *= last / whole[cycle]
-    ages = np.minimum(_ages(life, np.maximum(levels, 1e-300)), planned)
+    ages = np.minimum(ages_at_exposure(life.law, life.values, np.maximum(levels, 1e-300)), planned)
 
     ends = numbers == fatal[cycle]
     lengths = np.full(cycles, planned)
@@ -87,23 +87,10 @@ def simulate_repair_cost(
         plain_function([cost], (x, n))(ages, numbers)[0] if isinstance(cost, Expr) else np.full(ages.size, float(cost))
     )
     costs += np.bincount(cycle[~ends], each[~ends], cycles)
-    with np.errstate(all="ignore"):
-        rate = costs.sum() / lengths.sum()
-        error = np.std(costs - rate * lengths, ddof=1) / lengths.mean() / math.sqrt(cycles)
-    if not math.isfinite(error):
+    found = SimulatedCycles.of(costs, lengths)
+    if not math.isfinite(found.standard_error):
         raise InputError(f"time is {shown(time)}; by then the cost or the length of a cycle is too large for a double")
-    return SimulatedCost(float(rate), float(error), float(lengths.mean()), float(np.sum(~ends) / cycles))
-
-
-def _ages(life: Lifetime, levels: Any) -> Any:
-    """The ages at which the cumulative hazard reaches `levels`. A quantile would lose them far in the tail."""
-    if not levels.size:
-        return levels
-    equation, values = cumulative_hazard_equation(life.law), list(life.values.values())
-    found = roots(equation, [Quantity(levels), *values], levels.size)
-    for i in np.flatnonzero(~found.sound):
-        found.points[i] = float(root_in_digits(equation, [Quantity(levels[i]), *values], 17))
-    return found.points
+    return SimulatedCost(found.cost_rate, found.standard_error, found.mean_length, float(np.sum(~ends) / cycles))
 
 
 def _poisson_counts(mean: float, size: int, generator: np.random.Generator) -> Any:

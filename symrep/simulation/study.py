@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from symrep.chunks import Progress, check_executor, completed, reporting
 from symrep.cycles.policy import Optimum, Policy
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.conversion import as_lifetime
@@ -16,7 +17,6 @@ from symrep.numerics.domains import POSITIVE, whole_number
 from symrep.numerics.quantity import Value
 from symrep.policies.age import AgeReplacement
 from symrep.policies.one_cycle import OneCycleAgeReplacement
-from symrep.simulation.chunks import Progress, completed, reporting
 from symrep.simulation.study_results import CRITERIA, Replications, Study, draw_samples
 
 MOST_REPLICATIONS = 100_000_000
@@ -95,11 +95,7 @@ def simulate_npi(
         "failure_cost": POSITIVE.one_number(failure_cost, "failure_cost"),
     }
     bound = None if upper_bound is None else POSITIVE.one_number(upper_bound, "upper_bound")
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            f"executor is {shown(executor)}; it must be a concurrent.futures.Executor "
-            "(for a Dask client, pass client.get_executor())"
-        )
+    check_executor(executor)
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise InputError(f"progress is {shown(progress)}; it must be True, False or a function of (done, total)")
 

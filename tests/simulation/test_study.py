@@ -11,7 +11,8 @@ from distributed import Client, LocalCluster
 from scipy import integrate, optimize, stats
 
 import symrep as sr
-from symrep.simulation import chunks, sampling_error
+from symrep import chunks
+from symrep.simulation import sampling_error
 
 LIFE = sr.Weibull(shape=2, scale=1)
 COSTS = {"preventive_cost": 1, "failure_cost": 10}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
@@ -13,10 +14,12 @@ from sympy import Basic, Expr, Float, Function, Integer, S, Symbol, oo
 
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.models.draws import Draw, OnPath, Path
+from symrep.cycles.models.lengths import refuse_negative_length
 from symrep.cycles.models.model import CycleModel
+from symrep.cycles.models.simulation import SimulatedCycles, simulate_cycles
 from symrep.cycles.models.steps import general_steps, letters_of
 from symrep.cycles.near_optimal import TimeRange
-from symrep.cycles.policy import STEPS, Optimum
+from symrep.cycles.policy import STEPS, TIME, Optimum
 from symrep.cycles.sensitivity import Sensitivities, named
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain, whole_numbers
@@ -93,6 +96,7 @@ class Cycle(FormulaPolicy):
             ]
         self._names, self._is_generic = tuple(names), model.is_generic
         common_shape(list(self._values.values()), self._names)
+        refuse_negative_length(self.length, self._given, list(model.own), letters_of(model))
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -163,6 +167,67 @@ class Cycle(FormulaPolicy):
             raise InputError(f"this model's cost rate takes {wanted}")
         policy = self if number is None else self._at_number(STEPS.read(number, "number"))
         return FormulaPolicy.cost_rate(policy, time, digits=digits, exact=exact)
+
+    def simulate(
+        self,
+        time: Value = None,
+        *,
+        number: Value = None,
+        cycles: int = 100_000,
+        seed: Any = None,
+        executor: Executor | None = None,
+    ) -> SimulatedCycles:
+        """Run `cost` and `length` on random draws: a check that shares nothing with the derivation.
+
+        Parameters
+        ----------
+        time, number : number or array, optional
+            The decisions, as in `cost_rate`. By default those of the optimum, or the best time for a given number.
+        cycles : int, default 100000
+            How many independent cycles to draw.
+        seed : int or numpy.random.Generator, optional
+            One seed gives the same draws for every decision and entry of an array, wherever they run.
+        executor : concurrent.futures.Executor, optional
+            Where the chunks run; by default in this process.
+
+        Returns
+        -------
+        SimulatedCycles
+            `cost_rate`, `mean_cost` and `mean_length`, with `standard_error`, `cost_error` and `length_error`.
+
+        Raises
+        ------
+        InputError
+            If a law is generic, a symbol has no value, or a cycle's cost or length is not a finite number.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> from sympy import Min, Piecewise
+        >>> X = sr.draw(sr.Weibull(shape=2.5, scale=10))
+        >>> policy = sr.Cycle(cost=Piecewise((5, X < sr.T), (1, True)), length=Min(X, sr.T))
+        >>> found = policy.simulate(5, seed=1)
+        >>> abs(found.cost_rate - policy.cost_rate(5)) < 3 * found.standard_error
+        True
+        """
+        self._numbers("a simulation", single=False)
+        numbers = self._decided(time, number) | self._given
+        return simulate_cycles(self.cost, self.length, numbers, cycles, seed, executor)
+
+    def _decided(self, time: Value, number: Value) -> dict[Symbol, Quantity]:
+        """The decisions given, and the best for those that are not."""
+        decisions = self._model.decisions
+        if decisions == (N,) and number is None:
+            time, number = None, time
+        if time is None and number is None:
+            best = self.optimum()
+            time, number = best.time, best.number
+        elif time is None and len(decisions) == 2:
+            time = self._at_number(STEPS.numbers(number, "number")).optimum().time
+        if (time is None, number is None) != (T not in decisions, N not in decisions):
+            wanted = " and ".join("a time" if decision == T else "a number" for decision in decisions)
+            raise InputError(f"this model's simulation takes {wanted}")
+        return {s: TIME.numbers(time, "time") if s == T else STEPS.numbers(number, "number") for s in decisions}
 
     def _at_number(self, number: Quantity) -> FormulaPolicy:
         """The choice of a time alone, for a given number."""

@@ -7,11 +7,22 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
 from typing import TypeVar
 
+from symrep.errors import InputError, shown
+
 Result = TypeVar("Result")
 Progress = Callable[[int, int], object]
 
 MOST_PENDING = 256
 """How many chunks an executor holds at once: enough to keep a cluster busy, and a bound on unread results."""
+
+
+def check_executor(executor: object) -> None:
+    """Refuse what is neither None nor an executor."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is {shown(executor)}; it must be a concurrent.futures.Executor "
+            "(for a Dask client, pass client.get_executor())"
+        )
 
 
 def completed(
