@@ -54,6 +54,7 @@ _HOMES = {
     "simulation.repair": ["simulate_failures", "simulate_repair_cost"],
     "simulation.paths": ["simulate_paths"],
     "simulation.study": ["simulate_npi"],
+    "symbolic.printing.showing": ["latex", "show"],
     "symbolic.symbols": ["N", "T", "x"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
@@ -110,6 +111,8 @@ if TYPE_CHECKING:
     from symrep.simulation.repair import simulate_repair_cost as simulate_repair_cost
     from symrep.simulation.study import simulate_npi as simulate_npi
     from symrep.symbolic import proofs as prove  # noqa: F401
+    from symrep.symbolic.printing.showing import latex as latex
+    from symrep.symbolic.printing.showing import show as show
     from symrep.symbolic.symbols import N as N
     from symrep.symbolic.symbols import T as T
     from symrep.symbolic.symbols import x as x

@@ -11,6 +11,8 @@ examples:
 
 import argparse
 import math
+import sys
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from symrep.cli.lifetime_text import add_lifetime_argument, read_lifetime
@@ -98,7 +100,8 @@ def _has_symbols(policy: "Policy") -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    from symrep.symbolic.rendering import latex, plain_text
+    from symrep.symbolic.printing.showing import latex
+    from symrep.symbolic.rendering import plain_text
 
     policy = _policy(args)
     asked = [flag for flag in ("digits", "plot") if getattr(args, flag) is not None]
@@ -116,7 +119,8 @@ def run(args: argparse.Namespace) -> int:
         optimum = {} if best is None else {"optimum": optimum_json(best, args.digits)}
         print_json({"title": derivation.title, "steps": steps, **optimum})
         return 0
-    print_text({"latex": derivation.latex, "markdown": derivation.markdown}.get(args.format, derivation.__str__)())
+    as_text = partial(derivation.as_text, ascii_only=not (sys.stdout.encoding or "utf").lower().startswith("utf"))
+    print_text({"latex": derivation.latex, "markdown": derivation.markdown, "text": as_text}[args.format]())
     if best is not None:
         time = "never" if best.time == math.inf else number_text(best.time, args.digits)
         print(f"\nThe optimal time is {time}.\nIts cost rate is {number_text(best.cost_rate, args.digits)}.")

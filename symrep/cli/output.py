@@ -52,11 +52,17 @@ def print_table(table: Table) -> None:
     header, *rows = table.cells()
     drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     screen = console()
-    # A label or an id in the first column should be whole, to be copied, unless it would crowd out the rest.
-    longest = max((len(word) for row in (header, *rows) for word in row[0].split()), default=0)
+    # No word is cut: a column is at least as wide as its longest one, and a pipe takes lines of any length.
+    longest = [
+        max((len(word) for cell in column for word in cell.split()), default=1)
+        for column in zip(header, *rows, strict=True)
+    ]
+    if not screen.is_terminal:
+        screen.width = max(screen.width, 120, sum(longest) + 3 * len(header))
+    has_room = sum(longest) + 3 * len(header) <= screen.width
     for i, name in enumerate(header):
-        whole = longest if i == 0 and longest <= screen.width // 2 else None
-        drawn.add_column(printable(name), overflow="fold", min_width=whole)
+        is_whole = has_room or (i == 0 and longest[0] <= screen.width // 2)
+        drawn.add_column(printable(name), overflow="fold", min_width=longest[i] if is_whole else None)
     for row in rows:
         drawn.add_row(*map(printable, row))
     if table.title:

@@ -34,6 +34,10 @@ class Hazard(Placeholder):
     letter, formula = "h", "hazard"
     is_nonnegative = True
 
+    def weighted(self) -> tuple[Expr, Expr]:
+        """For the printer: times the first of these, it is the second."""
+        return Sf(*self.args), Pdf(*self.args)
+
 
 class Pdf(Placeholder):
     """The density."""
@@ -62,6 +66,10 @@ class Cdf(Placeholder):
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return Hazard(self.args[0]) * (1 - self)
+
+    def complement(self) -> Expr:
+        """For the printer: one less this."""
+        return Sf(*self.args)
 
 
 class CumulativeHazard(Placeholder):

@@ -9,7 +9,9 @@ from sympy import Basic, Eq
 
 from symrep.errors import printable
 from symrep.numerics.twins import with_twins
-from symrep.symbolic.rendering import latex, plain_text
+from symrep.symbolic.printing.layout import displays, inline
+from symrep.symbolic.printing.unicode import unicode_line, unicode_text
+from symrep.symbolic.rendering import plain_text
 from symrep.tables import latex_text, markdown_text
 
 
@@ -36,6 +38,9 @@ class Step:
     def _joined(self, text: Callable[[str], str], formula: Callable[[Basic], str]) -> str:
         return "".join(text(part) if isinstance(part, str) else formula(part) for part in self.sentence)
 
+    def _displays(self) -> list[str]:
+        return [source for formula in self.formulas for source in displays(formula)]
+
     @property
     def text(self) -> str:
         """The sentence as plain text."""
@@ -47,7 +52,7 @@ def _restored(sentence: tuple[str | Basic, ...], formulas: list[Any]) -> Step:
 
 
 def _inline(formula: Basic) -> str:
-    return f"${latex(formula)}$"
+    return f"${inline(formula)}$"
 
 
 @dataclass(frozen=True)
@@ -69,22 +74,28 @@ class Derivation:
         for step in self.steps:
             blocks.append(step._joined(latex_text, _inline))
             if step.formulas:
-                blocks += [r"\begin{gather*}", " \\\\\n".join(map(latex, step.formulas)), r"\end{gather*}"]
+                blocks += [r"\begin{gather*}", " \\\\\n".join(step._displays()), r"\end{gather*}"]
         return "\n".join(blocks) + "\n"
 
     def markdown(self) -> str:
         """Markdown, with formulas between dollar signs."""
         blocks = [f"**{markdown_text(self.title)}**"]
         for step in self.steps:
-            blocks += [step._joined(markdown_text, _inline), *(f"$${latex(f)}$$" for f in step.formulas)]
+            blocks += [step._joined(markdown_text, _inline), *(f"$${source}$$" for source in step._displays())]
         return "\n\n".join(blocks) + "\n"
 
-    def __str__(self) -> str:
+    def as_text(self, *, ascii_only: bool = False) -> str:
+        """For a terminal, in Unicode unless that cannot be shown."""
         blocks = [printable(self.title)]
         for number, step in enumerate(self.steps, 1):
-            sentence = textwrap.fill(f"{number}. {step.text}", 100, subsequent_indent="   ", break_long_words=False)
-            blocks.append("\n".join([sentence, *(f"     {plain_text(formula)}" for formula in step.formulas)]))
+            words = step._joined(printable, plain_text if ascii_only else unicode_line)
+            sentence = textwrap.fill(f"{number}. {words}", 100, subsequent_indent="   ", break_long_words=False)
+            formulas = (plain_text(f) if ascii_only else unicode_text(f, 95) for f in step.formulas)
+            blocks.append("\n".join([sentence, *(textwrap.indent(formula, " " * 5) for formula in formulas)]))
         return "\n\n".join(blocks)
+
+    def __str__(self) -> str:
+        return self.as_text()
 
     __repr__ = __str__
 

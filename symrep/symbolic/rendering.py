@@ -1,6 +1,7 @@
-"""Formulas as LaTeX or as plain text, written the way a paper would write them."""
+"""A formula on one line, as LaTeX or as plain text, in the order that a paper would write it."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -13,6 +14,8 @@ from symrep.tables import latex_text
 
 # SymPy hands a name to TeX as it stands, so only names of this form are let through.
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
+_LOW = r"(?:(?!\\(?:left|right|frac|int|sum|prod|begin|binom|lim)(?![a-z])).)*?"
+_LOW_BRACKETS = re.compile(rf"\{{\\left\((?P<arguments>{_LOW}) \\right\)\}}|\\left\((?P<inside>{_LOW})\\right\)")
 
 
 def _positive_first(terms: list[Expr]) -> list[Expr]:
@@ -29,12 +32,19 @@ def _decimal(number: Expr) -> str | None:
 
 
 def _factor_rank(factor: Expr) -> int:
-    """Constants, then functions, then integrals: an integral's `dx` closes the product."""
+    """Constants, then times, then functions, then integrals: an integral's `dx` closes the product."""
     if factor.has(sympy.Integral, sympy.Sum):
-        return 3
+        return 4
     if factor.is_Number:
         return 0
-    return 2 if factor.has(sympy.Function) else 1
+    if factor.has(sympy.Function):
+        return 3
+    return 2 if any(symbol.name in ("T", "t", "x") for symbol in factor.free_symbols) else 1
+
+
+def in_reading_order(factors: list[Expr]) -> list[Expr]:
+    """The factors of a product."""
+    return sorted(sorted(factors, key=sympy.default_sort_key), key=_factor_rank)
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
@@ -52,7 +62,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Mul(self, expr: Expr) -> str:
         if expr.is_Mul and not any(factor.is_Number for factor in expr.args[1:]):
             coefficient, factors = expr.as_coeff_mul()
-            ordered = sorted(sorted(factors, key=sympy.default_sort_key), key=_factor_rank)
+            ordered = in_reading_order(list(factors))
             expr = sympy.Mul(*([] if coefficient == 1 else [coefficient]), *ordered, evaluate=False)
         return str(super()._print_Mul(expr))
 
@@ -62,11 +72,14 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, expr: Expr) -> str:
         return _decimal(expr) or str(super()._print_Rational(expr))
 
+    def _print_Dummy(self, expr: Expr) -> str:
+        return self._deal_with_super_sub(expr.name)
+
     def _print_Integral(self, expr: Expr) -> str:
         return str(super()._print_Integral(expr)).replace(r"\int\limits", r"\int")
 
 
-class _Plain(StrPrinter):  # type: ignore[misc]
+class PlainPrinter(StrPrinter):  # type: ignore[misc]
     def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
         return _positive_first(super()._as_ordered_terms(expr, order))
 
@@ -80,6 +93,7 @@ class _Plain(StrPrinter):  # type: ignore[misc]
         return str(expr.name)
 
 
+@lru_cache(maxsize=8192, typed=True)
 def latex(formula: Basic) -> str:
     """LaTeX that needs only amsmath. A symbol's name never reaches TeX as a command.
 
@@ -87,9 +101,18 @@ def latex(formula: Basic) -> str:
     >>> print(latex(a / (b - a)))
     \\frac{c_{p}}{c_{f} - c_{p}}
     """
-    return str(_Latex({"order": "none", "ln_notation": True}).doprint(formula))
+    source = str(_Latex({"order": "none", "ln_notation": True}).doprint(formula)).replace(r"\allowbreak ", " ")
+    while (shorter := _LOW_BRACKETS.sub(_plain_brackets, source)) != source:
+        source = shorter
+    return source
+
+
+def _plain_brackets(found: re.Match[str]) -> str:
+    """Brackets that need not grow. Only those of a function's arguments end in a space, and they come in braces."""
+    inside = found["arguments"] or found["inside"]
+    return f"({inside})"
 
 
 def plain_text(formula: Basic) -> str:
     """One line for the terminal."""
-    return printable(str(_Plain().doprint(formula)))
+    return printable(str(PlainPrinter().doprint(formula)))

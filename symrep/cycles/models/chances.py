@@ -64,6 +64,9 @@ class Fails(OfLaw):
     def fdiff(self, argindex: int = 2) -> Expr:
         return Density(*self.args)
 
+    def complement(self) -> Expr:
+        return Lasts(*self.args)
+
 
 class Density(OfLaw):
     letter = "f"
@@ -71,6 +74,9 @@ class Density(OfLaw):
 
 class FailureRate(OfLaw):
     letter = "h"
+
+    def weighted(self) -> tuple[Expr, Expr]:
+        return Lasts(*self.args), Density(*self.args)
 
 
 class Exposure(OfLaw):

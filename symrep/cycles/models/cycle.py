@@ -134,6 +134,11 @@ class Cycle(FormulaPolicy):
                 raise InputError("the mean length of a cycle is negative; a length must be zero or more")
 
     @property
+    def decisions(self) -> tuple[Symbol, ...]:
+        """`T`, `N` or both: what the model leaves to be chosen."""
+        return self._model.decisions
+
+    @property
     def mean_cost(self) -> Expr:
         """The mean cost of a cycle, as an expression in the decisions."""
         return self._formula(self._model.concrete(self._model.means[0].formula))
