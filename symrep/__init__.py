@@ -38,6 +38,7 @@ _HOMES = {
     "lifetimes.parallel": ["Parallel"],
     "npi.one_cycle": ["NPIOneCycle"],
     "npi.renewal": ["NPIRenewal"],
+    "papers.claims": ["Paper"],
     "papers.running": ["reproduce"],
     "policies.age": ["AgeReplacement"],
     "policies.block.policy": ["BlockReplacement"],
@@ -90,6 +91,7 @@ if TYPE_CHECKING:
     from symrep.lifetimes.parallel import Parallel as Parallel
     from symrep.npi.one_cycle import NPIOneCycle as NPIOneCycle
     from symrep.npi.renewal import NPIRenewal as NPIRenewal
+    from symrep.papers.claims import Paper as Paper
     from symrep.papers.running import reproduce as reproduce
     from symrep.policies.age import AgeReplacement as AgeReplacement
     from symrep.policies.block.policy import BlockReplacement as BlockReplacement

@@ -12,11 +12,11 @@ from typing import Any
 import sympy as sp
 
 from symrep.errors import InputError, shown
-from symrep.symbolic import rendering
+from symrep.symbolic.printing.layout import displays, inline
+from symrep.symbolic.printing.notation import in_field_notation
+from symrep.symbolic.printing.unicode import unicode_line
 from symrep.symbolic.proofs import Outcome, check, identity
-from symrep.symbolic.proofs.outcome import math as sympy_latex
-from symrep.symbolic.proofs.outcome import plain
-from symrep.symbolic.proofs.statements import Statement, conjuncts, exact
+from symrep.symbolic.proofs.statements import Statement, conjuncts, exact, statement
 from symrep.symbolic.verdicts import Status
 from symrep.tables import Table
 
@@ -46,6 +46,8 @@ class Formula:
     latex: str
     part: str = ""
     """The part of the claim that it belongs to, with which its label then starts."""
+    displays: tuple[str, ...] = ()
+    """Its LaTeX laid out for a page: the formula, and then each part that it names."""
 
 
 @dataclass(frozen=True)
@@ -87,16 +89,20 @@ class Finding:
         return replace(self, figures=(*self.figures, draw))
 
 
-def rendered(label: str, value: Any) -> Formula:
-    """A statement or an expression as text and as LaTeX."""
-    return Formula(label, *(_renderings(value) if isinstance(value, sp.Basic) else _renderings.__wrapped__(value)))
+def rendered(label: str, value: Any, written: sp.Basic | None = None) -> Formula:
+    """A statement or an expression as text and as LaTeX. `written` is the same, arranged as the LaTeX should be."""
+    if isinstance(value, list | tuple):
+        value = (
+            statement(value) if all(isinstance(part, sp.logic.boolalg.Boolean) for part in value) else sp.Tuple(*value)
+        )
+    value = value if isinstance(value, sp.Basic) else exact(value)
+    text, source, pages = _renderings(value, value if written is None else written)
+    return Formula(label, text, source, displays=pages)
 
 
 @lru_cache(maxsize=2048)  # Hypotheses and lemmas recur from claim to claim.
-def _renderings(value: Any) -> tuple[str, str]:
-    latex = rendering.latex(plain(value)).replace(r"\allowbreak ", " ")
-    # That printer disarms a name that holds TeX, but a paper's own symbols are trusted to use it.
-    return str(plain(value)), sympy_latex(value) if r"\textrm{" in latex else latex
+def _renderings(value: sp.Basic, written: sp.Basic) -> tuple[str, str, tuple[str, ...]]:
+    return unicode_line(in_field_notation(value)), inline(written), tuple(displays(written))
 
 
 def _given(outcome: Outcome) -> tuple[Formula, ...]:
@@ -147,7 +153,7 @@ def proved(outcome: Outcome, *, corrected: Outcome | None = None, label: str = "
         return Finding("proved", evidence, formulas, steps, outcome.cited)
     if not outcome.refuted:
         return Finding("undecided", f"Not proved: {outcome.reason}.", formulas, steps)
-    evidence = f"False as printed: {plain(outcome.witness.relation)} fails {outcome.witness}."  # type: ignore[union-attr]
+    evidence = f"False as printed: it fails {outcome.witness}."
     if corrected is None or not corrected.proved:
         return Finding("undecided", f"{evidence} No corrected statement was proved.", formulas)
     correction = proved(corrected)
@@ -163,7 +169,7 @@ def refuted(counter_example: Outcome, *, correction: str, support: Finding) -> F
     if not counter_example.refuted:
         return Finding("undecided", f"No counter-example was confirmed: the outcome was {counter_example.status}.")
     witness = counter_example.witness
-    evidence = f"False as printed: {plain(witness.relation)} fails {witness}."  # type: ignore[union-attr]
+    evidence = f"False as printed: it fails {witness}."
     ours = tuple(replace(f, label="Corrected") if f.label == "Printed" else f for f in support.formulas)
     return replace(
         support,

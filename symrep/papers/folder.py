@@ -64,9 +64,9 @@ def check_writable(out: str | os.PathLike[str]) -> None:
         _refuse_to_overwrite(folder, _MAIN)
 
 
-def write(ledger: Ledger, out: str | os.PathLike[str]) -> None:
+def write(ledger: Ledger, out: str | os.PathLike[str], *, in_full: bool = False) -> None:
     """Write the report, replacing an earlier one. After a failure or an interrupt the folder is as it was."""
-    contents = report.files(ledger)
+    contents = report.files(ledger, in_full=in_full)
     with _reporting(out) as folder, contextlib.ExitStack() as undo:
         earlier = _refuse_to_overwrite(folder, contents) | ({MANIFEST} if (folder / MANIFEST).is_file() else set())
         contents[MANIFEST] = json.dumps({name: _digest(data) for name, data in contents.items()}, indent=1).encode()

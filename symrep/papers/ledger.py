@@ -6,42 +6,26 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrep.moved import forwarding
-from symrep.papers.corrections import Correction
-from symrep.papers.findings import FAILURES, VERDICTS, Finding
-from symrep.symbolic.verdicts import Status
+from symrep.papers.appendix import Chapter
+from symrep.papers.entries import JudgedClaim
+from symrep.papers.findings import FAILURES, VERDICTS
+from symrep.papers.typesetting import as_latex, as_markdown
 from symrep.tables import Table
 
 
-@dataclass(frozen=True)
-class Entry:
-    """One claim with what its check found."""
+class Entry(JudgedClaim):
+    """One claim with what its check found. It renders in Jupyter."""
 
-    id: str
-    statement: str
-    source: str
-    """The paper's author and title."""
-    finding: Finding
-    pictures: tuple[bytes, ...] = ()
-    """Its figures as PNG, where a report was asked for."""
-    undrawn: int = 0
-    """How many of its figures were not drawn."""
-    corrections: tuple[Correction, ...] = ()
-    """For an error: the parts that are wrong, as printed and as corrected."""
+    def latex(self) -> str:
+        """The claim in full, to paste into a manuscript that loads amsmath, array and longtable."""
+        heading, body = as_latex(Chapter(in_full=True).claim(self)).split("\n\n", 1)
+        return heading.replace("subsection", "paragraph", 1) + "\n" + body
 
-    @property
-    def verdict(self) -> str:
-        """One of derived, proved, reproduced, checked, misprint, refuted, undecided and broken."""
-        return self.finding.verdict
+    def markdown(self) -> str:
+        """The claim in full, with mathematics between dollar signs."""
+        return as_markdown(Chapter(in_full=True).claim(self))
 
-    @property
-    def status(self) -> Status:
-        """What the verdict comes to: proved, refuted, supported or undecided."""
-        return VERDICTS[self.verdict]
-
-    @property
-    def evidence(self) -> str:
-        """What the verdict rests on, in words."""
-        return self.finding.evidence
+    _repr_markdown_ = markdown
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,7 +6,7 @@ import multiprocessing
 import os
 import signal
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
@@ -14,11 +14,13 @@ from importlib.util import find_spec
 from itertools import groupby
 from typing import Any
 
+from sympy import Basic
+
 from symrep.errors import InputError, shown
 from symrep.papers import folder
-from symrep.papers.claims import PACKAGE, Claim, load, paper_ids
-from symrep.papers.corrections import corrections
-from symrep.papers.findings import ERRATA, VERDICTS, Finding
+from symrep.papers.claims import PACKAGE, Claim, Paper, Shelf, load, paper_ids
+from symrep.papers.corrections import as_written, corrections
+from symrep.papers.findings import ERRATA, VERDICTS, Finding, rendered
 from symrep.papers.ledger import Entry, Ledger
 from symrep.plots.canvas import offscreen_axes
 
@@ -32,21 +34,35 @@ def _picture(draw: Callable[[Any], object]) -> bytes:
     return buffer.getvalue()
 
 
-def _entry(claim_id: str, package: str, finding: Finding, pictures: tuple[bytes, ...] = ()) -> Entry:
+def _entry(claim_id: str, package: Shelf, finding: Finding, pictures: tuple[bytes, ...] = ()) -> Entry:
     paper = load(claim_id.partition("/")[0], package)
     statement, undrawn = paper.claims[claim_id].statement, len(finding.figures) - len(pictures)
     return Entry(claim_id, statement, f"{paper.author}, {paper.title}", replace(finding, figures=()), pictures, undrawn)
 
 
-def _run(claim_id: str, package: str, draw: bool) -> Entry:
+def _as_printed(finding: Finding, written: Mapping[Basic, Basic]) -> Finding:
+    """With each formula that is labelled as printed in the paper's own order."""
+    typed = {form.text: form for form in (rendered("", value, own) for value, own in written.items())}
+    formulas = (
+        replace(typed[f.text], label=f.label, part=f.part) if f.label.endswith("Printed") and f.text in typed else f
+        for f in finding.formulas
+    )
+    return replace(finding, formulas=tuple(formulas))
+
+
+def _run(claim_id: str, package: Shelf, draw: bool, as_typed: bool) -> Entry:
     claim = load(claim_id.partition("/")[0], package).claims[claim_id]
     try:
         finding = claim.judged(printed := claim.printed())
         if not isinstance(finding, Finding) or finding.verdict not in VERDICTS:
             raise TypeError("a check must return a finding")
+        is_corrected = finding.verdict in ERRATA and claim.corrected is not None
+        written = as_written(claim.printed, printed) if as_typed or is_corrected else {}
+        finding = _as_printed(finding, written)
         entry = _entry(claim_id, package, finding, tuple(map(_picture, finding.figures)) if draw else ())
-        if finding.verdict in ERRATA and claim.corrected is not None:
-            return replace(entry, corrections=tuple(corrections(printed, claim.corrected())))
+        if is_corrected and claim.corrected is not None:
+            written |= as_written(claim.corrected, corrected := claim.corrected())
+            return replace(entry, corrections=tuple(corrections(printed, corrected, written)))
         return entry
     except Exception as error:  # One broken check must not hide the other verdicts.
         return _entry(claim_id, package, Finding("broken", f"{type(error).__name__}: {shown(error, 400)}"))
@@ -72,7 +88,7 @@ def _turns(ids: list[str], workers: int) -> list[Iterator[str]]:
     return [turns() for _ in range(workers)]
 
 
-def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) -> Iterator[Entry]:
+def _run_in_processes(ids: list[str], package: Shelf, draw: bool, as_typed: bool, workers: int) -> Iterator[Entry]:
     ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)  # The parent handles them, and ends its workers.
     others, context = set(multiprocessing.active_children()), multiprocessing.get_context("spawn")
     pools = {ProcessPoolExecutor(1, context, signal.signal, ignore_interrupts): own for own in _turns(ids, workers)}
@@ -83,7 +99,7 @@ def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) ->
             for pool in idle:
                 for claim_id in pools[pool]:
                     try:
-                        running[pool.submit(_run, claim_id, package, draw)] = pool, claim_id
+                        running[pool.submit(_run, claim_id, package, draw, as_typed)] = pool, claim_id
                         break
                     except BrokenProcessPool:
                         yield _entry(claim_id, package, lost)
@@ -104,7 +120,7 @@ def _run_in_processes(ids: list[str], package: str, draw: bool, workers: int) ->
             pool.shutdown(cancel_futures=True)
 
 
-def _selected(paper: str | None, claims: str | Iterable[str] | None, package: str) -> list[Claim]:
+def _selected(paper: str | None, claims: str | Iterable[str] | None, package: Shelf) -> list[Claim]:
     if paper is not None:
         load(paper, package)
     if claims is None:
@@ -125,12 +141,13 @@ def _selected(paper: str | None, claims: str | Iterable[str] | None, package: st
 
 
 def run(
-    package: str,
+    package: Shelf,
     paper: str | None = None,
     claims: str | Iterable[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int = 1,
     progress: Progress | None = None,
+    in_full: bool = False,
 ) -> Ledger:
     """`reproduce`, for the papers under any package."""
     if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
@@ -140,30 +157,66 @@ def run(
         folder.check_writable(out)
     draw = out is not None and find_spec("matplotlib") is not None
     done: dict[str, Entry] = {}
-    workers = min(workers, len(ids))
+    # The paper's own order takes a second pass, so it is found only for claims that are to be shown.
+    as_typed = out is not None or claims is not None or isinstance(package, Paper)
+    workers = 1 if isinstance(package, Paper) else min(workers, len(ids))
     for entry in (
-        _run_in_processes(ids, package, draw, workers) if workers > 1 else (_run(i, package, draw) for i in ids)
+        _run_in_processes(ids, package, draw, as_typed, workers)
+        if workers > 1
+        else (_run(i, package, draw, as_typed) for i in ids)
     ):
         done[entry.id] = entry
         if progress is not None:
             progress(len(done), len(ids), entry)
     ledger = Ledger(tuple(done[claim_id] for claim_id in ids))
     if out is not None:
-        folder.write(ledger, out)
+        folder.write(ledger, out, in_full=in_full)
     return ledger
 
 
 def reproduce(
-    paper: str | None = None,
+    paper: str | Paper | None = None,
     *,
     claims: str | Iterable[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int = 1,
     progress: Progress | None = None,
+    in_full: bool = False,
 ) -> Ledger:
-    """Recompute the claims of one paper or of all, or only those named in `claims`, and give each a verdict.
+    """Recompute the claims of a paper, and give each a verdict.
 
-    `out` is a folder for the report. With `workers` above 1 the claims run in that many processes, and a script needs
-    the usual `if __name__ == "__main__"` guard. `progress(done, total, entry)` is called after each claim.
+    Parameters
+    ----------
+    paper : str or Paper, optional
+        One of symrep's papers by its id, or a `Paper` of your own. By default, all of symrep's.
+    claims : str or list of str, optional
+        Only these claims, such as ``"coolen/eq-3"``.
+    out : path, optional
+        A folder for the report.
+    workers : int
+        How many processes run symrep's papers. Above 1, a script needs the usual ``__main__`` guard.
+    progress : callable, optional
+        Called as ``progress(done, total, entry)`` after each claim.
+    in_full : bool
+        Whether the report sets out a hypothesis or a step each time that it is used.
+
+    Returns
+    -------
+    Ledger
+        One entry for each claim.
+
+    Raises
+    ------
+    InputError
+        If there is no such paper or claim, or `out` holds files that are not an earlier report's.
+
+    Examples
+    --------
+    >>> reproduce(claims="coolen/table-1")["coolen/table-1"].verdict
+    'reproduced'
     """
-    return run(PACKAGE, paper, claims, out, workers, progress)
+    if isinstance(paper, Paper):
+        if not paper.claims:
+            raise InputError(f"the paper {paper.id} has no claims")
+        return run(paper, paper.id, claims, out, workers, progress, in_full)
+    return run(PACKAGE, paper, claims, out, workers, progress, in_full)

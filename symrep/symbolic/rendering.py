@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symrep.errors import printable
@@ -14,8 +15,26 @@ from symrep.tables import latex_text
 
 # SymPy hands a name to TeX as it stands, so only names of this form are let through.
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
-_LOW = r"(?:(?!\\(?:left|right|frac|int|sum|prod|begin|binom|lim)(?![a-z])).)*?"
+_LOW = r"(?:(?!\\(?:left|right|frac|int|sum|prod|begin|binom|lim|boxed)(?![a-z])).)*?"
 _LOW_BRACKETS = re.compile(rf"\{{\\left\((?P<arguments>{_LOW}) \\right\)\}}|\\left\((?P<inside>{_LOW})\\right\)")
+
+
+class WrittenSum(Expr):  # type: ignore[misc]
+    """A sum that is printed in the order of its arguments."""
+
+    is_commutative, precedence = True, PRECEDENCE["Add"]
+
+
+class WrittenProduct(Expr):  # type: ignore[misc]
+    """A product that is printed in the order of its arguments."""
+
+    is_commutative, precedence = True, PRECEDENCE["Mul"]
+
+
+class Boxed(Expr):  # type: ignore[misc]
+    """A part that LaTeX puts a box around."""
+
+    is_commutative, precedence = True, PRECEDENCE["Atom"]
 
 
 def _positive_first(terms: list[Expr]) -> list[Expr]:
@@ -66,7 +85,48 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
             expr = sympy.Mul(*([] if coefficient == 1 else [coefficient]), *ordered, evaluate=False)
         return str(super()._print_Mul(expr))
 
+    def _print_Boxed(self, expr: Expr) -> str:
+        (part,) = expr.args
+        return rf"\boxed{{{self._bracketed(part, isinstance(part, sympy.Add | WrittenSum))}}}"
+
+    def _bracketed(self, expr: Expr, needed: bool) -> str:
+        return rf"\left({self._print(expr)}\right)" if needed else str(self._print(expr))
+
+    def _print_WrittenSum(self, expr: Expr) -> str:
+        first, *others = map(self._print, expr.args)
+        return " ".join(
+            [first, *(f"- {term[1:].lstrip()}" if term.startswith("-") else f"+ {term}" for term in others)]
+        )
+
+    def _print_WrittenProduct(self, expr: Expr) -> str:
+        above, below, is_negative = [], [], False
+        for factor in expr.args:
+            if factor.is_Number and factor.is_negative:
+                factor, is_negative = -factor, not is_negative
+            if factor.is_Pow and factor.exp == -1:
+                below += factor.base.args if isinstance(factor.base, WrittenProduct) else [factor.base]
+            elif factor != 1:
+                above.append(factor)
+        sign = "- " if is_negative else ""
+        if not below:
+            return sign + self._in_a_row(above, is_alone=False)
+        return rf"{sign}\frac{{{self._in_a_row(above, is_alone=True)}}}{{{self._in_a_row(below, is_alone=True)}}}"
+
+    def _in_a_row(self, factors: list[Expr], *, is_alone: bool) -> str:
+        """Factors side by side. One that stands alone, as under a fraction bar, needs no brackets."""
+        words: list[str] = []
+        for i, factor in enumerate(factors):
+            is_loose = self._needs_mul_brackets(factor, not i, i == len(factors) - 1)
+            word = self._bracketed(factor, is_loose and not (is_alone and len(factors) == 1))
+            words += [r"\cdot", word] if i and (word[0].isdigit() or factor.is_Number) else [word]
+        return " ".join(words) or "1"
+
+    def _needs_brackets(self, expr: Expr) -> bool:
+        return not isinstance(expr, Boxed) and bool(super()._needs_brackets(expr))
+
     def _needs_mul_brackets(self, expr: Expr, first: bool = False, last: bool = False) -> bool:
+        if isinstance(expr, WrittenSum | WrittenProduct):
+            return isinstance(expr, WrittenSum) or self._print(expr).startswith("-")
         return not (last and isinstance(expr, sympy.Integral)) and super()._needs_mul_brackets(expr, first, last)
 
     def _print_Rational(self, expr: Expr) -> str:

@@ -70,7 +70,7 @@ def test_every_policy_has_a_derivation(command, policy):
 
 def test_derive_gives_the_closed_form_in_latex(command):
     out = command("derive", "one-cycle", "weibull", "--format", "latex")[1]
-    assert r"T = \theta \left(\frac{c_{p}}{k \left(c_{f} - c_{p}\right)}\right)^{\frac{1}{k}}" in out
+    assert r"T = \theta \left(\frac{c_{p}}{k (c_{f} - c_{p})}\right)^{\frac{1}{k}}" in out
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -10,7 +10,7 @@ from sympy import Basic, Expr, Function, Symbol
 
 from symrep.symbolic.printing.notation import in_field_notation, rebuilt
 from symrep.symbolic.printing.widths import broken, stretches, width
-from symrep.symbolic.rendering import latex
+from symrep.symbolic.rendering import WrittenProduct, WrittenSum, latex
 
 PAGE = 430.0
 """The width of a line in points, less the indent of its later parts."""
@@ -81,8 +81,11 @@ def _is_plain_call(part: Expr) -> bool:
 
 def _obstacle(formula: Basic) -> Expr | None:
     """Inside the widest stretch that cannot be broken, its widest part."""
-    if isinstance(formula, Expr) and not formula.is_Add:
-        inner = [part.base if part.is_Pow and formula.is_Mul else part for part in _parts(formula)]
+    if isinstance(formula, Expr) and not isinstance(formula, sympy.Add | WrittenSum):
+        inner = [
+            part.base if part.is_Pow and isinstance(formula, sympy.Mul | WrittenProduct) else part
+            for part in _parts(formula)
+        ]
         inner = [part for part in inner if part.args and part != formula and not _is_plain_call(part)]
         return max(inner, key=lambda part: width(latex(part)), default=None)
     wide = (argument for argument in formula.args if not isinstance(argument, sympy.Tuple) and _too_wide(argument))

@@ -15,6 +15,8 @@ def rebuilt(node: Basic, arguments: list[Basic]) -> Basic:
     if node.is_Add or node.is_Mul:
         kind = Add if node.is_Add else Mul
         return kind(*(part for argument in arguments for part in kind.make_args(argument)), evaluate=False)
+    if isinstance(node, sympy.Piecewise):
+        return sympy.Piecewise(*arguments, evaluate=False)
     if node.is_Pow or node.is_Relational or isinstance(node, sympy.Function | sympy.Min | sympy.Max):
         return node.func(*arguments, evaluate=False)
     return node.func(*arguments)

@@ -22,6 +22,7 @@ _WIDTHS = {
     r"\qquad": 20.0,
     r"\quad": 10.0,
     r"\operatorname": 0.0,
+    r"\boxed": 7.0,
     r"\limits": 0.0,
     r"\allowbreak": 0.0,
     **dict.fromkeys([r"\ln", r"\exp", r"\min", r"\max", r"\lim", r"\sin", r"\cos", r"\log"], 17.0),

@@ -1,0 +1,167 @@
+"""A ledger as the appendix of a paper: what it says and in which order, whatever the format."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from symrep.papers.entries import JudgedClaim
+from symrep.papers.findings import ERRATA, Formula
+from symrep.symbolic.printing.widths import width
+from symrep.tables import Table
+
+NO_FIGURES = "Figures were left out: they need Matplotlib, from the 'plot' extra (pip install \".[plot]\")."
+_WIDEST_IN_TEXT = 300
+_STEP = re.compile(r"Step (\d+) \((\w+)\)\. ?(.*)", re.DOTALL)
+
+
+class Math(str):
+    """LaTeX within a line of text."""
+
+
+class Display(str):
+    """LaTeX on lines of its own."""
+
+
+class Opening(str):
+    """Words that open a paragraph, in bold."""
+
+
+class InWords(str):
+    """A claim in words, in italics."""
+
+
+class Picture(str):
+    """The path of a figure."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    level: int
+    text: str
+
+
+Block = Headline | Table | Picture | list[str]
+"""A list is a paragraph. A plain string in it is text."""
+
+
+def file_of(folder: str, entry: JudgedClaim, number: int, ending: str) -> str:
+    """A name with one dot, as older LaTeX needs."""
+    return f"{folder}/{entry.id.replace('/', '-').replace('.', '_')}-{number}.{ending}"
+
+
+def _set(formula: Formula, ending: str = "") -> list[str]:
+    """A short formula stays in the line."""
+    displays = formula.displays or (formula.latex,)
+    if len(displays) == 1 and width(displays[0]) < _WIDEST_IN_TEXT and r"\begin" not in displays[0]:
+        return [" ", Math(displays[0]), ending]
+    return [Display(source) for source in displays]
+
+
+def _own_label(formula: Formula) -> str:
+    return formula.label.removeprefix(f"{formula.part}: ")
+
+
+@dataclass
+class Chapter:
+    """The claims of one paper. A hypothesis or a run of steps is set out once, and referred to from then on.
+
+    With `in_full`, everything is set out each time.
+    """
+
+    in_full: bool = False
+    _hypotheses: dict[str, str] = field(default_factory=dict)
+    _steps: dict[tuple[str, ...], str] = field(default_factory=dict)
+    _results: dict[str, str] = field(default_factory=dict)
+
+    def claim(self, entry: JudgedClaim) -> Iterator[Block]:
+        finding = entry.finding
+        yield Headline(3, f"{entry.id}: {entry.verdict}")
+        yield [InWords(entry.statement), " ", entry.evidence]
+        for part in dict.fromkeys(formula.part for formula in finding.formulas + finding.steps):
+            formulas, steps = ([f for f in each if f.part == part] for each in (finding.formulas, finding.steps))
+            place = entry.id.partition("/")[2] + (f" ({part})" if part else "")
+            yield from self._part(part, formulas, steps, place)
+        yield from finding.tables
+        yield from (Picture(file_of("figures", entry, k + 1, "png")) for k in range(len(entry.pictures)))
+        if entry.undrawn:
+            yield [NO_FIGURES]
+        if finding.cited:
+            yield [Opening("Rests on."), *(f" {self._result(result)}" for result in finding.cited)]
+
+    def _part(self, name: str, formulas: list[Formula], steps: list[Formula], place: str) -> Iterator[Block]:
+        """Hypotheses, then the steps, then what they show."""
+        given = [formula for formula in formulas if _own_label(formula) == "Given"]
+        opening: list[str] = [Opening(f"{name[0].upper()}{name[1:]}."), " "] if name else []
+        if given:
+            opening += ["Given", *self._given(given), " "]
+        if steps:
+            yield opening
+            yield from self._proof(steps, place)
+            opening = ["Conclusion. "]
+        for formula in formulas:
+            if formula not in given:
+                opening += [f"{_own_label(formula).rstrip('.')}:", *_set(formula, "."), " "]
+        yield opening
+
+    def _given(self, hypotheses: list[Formula]) -> list[str]:
+        """The plain conditions share one line. A longer hypothesis gets a tag, by which later claims refer to it."""
+        routine = [formula for formula in hypotheses if width(formula.latex) < 70]
+        known = [f for f in hypotheses if f.latex in self._hypotheses and not self.in_full]
+        words: list[str] = [piece for formula in routine for piece in _set(formula, ",")]
+        words += [f" {self._hypotheses[formula.latex]}," for formula in known]
+        for formula in hypotheses:
+            if formula not in routine and formula not in known:
+                tag = self._hypotheses.setdefault(formula.latex, f"(H{len(self._hypotheses) + 1})")
+                words += [f" {tag}", *_set(formula, ",")]
+        if type(words[-1]) is str and words[-1].endswith(","):
+            words[-1] = words[-1][:-1] + "."
+        return words
+
+    def _proof(self, steps: list[Formula], place: str) -> Iterator[Block]:
+        sources = tuple(step.latex + _own_label(step) for step in steps)
+        shared = next((n for n in range(len(steps), 0, -1) if sources[:n] in self._steps and not self.in_full), 0)
+        if shared:
+            yield [
+                f"{'Step 1 is' if shared == 1 else f'Steps 1 to {shared} are'} as in {self._steps[sources[:shared]]}."
+            ]
+        for n, step in enumerate(steps[shared:], shared + 1):
+            self._steps.setdefault(sources[:n], place)
+            number, status, reason = (
+                found.groups() if (found := _STEP.fullmatch(_own_label(step))) else (n, "proved", step.label)
+            )
+            yield [f"({number}) ", "" if status == "proved" else f"{status.capitalize()}: ", reason, *_set(step, ".")]
+
+    def _result(self, text: str) -> str:
+        if text in self._results and not self.in_full:
+            return self._results[text]
+        return f"{self._results.setdefault(text, f'[R{len(self._results) + 1}]')} {text}"
+
+
+def erratum(entry: JudgedClaim) -> Iterator[Block]:
+    """The cause, and each wrong part beside its correction. A box marks where they differ."""
+    yield Headline(3, f"{entry.id}: {entry.verdict}")
+    yield [InWords(entry.statement)]
+    yield [" ".join(entry.finding.causes) or entry.evidence]
+    if rows := [(old.label, old.text, new.text) for old, new in entry.corrections if not old.latex]:
+        yield Table(("part", "printed", "corrected"), rows)
+    for pair in entry.corrections:
+        for word, side in zip(("Printed", "Corrected"), pair, strict=True):
+            if side.latex:
+                yield [f"{word} ({side.label}):" if side.label else f"{word}:", *_set(side)]
+
+
+def by_paper(entries: Sequence[JudgedClaim]) -> list[tuple[str, list[JudgedClaim]]]:
+    sources = dict.fromkeys(entry.source for entry in entries)
+    return [(source, [entry for entry in entries if entry.source == source]) for source in sources]
+
+
+def appendix(entries: list[JudgedClaim], *, in_full: bool = False) -> Iterator[Block]:
+    """The errata, then a chapter for each paper."""
+    if wrong := [entry for entry in entries if entry.verdict in ERRATA]:
+        yield Headline(2, "Errata")
+        yield ["A box marks the part that differs. Each claim's evidence stands in the chapter of its paper."]
+        yield from (block for entry in wrong for block in erratum(entry))
+    for source, group in by_paper(entries):
+        yield Headline(2, source)
+        chapter = Chapter(in_full)
+        yield from (block for entry in group for block in chapter.claim(entry))
