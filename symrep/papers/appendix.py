@@ -10,7 +10,7 @@ from symrep.symbolic.printing.widths import width
 from symrep.tables import Table
 
 NO_FIGURES = "Figures were left out: they need Matplotlib, from the 'plot' extra (pip install \".[plot]\")."
-_WIDEST_IN_TEXT = 300
+_WIDEST_IN_TEXT = 400
 _STEP = re.compile(r"Step (\d+) \((\w+)\)\. ?(.*)", re.DOTALL)
 
 
@@ -100,7 +100,8 @@ class Chapter:
             opening = ["Conclusion. "]
         for formula in formulas:
             if formula not in given:
-                opening += [f"{_own_label(formula).rstrip('.')}:", *_set(formula, "."), " "]
+                label = _own_label(formula).rstrip(".")
+                opening += ["" if steps and label == "Statement" else f"{label}:", *_set(formula, "."), " "]
         yield opening
 
     def _given(self, hypotheses: list[Formula]) -> list[str]:

@@ -54,7 +54,8 @@ def _latex_table(table: Table) -> str:
 
 def _latex_piece(piece: str) -> str:
     if isinstance(piece, Math | Display):
-        return f"${piece}$" if isinstance(piece, Math) else f"\n\\[{piece}\\]\n"
+        style = r"\displaystyle " if r"\frac" in piece else ""  # A fraction keeps its size within a line.
+        return f"${style}{piece}$" if isinstance(piece, Math) else f"\n\\[{piece}\\]\n"
     command = r"\textbf" if isinstance(piece, Opening) else r"\emph" if isinstance(piece, InWords) else ""
     return f"{command}{{{_prose(piece)}}}" if command else _prose(piece)
 

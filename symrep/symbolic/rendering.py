@@ -15,6 +15,10 @@ from symrep.tables import latex_text
 
 # SymPy hands a name to TeX as it stands, so only names of this form are let through.
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
+_MARK = r"\\(?:infty|ell|bar|hat|tilde|overline|underline|alpha|beta|gamma|delta|lambda|mu|phi|psi|sigma|tau)(?![A-Za-z])"
+_PIECE = rf"(?:[A-Za-z0-9(),/+*'\-]|{_MARK})"
+_GROUP = rf"(?:{_PIECE}|\{{{_PIECE}+\}})"
+_SAFE_FORMULA = re.compile(rf"(?=[A-Za-z\\]){_GROUP}+(?:_{_GROUP})?(?:\^{_GROUP})?(?:'|\({_PIECE}*(?:_{_GROUP})?\))*")
 _LOW = r"(?:(?!\\(?:left|right|frac|int|sum|prod|begin|binom|lim|boxed)(?![a-z])).)*?"
 _LOW_BRACKETS = re.compile(rf"\{{\\left\((?P<arguments>{_LOW}) \\right\)\}}|\\left\((?P<inside>{_LOW})\\right\)")
 
@@ -73,6 +77,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
         if _SAFE_NAME.fullmatch(string):
             return str(super()._deal_with_super_sub(string, style))
+        if _SAFE_FORMULA.fullmatch(string) and not re.search(r"(?<![\\a-z])[A-Za-z]{4}", string):  # Such as E(1/X).
+            return string
         return rf"\textrm{{{latex_text(string)}}}"
 
     def _hprint_Function(self, func: str) -> str:

@@ -47,12 +47,19 @@ def in_written_order(written: Basic) -> Basic:
         return _product(list(part.args)) if part.is_Mul else part
 
     def visit(part: Basic) -> Basic:
+        if (part.is_Add or part.is_Mul) and not _has_typed_part(part):
+            return part  # SymPy's own order says nothing of the author's.
         arguments = [visit(argument) for argument in part.args]
         if part.is_Add or part.is_Mul:
             return fixed((Add if part.is_Add else Mul)._from_args(arguments, is_commutative=True))
         return rebuilt(part, arguments)
 
     return visit(written)
+
+
+def _has_typed_part(formula: Basic) -> bool:
+    lists = (part for part in sympy.preorder_traversal(formula) if part.is_Add or part.is_Mul)
+    return any(part.func(*part.args) != part for part in lists)
 
 
 def _product(arguments: list[Expr]) -> Expr:
