@@ -42,10 +42,14 @@ def _latex_table(table: Table) -> str:
     lengths = [max(map(len, column)) + 3 for column in zip(*lines, strict=True)]
     columns = "l" * len(lengths)
     if sum(lengths) > _CHARACTERS_A_LINE:
-        shares = [min(length, 40) for length in lengths]
+        # A short column keeps its width, since a number cannot wrap. The long ones share what is left.
+        long = {k: min(length, 60) for k, length in enumerate(lengths) if length > _CHARACTERS_A_LINE / len(lengths)}
+        left = 1 - sum(length for k, length in enumerate(lengths) if k not in long) / _CHARACTERS_A_LINE
         columns = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-13pt}}"
-            for share in shares
+            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{left * long[k] / sum(long.values()):.3f}\linewidth-13pt}}"
+            if k in long
+            else "l"
+            for k in range(len(lengths))
         )
     head, *body = (" & ".join(map(_prose, line)) + r" \\" for line in lines)
     opening = rf"{title}\nopagebreak{{\small\begin{{longtable}}{{{columns}}}"
