@@ -33,23 +33,28 @@ def _prose(text: str) -> str:
     return re.sub(r"(?<![\w\\])([A-Za-z])\\_([A-Za-z0-9])\b(?!\\_)", r"$\1_\2$", latex_text(text))
 
 
+def _letters(cells: Iterable[str]) -> float:
+    """The width of a column in small letters, with its margins."""
+    return max(len(cell) + 0.6 * sum(map(str.isupper, cell)) + 0.2 * sum(map(str.isdigit, cell)) for cell in cells) + 3
+
+
 def _latex_table(table: Table) -> str:
     """In a table that is too wide, the long columns wrap. Instances that all hold are a list."""
     header, *rows = lines = table.cells()
     title = rf"\textbf{{{_prose(table.title)}.}} " if table.title else ""
     if header == ["instance", "holds"] and all(row[1] == "yes" for row in rows):
         return f"{title}Holds on: {'; '.join(_prose(row[0]) for row in rows)}."
-    lengths = [max(map(len, column)) + 3 for column in zip(*lines, strict=True)]
+    lengths = [_letters(column) for column in zip(*lines, strict=True)]
     columns = "l" * len(lengths)
     if sum(lengths) > _CHARACTERS_A_LINE:
-        # A short column keeps its width, since a number cannot wrap. The long ones share what is left.
-        long = {k: min(length, 60) for k, length in enumerate(lengths) if length > _CHARACTERS_A_LINE / len(lengths)}
-        left = 1 - sum(length for k, length in enumerate(lengths) if k not in long) / _CHARACTERS_A_LINE
+        # A column is at least as wide as its longest word. What is left goes to those that would wrap.
+        least = [_letters(" ".join(column).split() or [""]) for column in zip(*lines, strict=True)]
+        wanted = [min(length, 60) - own + 0.01 for length, own in zip(lengths, least, strict=True)]
+        spare = max(_CHARACTERS_A_LINE - sum(least), 0) / sum(wanted)
+        shares = [own + spare * more for own, more in zip(least, wanted, strict=True)]
         columns = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{left * long[k] / sum(long.values()):.3f}\linewidth-13pt}}"
-            if k in long
-            else "l"
-            for k in range(len(lengths))
+            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-13pt}}"
+            for share in shares
         )
     head, *body = (" & ".join(map(_prose, line)) + r" \\" for line in lines)
     opening = rf"{title}\nopagebreak{{\small\begin{{longtable}}{{{columns}}}"

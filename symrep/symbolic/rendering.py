@@ -43,7 +43,12 @@ class Boxed(Expr):  # type: ignore[misc]
 
 
 def _positive_first(terms: list[Expr]) -> list[Expr]:
-    return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0].is_negative))
+    """Among terms of one sign, a fixed cost leads, as in c_p + c_r H(T)."""
+    return sorted(terms, key=lambda term: (bool(term.as_coeff_Mul()[0].is_negative), not _is_cost(term)))
+
+
+def _is_cost(term: Expr) -> bool:
+    return bool(term.is_Symbol and term.name.startswith(("c_", "C_")))
 
 
 def _decimal(number: Expr) -> str | None:

@@ -16,7 +16,7 @@ PAGE = 430.0
 """The width of a line in points, less the indent of its later parts."""
 
 _LONG = 300  # Characters of source, from which a repeated part is worth a name even if the formula fits.
-_LEAST_WORTH_A_NAME, _MOST_NAMES = 24, 40
+_LEAST_WORTH_A_NAME, _MOST_NAMES = 18, 40
 
 
 class Arranged(NamedTuple):

@@ -32,7 +32,34 @@ def in_field_notation(formula: Basic) -> Basic:
 
     A function says what these are by its methods `complement` and `weighted`, so this file knows no lifetime.
     """
-    return rewritten(textbook(formula), lambda part: _by_survival(part) if part.is_Add else _by_density(part))
+    return _without_leading_minus(rewritten(textbook(formula), _in_notation))
+
+
+def _in_notation(part: Basic) -> Basic:
+    return _by_survival(part) if part.is_Add else _by_density(_with_one_exponential(part))
+
+
+def _without_leading_minus(formula: Basic) -> Basic:
+    """-c (a - b) as c (b - a), where it opens a formula or a side of one."""
+    if formula.is_Relational:
+        return rebuilt(formula, [_without_leading_minus(side) for side in formula.args])
+    if not (formula.is_Mul and formula.args[0].is_Number and formula.args[0].is_negative):
+        return formula
+    number, *factors = formula.args
+    differences = [f for f in factors if f.is_Add and any(term.could_extract_minus_sign() for term in f.args)]
+    if not differences:
+        return formula
+    turned = max(differences, key=lambda factor: factor.has(sympy.Function))  # A difference of costs keeps its sign.
+    factors[factors.index(turned)] = Add(*(-term for term in turned.args), evaluate=False)
+    return Mul(*([] if number == -1 else [-number]), *factors, evaluate=False)
+
+
+def _with_one_exponential(product: Basic) -> Basic:
+    powers = [factor for factor in product.args if isinstance(factor, sympy.exp)] if product.is_Mul else []
+    if len(powers) < 2:
+        return product
+    joined = sympy.exp(Add(*(power.args[0] for power in powers)), evaluate=False)
+    return Mul(*(factor for factor in product.args if factor not in powers), joined, evaluate=False)
 
 
 def _by_survival(total: Expr) -> Expr:
