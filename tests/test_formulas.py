@@ -227,3 +227,27 @@ def test_the_formulas_of_a_derivation():
     symbols = sorted(cost.free_symbols, key=str)
     assert list(map(str, symbols)) == ["T", "c_f", "c_p", "k", "theta"]
     close(sp.lambdify(symbols, cost)(500, 8, 1, 2.5, 1000), policy.cost_rate(500))
+
+
+def test_the_textbook_formula_cancels_by_itself():
+    k = sp.Symbol("k", positive=True)
+    textbook = k * (8 - 7 * sp.exp(-(T**k))) / sp.lowergamma(1 / k, T**k)
+    formula = POLICIES["age"](sr.Weibull(shape=k, scale=1)).cost_expr
+    assert (formula - textbook, textbook - formula, 2 * formula - 2 * textbook, formula / textbook) == (0, 0, 0, 1)
+    assert sp.expand(formula - sp.expand(textbook)) == sp.cancel(formula - sp.expand(textbook)) == 0
+
+
+def test_the_parts_of_the_lemma():
+    policy = sr.CostRatio(8, psi=T**2 + 1 / sp.lowergamma(sp.Rational(1, 3), T), phi="T")
+
+    def psi(t):
+        return t**2 + 1 / mpmath.gammainc(1 / 3, 0, t)
+
+    times = np.array([0.5, 2.0])
+    slopes = np.array([float(mpmath.diff(psi, t)) for t in times])
+    assert_same(policy.D, T, times, slopes)
+    assert_same(policy.Gamma, T, times, slopes * times - [float(psi(t)) for t in times])
+
+
+def test_the_slope_of_a_cost_in_steps():
+    close(sp.lambdify(T, sr.CostRatio(8, psi="T**2 + 3*floor(T)", phi="T").cost_expr.diff(T))(2.5), 1 - 14 / 2.5**2)

@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-import sympy
 from sympy import Basic, Derivative, Expr, Integral, Mul, Piecewise, S, Symbol, exp, log, oo
 
 from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Pdf, Placeholder, Sf
+from symrep.numerics.partials import with_level_stairs
 from symrep.symbolic.symbols import x
 
 probability = Symbol("p", positive=True)
@@ -24,12 +24,8 @@ def integral(integrand: Expr, low: Expr, high: Expr) -> Expr:
 
 
 def slope(formula: Expr, variable: Symbol = x) -> Expr:
-    """The derivative away from any kink or step, where SymPy would add a delta function or leave it open."""
-    derivative = formula.diff(variable)
-    stairs = (part for part in derivative.atoms(Derivative) if isinstance(part.expr, sympy.floor | sympy.ceiling))
-    level = dict.fromkeys((*stairs, *derivative.atoms(sympy.DiracDelta)), S.Zero)
-    level |= {part: S.Zero for part in derivative.atoms(sympy.Subs) if part.expr in level}
-    return derivative.xreplace(level)
+    """The derivative away from any kink or step."""
+    return with_level_stairs(formula.diff(variable))
 
 
 class Shape(Enum):

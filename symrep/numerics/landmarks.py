@@ -1,24 +1,27 @@
 """Places an expression's kinks, jumps, poles and peaks for given numbers, so that no sampling steps over them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symrep.errors import InputError
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Program
 from symrep.numerics.compile.switches import Feature, Switch, switches, zero_of
+from symrep.numerics.partials import with_level_stairs
 
 # Both grids lie off the round numbers that users type. A change of scale needs no fine one: it is a mere hint.
 _FINE = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)
 _COARSE = np.exp2(np.r_[-1000:-120:40, -120:-48:4, -48:48:0.5, 48:120:4, 120:1001:40] + 1 / 17)
 _MOST_SCALES, _MOST_BREAKS, MOST_REPEATS = 8, 64, 2000
 _SAMPLES_AT_ONCE = 2**16
+_WAVES = (sympy.sin, sympy.cos)
 
 
 class Landmark(NamedTuple):
@@ -44,17 +47,21 @@ class Landmarks(NamedTuple):
 
 
 class _Finder(NamedTuple):
-    """A switch, compiled: its value; an expression that changes sign at each landmark; and its zero, if closed."""
+    """A switch, compiled: its value; an expression that changes sign at each landmark; and its zero, if closed.
+
+    The zeros of each of `guides` join the grid of the next, and at last its own: two zeros have a turn between them.
+    """
 
     switch: Switch
     level: Program
     crossing: Program
     zero: Program | None
+    guides: tuple["_Finder", ...] = ()
 
 
 @lru_cache(maxsize=256)
 def _finders(program: Program) -> tuple[_Finder, ...]:
-    variable, *symbols = program.arguments
+    variable = program.arguments[0]
     strongest: dict[tuple[Expr, bool], Switch] = {}
     for expression in program.expressions:
         for switch in switches(expression, variable):
@@ -64,20 +71,33 @@ def _finders(program: Program) -> tuple[_Finder, ...]:
     for switch in strongest.values():
         # Each sample of an integral is dear, so it is searched only for what breaks the expression for certain.
         is_dear = switch.expression.has(sympy.Integral, sympy.Sum, Node)
-        if is_dear and switch.feature not in (
-            Feature.KINK,
-            Feature.JUMP,
-        ):
+        is_break = switch.feature in (Feature.KINK, Feature.JUMP)
+        if is_dear and not is_break:
             continue
-        zero = None if switch.repeats else zero_of(switch.expression, variable)
-        try:
-            level = Program([switch.expression], program.arguments)
-            sine = sympy.sin(sympy.pi * switch.expression, evaluate=False) if switch.repeats else None
-            crossing = level if sine is None else Program([sine], program.arguments)
-            finders.append(_Finder(switch, level, crossing, None if zero is None else Program([zero], symbols)))
-        except InputError:  # The derivative of a step, say; the step is a switch of its own.
-            continue
+        with suppress(InputError):  # The derivative of a step, say; the step is a switch of its own.
+            finders.append(finder := _finder(switch, program.arguments))
+            is_plain_pole = switch.feature is Feature.POLE and switch.expression.is_polynomial(variable)
+            if finder.zero is None and not is_dear and (is_break or is_plain_pole):
+                guides = (_finder(guide, program.arguments) for guide in _guides(switch.expression, variable))
+                finders[-1] = finder._replace(guides=tuple(guides))
     return tuple(finders)
+
+
+def _finder(switch: Switch, arguments: Sequence[Symbol]) -> _Finder:
+    zero = None if switch.repeats else zero_of(switch.expression, arguments[0])
+    level = Program([switch.expression], arguments)
+    sine = sympy.sin(sympy.pi * switch.expression, evaluate=False) if switch.repeats else None
+    crossing = level if sine is None else Program([sine], arguments)
+    return _Finder(switch, level, crossing, None if zero is None else Program([zero], arguments[1:]))
+
+
+def _guides(expression: Expr, variable: Symbol) -> Iterator[Switch]:
+    """Switches at the eighths of each wave, and where the expression turns."""
+    for angle in sympy.ordered({wave.args[0] for wave in expression.atoms(*_WAVES) if wave.has(variable)}):
+        yield Switch(4 * angle / sympy.pi + sympy.Rational(1, 7), Feature.KINK, repeats=True)
+    slope = with_level_stairs(expression.diff(variable))
+    if slope.has(variable) and not (slope.is_positive or slope.is_negative):
+        yield Switch(slope, Feature.KINK)
 
 
 def find_landmarks(
@@ -141,6 +161,8 @@ def _searched(
 def _zeros(
     finder: _Finder, values: Sequence[Any], size: int, grid: Any, plain: Arithmetic, tracked: Arithmetic
 ) -> tuple[Any, Any]:
+    for guide in finder.guides:
+        grid = np.union1d(grid, _zeros(guide, values, size, grid, plain, tracked)[1])
     columns = [Tracked.rounded(value[:, None] if np.ndim(value) else value) for value in values]
     (sample,) = tracked.bind(finder.level)(Tracked.rounded(grid), *columns)
     if finder.switch.repeats:
@@ -154,7 +176,8 @@ def _zeros(
 
     # One zero for each whole number that a cell passes, as far as a row's allowance goes. The small ones come first.
     cells = cells[np.lexsort((np.minimum(abs(stages[cells]), abs(stages[cells + 1])), rows[cells]))]
-    most = MOST_REPEATS if finder.switch.repeats else _MOST_BREAKS if finder.switch.feature else _MOST_SCALES
+    is_endless = finder.switch.repeats or finder.switch.expression.has(*_WAVES)
+    most = _MOST_SCALES if not finder.switch.feature else MOST_REPEATS if is_endless else _MOST_BREAKS
     counts = np.minimum(abs(stages[cells + 1] - stages[cells]), most).astype(np.intp)
     before = np.cumsum(counts) - counts
     before -= before[np.searchsorted(rows[cells], rows[cells])]

@@ -71,6 +71,14 @@ def _opened(node: Basic, symbol: Symbol) -> Basic:
     return node
 
 
+def with_level_stairs(derivative: Expr) -> Expr:
+    """A derivative away from any step, where SymPy has added a delta function or left it open."""
+    stairs = (part for part in derivative.atoms(sympy.Derivative) if isinstance(part.expr, sympy.floor | sympy.ceiling))
+    level = dict.fromkeys((*stairs, *derivative.atoms(sympy.DiracDelta)), S.Zero)
+    level |= {part: S.Zero for part in derivative.atoms(sympy.Subs) if part.expr in level}
+    return derivative.xreplace(level) if level else derivative
+
+
 def partial(expression: Expr, symbol: Symbol) -> Expr:
     """The derivative of `expression` in `symbol`, away from any kink.
 
@@ -80,5 +88,5 @@ def partial(expression: Expr, symbol: Symbol) -> Expr:
     """
     special = (sympy.lowergamma, sympy.uppergamma, hyper)
     opened = expression.replace(lambda node: isinstance(node, special), lambda node: _opened(node, symbol))
-    derivative = opened.diff(symbol).replace(sympy.DiracDelta, lambda *_: S.Zero)
+    derivative = with_level_stairs(opened.diff(symbol))
     return derivative.replace(lambda node: isinstance(node, _Defined), lambda node: node.closed())

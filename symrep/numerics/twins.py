@@ -18,13 +18,14 @@ import mpmath
 import numpy as np
 import sympy
 from sympy import Basic, Expr, Integral, Sum, Symbol
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from symrep.errors import InputError, SymrepError
 from symrep.numerics.arithmetic.doubles import TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
-from symrep.numerics.partials import partial
+from symrep.numerics.partials import partial, with_level_stairs
 
 _WITH_AN_ORDER = (sympy.lowergamma, sympy.uppergamma, sympy.hyper)
 _SPECIAL = (*_WITH_AN_ORDER, sympy.expint, sympy.Ei, sympy.erfcinv, sympy.LambertW, sympy.polygamma, Integral, Sum)
@@ -38,6 +39,20 @@ _COMPILED: list[Program] = []
 """The formulas that have been written as code. That code can name them only by their place here."""
 
 
+def _meeting(operation: str) -> Callable[[Any, Any], Any]:
+    """An operator that gives its other operand twins too, so that equal terms cancel."""
+
+    def operate(self: Any, other: Any) -> Any:
+        result = getattr(Expr, operation)(self, _with_lasting_twins(other))
+        return result if isinstance(self, _Lasting) or not _holds_a_twin(result) else with_twins(result)
+
+    return operate
+
+
+def _holds_a_twin(node: Any) -> bool:
+    return isinstance(node, Basic) and bool(node.atoms(_Lasting))
+
+
 class _Twin:
     """It hashes as the textbook's node does, and whatever SymPy rebuilds from it is the textbook's again."""
 
@@ -45,6 +60,9 @@ class _Twin:
     textbook: Any
     args: tuple[Any, ...]
     free_symbols: set[Symbol]
+    _op_priority = Expr._op_priority + 1e-4  # Above a plain formula, and below a polynomial or a matrix.
+    __add__, __sub__, __mul__, __truediv__ = map(_meeting, ("__add__", "__sub__", "__mul__", "__truediv__"))
+    __radd__, __rsub__, __rmul__, __rtruediv__ = map(_meeting, ("__radd__", "__rsub__", "__rmul__", "__rtruediv__"))
 
     @property
     def func(self) -> Any:
@@ -77,7 +95,8 @@ class _Twin:
         return with_twins(self._bare.xreplace(rule))
 
     def diff(self, *symbols: Any, **options: Any) -> Any:
-        return with_twins(sympy.Derivative(self.func(*self.args), *symbols, **{"evaluate": True, **options}))
+        slope = sympy.Derivative(self.func(*self.args), *symbols, **{"evaluate": True, **options})
+        return with_twins(with_level_stairs(slope))
 
     def subs(self, *arguments: Any, **options: Any) -> Any:
         """SymPy computes with floats at once and to their precision, so floats for every symbol go to our evaluator."""
@@ -95,7 +114,8 @@ class _Twin:
         """A call of our evaluator, which is also given the code that SymPy would write."""
         symbols = tuple(sympy.ordered(self.free_symbols))
         try:
-            usual = f"({printer._print(self._bare)})"
+            inner = self._bare if isinstance(self, _Lasting) else _with_lasting_twins(textbook(self))
+            usual = f"({printer._print(inner)})"
         except NotImplementedError:
             usual = "NotImplemented"
         try:
@@ -223,6 +243,9 @@ def with_twins(expression: Any) -> Any:
     node = _with_lasting_twins(expression)
     if isinstance(node, sympy.Rel):
         return _copy(node, type(node), [with_twins(side) for side in node.args])
+    if type(node) is sympy.Piecewise and _holds_a_twin(node):  # A branch is often taken out and worked with.
+        pairs = ((with_twins(value) if _holds_a_twin(value) else value, when) for value, when in node.args)
+        node = _copy(node, type(node), [Basic.__new__(ExprCondPair, *pair) for pair in pairs])
     may_lose_digits = type(node) in _ROOTS and node.free_symbols and node.has(sympy.Add, *_SPECIAL, *_SCALAR_ONLY)
     return _copy(node, _twin_class(_Twin, type(node))) if may_lose_digits and _has_a_value(node) else node
 

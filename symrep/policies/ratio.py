@@ -22,6 +22,7 @@ from symrep.numerics.domains import POSITIVE
 from symrep.numerics.evaluate import evaluate, plain_function, with_values
 from symrep.numerics.quantity import Quantity, Value, refuse_random
 from symrep.numerics.solve.problem import Problem
+from symrep.numerics.twins import with_twins
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.limits import last_piece
 from symrep.symbolic.reader import read_formula
@@ -116,18 +117,18 @@ class CostRatio(FormulaPolicy):
     @property
     def D(self) -> Expr:
         """psi' / phi', the marginal cost of waiting."""
-        return self._ratio.marginal.varying
+        return with_twins(self._ratio.marginal.varying)
 
     @property
     def Gamma(self) -> Expr:
         """D phi - psi. The cost rate falls where this is below the fixed cost, and rises where it is above."""
-        return self._ratio.gain
+        return with_twins(self._ratio.gain)
 
     @property
     def Gamma_limit(self) -> Expr | None:
         """The limit of `Gamma`; None if no formula for it was found, or if `psi` or `phi` may jump."""
         limit = self._problem.limit
-        return None if isinstance(limit, Limit) else limit
+        return None if isinstance(limit, Limit) else with_twins(limit)
 
     @cached_property
     def _problem(self) -> Problem:  # type: ignore[override]

@@ -10,7 +10,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from types import FrameType
 from typing import Any
@@ -18,6 +18,9 @@ from typing import Any
 import mpmath
 import sympy
 from sympy import Add, Expr, Mul, Rational, S
+
+from symrep.errors import SymrepError
+from symrep.numerics.evaluate import evaluate
 
 MAX_DIGITS = 3000
 MAX_MAGNITUDE = 1000  # Constants lie between 1e-1000 and 1e1000.
@@ -44,10 +47,14 @@ FUNCTIONS = {
         "erfc",
         "gamma",
         "abs",
+        "floor",
+        "ceiling",
     )
 }
 # The largest constant argument of the functions that grow or shrink fast, or whose cost grows with it.
 _MAX_ARGUMENT = {"exp": 2400, "sinh": 2400, "cosh": 2400, "tanh": 2400, "erf": 50, "erfc": 50, "gamma": 450}
+# For these, SymPy's `evalf` sets the precision of the user's `mpmath.mp` for a moment.
+_BY_THE_GLOBAL_CONTEXT = (sympy.erf, sympy.erfc, sympy.gamma, sympy.sinh, sympy.cosh, sympy.tanh, sympy.tan)
 _SIMPLE_ROOT = 12
 _LARGEST = sympy.Float(10) ** MAX_MAGNITUDE
 _OUT_OF_RANGE = f"a constant in it lies outside the range 1e-{MAX_MAGNITUDE} to 1e{MAX_MAGNITUDE}"
@@ -219,6 +226,10 @@ def _degree(value: Expr) -> int:
 
 
 def _approximate(constant: Expr) -> Expr:
+    if constant.has(*_BY_THE_GLOBAL_CONTEXT):
+        with suppress(SymrepError):
+            if size := evaluate(constant, {}, 15):
+                return Expr._from_mpmath(size, 53)
     try:
         value = constant.evalf(15, strict=True)
     except sympy.PrecisionExhausted:

@@ -166,6 +166,8 @@ def _from_parts(formula: Expr, approach: _Approach) -> Expr | None:
         return dict(approach.known)[formula.func] if limits == [approach.point] else None
     if isinstance(formula, sympy.log) and limits[0] == 0:
         return -oo
+    if isinstance(formula, sympy.floor | sympy.ceiling) and limits[0] in _INFINITE:
+        return limits[0]
     if isinstance(formula, sympy.lowergamma) and limits[1] is oo:
         return _plain(sympy.gamma(limits[0]), limits)
     is_continuous = isinstance(formula, _CONTINUOUS) or (isinstance(formula, Node) and approach.point == 0)

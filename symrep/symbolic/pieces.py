@@ -63,6 +63,7 @@ def inside(low: Expr, high: Expr) -> Expr:
 
 
 def _roots(switch: Expr) -> list[Expr] | None:
+    """Every zero, as an algebraic number that SymPy orders quickly. `zero_of` gives one zero, of any form or size."""
     if switch.free_symbols != {x} or switch.has(sympy.Piecewise):
         return None
     level, rest = switch.as_independent(x, as_Add=True)

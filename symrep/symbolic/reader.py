@@ -27,7 +27,8 @@ MAX_OPERATIONS = 300
 _FORMULA_CALLS = ("survival", "hazard", "density")
 _NAMES = {"x": x, "T": T, "pi": sympy.pi, "π": sympy.pi, "E": sympy.E}
 _NOT_NUMBERS = {"inf", "infinity", "oo", "zoo", "nan"}
-_ALIASES = {"ln": "log", "Abs": "abs", "Min": "min", "Max": "max"}
+_ALIASES = {"ln": "log", "Abs": "abs", "Min": "min", "Max": "max", "ceil": "ceiling"}
+_ALSO_SYMBOLS = {"gamma", "floor", "ceiling", "ceil"}
 _FUNCTIONS = [*bounded.FUNCTIONS, "min", "max", "Piecewise"]
 _COMPARISONS = {ast.Lt: sympy.Lt, ast.LtE: sympy.Le, ast.Gt: sympy.Gt, ast.GtE: sympy.Ge}
 # Python reserves `lambda`, so it is parsed as the Greek letter; both spell one symbol.
@@ -280,7 +281,7 @@ class _Builder:
 def _symbol(name: str) -> Expr:
     if name.lower() in _NOT_NUMBERS:
         raise Refusal(f"{name} is not a finite number")
-    if name != "gamma" and _ALIASES.get(name, name) in _FUNCTIONS:
+    if name not in _ALSO_SYMBOLS and _ALIASES.get(name, name) in _FUNCTIONS:
         raise Refusal(f"{name} is a function: write {name}(...)")
     if name in _NAMES:
         return _NAMES[name]

@@ -15,6 +15,7 @@ CALLS = {
     "typed": lambda: sr.Lifetime.from_survival("(1-erf(log(x)))/2").mean(digits=20),
     "mixed": lambda: str(sr.classify(sr.Mixture([(0.5, sr.Gamma(shape=2.5, scale=3)), (0.5, sr.Exponential(rate=1))]))),
     "saving": lambda: sr.AgeReplacement(sr.Weibull(shape=1.3, scale=1), **COSTS).optimum(digits=25).saving,
+    "constant": lambda: sr.CostRatio(8, psi="T**2+erf(1)*T", phi="T").optimum(digits=20).time,
     "slopes": lambda: str(sr.BlockReplacement(sr.Weibull(shape=2.5, scale=1), **COSTS).sensitivities()),
 }
 

@@ -7,9 +7,11 @@ Miss = Callable[[Any], tuple[Any, Any]]
 """From a point to a value that is negative below the root and positive above it, and to that value's derivative in the
 logarithm of the point, or None."""
 
+_STEPS_TO_DOUBT = 12  # An end that has not moved by then is tested: halving would else take it for the root.
+
 
 def root_between(mp: Any, miss: Miss, low: Any, guess: Any, high: Any, bits: int, *, trusted: bool = False) -> Any:
-    """The root between two positive points, to `bits` bits in the mpmath context `mp`; NaN if `miss` has no value.
+    """The root between two positive points, to `bits` bits in the mpmath context `mp`; NaN if there is none.
 
     A short step alone shows nothing, since a slope may be all rounding error. So a change of sign confirms the root,
     unless the slope is `trusted`. At a jump the steps give way to halving.
@@ -21,13 +23,17 @@ def root_between(mp: Any, miss: Miss, low: Any, guess: Any, high: Any, bits: int
     """
     low, point, high = mp.mpf(low), mp.mpf(guess), mp.mpf(high)
     goal = mp.ldexp(1, -min(bits, mp.prec - 3))
-    previous, largest_miss, halve_only = None, mp.inf, False
-    for _ in range(3 * mp.prec + 500):
+    previous, largest_miss, halve_only, ends = None, mp.inf, False, (low, high)
+    for count in range(3 * mp.prec + 500):
         value, rate = miss(point)
         if mp.isnan(value):
             break
         if high - low <= goal * low:
             return point
+        if count == _STEPS_TO_DOUBT and (
+            (low == ends[0] and miss(low)[0] > 0) or (high == ends[1] and miss(high)[0] < 0)
+        ):
+            break
         low, high = (point, high) if value < 0 else (low, point)
         short = goal if rate is None else mp.sqrt(goal)  # A Newton step squares the error that it sees.
         if rate is None and previous is not None and previous[0] != point:
@@ -48,12 +54,13 @@ def root_between(mp: Any, miss: Miss, low: Any, guess: Any, high: Any, bits: int
 
 def zero_near(mp: Any, function: Callable[[Any], Any], point: float) -> Any:
     """The zero of `function` that the double `point` stands for, to full precision; else the point itself."""
-    low, high = mp.mpf(point) * (1 - 1e-11), mp.mpf(point) * (1 + 1e-11)
-    before, after = function(low), function(high)
-    if not before * after < 0:
+    for reach in (1e-11, 1e-8):  # A function that cancels has moved the double further.
+        low, high = mp.mpf(point) * (1 - reach), mp.mpf(point) * (1 + reach)
+        if function(low) * (after := function(high)) < 0:
+            break
+    else:
         return mp.mpf(point)
-    sign = 1 if after > 0 else -1
-    root = root_between(mp, lambda z: (sign * function(z), None), low, point, high, mp.prec - 4)
+    root = root_between(mp, lambda z: (function(z) * reach / after, None), low, point, high, mp.prec - 4, trusted=True)
     return mp.mpf(point) if mp.isnan(root) else root
 
 

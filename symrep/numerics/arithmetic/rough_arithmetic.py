@@ -1,9 +1,9 @@
 """What runs inside `Digits`: programs on `Rough` numbers, with their branches and running integrals."""
 
-from bisect import bisect_left
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from mpmath.libmp import finf, fnan, fninf, fzero
@@ -16,7 +16,9 @@ from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature, Series
 from symrep.numerics.integrate.quadrature import Integrand, Integrator
 from symrep.numerics.integrate.sums import sum_in_digits
+from symrep.numerics.landmarks import Landmark
 
+_MANY_MARKS, _FAINT_IN_A_ROW = 200, 12
 _FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 _MOST_POINTS = 50_000
 
@@ -130,11 +132,14 @@ class RoughArithmetic(Arithmetic):
 
     def _new_running_integral(self, node: Quadrature, fixed: Any, parameters: tuple[Any, ...]) -> Callable[..., Rough]:
         """The integral between `fixed` and any point, continued from the nearest point already reached."""
-        integrand, marks = self._integrand(node, parameters), self._marks(node, parameters)
+        integrand, found = self._integrand(node, parameters), landmarks(node.integrand, *map(float, parameters))
+        marks = self._marks(found, parameters)
         points, values = [fixed], [self._zero]
 
         def between(a: Any, b: Any, whole: Rough) -> Rough:
-            return self._rough(*self._integrator.integrate(integrand, min(a, b), max(a, b), marks, self._number(whole)))
+            low, high = sorted((a, b))
+            near = marks(low / 2, 2 * high if high < self.mp.inf else self._faded(integrand, found, low))
+            return self._rough(*self._integrator.integrate(integrand, low, high, near, self._number(whole)))
 
         def reach(point: Any) -> Rough:
             i = bisect_left(points, point)
@@ -154,18 +159,40 @@ class RoughArithmetic(Arithmetic):
 
         return reach
 
-    def _marks(self, node: Quadrature, parameters: tuple[Any, ...]) -> dict[Any, bool]:
-        """The integrand's landmarks in order, and which are kinks. Those are placed to full precision."""
-        mp = self.mp
-        found = landmarks(node.integrand, *map(float, parameters))
-        marks: dict[Any, bool] = {}
-        for mark in sorted(found, key=lambda mark: not mark.kink):
-            point = mp.mpf(mark.point)
-            if mark.kink:
-                point = zero_near(mp, lambda z, mark=mark: self._level(mark.switch, z, parameters), mark.point)
-            if all(abs(point - other) > (256 * mp.eps if mark.kink else 1e-9) * point for other in marks):
-                marks[point] = mark.kink
-        return dict(sorted(marks.items()))
+    def _marks(self, found: Sequence[Landmark], parameters: tuple[Any, ...]) -> Callable[[Any, Any], dict[Any, bool]]:
+        """The landmarks in a range, in order, and which are kinks. Those are placed to full precision when needed."""
+        mp, doubles = self.mp, [mark.point for mark in found]
+
+        @cache
+        def placed(mark: Landmark) -> Any:
+            if not mark.kink:
+                return mp.mpf(mark.point)
+            return zero_near(mp, lambda z: self._level(mark.switch, z, parameters), mark.point)
+
+        def within(low: Any, high: Any) -> dict[Any, bool]:
+            some = found[bisect_left(doubles, float(low)) : bisect_right(doubles, float(high))]
+            points: list[Any] = []
+            kinks: list[bool] = []
+            for mark in sorted(some, key=lambda mark: not mark.kink):
+                i = bisect_left(points, point := placed(mark))
+                gap = (256 * mp.eps if mark.kink else 1e-9) * point
+                if all(abs(point - other) > gap for other in points[max(i - 1, 0) : i + 1]):
+                    points.insert(i, point)
+                    kinks.insert(i, mark.kink)
+            return dict(zip(points, kinks, strict=True))
+
+        return within
+
+    def _faded(self, integrand: Integrand, found: Sequence[Landmark], low: Any) -> Any:
+        """Among steps without end, a point from which the integrand no longer counts."""
+        mp, largest, faint = self.mp, 0, 0
+        for mark in found if len(found) > _MANY_MARKS else ():
+            if mark.point > low:
+                mass = abs(integrand(mp.mpf(mark.point) * (1 + 1e-7))[0]) * mark.point
+                largest, faint = max(largest, mass), faint + 1 if 0 < mass < largest * mp.eps else 0
+                if faint == _FAINT_IN_A_ROW:
+                    return mark.point
+        return mp.inf
 
     def _level(self, switch: Any, point: Any, parameters: tuple[Any, ...]) -> Any:
         level = self.bind(switch)(*map(self.given, (point, *parameters)))[0]

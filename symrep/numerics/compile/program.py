@@ -246,6 +246,19 @@ class Program:
         coefficient, rest = node.as_coeff_Mul()
         if coefficient.is_negative:
             return self._line(f"-{self._name(-node)}")
+        if coefficient.is_Rational and abs(size := coefficient.p.bit_length() - coefficient.q.bit_length()) > 500:
+            for power in sympy.Mul.make_args(rest):
+                if (
+                    power.is_Pow
+                    and power.exp.is_Rational
+                    and abs(power.exp) > 2
+                    and (shift := round(size / power.exp.p))
+                ):
+                    # SymPy writes (x/1e5)**100 with a factor that no double holds. It goes back into the power.
+                    base = self._line(f"{self._name(power.base)} * {self._name(sympy.S(2) ** (shift * power.exp.q))}")
+                    raised = self._call("power", base, self._name(power.exp))
+                    others = coefficient / sympy.S(2) ** (shift * power.exp.p) * (rest / power)
+                    return self._line(f"{raised} * {self._name(others)}")
         above, below = [] if coefficient == 1 else [self._name(coefficient)], []
         for factor in sympy.Mul.make_args(rest):
             if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:

@@ -4,6 +4,7 @@ An integrand gives a value and its absolute error, and so does its integral. No 
 own error, and a tail that sinks into rounding noise is cut there and counted as error.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -152,7 +153,7 @@ class Integrator:
         if tail and self.mp.ldexp(a, 24) < b < a / self._nearest:
             return _Piece(stretch, self._tanh_sinh(f, a, b, tail))
         reach = (b - a) / 256
-        is_singular = any(a - reach * a / b <= kink <= b + reach for kink in kinks)
+        is_singular = bisect_left(kinks, a - reach * a / b) < bisect_right(kinks, b + reach)
         # Halving that has not helped points to a singularity that no mark shows.
         return _Piece(stretch, self._lobatto(f, a, b, is_singular or halvings > 5 or self._bits > _MOST_LOBATTO_BITS))
 

@@ -78,9 +78,20 @@ class Bounds:
                 values = self.at(switch.expression, low, high)
                 if not (values.is_bounded() and values.upper.floor() < values.lower):
                     return False
-            elif not self.sign(switch.expression, low, high):
+            elif not (self.sign(switch.expression, low, high) or self._is_on_another_branch(switch, low, high)):
                 return False
         return True
+
+    def _is_on_another_branch(self, switch: Switch, low: Any, high: Any) -> bool:
+        """Whether a pole of the height lies only in branches that are not taken on the box."""
+        height, variable = self.curve.height, self.curve.variable
+        if switch.feature is not Feature.POLE or switch not in switches(height, variable):
+            return False
+        tests = {each.step for each in switches(height, variable) if each.step is not None and each.step.is_Relational}
+        truths = ((test, self.at(test, low, high)) for test in sympy.ordered(tests))
+        taken = _on_branches(height, tuple((test, bool(truth)) for test, truth in truths if truth in (0, 1)))
+        poles = (each for each in switches(taken, variable) if each.feature is Feature.POLE)
+        return taken != height and all(not p.repeats and self.sign(p.expression, low, high) for p in poles)
 
     def constant(self, expression: Basic) -> Any:
         """An expression or a condition in the symbols alone."""

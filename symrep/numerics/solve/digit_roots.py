@@ -123,7 +123,7 @@ def _rising_precisions(arithmetic: Digits) -> list[int]:
 
 def _kinks_in(equation: Equation, entry: Sequence[Quantity], bracket: Bracket) -> list[Landmark]:
     marks = landmarks(equation.step, *(float(quantity.doubles) for quantity in entry))
-    return [mark for mark in marks if mark.feature is Feature.JUMP and bracket.low <= mark.point <= bracket.high][:8]
+    return [mark for mark in marks if mark.feature >= Feature.JUMP and bracket.low <= mark.point <= bracket.high][:8]
 
 
 def _at_kink(equation: Equation, entry: Sequence[Quantity], kink: Landmark, arithmetic: Digits) -> list[Any]:

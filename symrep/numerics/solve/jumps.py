@@ -1,21 +1,22 @@
 """Where the cost itself breaks: both sides of a jump are candidates for the minimum, and a pole is refused."""
 
 from collections.abc import Sequence
-from itertools import product
+from contextlib import suppress
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
-from sympy import Expr, Integer, Rational
+from sympy import Expr, Integer, Rational, ordered
 
-from symrep.errors import InputError
-from symrep.numerics.arithmetic.digits import Digits, confirmed
+from symrep.errors import InputError, PrecisionError
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.root import zero_near
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.program import Program
-from symrep.numerics.compile.switches import Feature, Switch, at_levels, switches
-from symrep.numerics.evaluate import compiled
+from symrep.numerics.compile.switches import Feature, Switch, at_levels, switches, zero_of
+from symrep.numerics.evaluate import compiled, confirmed_digits, with_values
 from symrep.numerics.landmarks import landmarks_by_row
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.solve.problem import Problem
@@ -26,6 +27,7 @@ TIE_DIGITS = 50
 BESIDE = 1e-13
 """The relative step from a break to a double that is surely on one side of it."""
 
+_REACHES = (BESIDE, 1e-11, 1e-9)  # A switch that is flat, or cancels, shows its side only farther off.
 _NEARER_AND_NEARER = ((1e-6, 1e-9, 1e-12), (1e-4, 1e-5, 1e-6))
 
 
@@ -70,20 +72,58 @@ def refuse_poles(problem: Problem, quantities: Sequence[Quantity], entries: Any)
         first, second = near - far, nearest - near
         unbounded = (abs(second.value) > 0.995 * abs(first.value)) & (abs(second.value) > 10 * second.error + 1e-300)
         if unbounded.any():
-            raise InputError(
-                f"the cost rate has a pole at {problem.equation.variable} = {points[unbounded][0]:.6g}; "
-                "it must be finite at every positive time"
-            )
+            raise _pole_at(problem, points[unbounded][0])
+    end = problem.equation.end  # Rounding hides a weak pole from doubles, so digits look too.
+    for place, side, i in product(_places(problem, Feature.POLE), (-1, 1), np.unique(owners)):
+        entry = [quantity[i] for quantity in quantities]
+        with suppress(PrecisionError):
+            costs = [_exact_cost(problem, entry, place * (1 + side * Rational(1, 10**k))) for k in (100, 200)]
+            if abs(costs[1]) > 1e10 * (abs(costs[0]) or np.inf) and place < _with_entry(problem, entry, end):
+                raise _pole_at(problem, float(place))
+
+
+def _pole_at(problem: Problem, point: float) -> InputError:
+    place = f"{problem.equation.variable} = {point:.6g}"
+    return InputError(f"the cost rate has a pole at {place}; it must be finite at every positive time")
+
+
+def _places(problem: Problem, feature: Feature) -> list[Expr]:
+    """The cost's breaks of one kind that have a formula."""
+    single = (switch for switch in problem.jumps if switch.feature is feature and not switch.repeats)
+    return list(ordered({zero_of(switch.expression, problem.equation.variable) for switch in single} - {None}))
+
+
+def _with_entry(problem: Problem, entry: Sequence[Quantity], formula: Expr) -> Expr:
+    return with_values(formula, dict(zip(problem.symbols, entry, strict=True)))
+
+
+def _exact_cost(problem: Problem, entry: Sequence[Quantity], place: Expr) -> Any:
+    point = Quantity.of(_with_entry(problem, entry, place))
+    return confirmed_digits(problem.cost_program, [point, *entry], DOUBLE_DIGITS)[0]
+
+
+def refuse_hidden_gaps(problem: Problem, quantities: Sequence[Quantity], entries: Any, least: Any) -> None:
+    """Two jumps that doubles take for one must not have a cost between them that is below the `least` found."""
+    places, values = _places(problem, Feature.JUMP), [quantity[entries].doubles for quantity in quantities]
+    if len(places) < 2:
+        return
+    points = DOUBLES.bind(compiled(tuple(places), problem.symbols))(*values)
+    end = DOUBLES.bind(problem.reach_program)(*values)[1]
+    for (first, here), (second, there) in combinations(zip(places, points, strict=True), 2):
+        is_close = (abs(here - there) < 20 * BESIDE * here) & (here < end * (1 - 1e-9))
+        for i in entries[np.broadcast_to(is_close, entries.shape)]:
+            entry = [quantity[i] for quantity in quantities]
+            if (gap := _with_entry(problem, entry, second - first)) != 0:
+                cost = float(_exact_cost(problem, entry, first + gap / 2))
+                if problem.beats(cost, least[i]):
+                    raise PrecisionError(f"the cost rate is {cost:.6g} between two jumps too close to tell apart")
 
 
 def jump_candidates(problem: Problem, quantities: Sequence[Quantity], entries: Any) -> tuple[Any, Any, Any, Any]:
     """For each jump: its entry, its point, the least cost at or beside it, and whether that is surely the one at it."""
     owners, points = _breaks(problem, quantities, entries, Feature.JUMP)
     points = np.array([float(f"{point:.15g}") for point in points])
-    before, after = (
-        _costs_at(problem, quantities, owners, Tracked.rounded(points * (1 + side * BESIDE))).value for side in (-1, 1)
-    )
-    beside = np.fmin(before, after)
+    beside = np.fmin(*(_costs_beside(problem, quantities, owners, points, side) for side in (-1, 1)))
     exact = _costs_at(problem, quantities, owners, Quantity(points).tracked())
     tolerance = problem.cost_program.tolerance
     is_sure = exact.within(tolerance) & (exact.value <= beside + tolerance * abs(beside))
@@ -91,13 +131,26 @@ def jump_candidates(problem: Problem, quantities: Sequence[Quantity], entries: A
     return owners, points, np.where(is_sure, exact.value, np.fmin(beside, plain)), is_sure
 
 
+def _costs_beside(problem: Problem, quantities: Sequence[Quantity], owners: Any, points: Any, side: int) -> Any:
+    costs = np.full(points.size, np.nan)
+    for reach in _REACHES:
+        if (doubtful := np.isnan(costs)).any():
+            moved = Tracked.rounded(points[doubtful] * (1 + side * reach))
+            costs[doubtful] = _costs_at(problem, quantities, owners[doubtful], moved).value
+    return costs
+
+
 def crossings(problem: Problem, entry: Sequence[Quantity], point: float) -> list[Crossing]:
     """The switches of the cost that change at `point`."""
-    found, values = [], [quantity.doubles for quantity in entry]
+    found, values = [], [quantity.tracked() for quantity in entry]
     for switch in problem.jumps:
-        run = DOUBLES.bind(_program(problem, switch.expression))
-        with np.errstate(all="ignore"):
-            before, after = (run(np.float64(point * (1 + side * 10 * BESIDE)), *values)[0] for side in (-1, 1))
+        run = TRACKED.bind(_program(problem, switch.expression))
+        for reach in _REACHES:
+            with np.errstate(all="ignore"):
+                sides = run(Tracked.rounded(point * (1 + np.array([-10, 10]) * reach)), *values)[0]
+            before, after = sides.value
+            if not abs(after - before) < 8 * np.max(sides.error):
+                break
         level = round(float(before)) if switch.repeats and np.isfinite(before) else 0
         if min(before, after) < level < max(before, after):
             found.append(Crossing(switch, level, 1 if after > before else -1))
@@ -119,7 +172,7 @@ def at_jump(problem: Problem, entry: Sequence[Quantity], point: float, side: int
         mp, values = arithmetic.mp, [quantity.in_digits(arithmetic) for quantity in entry]
         place = zero_near(mp, lambda z: arithmetic.bind(distance)(z, *values)[0], point)
         # A branch may have no value on the other side, by as little as a rounding error.
-        nudged = place + side * mp.ldexp(place, 20 - mp.prec)
+        nudged = place + side * mp.ldexp(place, -arithmetic.bits - arithmetic.spare // 2)
         return place, mp.mpf(arithmetic.bind(cost)(nudged, *values)[0])
 
     return confirmed(compute, digits, input_bits=input_bits(entry), what="the cost rate at its jump")

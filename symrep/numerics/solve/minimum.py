@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import mpmath
 import numpy as np
 
 from symrep.errors import PrecisionError
-from symrep.numerics.arithmetic.digits import digit_arithmetic, public_number, result_bits
+from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, digit_arithmetic, public_number, result_bits
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.program import TOLERANCE
@@ -25,7 +26,7 @@ from symrep.numerics.solve.candidates import (
 )
 from symrep.numerics.solve.crossing import LARGEST, last_step, newton_alone, signs
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
-from symrep.numerics.solve.jumps import refuse_poles
+from symrep.numerics.solve.jumps import BESIDE, refuse_poles
 from symrep.numerics.solve.problem import Course, Ending, Minima, Minimum, Problem
 from symrep.numerics.solve.roots import roots
 from symrep.numerics.solve.search import search
@@ -93,9 +94,35 @@ def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tupl
         if chosen.any():
             solve(problem, quantities, np.flatnonzero(chosen) if chosen.ndim else np.arange(size), minima)
     if not problem.equation.is_smooth or problem.jumps or problem.cost_program.tolerance > TOLERANCE:
-        # A minimum at a kink, even one inside a node, is then the round number that was typed.
-        minima.points[:] = [float(f"{point:.15g}") for point in minima.points]
+        _place_at_breaks(problem, quantities, minima)
     return cases, minima
+
+
+def _place_at_breaks(problem: Problem, quantities: Sequence[Quantity], minima: Minima) -> None:
+    """Give a minimum at a break as the round number that was typed, or else as a double on its cheap side.
+
+    Beside a cusp the last bits of the time move the cost, so that is looked at again too.
+    """
+    minima.points[:] = [float(f"{point:.15g}") for point in minima.points]
+    found = np.flatnonzero(minima.endings == Ending.FOUND)
+    if problem.cost_program.tolerance > TOLERANCE and problem.equation.is_smooth and not problem.jumps:
+        return
+    points, least, run = minima.points[found], minima.costs[found], DOUBLES.bind(problem.cost_program)
+    values = [quantity[found].doubles for quantity in quantities]
+    sides = points * (1 + 2 * BESIDE * np.array([[-1.0], [1.0]]))
+    costs = np.array([np.broadcast_to(run(side, *values)[0], found.shape) for side in sides])
+    for k in np.flatnonzero((abs(costs - least) > TOLERANCE / 2 * abs(least)).any(axis=0)):
+        i, cheap = found[k], np.argmin(costs[:, k])
+        entry = [quantity[i] for quantity in quantities]
+        with suppress(PrecisionError):  # A removable pole has no value.
+            here = checked_doubles(problem.cost_program, [Quantity.of(points[k]), *entry])
+            if here > least[k] + TOLERANCE * abs(here) and problem.ties(costs[cheap, k], least[k]):
+                minima.points[i] = points[k] + (sides[cheap, k] - points[k]) / 16
+                here = checked_doubles(problem.cost_program, [Quantity.of(minima.points[i]), *entry])
+            minima.costs[i] = min(here, least[k])
+            if not problem.jumps and np.all(costs[:, k] > here + TOLERANCE * abs(here)):
+                cusp = in_digits(problem, entry, bracket_at(problem, entry, points[k]), DOUBLE_DIGITS)[1]
+                minima.costs[i] = float(cusp)
 
 
 def _select(quantities: Sequence[Quantity], entries: Any, size: int) -> Sequence[Quantity]:

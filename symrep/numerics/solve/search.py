@@ -18,7 +18,7 @@ from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.candidates import bracket_at, earlier_is_cheaper, ends_above, in_digits, settle, start_cost
 from symrep.numerics.solve.crossing import approach, last_step, straddles
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
-from symrep.numerics.solve.jumps import jump_candidates
+from symrep.numerics.solve.jumps import jump_candidates, refuse_hidden_gaps
 from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.problem import Ending, Minima, Problem
 from symrep.numerics.solve.scan import FARTHEST, Scan, rank_in_row, scan, with_tail
@@ -93,6 +93,7 @@ class _Search:
             self._follow_tails(group, seen)
         if any(switch.repeats or switch.step is None for switch in self.problem.jumps):
             self._verify(group, seen)
+        refuse_hidden_gaps(self.problem, self.quantities, group.entries, self.minima.costs)
 
     def _start(self, entries: Any) -> Any:
         return DOUBLES.bind(self.problem.equation.frame)(*(quantity.doubles for quantity in self.at(entries)))[0]
@@ -226,7 +227,10 @@ class _Search:
         for i in minima.brackets.keys() & set(best.entries.tolist()) if minima.brackets else ():
             del minima.brackets[i]
         for j in np.flatnonzero(~best.sound):
-            settle(problem, self.at(best.entries[j]), self._bracket(best, j), minima, best.entries[j])
+            settle(problem, self.at(i := best.entries[j]), bracket := self._bracket(best, j), minima, i)
+            is_break = best.low[j] == best.high[j] and bracket.side is None
+            if is_break and minima.costs[i] - best.costs[j] > 1e-6 * abs(best.costs[j]):
+                raise PrecisionError(f"the cost rate is least at {best.near[j]:.6g} alone, where no condition changes")
 
     def _beyond(self, entries: Any, seen: Scan) -> None:
         """Follow a cost that still falls at the end of the scan, where the gain must pass the threshold, or climbs."""
