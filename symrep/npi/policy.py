@@ -123,9 +123,12 @@ class NPIPolicy(Policy):
 
         def solve(problem: CostCurve, costs: Mapping[Symbol, Quantity]) -> list[Any]:
             times, rates, savings = problem.optima(costs[c_p], costs[c_f], _pays(costs), digits)
-            return [times, rates, savings, reasons(problem, times.astype(float))]
+            doubles = times.astype(float)
+            is_attained = (doubles == np.inf) | (not problem.criterion.jumps_at_observation)
+            return [times, rates, savings, reasons(problem, doubles), is_attained]
 
-        return Optimum(*self._broadcast(self._criterion, self._costs, solve))
+        time, rate, saving, reason, is_attained = self._broadcast(self._criterion, self._costs, solve)
+        return Optimum(time, rate, saving, reason, is_attained=is_attained)
 
     def local_optima(self, *, digits: int | None = None) -> Table:
         """The best time in each interval between neighbouring observations, with its cost rate."""

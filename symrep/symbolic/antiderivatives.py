@@ -50,8 +50,8 @@ def _term(term: Expr) -> _Term | None:
 
 def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     """The integral of one term from zero to x, or from x to infinity."""
-    if from_zero and (wave := _of_wave(term)) is not None:
-        return wave
+    if from_zero and (endless := _of_wave(term) or _of_stairs(term)) is not None:
+        return endless
     if (parts := _term(term)) is None:
         return _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
     coefficient, power, rate, order = parts
@@ -77,6 +77,15 @@ def _of_wave(term: Expr) -> Expr | None:
         return None
     primitive = -coefficient * wave.diff(x) / pace**2
     return primitive - primitive.xreplace({x: S.Zero})
+
+
+def _of_stairs(term: Expr) -> Expr | None:
+    """c floor(a x) or its ceiling, which quadrature takes one step at a time."""
+    coefficient, stairs = term.as_independent(x, as_Add=False)
+    if not isinstance(stairs, sympy.floor | sympy.ceiling) or (pace := stairs.args[0] / x).has(x):
+        return None
+    turns = stairs + (1 if isinstance(stairs, sympy.floor) else -1)
+    return coefficient * stairs * (x - turns / (2 * pace)) if pace.is_positive else None
 
 
 def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:

@@ -272,3 +272,9 @@ def test_plots():
 def test_bad_input_is_named(attempt, cause):
     with pytest.raises(sr.InputError, match=cause):
         attempt()
+
+
+def test_the_lower_bound_says_that_its_infimum_is_not_attained():
+    lower = sr.NPIRenewal(PAPER, **COSTS, bound="lower")
+    assert lower.cost_rate(lower.optimum().time) > lower.optimum().cost_rate
+    assert (lower.optimum().is_attained, UPPER(PAPER, **COSTS).optimum().is_attained) == (False, True)

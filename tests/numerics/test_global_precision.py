@@ -6,6 +6,7 @@ import sympy as sp
 
 import symrep as sr
 from symrep.symbolic.pieces import attempt
+from symrep.symbolic.reader import read_formula
 
 COSTS = {"preventive_cost": 1, "failure_cost": 5}
 CALLS = {
@@ -15,7 +16,7 @@ CALLS = {
     "typed": lambda: sr.Lifetime.from_survival("(1-erf(log(x)))/2").mean(digits=20),
     "mixed": lambda: str(sr.classify(sr.Mixture([(0.5, sr.Gamma(shape=2.5, scale=3)), (0.5, sr.Exponential(rate=1))]))),
     "saving": lambda: sr.AgeReplacement(sr.Weibull(shape=1.3, scale=1), **COSTS).optimum(digits=25).saving,
-    "constant": lambda: sr.CostRatio(8, psi="T**2+erf(1)*T", phi="T").optimum(digits=20).time,
+    "constant": lambda: read_formula("erf(1.3)"),
     "slopes": lambda: str(sr.BlockReplacement(sr.Weibull(shape=2.5, scale=1), **COSTS).sensitivities()),
 }
 

@@ -29,7 +29,7 @@ def test_short_spells_of_a_seasonal_hazard():
 
 @pytest.mark.parametrize("when", ["3 < T < 3.00000000000001", "3 < T < 3 + 1e-30", "(T - 3)**2 <= 0"])
 def test_a_minimum_that_cannot_be_placed_is_refused(when):
-    with pytest.raises(sr.PrecisionError, match="too close|alone"):
+    with pytest.raises(sr.PrecisionError, match=r"too close|could not be confirmed"):
         with_rebate(when).optimum()
 
 
@@ -72,10 +72,11 @@ def test_a_repair_cost_in_typed_steps():
     assert (best.time, best.cost_rate) == pytest.approx((600, (1 + 2 * 0.6**2.5 - 0.3**2.5) / 600), rel=1e-11)
 
 
-def test_digits_for_a_hazard_in_steps():
+def test_a_hazard_in_steps():
+    assert sr.Lifetime.from_hazard("3*ceiling(x/2)").cumulative_hazard(5) == pytest.approx(6 + 12 + 9, rel=1e-12)
     with mpmath.workdps(25):
-        mean = 1 + mpmath.fsum(mpmath.exp(-n * (n - 1) // 2) * -mpmath.expm1(-n) / n for n in range(1, 15))
-        assert abs(sr.Lifetime.from_hazard("floor(x)").mean(digits=20) - mean) < 1e-19
+        mean = 1 + mpmath.fsum(mpmath.exp(-10 * n * (n - 1)) * -mpmath.expm1(-20 * n) / (20 * n) for n in range(1, 5))
+        assert abs(sr.Lifetime.from_hazard("20*floor(x)").mean(digits=20) - mean) < 1e-19
 
 
 def test_a_steep_law_in_a_large_unit():

@@ -29,6 +29,7 @@ TOLERANCE = 4e-12
 """The relative error that doubles are held to, unless a `Node` allows more."""
 
 _NAMED = {sympy.pi: "pi", sympy.E: "e", sympy.EulerGamma: "euler", sympy.oo: "inf", -sympy.oo: "-inf", sympy.nan: "nan"}
+_MOST_BITS_OF_A_COEFFICIENT = 500
 _RELATIONS = {
     "<": "less({0}, {1})",
     ">": "less({1}, {0})",
@@ -246,19 +247,8 @@ class Program:
         coefficient, rest = node.as_coeff_Mul()
         if coefficient.is_negative:
             return self._line(f"-{self._name(-node)}")
-        if coefficient.is_Rational and abs(size := coefficient.p.bit_length() - coefficient.q.bit_length()) > 500:
-            for power in sympy.Mul.make_args(rest):
-                if (
-                    power.is_Pow
-                    and power.exp.is_Rational
-                    and abs(power.exp) > 2
-                    and (shift := round(size / power.exp.p))
-                ):
-                    # SymPy writes (x/1e5)**100 with a factor that no double holds. It goes back into the power.
-                    base = self._line(f"{self._name(power.base)} * {self._name(sympy.S(2) ** (shift * power.exp.q))}")
-                    raised = self._call("power", base, self._name(power.exp))
-                    others = coefficient / sympy.S(2) ** (shift * power.exp.p) * (rest / power)
-                    return self._line(f"{raised} * {self._name(others)}")
+        if coefficient.is_Rational and (scaled := self._scaled_power(coefficient, rest)) is not None:
+            return scaled
         above, below = [] if coefficient == 1 else [self._name(coefficient)], []
         for factor in sympy.Mul.make_args(rest):
             if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
@@ -267,6 +257,18 @@ class Program:
                 above.append(self._name(factor))
         total = reduce(lambda a, b: self._line(f"{a} * {b}"), above or [self._constant(Fraction(1))])
         return reduce(partial(self._call, "divide"), below, total)
+
+    def _scaled_power(self, coefficient: Expr, rest: Expr) -> str | None:
+        """SymPy writes (x/1e5)**100 with a coefficient that no double holds. Here it goes back into the power."""
+        size = coefficient.p.bit_length() - coefficient.q.bit_length()
+        for power in sympy.Mul.make_args(rest) if abs(size) > _MOST_BITS_OF_A_COEFFICIENT else ():
+            base, exponent = power.as_base_exp()
+            if power.is_Pow and exponent.is_Rational and abs(exponent) > 2 and (shift := round(size / exponent.p)):
+                unit = sympy.S(2) ** (shift * exponent.q)
+                scaled = self._line(f"{self._name(base)} * {self._name(unit)}")
+                others = self._name(coefficient / unit**exponent * (rest / power))
+                return self._line(f"{self._call('power', scaled, self._name(exponent))} * {others}")
+        return None
 
     def _power(self, base: Expr, exponent: Expr) -> str:
         name = self._name(base)

@@ -170,7 +170,7 @@ def _surely_vanishes(pole: Switch, variable: Symbol) -> bool:
     if (place := zero_of(pole.expression, variable)) is not None:
         return bool(place.is_positive and place.is_number)
     polynomial = _small_polynomial(pole.expression, variable)
-    return polynomial is not None and bool(polynomial.count_roots(0) > (polynomial.TC() == 0))
+    return polynomial is not None and bool(polynomial.count_roots(0) > int(polynomial.TC() == 0))
 
 
 def _keeps_its_sign(expression: Expr) -> bool:

@@ -227,10 +227,7 @@ class _Search:
         for i in minima.brackets.keys() & set(best.entries.tolist()) if minima.brackets else ():
             del minima.brackets[i]
         for j in np.flatnonzero(~best.sound):
-            settle(problem, self.at(i := best.entries[j]), bracket := self._bracket(best, j), minima, i)
-            is_break = best.low[j] == best.high[j] and bracket.side is None
-            if is_break and minima.costs[i] - best.costs[j] > 1e-6 * abs(best.costs[j]):
-                raise PrecisionError(f"the cost rate is least at {best.near[j]:.6g} alone, where no condition changes")
+            settle(problem, self.at(best.entries[j]), self._bracket(best, j), minima, best.entries[j])
 
     def _beyond(self, entries: Any, seen: Scan) -> None:
         """Follow a cost that still falls at the end of the scan, where the gain must pass the threshold, or climbs."""
