@@ -12,7 +12,7 @@ from sympy import Basic, Expr
 
 from symrep.errors import SymrepError
 from symrep.numerics.evaluate import evaluate
-from symrep.symbolic.proofs.enclosure import enclosed_sign
+from symrep.symbolic.proofs.kernel.enclosure import enclosed_sign
 
 Pattern = tuple[int, ...]
 Cases = tuple[tuple[Basic, Pattern], ...]

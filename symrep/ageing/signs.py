@@ -20,6 +20,7 @@ from symrep.numerics.evaluate import compiled
 from symrep.symbolic.limits import limit_at
 from symrep.symbolic.pieces import Piece, attempt, pieces
 from symrep.symbolic.proofs import sign_on
+from symrep.symbolic.proofs.kernel.polynomials import roots_between
 from symrep.symbolic.symbols import x
 
 TAILS = (sympy.erfc, sympy.uppergamma)
@@ -109,7 +110,7 @@ def has_no_zero(piece: Piece) -> bool:
         return all(has_no_zero(piece._replace(formula=part)) for part in formula.args[: 1 if formula.is_Pow else None])
     if (found := _as_polynomial(piece)) is not None:
         polynomial, low, high = found
-        return not _roots_between(polynomial, low, high)
+        return not roots_between(polynomial, low, high)
     return _by_kit(piece) in ("positive", "negative")
 
 
@@ -288,14 +289,7 @@ def _rational(number: Expr, outward: int) -> Expr:
     return number if number.is_Rational else sympy.Rational(number.evalf(40)) * (1 + sympy.Rational(outward, 10**30))
 
 
-def _roots_between(polynomial: sympy.Poly, low: Expr, high: Expr) -> int:
-    """The number of distinct roots strictly between the bounds."""
-    simple = polynomial.sqf_part()
-    ends = [low] if high is sympy.oo else [low, high]
-    return int(simple.count_roots(*ends)) - sum(simple.eval(end) == 0 for end in ends)
-
-
 def _by_sturm(polynomial: sympy.Poly, low: Expr, high: Expr) -> Pattern:
-    crossings = sum(_roots_between(factor, low, high) for factor, power in polynomial.sqf_list()[1] if power % 2)
+    crossings = sum(roots_between(factor, low, high) for factor, power in polynomial.sqf_list()[1] if power % 2)
     first = int(sympy.sign(polynomial.shift(low).EC()))
     return tuple(first * (-1) ** i for i in range(crossings + 1))

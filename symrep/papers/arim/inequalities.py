@@ -8,8 +8,9 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.policies.control.model import alpha, r
-from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, ge, gt, lt, witness
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, ge, gt, lt
 from symrep.symbolic.proofs.statements import exact, statement
+from symrep.symbolic.proofs.tactics import witness
 
 x = sp.Symbol("x", positive=True)
 _TRIALS = 20

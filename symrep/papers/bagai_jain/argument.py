@@ -7,9 +7,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs import Outcome, Proof, check
-from symrep.symbolic.proofs.domain import CONVERGENCE
 from symrep.symbolic.proofs.outcome import ProofStep
 from symrep.symbolic.proofs.statements import ForAll, Statement, conjuncts, mapped, statement
+
+CONVERGENCE = "The integrals and sums of unspecified functions exist and are finite."
 
 
 class Argument:

@@ -29,7 +29,7 @@ from symrep.papers.bagai_jain.waits import (
 from symrep.papers.findings import Finding, checked, combined, derived, proved, refuted
 from symrep.renewal.repair_process import poisson_pmf
 from symrep.renewal.repair_trend import CLASSES
-from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.proofs.statements import Statement, converges
 
 _SWAPPED = (("DLR", "ILR"), ("NDVRL", "NIVRL"), ("NWU", "NBU"))
 
@@ -103,7 +103,9 @@ def _from_zero(formula: sp.Expr) -> sp.Expr:
 
 @cache
 def _derived(printed: sp.Expr, ours: sp.Expr) -> Finding:
-    return derived(_from_zero(printed), _from_zero(ours))
+    printed, ours = _from_zero(printed), _from_zero(ours)
+    finite = [converges(moment) for moment in sp.ordered(printed.atoms(sp.Integral))]
+    return derived(printed, ours, given=finite)
 
 
 @paper.claim(

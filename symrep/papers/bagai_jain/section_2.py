@@ -225,14 +225,14 @@ def _ordered_by_chord(direction: str) -> Outcome:
         for_all(u, larger(a * u, Lambda(u)), where=ge(u, y)),
     )
     ends = [eq(Lambda(0), 0), eq(Lambda(y), a * y)]
-    proof, level = Argument(before, after, ends), sp.exp(-a * y)
     head, tail, whole = (sp.Integral(sp.exp(-Lambda(u)), (u, *limits)) for limits in ((0, y), (y, sp.oo), (0, sp.oo)))
     early, late = (sp.Integral(sp.exp(-a * u), (u, *limits)) for limits in ((0, y), (y, sp.oo)))
-    exact = proof.cite("The integrals of an exponential.", [eq(early, early.doit()), eq(late, late.doit())])
-    finite = proof.cite("An exponential tail has a finite integral.", converges(late))
+    finite, level = converges(whole), sp.exp(-a * y)
+    proof = Argument(before, after, ends, finite)
+    exact = proof.step([eq(early, early.doit()), eq(late, late.doit())], "The integrals of an exponential.")
     first = proof.step(larger(early, head), "Compare the integrands before the repair.", before)
     second = proof.step(larger(tail, late), "Compare them after it.", after, finite)
-    split = proof.step(eq(whole, head + tail), "Split the mean at the repair.")
+    split = proof.step(eq(whole, head + tail), "Split the mean at the repair.", finite)
     weighed = proof.rearrange(
         larger(tail * (1 - level), head * level), "The exponential has no memory.", first, second, exact
     )

@@ -1,11 +1,13 @@
 """A small proof kit: a statement is proved, refuted with a witness, or left undecided."""
 
+from symrep.symbolic.proofs.laws import law
 from symrep.symbolic.proofs.outcome import Outcome
 from symrep.symbolic.proofs.proof import Proof, check, identity, sign_on
 from symrep.symbolic.proofs.statements import (
     converges,
     decreasing,
     eq,
+    exists,
     for_all,
     ge,
     gt,
@@ -24,6 +26,7 @@ __all__ = [
     "converges",
     "decreasing",
     "eq",
+    "exists",
     "for_all",
     "ge",
     "gt",
@@ -31,6 +34,7 @@ __all__ = [
     "iff",
     "implies",
     "increasing",
+    "law",
     "le",
     "lt",
     "sign_on",

@@ -8,14 +8,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from symrep.errors import InputError, shown
-from symrep.symbolic.proofs import logic, signs, witness
+from symrep.symbolic.proofs import conventions
 from symrep.symbolic.proofs import statements as st
-from symrep.symbolic.proofs.context import Context, instance
-from symrep.symbolic.proofs.domain import defined
+from symrep.symbolic.proofs.kernel import logic as kernel
+from symrep.symbolic.proofs.kernel import signs
+from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.terms import INFINITE, RefusalError, put, translated
 from symrep.symbolic.proofs.outcome import Outcome, ProofStep, plain
 from symrep.symbolic.proofs.statements import Statement
-from symrep.symbolic.proofs.terms import prepared
-from symrep.symbolic.verdicts import Status, Witness
+from symrep.symbolic.proofs.tactics import instances, logic, witness
+from symrep.symbolic.proofs.tactics.context import Context, Plan, size
+from symrep.symbolic.proofs.tactics.facts import bounds
+from symrep.symbolic.verdicts import Witness
 
 Sign = Literal["positive", "negative", "zero", "nonnegative", "nonpositive"]
 _NAMES: dict[signs.Signs, Sign] = {
@@ -26,7 +30,8 @@ _NAMES: dict[signs.Signs, Sign] = {
     signs.NONPOSITIVE: "nonpositive",
 }
 _EVALUATED = "SymPy reduced a relation to True or False before the kit saw it; write it with eq, lt, le, gt or ge"
-_DEEPEST = 4
+_MOST_ALGEBRA = {1: 8000, 2: 1000, 3: 500, 4: 400}
+_DEEPEST = max(_MOST_ALGEBRA)
 
 
 class Proof:
@@ -43,76 +48,201 @@ class Proof:
 
     def __init__(self, *hypotheses: Statement) -> None:
         self._hypotheses = tuple(st.conjuncts(hypotheses))
+        self._trusted = self._hypotheses
+        self._theorems: list[kernel.Theorem] = []
         self._steps: list[ProofStep] = []
         self._cited: dict[str, None] = {}
         self._last: Outcome | None = None
         _refuse_contradiction(self._hypotheses)
 
-    def _known(self) -> list[Statement]:
-        return [*self._hypotheses, *(step.statement for step in self._steps if step.status in ("proved", "cited"))]
-
-    def _trusted(self) -> list[Statement]:
-        return [*self._hypotheses, *(step.statement for step in self._steps if step.status == "cited")]
-
-    def _context(self) -> Context:
-        context = logic.new_context(self._known())
-        logic.detach(context, 1)
-        context.search.work = logic.WORK
-        return context
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_theorems" not in state:  # Release 0.1 had no kernel, so what it proved is only cited.
+            earlier = [step.statement for step in state["_steps"] if step.status in ("proved", "cited")]
+            cited = state["_cited"] | {"The steps that an earlier release proved.": None}
+            state = {**state, "_theorems": [], "_trusted": (*state["_hypotheses"], *earlier), "_cited": cited}
+        vars(self).update(state)
 
     def cite(self, name: str, statement: Statement = None) -> None:
         """Rest on a textbook result. It is listed with the outcome; its `statement`, if given, becomes a fact."""
         if statement is not None:
             statement = st.statement(statement)
-            _refuse_contradiction((*self._trusted(), statement))
+            _refuse_contradiction((*self._trusted, *st.conjuncts(statement)))
+            self._trusted += tuple(st.conjuncts(statement))
             self._steps.append(ProofStep(statement, name, "cited"))
         self._cited[name] = None
 
-    def step(self, statement: Statement, reason: str = "", *, example: Mapping[Any, Any] | None = None) -> Outcome:
-        """Try to prove `statement`, or else to refute it. `example` gives values or functions to try as a witness."""
-        goal, hint = st.statement(statement), _example(example or {})
-        context = self._context()
-        if any(part in (sp.true, sp.false) for part in _conclusions(goal)):
-            return self._record(goal, reason, "undecided", why=_EVALUATED)
-        if (vacuous := _vacuous(context, goal)) is not None:
-            return self._record(goal, reason, "undecided", why=f"its condition {plain(vacuous)} can never hold")
-        unspecified = any(part.has(AppliedUndef) for part in (goal, *self._trusted()))
-        for depth in range(1, _DEEPEST + 1):
-            context.search.work = logic.WORK
-            if logic.holds(context.given(), goal, depth):
-                self._cited.update(context.search.provisos)
-                return self._record(goal, reason, "proved")
-            if depth == (2 if unspecified else 1) and (found := witness.find(self._trusted(), goal, hint, 300)):
-                return self._record(goal, reason, "refuted", found)
-        context.search.work = logic.WORK
-        if goal.is_Relational and not logic.is_defined(context, goal, 2):
-            why = (
-                "it was not shown to be real and finite on the whole domain (a pole, a root, a logarithm, an integral)"
-            )
-            return self._record(goal, reason, "undecided", why=why)
-        return self._record(goal, reason, "undecided", why="no proof and no counter-example was found")
+    def step(
+        self,
+        statement: Statement,
+        reason: str = "",
+        *,
+        example: Mapping[Any, Any] | None = None,
+        using: Statement = None,
+    ) -> Outcome:
+        """Try to prove `statement`, or else to refute it.
 
-    def use(self, rule: Statement, *point: object, reason: str = "") -> Outcome:
-        """Apply a `for_all` hypothesis or step at one point, once its conditions are proved there."""
+        `example` gives values or functions to try as a witness. `using` lists the only hypotheses and earlier steps
+        (statements or outcomes) that the search may use, which makes a step of a long proof quick.
+        """
+        return self._decide(st.statement(statement), reason, _example(example or {}), using)
+
+    def use(self, rule: Statement, *point: object, reason: str = "", using: Statement = None) -> Outcome:
+        """Apply a `for_all` hypothesis or step at one point, once its conditions are proved there.
+
+        With no point, an implication gives its conclusion.
+        """
         rule = rule.statement if isinstance(rule, Outcome) else st.statement(rule)
         if not isinstance(rule, st.ForAll) or len(point) != len(rule.args[0]):
             raise InputError(f"use needs a for_all statement and one value for each variable, not {shown(rule)}")
-        condition, conclusion = instance(rule, [st.exact(value) for value in point])
-        context = self._context()
-        if rule not in st.conjuncts(self._known()):
-            return self._record(conclusion, reason, "undecided", why="the rule is no hypothesis or proved step")
-        for part in st.conjuncts(condition):
-            if not logic.satisfied(context, part, _DEEPEST - 1):
-                return self._record(conclusion, reason, "undecided", why=f"the condition {plain(part)} was not proved")
-        self._cited.update(context.search.provisos)
-        return self._record(conclusion, reason, "proved")
+        values = [st.exact(value) for value in point]
+        condition, conclusion = (st.substitute(p, dict(zip(rule.args[0], values, strict=True))) for p in rule.args[1:])
+        if rule not in self._known():
+            return self._failed(conclusion, reason, "the rule is no hypothesis or proved step")
 
-    def _record(
-        self, goal: Statement, reason: str, status: Status, found: Witness | None = None, why: str = ""
+        def plan(context: Context, claim: Claim) -> None:
+            terms = [translated(value) for value in values]
+            with context.search.using(plans={}):
+                defined = all(context.scope.defined(term) for term in terms)
+                if not defined or not instances.apply(context, Claim(rule), [put(t, {}) for t in terms], _DEEPEST - 1):
+                    needs = f"the condition {plain(condition)}" if st.conjuncts(condition) else "the point"
+                    context.search.stuck = f"{needs} was not proved, or not to meet the declarations of the variables"
+                else:
+                    logic.directly(context, claim)
+
+        facts = None if using is None else [rule, *_statements(using)]
+        found = self._theorem(conclusion, 2, facts, dict.fromkeys(_atomic(conclusion), plan))
+        return self._failed(conclusion, reason, found) if isinstance(found, str) else self._proved(found, reason)
+
+    def induction(
+        self,
+        statement: Statement,
+        variable: sp.Symbol,
+        reason: str = "",
+        *,
+        start: object = None,
+        strong: bool = False,
+        using: Statement = None,
     ) -> Outcome:
-        self._last = Outcome(status, goal, self._hypotheses, tuple(self._steps), tuple(self._cited), found, why)
-        self._steps.append(ProofStep(goal, reason, status))
-        return self._last
+        """Prove a statement of any form by induction on a whole number.
+
+        Parameters
+        ----------
+        statement
+            It has `variable` free, or as a variable of its outermost `for_all`.
+        variable
+            An integer symbol.
+        reason, using
+            As for `step`.
+        start
+            The first value; by default the least that the declaration, the hypotheses or the `for_all` allow.
+        strong
+            Whether the step may assume the statement for all earlier values.
+
+        Returns
+        -------
+        Outcome
+            The base and the step are proved on the way. If one is hard, prove it first as a step of its own.
+
+        Examples
+        --------
+        >>> import sympy as sp
+        >>> from symrep.symbolic.proofs import eq, for_all, le
+        >>> n, t = sp.Symbol("n", integer=True, nonnegative=True), sp.Symbol("t", positive=True)
+        >>> F = sp.Function("F")
+        >>> proof = Proof(for_all(t, le(F(0, t), 1)), for_all([n, t], eq(F(n + 1, t), F(n, 2 * t) / 2)))
+        >>> proof.induction(for_all([n, t], le(F(n, t), 2**-n)), n).status
+        'proved'
+        """
+        goal = st.statement(statement)
+        if not (isinstance(variable, sp.Symbol) and variable.is_integer):
+            raise InputError(f"induction needs an integer symbol, not {shown(variable)}")
+        lemma = inner = goal
+        if isinstance(goal, st.ForAll) and variable in goal.args[0]:
+            others, parts = [v for v in goal.args[0] if v != variable], st.conjuncts(goal.args[1])
+            own = [part for part in parts if part.free_symbols.isdisjoint(others)]
+            inner = st.for_all(others, goal.args[2], where=[part for part in parts if part not in own])
+            lemma = st.for_all(variable, st.implies([], inner), where=own)
+        elif variable not in goal.free_symbols:
+            raise InputError(f"{shown(variable)} is neither free in the statement nor a variable of its for_all")
+        marked = st.implies([], inner)
+        lemma = marked if lemma is goal else lemma
+
+        def plan(context: Context, claim: Claim) -> None:
+            at = dict(claim.values)
+            lows = bounds(context, context.atoms.number(at.get(variable, variable)))[0]
+            firsts = [context.atoms.expr(low) for low in lows] if start is None else [st.exact(start)]
+            for first in [first for first in dict.fromkeys(firsts) if first.is_integer][:2]:
+                with context.search.using(plans={}):
+                    if context.rule(kernel.induction, claim, variable, first, strong, depth=context.search.depth):
+                        return
+            context.search.stuck = context.search.stuck or f"{variable} has no least value; give `start`"
+
+        found: kernel.Theorem | str = ""
+        for depth in range(1, _DEEPEST):
+            if not isinstance(found := self._theorem(lemma, depth, using, {marked: plan}), str):
+                found = self._theorem(goal, 1, [], {}, found)
+                break
+        return self._failed(goal, reason, found) if isinstance(found, str) else self._proved(found, reason)
+
+    def _known(self) -> list[Statement]:
+        return [*self._trusted, *(part for theorem in self._theorems for part in st.conjuncts(theorem.statement))]
+
+    def _theorem(
+        self, goal: Statement, depth: int, using: Statement, plans: dict[Any, Plan], *more: kernel.Theorem
+    ) -> kernel.Theorem | str:
+        """The kernel's theorem from this proof's hypotheses and citations, or else where the search stuck."""
+        facts = None if using is None else st.conjuncts(_statements(using))
+        if unknown := [fact for fact in facts or () if fact not in self._known()]:
+            return f"{plain(unknown[0])} is no hypothesis or proved step"
+        search = logic.new_search(depth=depth, plans=plans, most_algebra=_MOST_ALGEBRA[depth])
+        try:
+            found = kernel.theorem(
+                goal,
+                self._trusted,
+                search,
+                [*self._theorems, *more],
+                only=None if facts is None else [*facts, *(theorem.statement for theorem in more)],
+                irregular=conventions.irregular(self._trusted),
+            )
+        except (RefusalError, RecursionError):
+            found = None
+        return found or search.stuck or "no proof and no counter-example was found"
+
+    def _decide(self, goal: Statement, reason: str, hint: dict[Any, Any], using: Statement) -> Outcome:
+        if any(part in (sp.true, sp.false) for part in _conclusions(goal)):
+            return self._failed(goal, reason, _EVALUATED)
+        bounded = st.within_hypotheses(goal, self._hypotheses)
+        known = self._known() if using is None else [f for f in st.conjuncts(_statements(using)) if f in self._known()]
+        if (vacuous := _vacuous(known, bounded)) is not None:
+            return self._failed(goal, reason, f"its condition {plain(vacuous)} can never hold")
+        unspecified = any(part.has(AppliedUndef) for part in (goal, *self._trusted))
+        found: kernel.Theorem | str = ""
+        for depth in range(1, _DEEPEST + 1):
+            for each in dict.fromkeys([goal, bounded]):
+                if not isinstance(found := self._theorem(each, depth, using, {}), str):
+                    return self._proved(found, reason)
+            if depth == (2 if unspecified else 1) and (against := witness.find(self._trusted, bounded, hint, 300)):
+                return self._failed(bounded, reason, "", against)
+        assert isinstance(found, str)
+        return self._failed(bounded, reason, found)
+
+    def _proved(self, theorem: kernel.Theorem, reason: str) -> Outcome:
+        """The one place where an outcome is `proved`."""
+        assert isinstance(theorem, kernel.Theorem) and theorem.hypotheses == self._trusted and not theorem.bodies
+        self._theorems.append(theorem)
+        cited = (*self._cited, *conventions.sentences(theorem.conventions))
+        return self._record(Outcome("proved", theorem.statement, self._hypotheses, tuple(self._steps), cited), reason)
+
+    def _failed(self, goal: Statement, reason: str, why: str, found: Witness | None = None) -> Outcome:
+        status: Literal["refuted", "undecided"] = "undecided" if found is None else "refuted"
+        return self._record(
+            Outcome(status, goal, self._hypotheses, tuple(self._steps), tuple(self._cited), found, why), reason
+        )
+
+    def _record(self, outcome: Outcome, reason: str) -> Outcome:
+        self._last = outcome
+        self._steps.append(ProofStep(outcome.statement, reason, outcome.status))
+        return outcome
 
     @property
     def outcome(self) -> Outcome:
@@ -133,18 +263,33 @@ def _conclusions(goal: Statement) -> list[Statement]:
     return [goal]
 
 
-def _vacuous(context: Context, goal: Statement) -> Statement | None:
+def _atomic(goal: Statement) -> list[Statement]:
+    """The parts of a goal that the kernel hands to the search."""
+    ways = [
+        [st.implies(*p.args[::way]) for way in (1, -1)] if isinstance(p, st.Iff) else [p] for p in st.conjuncts(goal)
+    ]
+    return [part for parts in ways for part in parts]
+
+
+def _statements(facts: Any) -> list[Statement]:
+    if isinstance(facts, list | tuple):
+        return [statement for fact in facts for statement in _statements(fact)]
+    return [facts.statement if isinstance(facts, Outcome) else facts]
+
+
+def _vacuous(known: list[Statement], goal: Statement) -> Statement | None:
     for part in st.conjuncts(goal):
-        if isinstance(part, st.ForAll):
-            condition = instance(part, [sp.Dummy(v.name, **v.assumptions0) for v in part.args[0]])[0]
-            if (culprit := logic.contradiction(context, condition)) is not None:
+        if isinstance(part, st.ForAll) and part.args[1] != st.All():
+            names = {v: sp.Dummy(v.name, **v.assumptions0) for v in part.args[0]}
+            conditions = st.conjuncts(st.substitute(part.args[1], names))
+            if (culprit := logic.contradiction(conditions, known)) is not None:
                 return culprit
     return None
 
 
 @lru_cache(maxsize=256)  # Many proofs start from the same hypotheses.
 def _refuse_contradiction(hypotheses: tuple[Statement, ...]) -> None:
-    culprit = logic.contradiction(logic.new_context(), hypotheses)
+    culprit = logic.contradiction(hypotheses)
     if culprit is not None:
         raise InputError(
             f"the hypotheses contradict each other, and would prove anything: {shown(plain(culprit), 200)}"
@@ -192,15 +337,19 @@ def sign_on(
     """
     if not isinstance(variable, sp.Symbol):
         raise InputError(f"the variable must be a SymPy symbol, not {shown(variable)}")
-    low, high, context = st.exact(lower), st.exact(upper), logic.new_context(given, work=2500)
-    finite = [end for end in (low, high) if end not in (sp.oo, -sp.oo)]
-    if low is sp.oo or high is -sp.oo or (len(finite) == 2 and context.shows(high - low, signs.NONPOSITIVE, 1)):
-        raise InputError(f"the interval from {shown(lower)} to {shown(upper)} is empty")
-    kinds = {"positive": True} if low is not -sp.oo and context.shows(low, signs.NONNEGATIVE, 1) else {"real": True}
-    point = sp.Dummy(variable.name, **kinds)
-    context.assume([st.gt(point, low), st.lt(point, high), st.substitute(given, {variable: point})])
-    value = prepared(st.exact(expr))
-    if sp.count_ops(value) > 1500:
+    low, high = st.exact(lower), st.exact(upper)
+    point = sp.Dummy(variable.name, **{"positive" if low.is_nonnegative else "real": True})
+    within = [st.gt(point, low), st.lt(point, high), *st.conjuncts(st.substitute(given, {variable: point}))]
+    try:
+        outer = logic.new_context(st.conjuncts(given), 2500, takes_limits=False)
+        ends = [put(end if end in INFINITE else translated(end), {}) for end in (low, high)]
+        if (outer.attempt(outer.scope.order, *ends) or signs.ANY) <= signs.NONPOSITIVE:
+            raise InputError(f"the interval from {shown(lower)} to {shown(upper)} is empty")
+        context = logic.new_context([*st.conjuncts(given), *within], 3000, takes_limits=False)
+        term = translated(st.exact(expr))
+        if size(term) > 3000 or not context.scope.defined(term, {variable: point}):
+            return None
+        found = context.either(put(term, {variable: point}), 3)
+    except (RefusalError, RecursionError):
         return None
-    value = prepared(value.xreplace({variable: point}))
-    return _NAMES.get(context.either(value, 3)) if defined(context, value, 1) else None
+    return None if context.scope.absurd else _NAMES.get(found)

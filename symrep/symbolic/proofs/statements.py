@@ -1,15 +1,18 @@
 """Statements that SymPy does not decide behind the prover's back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
-from sympy.logic.boolalg import Boolean
 
 from symrep.errors import InputError, shown
 from symrep.numerics.twins import textbook
+from symrep.symbolic.proofs.kernel.statements import All, Compound, Converges, Exists, ForAll, Iff, Quantified
+from symrep.symbolic.proofs.substitution import replaced
+
+__all__ = ["All", "Converges", "Exists", "ForAll", "Iff"]
 
 Statement = Any
 """A relation, a statement from this module, SymPy's And, Or, Implies or Equivalent, or a list of statements."""
@@ -26,7 +29,7 @@ def exact(value: object) -> sp.Expr:
     if not isinstance(expr, sp.Expr):
         raise InputError(f"expected a number or a SymPy expression, not {shown(value)}")
     typed = {number: repr(float(number)) if number._prec == 53 else str(number) for number in expr.atoms(sp.Float)}
-    return expr.xreplace({number: sp.Rational(text) for number, text in typed.items()})
+    return expr.xreplace({number: sp.Rational(text) for number, text in typed.items()}) if typed else expr
 
 
 def eq(left: object, right: object) -> Statement:
@@ -54,58 +57,6 @@ def ge(left: object, right: object) -> Statement:
     return sp.Ge(exact(left), exact(right), evaluate=False)
 
 
-class _Compound(Boolean):  # type: ignore[misc]
-    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
-        raise NotImplementedError
-
-    def _sympystr(self, printer: Any) -> str:
-        return self._joined(printer._print, str)
-
-    def _latex(self, printer: Any) -> str:
-        return self._joined(printer._print, lambda text: rf"\text{{{text}}}\allowbreak ")
-
-    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> Statement:
-        return substitute(self, {old: new})
-
-
-class All(_Compound):
-    """Every one of its arguments holds."""
-
-    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
-        return word(" and ").join(f"({show(p)})" if isinstance(p, _Compound) else show(p) for p in self.args)
-
-
-class Iff(_Compound):
-    """Each of its two arguments implies the other."""
-
-    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
-        return word(" if and only if ").join(f"({show(part)})" for part in self.args)
-
-
-class ForAll(_Compound):
-    """Arguments: the variables (perhaps none), the condition and the conclusion."""
-
-    @property
-    def free_symbols(self) -> set[sp.Symbol]:
-        variables, condition, conclusion = self.args
-        return set(condition.free_symbols | conclusion.free_symbols) - set(variables)
-
-    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
-        variables, condition, conclusion = self.args
-        if not variables:
-            return f"{word('if ')}{show(condition)}{word(' then ')}{show(conclusion)}"
-        conditions = All(*(bound for variable in variables for bound in declared(variable)), *conjuncts(condition))
-        where = word(" with ") + show(conditions) if conditions.args else ""
-        return f"{show(conclusion)}{word(' for all ')}{', '.join(map(show, variables))}{where}"
-
-
-class Converges(_Compound):
-    """Its argument, an improper integral or an infinite sum, has a finite value."""
-
-    def _joined(self, show: Callable[[Any], str], word: Callable[[str], str]) -> str:
-        return show(self.args[0]) + word(" converges")
-
-
 def statement(value: Statement) -> Statement:
     """`value` in the kit's own terms."""
     if isinstance(value, list | tuple | sp.And):
@@ -116,12 +67,17 @@ def statement(value: Statement) -> Statement:
     if isinstance(value, sp.Equivalent):
         return statement([iff(value.args[0], other) for other in value.args[1:]])
     if isinstance(value, sp.Or) and all(isinstance(arg, Relational) for arg in value.args):
-        return implies([negation(arg) for arg in value.args[1:]], value.args[0])
+        # The other relations must have defined sides, or they would not hold by failing to be false.
+        others = [statement(arg) for arg in value.args[1:]]
+        sides = [eq(side, side) for other in others for side in other.args if not side.is_polynomial()]
+        return statement([*sides, implies([negation(other) for other in others], value.args[0])])
+    if isinstance(value, sp.Lt) and value.rhs is sp.oo and isinstance(value.lhs, sp.Integral | sp.Sum):
+        return converges(value.lhs)
     if isinstance(value, Relational):
         return value.func(exact(value.lhs), exact(value.rhs), evaluate=False)
     if isinstance(value, bool):
         return sp.true if value else sp.false
-    if isinstance(value, _Compound) or value is sp.true or value is sp.false:
+    if isinstance(value, Compound) or value is sp.true or value is sp.false:
         return value
     raise InputError(f"expected a statement such as gt(a, b) or eq(a, b), not {shown(value)}")
 
@@ -130,14 +86,6 @@ def conjuncts(value: Statement) -> list[Statement]:
     """The statements that `value` joins by "and"."""
     value = statement(value)
     return [part for arg in value.args for part in conjuncts(arg)] if isinstance(value, All) else [value]
-
-
-def declared(symbol: sp.Expr) -> list[Statement]:
-    """The sign with which a symbol or an unspecified function was declared."""
-    for name, relation in (("positive", gt), ("negative", lt), ("nonnegative", ge), ("nonpositive", le)):
-        if getattr(symbol, f"is_{name}"):
-            return [relation(symbol, 0)]
-    return [sp.Ne(symbol, 0, evaluate=False)] if symbol.is_zero is False else []
 
 
 def negation(relation: Statement) -> Statement:
@@ -151,8 +99,8 @@ def mapped(value: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
     value = statement(value)
     if isinstance(value, Relational):
         return value.func(change(value.lhs), change(value.rhs), evaluate=False)
-    if isinstance(value, ForAll):
-        return ForAll(value.args[0], mapped(value.args[1], change), mapped(value.args[2], change))
+    if isinstance(value, Quantified):
+        return value.func(value.args[0], mapped(value.args[1], change), mapped(value.args[2], change))
     if isinstance(value, Converges):
         return Converges(change(value.args[0]))
     return value.func(*(mapped(arg, change) for arg in value.args)) if value.args else value
@@ -160,17 +108,22 @@ def mapped(value: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
 
 def substitute(value: Statement, values: Mapping[sp.Basic, object]) -> Statement:
     """`value` with symbols replaced all at once. Unlike `subs`, it leaves relations unevaluated."""
-    value, new = statement(value), {old: exact(to) for old, to in values.items()}
-    if isinstance(value, ForAll):
+    new = {old: exact(to) for old, to in values.items()}
+    if isinstance(value, sp.Expr):
+        return replaced(value, new)
+    value = statement(value)
+    if isinstance(value, Quantified):
         variables, *parts = value.args
         new = {old: to for old, to in new.items() if not old.free_symbols & set(variables)}
         taken = {symbol for to in new.values() for symbol in to.free_symbols}
         fresh = {v: sp.Dummy(v.name, **v.assumptions0) for v in variables if v in taken}
-        return ForAll(variables.xreplace(fresh), *(substitute(substitute(part, fresh), new) for part in parts))
+        return value.func(variables.xreplace(fresh), *(substitute(substitute(part, fresh), new) for part in parts))
     if isinstance(value, All | Iff):
         return value.func(*(substitute(arg, new) for arg in value.args))
-    marks = {old: sp.Dummy(real=True) for old in new}
-    return mapped(value, lambda side: side.subs(marks).subs({marks[old]: to for old, to in new.items()}))
+    return mapped(value, lambda side: replaced(side, new))
+
+
+Compound.substitute = staticmethod(substitute)
 
 
 def for_all(variables: object, conclusion: Statement, *, where: Statement = ()) -> Statement:
@@ -179,6 +132,24 @@ def for_all(variables: object, conclusion: Statement, *, where: Statement = ()) 
     if not all(isinstance(symbol, sp.Symbol) for symbol in symbols) or len(set(symbols)) < len(symbols):
         raise InputError(f"for_all needs distinct SymPy symbols, not {shown(variables)}")
     return ForAll(sp.Tuple(*symbols), statement(where), statement(conclusion))
+
+
+def exists(variable: sp.Symbol, conclusion: Statement, *, where: Statement = (), unique: bool = False) -> Statement:
+    """`conclusion` holds for some value of the variable, or for just one, that its declaration and `where` allow.
+
+    >>> from symrep.symbolic.proofs import check
+    >>> t = sp.Symbol("t", positive=True)
+    >>> check(exists(t, eq(t * sp.exp(t), 2), unique=True)).status
+    'proved'
+    """
+    if not isinstance(variable, sp.Symbol):
+        raise InputError(f"the variable must be a SymPy symbol, not {shown(variable)}")
+    some = Exists(sp.Tuple(variable), statement(where), statement(conclusion))
+    if not unique:
+        return some
+    pair = [sp.Dummy(variable.name + mark, **variable.assumptions0) for mark in ("'", "''")]
+    both = [substitute(part, {variable: each}) for each in pair for part in conjuncts([where, conclusion])]
+    return All(some, for_all(pair, eq(*pair), where=both))
 
 
 def implies(condition: Statement, conclusion: Statement) -> Statement:
@@ -195,7 +166,7 @@ def converges(integral: sp.Expr) -> Statement:
     """The hypothesis that an improper integral or an infinite sum has a finite value."""
     if not isinstance(integral, sp.Integral | sp.Sum):
         raise InputError(f"converges needs an Integral or a Sum, not {shown(integral)}")
-    return Converges(integral)
+    return Converges(exact(integral))
 
 
 def _monotone(expr: object, variable: sp.Symbol, where: Statement, compare: Callable[..., Statement]) -> Statement:
@@ -203,7 +174,7 @@ def _monotone(expr: object, variable: sp.Symbol, where: Statement, compare: Call
         raise InputError(f"the variable must be a SymPy symbol, not {shown(variable)}")
     ends = [sp.Dummy(f"{variable.name}_{index}", **variable.assumptions0) for index in (1, 2)]
     conditions = [substitute(part, {variable: end}) for end in ends for part in conjuncts(where)]
-    values = [exact(expr).subs(variable, end) for end in ends]
+    values = [replaced(exact(expr), {variable: end}) for end in ends]
     return for_all(ends, compare(*values), where=[*conditions, lt(*ends) if compare in (lt, gt) else le(*ends)])
 
 
@@ -215,3 +186,19 @@ def increasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, whe
 def decreasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, where: Statement = ()) -> Statement:
     """`expr` never rises (or always falls) as `variable` grows within its declaration and `where`."""
     return _monotone(expr, variable, where, gt if strictly else ge)
+
+
+def within_hypotheses(goal: Statement, hypotheses: Sequence[Statement]) -> Statement:
+    """`goal`, with each claim that something is monotone in x confined to the x that the hypotheses allow."""
+    if isinstance(goal, All):
+        return All(*(within_hypotheses(part, hypotheses) for part in goal.args))
+    if not isinstance(goal, ForAll):
+        return goal
+    variables, condition, conclusion = goal.args
+    names = [variable.name for variable in variables if variable.is_Dummy]
+    if len(names) != 2 or names != [f"{names[0][:-2]}_{index}" for index in (1, 2)]:
+        outer = [part for part in hypotheses if part.free_symbols.isdisjoint(variables)]
+        return ForAll(variables, condition, within_hypotheses(conclusion, [*outer, *conjuncts(condition)]))
+    x = sp.Symbol(names[0][:-2], **variables[0].assumptions0)
+    bounds = [substitute(part, {x: end}) for end in variables for part in hypotheses if x in part.free_symbols]
+    return ForAll(variables, statement([*bounds, *conjuncts(condition)]), conclusion) if bounds else goal

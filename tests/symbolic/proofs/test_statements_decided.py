@@ -14,7 +14,7 @@ k = sp.Symbol("k", integer=True)
 h, f, L = sp.Function("h"), sp.Function("f"), sp.Function("L")
 S = sp.Function("S", positive=True)
 TINY = Rational(1, 10**40)
-AREA = Integral(S(x), (x, 0, T))
+AREA, MEAN = Integral(S(x), (x, 0, T)), Integral(S(x), (x, 0, oo))
 LAW = [eq(S(0), 1), for_all(x, eq(S(x).diff(x), -h(x) * S(x)))]
 
 TRUE = {
@@ -29,8 +29,8 @@ TRUE = {
         eq(Integral(a * f(x) + h(x), (x, 0, T)), a * Integral(f(t), (t, 0, T)) + Integral(h(x), (x, 0, T))),
         [],
     ),
-    "joined ranges": (eq(AREA + Integral(S(x), (x, T, oo)), Integral(S(x), (x, 0, oo))), []),
-    "shift": (eq(Integral(S(x + t), (x, 0, oo)), Integral(S(x), (x, t, oo))), []),
+    "joined ranges": (eq(AREA + Integral(S(x), (x, T, oo)), MEAN), [converges(MEAN)]),
+    "shift": (eq(Integral(S(x + t), (x, 0, oo)), Integral(S(x), (x, t, oo))), [converges(MEAN)]),
     "by parts": (eq(Integral(-x * S(x).diff(x), (x, 0, T)) + T * S(T), AREA), []),
     "closed integral": (eq(Integral(exp(-a * x), (x, 0, T)), (1 - exp(-a * T)) / a), []),
     "geometric sum": (eq(Sum(q**k, (k, 0, n - 1)), (1 - q**n) / (1 - q)), [q < 1]),

@@ -7,16 +7,15 @@ from fractions import Fraction
 import sympy as sp
 from sympy.polys.rings import PolyRing
 
+from symrep.symbolic.proofs.kernel import signs as sg
+from symrep.symbolic.proofs.kernel.terms import require
+
 Monomial = tuple[tuple[int, Fraction | int], ...]
 Poly = dict[Monomial, Fraction]
 
 ONE = Fraction(1)
 _MOST_PRODUCTS = 20_000
 _HIGHEST_POWER = 200
-
-
-class TooLargeError(Exception):
-    """The algebra would take too long; the tactic that asked for it gives up."""
 
 
 def constant(value: Fraction | int) -> Poly:
@@ -60,16 +59,15 @@ def multiply(*polys: Poly) -> Poly:
     """A product."""
     result = constant(1)
     for poly in polys:
-        if len(result) * len(poly) > _MOST_PRODUCTS:
-            raise TooLargeError
+        require(len(result) * len(poly) <= _MOST_PRODUCTS)
         result = add([scaled(result, c, m) for m, c in poly.items()])
     return result
 
 
 def raised(poly: Poly, exponent: int) -> Poly:
     """A power with an exponent of zero or more."""
-    if exponent > _HIGHEST_POWER or math.comb(len(poly) + exponent, exponent) * len(poly) > 20 * _MOST_PRODUCTS:
-        raise TooLargeError
+    require(0 <= exponent <= _HIGHEST_POWER)
+    require(math.comb(len(poly) + exponent, exponent) * len(poly) <= 20 * _MOST_PRODUCTS)
     return multiply(*[poly] * exponent)
 
 
@@ -114,3 +112,18 @@ def factors(poly: Poly) -> list[tuple[Poly, int]]:
         }
         result.append((terms, power))
     return result
+
+
+def roots_between(poly: sp.Poly, low: sp.Expr, high: sp.Expr) -> int:
+    """The number of distinct roots strictly between two rational or infinite bounds, by Sturm's theorem."""
+    simple, ends = poly.sqf_part(), [None if end.is_infinite else end for end in (low, high)]
+    return int(simple.count_roots(*ends)) - sum(end is not None and simple.eval(end) == 0 for end in ends)
+
+
+def signs_between(poly: sp.Poly, low: sp.Expr, high: sp.Expr) -> sg.Signs:
+    """The signs of a polynomial with rational coefficients, strictly between two such bounds."""
+    start = low if low.is_finite else min(high, 0) - 2
+    inside = (start + high) / 2 if high.is_finite else start + 1
+    lead, pieces = poly.sqf_list()
+    found = [sg.ANY if roots_between(piece, low, high) else sg.of_number(piece.eval(inside)) for piece, _ in pieces]
+    return sg.times(sg.of_number(lead), *(sg.power(s, power) for s, (_, power) in zip(found, pieces, strict=True)))

@@ -7,16 +7,17 @@ from typing import Any
 import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
 
-from symrep.symbolic.proofs import signs
-from symrep.symbolic.proofs.terms import definite, opened
+from symrep.symbolic.proofs.kernel import signs
+from symrep.symbolic.proofs.kernel.terms import Int, Sum, Total
 
 _local = threading.local()
 _MOST_TERMS, _MOST_OUTER_TERMS = 2000, 12
 _LARGEST_EXPONENT = 10**9
-_FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError)
+FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError)
 
 
-def _context(bits: int) -> Any:
+def interval_context(bits: int) -> Any:
+    """This thread's own context, at a precision."""
     if not hasattr(_local, "context"):
         _local.context = MPIntervalContext()
     _local.context.prec = bits
@@ -29,16 +30,19 @@ def _exp(iv: Any, value: Any) -> Any:
     return iv.exp(value)
 
 
-def _value(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
+def enclosure(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
+    """An interval that holds the value, with intervals for the variables in `bound`."""
     if expr in bound:
         return bound[expr]
     if expr.is_Rational:
         return iv.mpf(expr.p) / iv.mpf(expr.q)
     if expr in (sp.pi, sp.E):
         return +iv.pi if expr is sp.pi else iv.exp(1)
-    if definite(expr):
+    if isinstance(expr, Total):
         return _total(iv, expr, bound)
-    args = [_value(iv, arg, bound) for arg in expr.args]
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function):
+        raise NotImplementedError
+    args = [enclosure(iv, arg, bound) for arg in expr.args]
     if expr.is_Add:
         return sum(args[1:], args[0])
     if expr.is_Mul:
@@ -61,23 +65,41 @@ def _value(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
         isinstance(expr, sp.log | sp.gamma) and args[0].a > 0 and (isinstance(expr, sp.log) or args[0].b < 10**6)
     ):
         return getattr(iv, expr.func.__name__)(args[0])
+    elif isinstance(expr, sp.atan):
+        return iv.atan2(args[0], 1)
+    elif isinstance(expr, sp.erfc):
+        return 1 - args[0] / iv.sqrt(iv.pi) * _gamma_series(iv, iv.mpf(0.5), args[0] ** 2)
+    elif isinstance(expr, sp.lowergamma | sp.uppergamma) and args[0].a > 0 and args[1].a > 0:
+        lower = _exp(iv, args[0] * iv.log(args[1])) * _gamma_series(iv, *args)
+        return lower if isinstance(expr, sp.lowergamma) else iv.gamma(args[0]) - lower
     raise NotImplementedError
 
 
+def _gamma_series(iv: Any, order: Any, end: Any) -> Any:
+    """The lower incomplete gamma function over `end**order`. Past 2 end terms, the tail is below the last term."""
+    if not (end.b < 200 and order.b < 10**6):
+        raise NotImplementedError
+    term = total = 1 / order
+    for count in range(1, 2 * int(end.b) + min(iv.prec, 400)):
+        term *= end / (order + count)
+        total += term
+    return (total + term * iv.mpf([0, 1])) * iv.exp(-end)
+
+
 def _total(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
-    body, variable, lower, upper = opened(expr)
-    if isinstance(expr, sp.Sum):
-        most = _MOST_OUTER_TERMS if body.has(sp.Sum, sp.Integral) else _MOST_TERMS
+    body, variable, lower, upper = expr.args
+    if isinstance(expr, Sum):
+        most = _MOST_OUTER_TERMS if body.has(Sum, Int) else _MOST_TERMS
         if not (lower.is_Integer and upper.is_Integer and -1 <= upper - lower < most):
             raise NotImplementedError
-        return sum((_value(iv, body.xreplace({variable: k}), bound) for k in sp.Range(lower, upper + 1)), iv.mpf(0))
+        return sum((enclosure(iv, expr.at(k), bound) for k in sp.Range(lower, upper + 1)), iv.mpf(0))
     if len(bound) > 1:
         raise NotImplementedError
-    pieces = 24 if bound or body.has(sp.Integral) else 200
-    start, total = _value(iv, lower, bound), iv.mpf(0)
-    width = (_value(iv, upper, bound) - start) / pieces
+    pieces = 24 if bound or body.has(Int) else 200
+    start, total = enclosure(iv, lower, bound), iv.mpf(0)
+    width = (enclosure(iv, upper, bound) - start) / pieces
     for k in range(pieces):
-        total += _value(iv, body, {**bound, variable: start + width * iv.mpf([k, k + 1])})
+        total += enclosure(iv, body, {**bound, variable: start + width * iv.mpf([k, k + 1])})
     return total * width
 
 
@@ -86,38 +108,13 @@ def enclosed_sign(expr: sp.Expr) -> signs.Signs:
     """The sign of a constant, or all three signs where 1200 digits do not settle it."""
     if expr.is_Rational:
         return signs.of_number(expr.p)
-    for bits in (64,) if expr.has(sp.Integral) else (64, 400, 4000):
+    for bits in (64,) if expr.has(Int) else (64, 400, 4000):
         try:
-            value = _value(_context(bits), expr, {})
+            value = enclosure(interval_context(bits), expr, {})
         except NotImplementedError:
             continue  # An argument's interval may touch a pole at this precision only.
-        except _FAILURES:
+        except FAILURES:
             break
         if value.a > 0 or value.b < 0:
             return signs.POSITIVE if value.a > 0 else signs.NEGATIVE
     return signs.ANY
-
-
-@lru_cache(maxsize=8192)
-def sign_at(expr: sp.Expr, point: frozenset[tuple[sp.Symbol, sp.Expr]]) -> signs.Signs:
-    """The sign at a rational point by one quick pass, or all three signs."""
-    if expr.has(sp.Integral, sp.Sum):
-        return signs.ANY
-    iv = _context(64)
-    try:
-        value = _value(iv, expr, {symbol: _value(iv, to, {}) for symbol, to in point})
-    except _FAILURES:
-        return signs.ANY
-    return signs.POSITIVE if value.a > 0 else signs.NEGATIVE if value.b < 0 else signs.ANY
-
-
-def enclosure_text(expr: sp.Expr) -> str:
-    """A constant for a reader: a short exact value, or an interval that holds it (its ends rounded to 8 digits)."""
-    if expr.is_Rational and max(abs(expr.p), expr.q) < 10**12:
-        return f"= {expr}"
-    iv = _context(64 if expr.has(sp.Integral) else 4000)
-    try:
-        low, high = iv.nstr(_value(iv, expr, {}), 8).strip("[]").split(", ")
-    except _FAILURES:
-        return f"= {expr}"
-    return f"is about {low}" if low == high else f"lies between {low} and {high}"

@@ -1,16 +1,32 @@
 """A normal form: a defined expression as a polynomial in atoms, using only rewrites that the known signs allow."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrep.symbolic.proofs import polynomials as pl
-from symrep.symbolic.proofs.polynomials import ONE, Poly, TooLargeError
-from symrep.symbolic.proofs.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, Signs
-from symrep.symbolic.proofs.terms import closed, definite, opened, put
+from symrep.symbolic.proofs.kernel import polynomials as pl
+from symrep.symbolic.proofs.kernel.polynomials import ONE, Poly
+from symrep.symbolic.proofs.kernel.regularity import SMOOTH, regular
+from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs
+from symrep.symbolic.proofs.kernel.terms import INFINITE, Choice, Slope, Total, require, signs_in, unfolded
+
+
+def domain(power: Fraction | int) -> Signs:
+    """The signs of a number whose power is defined."""
+    return (NONZERO if power < 0 else ANY) & (ANY if power.denominator == 1 else NONNEGATIVE)
+
+
+def _primes(number: Fraction) -> list[tuple[sp.Expr, int]]:
+    """Whole numbers and their powers, whose product is the size of `number`."""
+    sides = ((abs(number.numerator), 1), (number.denominator, -1))
+    return [
+        (sp.Integer(prime), int(power) * way)
+        for side, way in sides
+        for prime, power in (sp.factorint(side) if side < 10**12 else {side: 1}).items()
+    ]
 
 
 class Atoms:
@@ -20,6 +36,7 @@ class Atoms:
         self.exprs: list[sp.Expr] = []
         self.sums: dict[int, Poly] = {}
         self._numbers: dict[sp.Expr, int] = {}
+        self._written: dict[frozenset[Any], sp.Expr] = {}
 
     def number(self, expr: sp.Expr) -> int:
         """The number of an atom."""
@@ -34,9 +51,10 @@ class Atoms:
 
     def expr(self, poly: Poly) -> sp.Expr:
         """A polynomial as an expression."""
-        return sp.Add(
-            *(sp.Mul(sp.Rational(c), *(self.exprs[a] ** sp.Rational(k) for a, k in m)) for m, c in poly.items())
-        )
+        if (key := frozenset(poly.items())) not in self._written:
+            terms = (sp.Mul(sp.Rational(c), *(self.exprs[a] ** sp.Rational(k) for a, k in m)) for m, c in poly.items())
+            self._written[key] = sp.Add(*terms)
+        return self._written[key]
 
     def cleared(self, poly: Poly) -> tuple[Poly, pl.Monomial]:
         """A numerator free of sums under the bar, and the monomial that it must be multiplied by."""
@@ -57,19 +75,24 @@ class Atoms:
 class Normal:
     """Turns expressions into polynomials, given the signs and the definitions known at one place in a proof."""
 
-    def __init__(self, atoms: Atoms, shows: Callable[[sp.Expr, Signs], bool], defined: dict[sp.Expr, sp.Expr]) -> None:
-        self.atoms, self.shows, self.definitions = atoms, shows, defined
+    def __init__(self, scope: Any, definitions: dict[sp.Expr, sp.Expr]) -> None:
+        self.scope, self.atoms, self.shows, self.definitions = scope, scope.atoms, scope.shows, definitions
         self.cache: dict[sp.Expr, Poly] = {}
         self._unfolding: set[sp.Expr] = set()
 
     def __call__(self, expr: sp.Expr) -> Poly:
-        if expr not in self.cache:
-            self.cache[expr] = self._poly(expr)
-        return self.cache[expr]
+        if (poly := self.cache.get(expr)) is None:
+            self.scope._admit(expr)
+            poly = self.cache[expr] = self._poly(expr)
+            if not (expr.is_Add or expr.is_Mul):  # The polynomial is defined, since the expression is.
+                for atom, power in {item for monomial in poly for item in monomial}:
+                    self.scope._admit(self.atoms.exprs[atom])
+                    self.scope._learn(self.atoms.exprs[atom], domain(power))
+        return poly
 
     def tidy(self, expr: sp.Expr) -> sp.Expr:
         """`expr` multiplied out."""
-        return expr if expr.is_infinite else self.atoms.expr(self(expr))
+        return expr if expr in INFINITE else self.atoms.expr(self(expr))
 
     def _poly(self, expr: sp.Expr) -> Poly:
         if expr.is_Rational:
@@ -82,32 +105,49 @@ class Normal:
             return self._power(expr.base, expr.exp)
         if isinstance(expr, sp.exp) or expr is sp.E:
             return self._exp(self(expr.args[0]) if expr.args else pl.constant(1))
-        if isinstance(expr, sp.log):
+        if isinstance(expr, sp.log) and len(expr.args) == 1:
             return self._log(expr.args[0])
-        if isinstance(expr, sp.factorial | sp.gamma):
-            return self._gamma(self.tidy(expr.args[0] + int(isinstance(expr, sp.factorial))))
-        if isinstance(expr, sp.binomial):
-            n, k = expr.args
-            if all(self.shows(arg + 1, POSITIVE) for arg in (n, k, n - k)):
-                return self(sp.gamma(n + 1) / sp.gamma(k + 1) / sp.gamma(n - k + 1))
-        if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
-            return self(expr.rewrite(sp.exp, deep=False))
-        if isinstance(expr, sp.Sum) and definite(expr):
-            body, variable, lower, upper = opened(expr)
-            if (upper - lower).is_Integer and -1 <= upper - lower < 200:
-                return pl.add(self(put(body, {variable: lower + k})) for k in range(int(upper - lower) + 1))
-        if isinstance(expr, sp.Integral) and definite(expr) and opened(expr)[2] == opened(expr)[3]:
-            return {}
-        return self._atom(self.key(expr))
+        if isinstance(expr, sp.gamma):
+            return self._gamma(self.tidy(expr.args[0]))
+        if (value := self._special(expr)) is not None:
+            return self(value)
+        key = self.key(expr)
+        return self._atom(key) if key.func == expr.func else self(key)
+
+    def _special(self, expr: sp.Expr) -> sp.Expr | None:
+        """A simpler term with the same value, if the known signs give one."""
+        args = expr.args
+        if isinstance(expr, sp.binomial) and all(self.shows(a + 1, POSITIVE) for a in (*args, args[0] - args[1])):
+            return sp.gamma(args[0] + 1) / sp.gamma(args[1] + 1) / sp.gamma(args[0] - args[1] + 1)
+        if isinstance(expr, sp.lowergamma | sp.uppergamma) and self.shows(args[1], NONNEGATIVE):
+            order, end = self.tidy(args[0]), args[1]
+            if isinstance(expr, sp.lowergamma) and self.shows(order, POSITIVE):
+                return sp.gamma(order) - sp.uppergamma(order, end)
+            if self.shows(end, ZERO) and self.shows(order, POSITIVE):
+                return sp.gamma(order)
+            if 1 <= order.as_coeff_Add()[0] <= 20 and self.shows(order - 1, POSITIVE):
+                return (order - 1) * sp.uppergamma(order - 1, end) + end ** (order - 1) * sp.exp(-end)
+        if isinstance(expr, sp.Abs):
+            ways = ((NONNEGATIVE, args[0]), (NONPOSITIVE, -args[0]))
+            return next((value for signs, value in ways if self.shows(args[0], signs)), None)
+        if isinstance(expr, Choice):
+            ways = ((signs_in(expr), args[2]), (ANY - signs_in(expr), args[3]))
+            return next((value for signs, value in ways if self.shows(args[0], signs)), None)
+        if isinstance(expr, Slope) and regular(self.scope, args[0], {args[1]: args[2]}, {args[1]: SMOOTH}):
+            return unfolded(expr)
+        if isinstance(expr, Total) and not set(args[2:]) & set(INFINITE):
+            lower, length = self.tidy(args[2]), self.tidy(args[3] - args[2] + int(expr.whole))
+            if length == 0 or (expr.whole and lower.is_integer and length.is_Integer and 0 < length <= 200):
+                return sp.Add(*(expr.at(lower + k) for k in range(int(length))))
+        return None
 
     def key(self, expr: sp.Expr) -> sp.Expr:
         """An atom with its arguments in normal form."""
-        if isinstance(expr, AppliedUndef | sp.LambertW):
+        if isinstance(
+            expr, AppliedUndef | sp.LambertW | sp.uppergamma | sp.erfc | sp.sin | sp.cos | sp.atan | sp.floor
+        ):
             return expr.func(*map(self.tidy, expr.args))
-        if definite(expr):
-            body, variable, lower, upper = opened(expr)
-            return closed(expr.func, body, variable, self.tidy(lower), self.tidy(upper))
-        return expr
+        return expr.func(*expr.args[:2], *map(self.tidy, expr.args[2:])) if isinstance(expr, Total) else expr
 
     def _atom(self, expr: sp.Expr) -> Poly:
         if expr not in self.definitions or expr in self._unfolding:
@@ -123,23 +163,25 @@ class Normal:
             return self._rational_power(self(base), Fraction(exponent.p, exponent.q))
         if self.shows(base, POSITIVE):
             return self._exp(pl.multiply(self(exponent), self._log(base)))
+        if not self(base) and self.shows(exponent, POSITIVE):
+            return {}
         whole, rest = self.tidy(exponent).as_coeff_Add()
         if whole.is_Integer and (self.shows(base, NONZERO) or (whole > 0 and self.shows(rest, NONNEGATIVE))):
-            return pl.multiply(self.atoms.poly(self.tidy(base) ** rest), self(base**whole))
+            return pl.multiply(self.atoms.poly(self.tidy(base) ** rest) if rest else {(): ONE}, self(base**whole))
         return self.atoms.poly(self.tidy(base) ** (whole + rest))
 
     def _rational_power(self, base: Poly, power: Fraction) -> Poly:
         whole = power.denominator == 1
-        if abs(power) > 10_000 or (not base and power <= 0):
-            raise TooLargeError
+        require(abs(power) <= 10_000 and (base or power > 0))
         if not base:
             return {}
         if len(base) == 1:
             ((monomial, coefficient),) = base.items()
             if whole:
                 return {pl.merged((), monomial, power): coefficient ** int(power)}
-            if coefficient == 1 and all(self.shows(self.atoms.exprs[a], NONNEGATIVE) for a, _ in monomial):
-                return {pl.merged((), monomial, power): ONE}
+            if coefficient > 0 and all(self.shows(self.atoms.exprs[a], NONNEGATIVE) for a, _ in monomial):
+                roots = [self._root(prime, k * power) for prime, k in _primes(coefficient)]
+                return pl.multiply({pl.merged((), monomial, power): ONE}, *roots)
         if whole and power >= 0:
             return pl.raised(base, int(power))
         expr = self.atoms.expr(base)
@@ -147,6 +189,10 @@ class Normal:
         if all(atom < number for atom in pl.atoms_of(base)):
             self.atoms.sums[number] = base
         return self.atoms.poly(expr, power)
+
+    def _root(self, prime: sp.Expr, power: Fraction) -> Poly:
+        self.atoms.sums[self.atoms.number(prime)] = pl.constant(int(prime))
+        return self.atoms.poly(prime, power) if power % 1 else pl.constant(Fraction(int(prime)) ** int(power))
 
     def _exp(self, exponent: Poly) -> Poly:
         parts = []
@@ -162,15 +208,12 @@ class Normal:
 
     def _log(self, arg: sp.Expr) -> Poly:
         numerator, scale = self.atoms.cleared(self(arg))
-        if not numerator:
-            raise TooLargeError
+        require(numerator)
         (lead, _), *others = pl.factors(numerator)
         ((monomial, coefficient),) = lead.items()
         pieces: list[tuple[sp.Expr, Fraction | int]] = [(self.atoms.exprs[a], k) for a, k in pl.merged(monomial, scale)]
         pieces += [(self.atoms.expr(factor), k) for factor, k in others]
-        for number, direction in ((abs(coefficient.numerator), 1), (coefficient.denominator, -1)):
-            primes = sp.factorint(number) if number < 10**12 else {number: 1}
-            pieces += [(sp.Integer(prime), int(k) * direction) for prime, k in primes.items()]
+        pieces += _primes(coefficient)
         logs = []
         for piece, power in pieces:  # The argument is positive, so it is the product of its factors' sizes.
             if isinstance(piece, sp.exp) or piece is sp.E:
