@@ -13,7 +13,7 @@ from symrep.symbolic.proofs.kernel.normal import domain
 from symrep.symbolic.proofs.kernel.polynomials import Poly
 from symrep.symbolic.proofs.kernel.scope import Scope
 from symrep.symbolic.proofs.kernel.signs import ANY, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
-from symrep.symbolic.proofs.kernel.terms import declared, free, put, require
+from symrep.symbolic.proofs.kernel.terms import declared, free, put, require, swapped
 
 Product = Sequence[tuple[sp.Expr | Poly, int]]
 """Factors, each with a power of one or more."""
@@ -79,7 +79,7 @@ def _checked(scope: Scope, item: sp.Expr | Poly) -> Poly:
     if not isinstance(item, dict):
         return scope.normal(item)
     for atom, power in {entry for monomial in item for entry in monomial}:
-        require(scope.shows(scope.atoms.exprs[atom], domain(power)))
+        require(atom >= 0 and scope.shows(scope.atoms.exprs[atom], domain(power)))
     return item
 
 
@@ -132,8 +132,8 @@ def replacement(scope: Scope, term: sp.Expr, values: dict[sp.Expr, sp.Expr]) -> 
     require(scope.defined(term) and all(scope.defined(old) and scope.defined(new) for old, new in values.items()))
     require(all(scope.shows(old - new, ZERO) for old, new in values.items()))
     slots = {old: sp.Dummy(real=True, integer=old.is_integer or None) for old in values}
-    require(not any(old.is_Number or any(v.is_Dummy and v not in free(term) for v in free(old)) for old in values))
-    other = put(term.xreplace(slots), {slots[old]: new for old, new in values.items()})
+    require(not any(old.is_Number for old in values))
+    other = put(swapped(term, slots), {slots[old]: new for old, new in values.items()})
     _conclude(scope, term - other, ZERO)
     for each in (term, other):
         _conclude(scope, each, scope.known(term) & scope.known(other))

@@ -109,7 +109,7 @@ def termwise(scope: Scope, parts: Weighted, level: sp.Expr, want: Signs) -> sp.E
     for inner, point, length in scope.ranges(lower, upper, whole=like.whole):
         body = sp.Add(level, *(weight * _body(inner, part, point) for weight, part in parts))
         signs = inner.sign(body, sg.times(want, length - ZERO or POSITIVE), main=True)
-        found |= sg.times(length, sg.plus([signs, signs]))
+        found |= sg.times(length, sg.plus([signs, signs])) | (length & ZERO)  # An empty range has no point to ask.
         require(found != ANY)
     scope._admit(whole)
     scope._learn(whole, found)
@@ -184,8 +184,11 @@ def substitution(
     moved = put(change, {variable: slot})
     inner, point = _inside(scope, total.func(sp.S.Zero, slot, lower, upper))
     slope = _slope(inner, change, variable, point, SMOOTH)
-    way = inner.sign(slope)
-    require(way in (POSITIVE, NEGATIVE) and (not total.whole or (slope in (1, -1) and moved.is_integer)))
+    way, shift = inner.sign(slope), moved - slope * slot
+    require(
+        way in (POSITIVE, NEGATIVE)
+        and (not total.whole or (slope in (1, -1) and slot not in free(shift) and shift.is_integer))
+    )
     require(scope.order(lower, upper) == POSITIVE or _continuous_at(scope, change, variable, (lower, upper)))
     images = [end_value(scope, change, variable, end, side) for end, side in ((lower, 1), (upper, -1))][:: min(way)]
     require(all(scope.order(image, end) <= ZERO for image, end in zip(images, total.args[2:], strict=True)))

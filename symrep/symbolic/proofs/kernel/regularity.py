@@ -33,9 +33,7 @@ def regular(scope: Any, term: sp.Expr, at: Values, needs: Needs) -> bool:
     if plain and scope.knows(term):
         return True
     if not term.args:
-        return term in at or bool(
-            term.is_real is not False if term.is_Symbol else term.is_Rational or term.is_NumberSymbol
-        )
+        return term in at or (_entire(term) and not isinstance(term, tm.Bound))
     rule = _binder if isinstance(term, tm.Binder) else _choice if isinstance(term, tm.Choice) else _function
     if (holds := rule(scope, term, at, needs, level)) and plain:
         scope._admit(term)
@@ -63,7 +61,7 @@ def _function(scope: Any, term: sp.Expr, at: Values, needs: Needs, level: int) -
     if not all(regular(scope, arg, at, needs) for arg in term.args):
         return False
     if isinstance(term, AppliedUndef):  # The standing convention.
-        if level and (term.func in scope.shared.irregular or (level > BOUNDED and term.is_rational is not None)):
+        if (term.func, level) in scope.shared.irregular or (level > BOUNDED and term.is_rational is not None):
             return False
         scope.shared.conventions.add((term.func, level))
         return term.is_real is not False

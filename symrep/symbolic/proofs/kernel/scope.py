@@ -38,7 +38,7 @@ class Shared:
 
     bodies: Bodies = ()
     irregular: frozenset[Any] = frozenset()
-    """Unspecified functions to which the standing convention is not applied."""
+    """Each unspecified function that must not be taken to be regular, and how regular."""
     conventions: set[tuple[Any, int]] = field(default_factory=set)
     """Each unspecified function that was taken to be regular, and how regular."""
     atoms: Atoms = field(default_factory=Atoms)

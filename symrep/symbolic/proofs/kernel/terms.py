@@ -85,6 +85,10 @@ class At(Binder):
     """(body, variable, point): the value at the point."""
 
 
+class Bound(sp.Dummy):  # type: ignore[misc]
+    """The name of a bound variable. Where it is free it is not defined, so no term that a rule takes has it free."""
+
+
 @lru_cache(maxsize=1 << 16)
 def free(term: sp.Basic) -> frozenset[sp.Symbol]:
     """The free variables."""
@@ -105,7 +109,7 @@ def _height(term: sp.Basic) -> int:
 
 @cache
 def _bound_name(height: int, whole: bool) -> sp.Symbol:
-    return sp.Dummy("ijk"[height % 3], integer=True) if whole else sp.Dummy("uvw"[height % 3], real=True)
+    return Bound("ijk"[height % 3], integer=True) if whole else Bound("uvw"[height % 3], real=True)
 
 
 def bind(kind: type[Binder], body: sp.Expr, variable: sp.Symbol, *rest: sp.Expr) -> sp.Expr:
@@ -143,6 +147,16 @@ def _put(term: sp.Expr, pairs: frozenset[tuple[sp.Symbol, sp.Expr]]) -> sp.Expr:
     if isinstance(term, sp.gamma | sp.binomial | sp.uppergamma | sp.lowergamma) and args[0].is_Rational:
         require(abs(args[0]) <= (2000 if isinstance(term, sp.gamma | sp.binomial) else 60))
     return term.func(*args)
+
+
+def swapped(term: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """A term with whole parts replaced by new variables, except where a binder gives those parts another meaning."""
+    if term in values or not term.args:
+        return values.get(term, term)
+    if isinstance(term, Binder):
+        inside = {old: new for old, new in values.items() if term.args[1] not in free(old)}
+        return term.func(swapped(term.args[0], inside), term.args[1], *(swapped(a, values) for a in term.args[2:]))
+    return term.func(*(swapped(arg, values) for arg in term.args))
 
 
 def declared(term: sp.Expr) -> Signs:

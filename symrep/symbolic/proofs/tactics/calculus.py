@@ -52,17 +52,33 @@ def _by_merging(
             if (item.func, *item.args[2:]) == (kind, lower, upper) and 1 in parts:
                 weighted.append((write(parts[1]), item))
                 rest = pl.add([rest, pl.scaled(parts[1], -1, ((atom, 1),))])
+        # What holds no other integral can be spread over the range.
+        flat = write({m: c for m, c in rest.items() if all(a not in items for a, _ in m)})
         extra, length = write(rest), upper - lower + int(kind is Sum)
-        spread = (
-            bool(rest) and not totals(extra) and not {lower, upper} & set(INFINITE) and context.shows(length, NONZERO)
-        )
-        for level in [sp.S.Zero] + ([extra / length] if spread else []) if weighted else []:
-            left = sp.S.Zero if level != 0 else extra
+        spread = flat != 0 and not {lower, upper} & set(INFINITE) and context.shows(length, NONZERO)
+        for level in [sp.S.Zero] + ([flat / length] if spread else []) if weighted else []:
+            left = extra - flat if level != 0 else extra
             if not context.shows(left, hoped | ZERO) or context.scope.known(expr) <= want:
                 continue
             enough = hoped if 0 in context.sign(left, hoped, 1) else hoped | ZERO
             if (merged := context.rule(calculus.termwise, weighted, level, enough, depth=depth)) is not None:
                 context.rule(algebra.combination, expr, [[(factor, 1), (part, 1)] for part in (merged, left)])
+
+
+def by_cutting(context: Context, expr: sp.Expr, want: Signs, depth: int) -> None:
+    """Split an integral at a point where the expression takes a function of its body."""
+    calls = [call for call in unknowns(expr) if isinstance(call, AppliedUndef) and len(call.args) == 1]
+    for total, call in itertools.product(totals(expr), calls):
+        point = call.args[0]
+        if (
+            total.has(call.func)
+            and point not in total.args[2:]
+            and context.scope.order(total.args[2], point) == POSITIVE
+        ):
+            values = {total: context.rule(calculus.split, total, point)}
+            if values[total] is not None and (other := context.rule(algebra.replacement, expr, values)) is not None:
+                by_integrand(context, other, want, 1)
+                context.rule(algebra.replacement, expr, values)
 
 
 def by_increments(context: Context, expr: sp.Expr, want: Signs, depth: int) -> None:

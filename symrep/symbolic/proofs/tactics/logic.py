@@ -135,8 +135,9 @@ def _implications(context: Context) -> list[Claim]:
 def _indirectly(context: Context, claim: Claim) -> bool:
     """Prove a relation by cases on the condition of an implication, or by showing its failure absurd."""
     gap, depth = _gap(context, claim), context.search.depth
-    if gap is None or not context.seen(gap) <= (want := OF_RELATION[claim.statement.rel_op]):
+    if gap is None:
         return False
+    want = OF_RELATION[claim.statement.rel_op]
     for implication in _implications(context)[:3]:
         condition = Claim(implication.statement.args[1], implication.values)
         if isinstance(condition.statement, Relational) and context.first_time("cases", condition, claim):
@@ -151,6 +152,8 @@ def _indirectly(context: Context, claim: Claim) -> bool:
                     rules.by_cases, claim, test, [met, ANY - met], depth=min(depth, 2)
                 ):
                     return True
+    if not context.seen(gap) <= want:
+        return False
     if not any(free(fact) & free(gap) or set(unknowns(fact)) & set(unknowns(gap)) for fact in context.scope.facts):
         return False
     groups = [want, *(frozenset({sign}) for sign in context.scope.known(gap) - want)]
@@ -260,18 +263,19 @@ _METHODS = Methods(
         (1, algebra.by_terms),
         (1, totals.by_cancelling),
         (1, facts.by_facts),
+        (1, calculus.by_integrand),
         (1, totals.by_rewriting),
         (1, algebra.by_factors),
         (1, facts.by_interval),
         (1, algebra.by_logarithms),
         (1, algebra.by_cases),
-        (1, calculus.by_integrand),
         (1, calculus.by_limit),
         (2, algebra.by_structure),
         (2, algebra.by_cases),
         (2, calculus.by_two_points),
         (2, algebra.by_squares),
         (2, totals.by_rewriting),
+        (2, calculus.by_cutting),
         (2, calculus.by_increments),
         (2, calculus.by_truncation),
         (2, algebra.by_factors),

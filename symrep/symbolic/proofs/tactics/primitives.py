@@ -48,6 +48,9 @@ def _of_power(inner: Context, term: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
     c, a, exponent, rest = _as_power(term, u)
     shift, exponent = sp.expand_mul(exponent).as_independent(u, as_Add=True)
     c *= sp.exp(shift)
+    if isinstance(rest, sp.sin | sp.cos) and a == 0 and u not in free(sp.Tuple(exponent / u, rest.args[0].diff(u))):
+        growth, turn = exponent / u, rest.args[0].diff(u)
+        return sp.Add(*(c * part * sp.exp(exponent) / (growth**2 + turn**2) for part in (growth * rest, -rest.diff(u))))
     if rest != 1:
         return None
     if exponent == 0:
