@@ -4,11 +4,11 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice, repeat
 from typing import Any
 
-from symrep.data.grid import TOP, Grid, Native, Row, Zero, check_size
+from symrep.data.grid import MAX_COLUMNS, TOP, Grid, Native, Row, Zero, check_size
 from symrep.data.measures import is_value
 from symrep.errors import InputError, SymrepError, shown
 from symrep.extras import require
@@ -36,9 +36,12 @@ def read_workbook(content: bytes, file: str, sheet: str | int | None) -> Grid:
                 load(io.BytesIO(content), read_only=True, keep_links=False)[chosen.title] if has_formulas else None
             )
             grid = Grid(f"{file}, sheet {shown(chosen.title)}", [], [], hidden=_hidden_rows(chosen))
-            for number, row in _rows(chosen, formulas, file, has_formulas and _is_calculated(content)):
+            computed = set[int]()
+            for number, row in _rows(chosen, formulas, file, computed):
                 grid.rows.append(row)
                 grid.numbers.append(number)
+            if has_formulas:
+                _trust_zeros(grid, range(MAX_COLUMNS) if _is_calculated(content) else computed)
             return grid
     except SymrepError:
         raise
@@ -76,6 +79,14 @@ def _is_calculated(content: bytes) -> bool:
         return not asks and (by_office or "xl/calcChain.xml" in names)
 
 
+def _trust_zeros(grid: Grid, places: Container[int]) -> None:
+    """In the columns at `places`, a formula's 0 is a result like any other."""
+    grid.rows = [
+        tuple(Native(cell) if isinstance(cell, Zero) and place in places else cell for place, cell in enumerate(row))
+        for row in grid.rows
+    ]
+
+
 def _hidden_rows(sheet: Any) -> frozenset[int]:
     """The rows that were hidden, by hand or by a filter, of which openpyxl's streaming reader says nothing."""
     with sheet._get_source() as stream:
@@ -100,7 +111,7 @@ def _choose(sheets: list[Any], file: str, sheet: str | int | None) -> Any:
 
 
 def _holds_numbers(sheet: Any, file: str) -> bool:
-    return any(is_value(cell) for _, row in islice(_rows(sheet, None, file, True), TOP) for cell in row)
+    return any(is_value(cell) for _, row in islice(_rows(sheet, None, file, set()), TOP) for cell in row)
 
 
 def _values(sheet: Any, *, bare: bool = True) -> Any:
@@ -108,7 +119,8 @@ def _values(sheet: Any, *, bare: bool = True) -> Any:
     return sheet.iter_rows(values_only=bare)
 
 
-def _rows(sheet: Any, formulas: Any, file: str, is_calculated: bool) -> Iterator[tuple[int, Row]]:
+def _rows(sheet: Any, formulas: Any, file: str, computed: set[int]) -> Iterator[tuple[int, Row]]:
+    """Each row that is not blank. `computed` gains the columns in which a formula stores something other than 0."""
     cells = 0
     typed_rows = repeat(None) if formulas is None else _values(formulas, bare=False)
     for number, (values, typed) in enumerate(zip(_values(sheet, bare=formulas is None), typed_rows, strict=False), 1):
@@ -119,21 +131,20 @@ def _rows(sheet: Any, formulas: Any, file: str, is_calculated: bool) -> Iterator
         if typed is None:
             row = [_text(value) for value in values]
         else:
-            row = [_stored(cell, formula, is_calculated) for cell, formula in zip(values, typed, strict=True)]
+            row = [_stored(cell, formula) for cell, formula in zip(values, typed, strict=True)]
+            computed.update(place for place, cell in enumerate(typed) if cell.data_type == "f" and values[place].value)
         while row and not row[-1]:
             row.pop()
         if row:
             yield number, tuple(row)
 
 
-def _stored(cell: Any, typed: Any, is_calculated: bool) -> str:
+def _stored(cell: Any, typed: Any) -> str:
     """A cell that may hold a formula. One that was never calculated must pass neither for a blank nor for a zero."""
     if typed.data_type != "f":
         return _text(cell.value)
     if cell.value is None and cell.data_type != "str":  # The value "" is stored as text.
         return typed.value if isinstance(typed.value, str) else "=..."
-    if is_calculated or cell.value is None:
-        return _text(cell.value)
     return Zero("0") if cell.value == 0 and not isinstance(cell.value, bool) else _text(cell.value)
 
 

@@ -113,3 +113,9 @@ def test_a_path_is_not_data_and_an_added_time_is_checked():
         as_data("record.csv")
     with pytest.raises(InputError, match="time is -1"):
         LifetimeData([1]).with_observation(-1)
+
+
+def test_the_state_that_version_0_1_pickled_loads():
+    data = LifetimeData.__new__(LifetimeData)
+    data.__setstate__((np.array([5.0, 7.0]), {}, np.array([True, False]), None, None))
+    assert (data, data.repairs, data.warnings) == (LifetimeData([5, 7], [1, 0]), None, ())

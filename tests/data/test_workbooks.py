@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import sys
 import zipfile
 
@@ -118,6 +119,15 @@ def test_a_formula_is_blank_only_if_its_stored_value_is_the_empty_string(workboo
     with pytest.raises(InputError, match=r"row 3.*no stored value"):
         read_lifetimes(workbook(Data=rows))
     assert read_lifetimes(workbook((b'<c r="A3"', b'<c r="A3" t="str"'), Data=rows)) == LifetimeData([5, 7])
+
+
+def test_a_zero_among_other_results_is_one(workbook):
+    rows = [["hours", "censored"], [100, "=0"], [500, "=1"]]
+    between = b'</c></row><row r="3"><c r="A3" t="n"><v>500</v></c><c r="B3">'
+    with zipfile.ZipFile(workbook(Data=rows)) as archive:
+        bare = re.search(rb"<f>0</f>.*<f>1</f>", archive.read(SHEET))[0]
+    data = read_lifetimes(workbook((bare, b"<f>0</f><v>0</v>" + between + b"<f>1</f><v>1</v>"), Data=rows))
+    assert (data, data.warnings) == (LifetimeData([100, 500], [1, 0]), ())
 
 
 def test_a_zero_that_was_never_calculated_is_a_doubt(workbook):
