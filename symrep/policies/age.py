@@ -1,7 +1,7 @@
 """Age replacement, judged by its cost over many cycles."""
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sympy import Dummy, Expr, Function, Integral, Piecewise, S, Symbol, exp, oo
@@ -15,10 +15,13 @@ from symrep.lifetimes.lifetime import Lifetime, ResidualLife
 from symrep.lifetimes.residual import ResidualLaw
 from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, substitute
-from symrep.numerics.quantity import Value, common_shape
+from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.renewal.rates import CycleMeans, cycle
 from symrep.symbolic.derivation import Derivation, Step, equation
 from symrep.symbolic.symbols import T, x
+
+if TYPE_CHECKING:
+    from symrep.policies.counts.forecast import Forecast
 
 delta = Symbol("delta", positive=True)
 """The continuous rate of discount."""
@@ -109,6 +112,52 @@ class AgeReplacement(RenewalRewardPolicy):
             formula = _value_when_used(self.cycle_cost(), self.cycle_length(), used.law)
             values |= {T: times, _TIME: times, **used.values}
         return substitute(formula, values) if self._is_generic else evaluate(formula, values, digits)
+
+    def forecast(
+        self, current_ages: Value, *, periods: int, period_length: Value = 1, time: Value = None
+    ) -> "Forecast":
+        r"""The mean replacements and costs of a fleet in each coming period, from its units' current ages.
+
+        With M the mean count from a new unit, and U the time until the unit in use is removed, the count by time t is
+
+        .. math:: E\left[1_{U \le t} (1_{\text{this removal counts}} + M(t - U))\right]
+
+        Parameters
+        ----------
+        current_ages : number or array
+            The age of the working unit in each position. It broadcasts with `time` and the policy's parameters. A unit
+            that has reached the replacement age is replaced at once.
+        periods : int
+            How many periods to forecast. Each includes its end.
+        period_length : number, default 1
+            In the lifetime's unit of time.
+        time : number or array, optional
+            The replacement age; `inf` means never. By default each unit's optimum.
+
+        Returns
+        -------
+        Forecast
+            The fleet's `failures`, `planned`, `cost` and `present_value` in each period, and the same `by_unit`. It
+            prints as a table, and has a `plot()`.
+
+        Raises
+        ------
+        InputError
+            If a parameter is a symbol, or no unit reaches one of the ages.
+
+        Examples
+        --------
+        >>> from symrep import Weibull
+        >>> policy = AgeReplacement(Weibull(shape=2.5, scale=10), preventive_cost=1, failure_cost=5)
+        >>> policy.forecast([0.5, 3.5, 7], periods=3, period_length=2, time=5).planned.round(3)
+        array([1.901, 0.   , 1.737])
+        """
+        from symrep.policies.counts.forecast import forecast
+
+        self._numbers("a forecast", single=False)
+        settings = {"discount_rate": Quantity.of(0)} | {name: given for name, (_, given) in self._arguments.items()}
+        settings["time"] = TIME.numbers(self.optimum().time if time is None else time, "time")
+        return forecast(self.life, settings, current_ages, periods, period_length)
 
     def derivation(self) -> Derivation:
         steps = self._ratio.steps()

@@ -5,7 +5,7 @@ condition on the first unit is to apply one matrix to the same piece, and one to
 with the singularity that the density may have at zero, so all of them share one set of cells.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -78,6 +78,13 @@ class Mesh:
         identity = np.eye(self.nodes.size)
         return np.linalg.solve(identity - self.same, self.before + self.survival * identity)
 
+    def excesses(self, rate: float, pieces: int) -> Any:
+        """The first pieces, at least one, of a mean count less its long-run `rate` times the time."""
+        found = [self.renewals - rate * self.nodes]
+        while len(found) < pieces:
+            found.append(self.step @ found[-1])
+        return np.array(found)
+
     def later(self, first: Any, steps: Any) -> Any:
         """The piece that follows `first` after each number of `steps`, by repeated squaring."""
         pieces, power = np.tile(first, (steps.size, 1)), self.step
@@ -144,13 +151,24 @@ def mean_count(curves: LawCurves, interval: float, rate: float, passed: Any, sin
     def compute(mesh: Mesh) -> tuple[Any, Any]:
         if steps.size * mesh.nodes.size > 5 * _MOST_ENTRIES:
             raise PrecisionError(f"the times fall in {steps.size} different intervals; ask for fewer at once")
-        early = [mesh.renewals - rate * mesh.nodes]
-        while len(early) < min(steps[-1], _STEPS_CHECKED):
-            early.append(mesh.step @ early[-1])
+        early = mesh.excesses(rate, min(steps[-1], _STEPS_CHECKED))
         pieces = mesh.later(early[0], steps)
         return mesh.reader(since)(pieces, which), mesh.error(np.r_[early, pieces]) / (rate * interval)
 
     return rate * (passed * interval + since) + _resolved(curves, interval, compute)
+
+
+def mean_pieces(curves: LawCurves, interval: float, rates: Sequence[float], pieces: int) -> tuple[Mesh, Any]:
+    """A mesh, and on it the first `pieces` pieces of each mean count that has one of these long-run `rates`."""
+
+    def compute(mesh: Mesh) -> tuple[Any, Any]:
+        times = interval * np.arange(pieces)[:, None] + mesh.nodes
+        excesses = [(rate, mesh.excesses(rate, pieces)) for rate in rates]
+        error = np.max([mesh.error(excess) / (rate * interval) for rate, excess in excesses], axis=0)
+        return (mesh, [rate * times + excess for rate, excess in excesses]), error
+
+    mesh, means = _resolved(curves, interval, compute)
+    return mesh, means
 
 
 def at_least(curves: LawCurves, interval: float, counted: str, counts: Any, passed: Any, since: Any) -> Any:

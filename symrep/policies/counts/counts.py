@@ -16,7 +16,7 @@ from symrep.policies.counts.entries import broadcast, for_this_law
 from symrep.policies.counts.plans import NO_PLAN, Plan, read_plans, read_times
 from symrep.policies.counts.waits import FailureWait
 from symrep.renewal.counting import solver_for
-from symrep.renewal.curves import LawCurves
+from symrep.renewal.marching import RenewalSolver
 from symrep.renewal.process import RenewalProcess
 
 _NEVER_REACHED, _NEVER_FAILS = 1e-17, 1e-30
@@ -26,8 +26,9 @@ def _read_counts(value: Value) -> Any:
     return np.asarray(whole_numbers(0, 1e15).numbers(value, "n").doubles)
 
 
-def _curves(life: Lifetime) -> LawCurves:
-    return solver_for((life.law, tuple(float(quantity.doubles) for quantity in life.values.values()))).curves
+def solver_of(life: Lifetime) -> RenewalSolver:
+    """The renewal solver, and with it the curves, of a law with single numbers."""
+    return solver_for((life.law, tuple(float(quantity.doubles) for quantity in life.values.values())))
 
 
 def _in_effect(life: Lifetime, plan: Plan, times: Any) -> Plan:
@@ -82,7 +83,7 @@ class Count:
         if plan.kind != "age":
             return calendar_counts.mean_failures(process, plan, passed, since) + self._planned(passed)
         rate = Count(life, plan, self.counted).rate()
-        means = age_counts.mean_count(_curves(life), plan.interval, rate, passed, since)
+        means = age_counts.mean_count(solver_of(life).curves, plan.interval, rate, passed, since)
         means[passed == 0] = process.function(times[passed == 0])
         return means
 
@@ -91,7 +92,7 @@ class Count:
             return RenewalProcess(life).at_least(counts, times)
         counts, (passed, since) = counts.astype(np.int64), plan.split(times)
         if plan.kind == "age":
-            chances = age_counts.at_least(_curves(life), plan.interval, self.counted, counts, passed, since)
+            chances = age_counts.at_least(solver_of(life).curves, plan.interval, self.counted, counts, passed, since)
             return np.where(counts <= self._planned(passed), 1, chances * (times > 0))
         fewer = counts - self._planned(passed) - 1
         return 1 - calendar_counts.failure_chances(RenewalProcess(life), plan, fewer, passed, since, below=True)
