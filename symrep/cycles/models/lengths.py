@@ -25,7 +25,7 @@ _ROUNDING = 1e-9
 class _WideDraws(np.random.Generator):
     """Its uniform numbers crowd both ends, so that a few draws reach far into each tail of a law."""
 
-    def random(self, size: Any = None, *_: Any, **__: Any) -> Any:  # type: ignore[override]
+    def random(self, size: Any = None, *_: Any, **__: Any) -> Any:
         return 1 / (1 + np.exp(np.clip(self.normal(0, 8, size), -18, 25)))
 
 

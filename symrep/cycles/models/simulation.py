@@ -128,4 +128,4 @@ def simulate_cycles(
         estimates[:, *place] = astuple(job.run(cycles, executor))[:6]
     time, number = (numbers[symbol].doubles if symbol in numbers else None for symbol in (T, N))
     decided = (value if value is None or value.ndim else float(value) for value in (time, number))
-    return SimulatedCycles(*(estimates if shape else estimates.tolist()), cycles, *decided)  # type: ignore[call-arg, arg-type]
+    return SimulatedCycles(*(estimates if shape else estimates.tolist()), cycles, *decided)  # type: ignore[call-arg]

@@ -76,8 +76,8 @@ class Outlook:
         mesh, means = age_counts.mean_pieces(solver_of(life).curves, interval, rates, pieces)
         edges, nodes = self._refined(mesh.edges)
         read = mesh.reader(nodes.ravel())
-        failures, removals = ([read(mean, piece).reshape(nodes.shape) for piece in range(pieces)] for mean in means)
-        return edges, np.array([failures, np.subtract(removals, failures)])
+        failures, removals = np.array([[read(m, piece).reshape(nodes.shape) for piece in range(pieces)] for m in means])
+        return edges, np.array([failures, removals - failures])
 
     def _discounted(self, counts: Any) -> Any:
         """The integral of the discount factor against each count, by parts."""
