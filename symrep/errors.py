@@ -6,7 +6,17 @@ class SymrepError(Exception):
 
 
 class InputError(SymrepError, ValueError):
-    """An argument, a formula or a file breaks a rule; the message names it, its value and the rule."""
+    """An argument, a formula or a file breaks a rule; the message names it, its value and the rule.
+
+    It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.Exponential(rate=-1)
+    Traceback (most recent call last):
+    symrep.errors.InputError: rate is -1; it must be ...
+    """
 
 
 class PrecisionError(SymrepError):

@@ -159,9 +159,35 @@ class FormulaPolicy(Policy):
             self.optimum()
 
     def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
-        """The derivatives of the best time and its cost rate in each parameter.
+        r"""The derivatives of the best time and its cost rate in each parameter.
 
-        With symbols among the parameters they are expressions in `T`, which stands for the best time.
+        Where the first-order condition is :math:`g(T, a) = 0`, for a parameter :math:`a`,
+
+        .. math:: \frac{dT}{da} = -\frac{\partial g / \partial a}{\partial g / \partial T}
+
+        Parameters
+        ----------
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+
+        Returns
+        -------
+        Sensitivities
+            `time`, `cost_rate`, `time_elasticity` and `cost_elasticity`, each by the parameter's name. With symbols
+            among the parameters they are expressions in `T`, which stands for the best time.
+
+        Raises
+        ------
+        InputError
+            If time runs in whole steps.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> policy = sr.MinimalRepair(sr.Weibull(shape=2, scale=10), preventive_cost=4, repair_cost=1)
+        >>> found = policy.sensitivities()
+        >>> round(found.time["preventive_cost"], 6), round(found.time_elasticity["scale"], 6)
+        (2.5, 1.0)
         """
         self._require_real_time("sensitivities()")
         problem, digits = self._problem, None if digits is None else check_digits(digits)
@@ -172,7 +198,32 @@ class FormulaPolicy(Policy):
         return named(self._names, rows.tolist() if rows.ndim == 2 else rows)
 
     def near_optimal(self, within: Value = 0.05) -> TimeRange:
-        """The unbroken range of times around the optimum that cost at most the share `within` more than it."""
+        r"""The unbroken range of times around the optimum that cost little more than it.
+
+        .. math:: C(T) \le (1 + w) \, C(T^*)
+
+        Parameters
+        ----------
+        within : number or array, default 0.05
+            The share :math:`w` of extra cost, from 1e-9 to below 1.
+
+        Returns
+        -------
+        TimeRange
+            `lower` and `upper`, which is infinite if never replacing is in the range.
+
+        Raises
+        ------
+        InputError
+            If `within` lies outside its range, a parameter is a symbol, or time runs in whole steps.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> policy = sr.MinimalRepair(sr.Weibull(shape=2, scale=10), preventive_cost=4, repair_cost=1)
+        >>> [round(end, 6) for end in policy.near_optimal(0.25)]
+        [10.0, 40.0]
+        """
         self._require_real_time("near_optimal()")
         quantities, share = self._numbers("a near-optimal range", single=False), WITHIN.read(within, "within")
         if share.doubles is None:

@@ -91,26 +91,143 @@ class Policy(ABC):
 
     @abstractmethod
     def derivation(self) -> Derivation:
-        """The steps from the model to the condition."""
+        """The steps from the model to the first-order condition.
+
+        Returns
+        -------
+        Derivation
+            It prints as text and renders in Jupyter; `latex()` and `markdown()` give its source.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> policy = sr.AgeReplacement(sr.Lifetime.generic(), preventive_cost=1, failure_cost=5)
+        >>> policy.derivation().markdown().splitlines()[0]
+        '**Age replacement**'
+        """
 
     @abstractmethod
     def cost_rate(self, time: Value, *, digits: int | None = None, exact: bool = False) -> Any:
-        """The cost rate of replacing at `time`: doubles, `digits` digits, or an expression.
+        """The cost per unit of time of replacing at `time`.
 
-        A symbol gives an expression, and so does `exact`. A SymPy number alone gives a float.
+        Parameters
+        ----------
+        time : number, array or SymPy expression
+            Positive; `inf` means never. It broadcasts with the policy's parameters.
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+        exact : bool, default False
+            Whether to give an expression for numbers too. Without it, a SymPy number gives a float.
+
+        Returns
+        -------
+        float, array, mpmath number or SymPy expression
+            An expression if the time or a parameter has symbols.
+
+        Raises
+        ------
+        InputError
+            If `time` is not positive, or is not whole in a model of whole steps.
+        PrecisionError
+            If the value cannot be confirmed.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> policy = sr.AgeReplacement(sr.Uniform(upper=1), preventive_cost=1, failure_cost=5)
+        >>> policy.cost_rate([0.5, float("inf")]), policy.cost_rate(0.25, exact=True)
+        (array([ 8., 10.]), 64/7)
         """
 
     @abstractmethod
     def optimum(self, *, digits: int | None = None) -> Optimum:
-        """The global minimum of the cost rate, compared with never replacing."""
+        """The global minimum of the cost rate, compared with never replacing.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+
+        Returns
+        -------
+        Optimum
+            The best `time`, which is infinite for never; its `cost_rate`; the share that it saves against never
+            replacing, `saving`; and the `reason`, which says whether it rests on a theorem or on a search. They are
+            arrays where a parameter is, and closed forms where a parameter is a symbol.
+
+        Raises
+        ------
+        InputError
+            If there are symbols, and no closed form is found.
+        PrecisionError
+            If the optimum cannot be confirmed.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> best = sr.AgeReplacement(sr.Uniform(upper=1), preventive_cost=1, failure_cost=5).optimum()
+        >>> round(best.time, 6), round(best.cost_rate, 6), round(best.saving, 6)
+        (0.5, 8.0, 0.2)
+        """
 
     @abstractmethod
     def certify(self, *, digits: int = 30) -> Certificate:
-        """The optimum enclosed by ball arithmetic. Needs the `certify` extra."""
+        """The optimum enclosed by ball arithmetic. Needs the `certify` extra.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The number of digits to enclose.
+
+        Returns
+        -------
+        Certificate
+            Enclosures of `time` and `cost_rate`, with a `reason`. Unless `is_global`, the optimum is not proved to be
+            the global one.
+
+        Raises
+        ------
+        InputError
+            If a parameter is a symbol or an array.
+        PrecisionError
+            If no enclosure can be proved.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> policy = sr.MinimalRepair(sr.Weibull(shape=2, scale=10), preventive_cost=4, repair_cost=1)
+        >>> certificate = policy.certify(digits=15)
+        >>> 20 in certificate.time, certificate.is_global
+        (True, True)
+        """
 
     @abstractmethod
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the cost curve, the optimum and the level of never replacing. Needs the `plot` extra."""
+        """Draw the cost curve, the optimum and the level of never replacing. Needs the `plot` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            If a parameter is a symbol or an array.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> from matplotlib.figure import Figure
+        >>> policy = sr.AgeReplacement(sr.Weibull(shape=2, scale=10), preventive_cost=1, failure_cost=5)
+        >>> policy.plot(Figure().subplots()).get_xlabel()
+        'replacement age T'
+        """
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={shown(value, 200)}" for name, value in self.parameters.items())

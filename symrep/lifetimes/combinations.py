@@ -199,9 +199,28 @@ def _part(life: object, name: str) -> Lifetime:
 
 
 class Mixture(_Combination):
-    """A unit comes from each part with the probability that is its weight.
+    r"""A unit comes from each part with the probability that is its weight.
 
-    The largest weight is taken as one minus the others, and is not among the `parameters`.
+    .. math:: S(x) = \sum_i w_i S_i(x)
+
+    The largest weight is taken as one minus the others, and is not among the `parameters`. A part's parameter is named
+    with the part's number, as `shape_2`.
+
+    Parameters
+    ----------
+    parts : iterable of (weight, Lifetime)
+        The weights are probabilities that sum to 1. A part of weight 0 is left out.
+
+    Raises
+    ------
+    InputError
+        If there is no part, a part is the generic lifetime, or the weights are not as above.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.Mixture([(0.25, sr.Exponential(rate=1)), (0.75, sr.Uniform(upper=10))]).mean()
+    4.0
     """
 
     def __init__(self, parts: Iterable[tuple[Value, Lifetime]]) -> None:
@@ -247,7 +266,26 @@ def _implied_weight(weights: Sequence[Quantity]) -> int:
 
 
 class CompetingRisks(_Combination):
-    """A unit fails when the first of several independent risks strikes."""
+    r"""A unit fails when the first of several independent risks strikes, so their hazards add.
+
+    .. math:: S(x) = \prod_i S_i(x)
+
+    Parameters
+    ----------
+    parts : iterable of Lifetime
+        The time to each risk. A part's parameter is named with the part's number, as `shape_2`.
+
+    Raises
+    ------
+    InputError
+        If there is no part, or one is the generic lifetime.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.CompetingRisks([sr.Exponential(rate=0.1), sr.Weibull(shape=2, scale=10)]).hazard(sr.x)
+    x/50 + 1/10
+    """
 
     def __init__(self, parts: Iterable[Lifetime]) -> None:
         lives = [_part(life, f"part {i}") for i, life in enumerate(_listed(parts, "parts", "lifetimes"), 1)]

@@ -29,14 +29,27 @@ _AT_START, _AT_INFINITY = Dummy("at_start"), Dummy("at_infinity")
 
 
 class Lifetime:
-    """The law of the time to failure. Build one from a family, or with a `from_...` method.
+    r"""The law of the time to failure. Build one from a family, or with a `from_...` method.
+
+    Its survival function :math:`S`, distribution function :math:`F`, density :math:`f`, hazard :math:`h` and cumulative
+    hazard :math:`H` determine one another:
+
+    .. math:: S(x) = 1 - F(x) = e^{-H(x)}, \qquad h(x) = H'(x) = \frac{f(x)}{S(x)}
 
     Each function takes a number or an array and gives doubles, or `digits` digits. A symbol in, as the age or as a
     parameter, gives an expression out. A SymPy number counts as a number: ask for `exact=True` to get an expression.
 
-    >>> life = Lifetime.from_hazard("x")
-    >>> life.cdf(2), life.cdf(2, exact=True)
-    (0.8646647167633873, 1 - exp(-2))
+    Raises
+    ------
+    InputError
+        If the class itself is called.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Lifetime.from_hazard("x")
+    >>> round(life.cdf(2), 6), life.cdf(2, exact=True)
+    (0.864665, 1 - exp(-2))
     """
 
     law: Law
@@ -49,26 +62,110 @@ class Lifetime:
 
     @staticmethod
     def from_survival(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
-        """The law with this survival function of `x`. Give `upper` if the formula holds only up to that age."""
+        """The law with this survival function.
+
+        Parameters
+        ----------
+        formula : SymPy expression or str
+            The survival at age `x`. Any other symbol is a parameter, for `with_parameters` or `fit`.
+        upper : number or SymPy expression, optional
+            The last age, if the formula holds only up to it.
+
+        Returns
+        -------
+        Lifetime
+            It is checked on sample ages once every parameter has a number.
+
+        Raises
+        ------
+        InputError
+            Unless the formula falls from 1 to 0, with no rise and no jump.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.Lifetime.from_survival("1/(1 + x)**3").hazard(sr.x)
+        3/(x + 1)
+        """
         return _custom("survival", formula, upper)
 
     @staticmethod
     def from_hazard(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
-        """The law with this hazard.
+        r"""The law with this hazard.
 
-        >>> Lifetime.from_hazard("0.05/sqrt(x) + 0.003*x**2").sf(x)
+        .. math:: S(x) = \exp\left(-\int_0^x h(u) \, du\right)
+
+        Parameters
+        ----------
+        formula : SymPy expression or str
+            The hazard at age `x`. Any other symbol is a parameter, for `with_parameters` or `fit`.
+        upper : number or SymPy expression, optional
+            The last age, if the formula holds only up to it.
+
+        Returns
+        -------
+        Lifetime
+            It is checked on sample ages once every parameter has a number.
+
+        Raises
+        ------
+        InputError
+            If the hazard is negative, its integral is infinite before the last age, or some units never fail.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.Lifetime.from_hazard("0.05/sqrt(x) + 0.003*x**2").sf(sr.x)
         exp(-sqrt(x)/10 - x**3/1000)
         """
         return _custom("hazard", formula, upper)
 
     @staticmethod
     def from_density(formula: Expr | str, *, upper: Value = None) -> "Lifetime":
-        """The law with this density."""
+        r"""The law with this density.
+
+        .. math:: S(x) = 1 - \int_0^x f(u) \, du
+
+        Parameters
+        ----------
+        formula : SymPy expression or str
+            The density at age `x`. Any other symbol is a parameter, for `with_parameters` or `fit`.
+        upper : number or SymPy expression, optional
+            The last age, if the formula holds only up to it.
+
+        Returns
+        -------
+        Lifetime
+            It is checked on sample ages once every parameter has a number.
+
+        Raises
+        ------
+        InputError
+            If the density is negative, or does not integrate to 1.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> round(sr.Lifetime.from_density("2*x", upper=1).quantile(0.25), 6)
+        0.5
+        """
         return _custom("density", formula, upper)
 
     @staticmethod
     def generic() -> "Lifetime":
-        """An unspecified law, with distribution function F and hazard h. It yields the general formulas."""
+        """An unspecified law, with distribution function F and hazard h.
+
+        Returns
+        -------
+        Lifetime
+            A policy that is built on it yields the general formulas.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.AgeReplacement(sr.Lifetime.generic(), preventive_cost=1, failure_cost=5).cost_expr
+        (4*F(T) + 1)/Integral(1 - F(x), (x, 0, T))
+        """
         return _Generic()
 
     @property
@@ -82,7 +179,29 @@ class Lifetime:
         return self.law.is_generic or any(quantity.doubles is None for quantity in self.values.values())
 
     def with_parameters(self, **values: Value) -> "Lifetime":
-        """The same law with these parameters changed; this also gives values to the free symbols of a formula."""
+        """The same law with these parameters changed; this also gives values to the free symbols of a formula.
+
+        Parameters
+        ----------
+        **values : number, array or SymPy expression
+            The new values, under their names in `parameters`.
+
+        Returns
+        -------
+        Lifetime
+            A copy. This lifetime stays as it is.
+
+        Raises
+        ------
+        InputError
+            If a name is not a parameter, or the values make no lifetime law.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.Lifetime.from_hazard("a + b*x").with_parameters(a=1, b=2).hazard(3)
+        7.0
+        """
         if unknown := [name for name in values if name not in self.names]:
             known = ", ".join(map(shown, self.names)) or "none"
             raise InputError(f"{shown(unknown[0])} is not a parameter of this lifetime; it has {known}")
@@ -161,11 +280,61 @@ class Lifetime:
         return results.astype(float) if digits is None and not exact and np.ndim(results) else results
 
     def quantile(self, probability: Value, *, digits: int | None = None, exact: bool = False) -> Any:
-        """The age by which a unit has failed with this `probability`."""
+        """The age by which a unit has failed with this probability.
+
+        Parameters
+        ----------
+        probability : number, array or SymPy expression
+            From 0 to 1.
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+        exact : bool, default False
+            Whether to give an expression for numbers too.
+
+        Returns
+        -------
+        float, array, mpmath number or SymPy expression
+            The age.
+
+        Raises
+        ------
+        InputError
+            If `probability` lies outside its range.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.Exponential(rate=1).quantile(0.5, exact=True)
+        log(2)
+        """
         return quantiles.quantile(self.law, self.values, probability, digits, exact)
 
     def sample(self, size: int | tuple[int, ...] | None = None, *, seed: Any = None) -> Any:
-        """Random lifetimes, in an array of shape `size`. `seed` is a whole number or a NumPy `Generator`."""
+        """Random lifetimes.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The shape of the result. By default there is one draw for each entry of the parameters.
+        seed : int or numpy.random.Generator, optional
+            One seed gives the same draws.
+
+        Returns
+        -------
+        float or array
+            The ages at failure.
+
+        Raises
+        ------
+        InputError
+            If the lifetime has symbols.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> round(float(sr.Uniform(upper=8).sample(10_000, seed=1).mean()))
+        4
+        """
         if self.is_symbolic:
             raise InputError("a sample needs a number for every parameter, but this lifetime has symbols")
         return quantiles.sample(self.law, self.values, size, seed)

@@ -38,14 +38,37 @@ _DISCOUNTED = CycleMeans(
 
 
 class AgeReplacement(RenewalRewardPolicy):
-    """Replace at failure or at age T, whichever comes first.
+    r"""Replace at failure or at age T, whichever comes first.
 
-    With a `discount_rate`, the cost rate is the steady payment that has the same present value as the policy.
+    Without discounting, the long-run cost rate is
 
-    >>> from symrep import Weibull
-    >>> best = AgeReplacement(Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5).optimum()
+    .. math:: C(T) = \frac{c_f F(T) + c_p S(T)}{\int_0^T S(x) \, dx}
+
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    preventive_cost, failure_cost : number, array or SymPy expression
+        The costs :math:`c_p > 0` of a planned replacement and :math:`c_f \ge 0` of one at failure.
+    discount_rate : number, array or SymPy expression, default 0
+        Continuous, per unit of time. With one, the cost rate is the steady payment that has the same present value as
+        the policy.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> best = sr.AgeReplacement(sr.Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5).optimum()
     >>> round(best.time, 6), round(best.saving, 4)
     (493.046958, 0.3857)
+
+    References
+    ----------
+    Barlow and Proschan, *Mathematical Theory of Reliability*.
     """
 
     _label = "age replacement"

@@ -94,16 +94,40 @@ class Comparison(ShownAsTable, Mapping[str, Performance]):
 def compare_policies(
     life: Lifetime, *, preventive_cost: Value, failure_cost: Value, block_cost: Value = None
 ) -> Comparison:
-    """The optimum, the cost rate and the rates of failures and removals, for the three policies side by side.
+    """Running to failure, age replacement and block replacement side by side, each at its optimum.
 
-    `block_cost` is the cost of a planned replacement under block replacement, if it is not `preventive_cost`.
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    preventive_cost, failure_cost : number or array
+        The costs of a planned replacement, which is positive, and of one at failure, which is zero or more.
+    block_cost : number or array, optional
+        The cost of a planned replacement under block replacement, if it is not `preventive_cost`.
 
-    >>> from symrep import Weibull
-    >>> life = Weibull(shape=2.5, scale=1000)
-    >>> compare_policies(life, preventive_cost=1, failure_cost=5).best
+    Returns
+    -------
+    Comparison
+        For "run to failure", "age" and "block": `time`, `cost_rate`, `saving`, `failure_rate`, `removal_rate` and
+        `reason`. Its `best` names the cheapest, and it prints as a table.
+
+    Raises
+    ------
+    InputError
+        If a cost lies outside its range, or a cost or the lifetime has symbols.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Weibull(shape=2.5, scale=1000)
+    >>> sr.compare_policies(life, preventive_cost=1, failure_cost=5).best
     'age'
-    >>> compare_policies(life, preventive_cost=1, failure_cost=5, block_cost=0.7).best
+    >>> sr.compare_policies(life, preventive_cost=1, failure_cost=5, block_cost=0.7).best
     'block'
+
+    References
+    ----------
+    Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*.
     """
     life, block_cost = as_lifetime(life), preventive_cost if block_cost is None else block_cost
     quantities = {

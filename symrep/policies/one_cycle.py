@@ -48,13 +48,33 @@ def _problem(law: Law) -> Problem:
 
 
 class OneCycleAgeReplacement(LifetimePolicy):
-    """Replace at failure or at age T, and minimise the mean of this one cycle's cost per unit of time.
+    r"""Replace at failure or at age T, and minimise the mean of this one cycle's cost per unit of time.
 
+    .. math:: C(T) = c_f \int_0^T \frac{f(x)}{x} \, dx + c_p \frac{S(T)}{T}
+
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    preventive_cost, failure_cost : number, array or SymPy expression
+        The costs :math:`c_p > 0` of a planned replacement and :math:`c_f \ge 0` of one at failure.
+
+    Raises
+    ------
+    InputError
+        If a cost lies outside its range, or :math:`E(1/X)` is infinite, as it is if the hazard starts above zero.
+
+    Examples
+    --------
+    >>> import symrep as sr
     >>> from sympy import symbols
-    >>> from symrep import Weibull
     >>> k, cp, cf = symbols("k c_p c_f", positive=True)
-    >>> OneCycleAgeReplacement(Weibull(shape=k, scale=1), preventive_cost=cp, failure_cost=cf).optimum().time
+    >>> sr.OneCycleAgeReplacement(sr.Weibull(shape=k, scale=1), preventive_cost=cp, failure_cost=cf).optimum().time
     (c_p/(k*(c_f - c_p)))**(1/k)
+
+    References
+    ----------
+    Coolen-Schrijner and Coolen, *Nonparametric adaptive age replacement with a one-cycle criterion*.
     """
 
     _label = "one-cycle age replacement"

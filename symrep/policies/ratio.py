@@ -65,13 +65,36 @@ class _AsInThePaper(Ratio):
 
 
 class CostRatio(FormulaPolicy):
-    """The policy whose cycle has mean cost `fixed_cost + psi` and mean length `phi`.
+    r"""The policy whose cycle has a given mean cost and mean length.
 
-    `psi` and `phi` are expressions or text in `T`. `phi` rises, and is not negative.
+    .. math:: C(T) = \frac{R + \psi(T)}{\phi(T)}
 
-    >>> policy = CostRatio(8, psi="2*T**2", phi="T")
+    Parameters
+    ----------
+    fixed_cost : number, array or SymPy expression
+        The cost :math:`R > 0` that every cycle has.
+    psi : SymPy expression or str
+        The rest of the mean cost, in `T`. Any other symbol is a parameter.
+    phi : SymPy expression or str
+        The mean length, in `T`. It rises, and is not negative.
+
+    Raises
+    ------
+    InputError
+        If `fixed_cost` is not positive, a formula is written in `x`, or samples show that `phi` does not rise or that
+        the cost or the length is negative.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> policy = sr.CostRatio(8, psi="2*T**2", phi="T")
     >>> policy.D, policy.Gamma, policy.case.name, policy.optimum().time
     (4*T, 2*T**2, 'ii', 2.0)
+
+    References
+    ----------
+    Lemma 1 of
+    Bagai and Jain, *Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair*.
     """
 
     _label = "cost ratio"

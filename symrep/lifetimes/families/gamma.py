@@ -11,7 +11,29 @@ from symrep.symbolic.symbols import x
 
 
 class Gamma(ShapeAndScale):
-    """Density proportional to x**(shape - 1) exp(-x/scale)."""
+    r"""The gamma law. With a whole shape, it is a sum of that many exponential lives.
+
+    .. math:: S(x) = \frac{1}{\Gamma(k)} \int_{x / \theta}^{\infty} u^{k - 1} e^{-u} \, du
+
+    Parameters
+    ----------
+    shape : number, array or SymPy expression
+        The power :math:`k > 0`. The hazard rises if it is above 1, and falls if it is below.
+    scale : number, array or SymPy expression
+        The time :math:`\theta > 0`. The mean life is :math:`k \theta`, and the hazard tends to :math:`1 / \theta`.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Gamma(shape=3, scale=2)
+    >>> round(life.mean(), 6), round(life.variance(), 6)
+    (6.0, 12.0)
+    """
 
     class Formulas(MeansByParts, ShapeAndScale.Formulas):
         typical, tail_index, hazard_shapes = k * theta, oo, RISES_IF_SHAPE_EXCEEDS_ONE

@@ -8,7 +8,28 @@ from symrep.symbolic.symbols import x
 
 
 class Gompertz(ShapeAndScale):
-    """Survival exp(-shape (exp(x/scale) - 1))."""
+    r"""The Gompertz law, whose hazard grows exponentially with age.
+
+    .. math:: S(x) = \exp\left(-k \left(e^{x / \theta} - 1\right)\right)
+
+    Parameters
+    ----------
+    shape : number, array or SymPy expression
+        The factor :math:`k > 0`. The hazard starts at :math:`k / \theta`.
+    scale : number, array or SymPy expression
+        The time :math:`\theta > 0` in which the hazard grows by the factor :math:`e`.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.Gompertz(shape=2, scale=10).hazard(sr.x)
+    exp(x/10)/5
+    """
 
     class Formulas(ShapeAndScale.Formulas):
         typical, tail_index = theta * log(1 + 1 / k), oo

@@ -8,7 +8,28 @@ from symrep.symbolic.symbols import x
 
 
 class LogLogistic(ShapeAndScale):
-    """Survival 1 / (1 + (x/scale)**shape)."""
+    r"""The log-logistic law, whose odds of having failed are a power of age.
+
+    .. math:: S(x) = \frac{1}{1 + (x / \theta)^k}
+
+    Parameters
+    ----------
+    shape : number, array or SymPy expression
+        The power :math:`k > 0`. Above 1 the hazard rises and then falls. Otherwise it falls, and the mean is infinite.
+    scale : number, array or SymPy expression
+        The median :math:`\theta > 0`.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.LogLogistic(shape=2, scale=10).sf([10, 30])
+    array([0.5, 0.1])
+    """
 
     class Formulas(ShapeAndScale.Formulas):
         tail_index, hazard_shapes = k, ((k > 1, Shape.HUMP), (true, Shape.FALLING))

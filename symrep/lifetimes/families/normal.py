@@ -21,7 +21,29 @@ lam = Symbol("lambda", positive=True)
 
 
 class Lognormal(Family):
-    """A life whose logarithm is normal, with mean `mu` and standard deviation `sigma`."""
+    r"""A life whose logarithm is normal. Its hazard rises, and then falls to zero.
+
+    With :math:`\Phi` the standard normal distribution function,
+
+    .. math:: S(x) = \Phi\left(\frac{\mu - \ln x}{\sigma}\right)
+
+    Parameters
+    ----------
+    mu, sigma : number, array or SymPy expression
+        The mean and the standard deviation of the logarithm. `mu` may have either sign; `sigma` is positive.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Lognormal(mu=0, sigma=2)
+    >>> life.sf(1), life.mean(exact=True)
+    (0.5, exp(2))
+    """
 
     domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
 
@@ -56,11 +78,15 @@ class Lognormal(Family):
 
 
 class TruncatedNormal(Family):
-    """The normal law cut at zero: density proportional to exp(-((x - mu)/sigma)**2 / 2) at positive ages.
+    r"""The normal law cut at zero. Its hazard rises.
+
+    With :math:`\Phi` the standard normal distribution function,
+
+    .. math:: S(x) = \frac{\Phi((\mu - x) / \sigma)}{\Phi(\mu / \sigma)}
 
     Parameters
     ----------
-    mu, sigma
+    mu, sigma : number, array or SymPy expression
         The mean and the standard deviation before the cut. `mu` may have either sign; `sigma` is positive.
 
     Raises
@@ -70,7 +96,8 @@ class TruncatedNormal(Family):
 
     Examples
     --------
-    >>> round(TruncatedNormal(mu=0, sigma=1).mean(), 6)
+    >>> import symrep as sr
+    >>> round(sr.TruncatedNormal(mu=0, sigma=1).mean(), 6)
     0.797885
     """
 
@@ -116,16 +143,21 @@ class TruncatedNormal(Family):
 
 
 class InverseGaussian(Family):
-    """The time that a drifting Brownian wear takes to reach a limit.
+    r"""The time that a drifting Brownian wear takes to reach a limit.
 
-    Its density is sqrt(shape / (2 pi x**3)) exp(-shape (x - mean)**2 / (2 mean**2 x)).
+    With :math:`\Phi` the standard normal distribution function,
+
+    .. math::
+
+        S(x) = \Phi\left(\sqrt{\frac{\lambda}{x}} \left(1 - \frac{x}{m}\right)\right)
+        - e^{2 \lambda / m} \Phi\left(-\sqrt{\frac{\lambda}{x}} \left(1 + \frac{x}{m}\right)\right)
 
     Parameters
     ----------
-    mean
-        The mean life; positive.
-    shape
-        A positive time, often called lambda. The variance is mean**3 / shape.
+    mean : number, array or SymPy expression
+        The mean life :math:`m > 0`.
+    shape : number, array or SymPy expression
+        The time :math:`\lambda > 0`. The variance is :math:`m^3 / \lambda`.
 
     Raises
     ------
@@ -134,7 +166,8 @@ class InverseGaussian(Family):
 
     Examples
     --------
-    >>> InverseGaussian(mean=10, shape=40).variance()
+    >>> import symrep as sr
+    >>> sr.InverseGaussian(mean=10, shape=40).variance()
     25.0
     """
 
@@ -190,14 +223,18 @@ class InverseGaussian(Family):
 
 
 class BirnbaumSaunders(ShapeAndScale):
-    """The fatigue life: (sqrt(X/scale) - sqrt(scale/X)) / shape is standard normal.
+    r"""The fatigue life of Birnbaum and Saunders.
+
+    With :math:`\Phi` the standard normal distribution function,
+
+    .. math:: S(x) = \Phi\left(\frac{\sqrt{\theta / x} - \sqrt{x / \theta}}{k}\right)
 
     Parameters
     ----------
-    shape
-        Positive; often called alpha. A small one makes the law narrow.
-    scale
-        The median; positive.
+    shape : number, array or SymPy expression
+        The spread :math:`k > 0`, often called alpha. A small one makes the law narrow.
+    scale : number, array or SymPy expression
+        The median :math:`\theta > 0`.
 
     Raises
     ------
@@ -206,7 +243,8 @@ class BirnbaumSaunders(ShapeAndScale):
 
     Examples
     --------
-    >>> BirnbaumSaunders(shape=0.5, scale=8).mean()
+    >>> import symrep as sr
+    >>> sr.BirnbaumSaunders(shape=0.5, scale=8).mean()
     9.0
     """
 

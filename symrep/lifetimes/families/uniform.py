@@ -14,7 +14,26 @@ b = Symbol("b", positive=True)
 
 
 class Uniform(Family):
-    """Every age from zero to `upper` is equally likely."""
+    r"""The law under which every age at failure, from zero to a last one, is equally likely.
+
+    .. math:: S(x) = \max(1 - x / b, 0)
+
+    Parameters
+    ----------
+    upper : number, array or SymPy expression
+        The last age :math:`b > 0`.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.Uniform(upper=8).sf([2, 9])
+    array([0.75, 0.  ])
+    """
 
     domains: ClassVar = {"upper": POSITIVE}
     fitted_by_default = False  # It ends at the oldest failure, which flatters its AIC.

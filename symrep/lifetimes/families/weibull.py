@@ -24,7 +24,26 @@ delay = Symbol("g", nonnegative=True)
 
 
 class Exponential(Family):
-    """Survival exp(-rate x): a unit that does not age."""
+    r"""The law of a unit that does not age: its hazard is constant.
+
+    .. math:: S(x) = e^{-\lambda x}
+
+    Parameters
+    ----------
+    rate : number, array or SymPy expression
+        The hazard :math:`\lambda`, which is one over the mean life; positive.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.Exponential(rate=0.25).mean()
+    4.0
+    """
 
     domains: ClassVar = {"rate": POSITIVE}
 
@@ -60,10 +79,28 @@ class Exponential(Family):
 
 
 class Weibull(ShapeAndScale):
-    """Survival exp(-(x/scale)**shape).
+    r"""The Weibull law, whose hazard is a power of age.
 
-    >>> Weibull(shape=2, scale=10).sf([5, 10])
-    array([0.77880078, 0.36787944])
+    .. math:: S(x) = e^{-(x / \theta)^k}
+
+    Parameters
+    ----------
+    shape : number, array or SymPy expression
+        The power :math:`k > 0`. The hazard rises if it is above 1, and falls if it is below.
+    scale : number, array or SymPy expression
+        The age :math:`\theta > 0` by which 63.2 % of units have failed.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Weibull(shape=2, scale=10)
+    >>> round(life.sf(10), 6), life.hazard(sr.x)
+    (0.367879, x/50)
     """
 
     class Formulas(ShapeAndScale.Formulas):
@@ -93,14 +130,16 @@ class Weibull(ShapeAndScale):
 
 
 class Weibull3(Family):
-    """The three-parameter Weibull law: survival 1 up to `location`, then exp(-((x - location)/scale)**shape).
+    r"""The three-parameter Weibull law: a Weibull life that starts after a time without failures.
+
+    .. math:: S(x) = e^{-(\max(x - \gamma, 0) / \theta)^k}
 
     Parameters
     ----------
-    shape, scale
-        Those of the Weibull law that starts at `location`. Both are positive.
-    location
-        The age, zero or more, before which no unit fails.
+    shape, scale : number, array or SymPy expression
+        The :math:`k` and :math:`\theta` of the Weibull law that starts at `location`. Both are positive.
+    location : number, array or SymPy expression
+        The age :math:`\gamma \ge 0` before which no unit fails.
 
     Raises
     ------
@@ -109,7 +148,8 @@ class Weibull3(Family):
 
     Examples
     --------
-    >>> Weibull3(shape=2, scale=10, location=5).sf([5, 15])
+    >>> import symrep as sr
+    >>> sr.Weibull3(shape=2, scale=10, location=5).sf([5, 15])
     array([1.        , 0.36787944])
     """
 

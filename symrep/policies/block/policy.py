@@ -23,15 +23,35 @@ from symrep.symbolic.symbols import T, x
 
 
 class BlockReplacement(LifetimePolicy):
-    """Replace at each failure, and at the times T, 2T, 3T, ... whatever the unit's age.
+    r"""Replace at each failure, and at the times T, 2T, 3T, ... whatever the unit's age.
+
+    .. math:: C(T) = \frac{c_p + c_f M(T)}{T}
 
     The optimal time is good to 1e-8 relative, and cost rates to 1e-9. In formulas, M and m are the renewal function
     and density, where they have no closed form; `evalf` and `lambdify` evaluate them.
 
-    >>> from symrep import Weibull
-    >>> best = BlockReplacement(Weibull(shape=2, scale=1), preventive_cost=1, failure_cost=10).optimum()
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    preventive_cost, failure_cost : number, array or SymPy expression
+        The costs :math:`c_p > 0` of a planned replacement and :math:`c_f \ge 0` of one at failure.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> best = sr.BlockReplacement(sr.Weibull(shape=2, scale=1), preventive_cost=1, failure_cost=10).optimum()
     >>> round(best.time, 8), round(best.cost_rate, 8)
     (0.33427877, 6.21429649)
+
+    References
+    ----------
+    Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*.
     """
 
     _label = "block replacement"

@@ -107,10 +107,45 @@ def compare_controls(
     interval: Value = None,
     digits: int | None = None,
 ) -> ControlRanking:
-    """Rank the controls of one fleet by cost rate, all at `interval` or, without it, each at its own optimum.
+    """Rank the controls of one fleet by cost rate.
 
-    If only one of `groups` and `sample_size` is given, the sample is as large as a group. Cyclic partial control
-    joins where the sample is smaller.
+    Parameters
+    ----------
+    units, failure_rate, failure_probability, success_probability : number
+        The fleet, as for `TotalControl`.
+    groups, sample_size : int, optional
+        Those of cyclic and of partial control. If only one is given, the sample is as large as a group. Cyclic partial
+        control joins where the sample is smaller.
+    inspection_cost, replacement_cost, downtime_cost : number
+        The costs, as for `TotalControl`.
+    inspection_cost_per : {"visit", "item"}, default "visit"
+        What `inspection_cost` is paid for.
+    interval : number, optional
+        The time between visits for all controls. Without it, each is at its own optimum.
+    digits : int, optional
+        The number of correct digits, in place of doubles.
+
+    Returns
+    -------
+    ControlRanking
+        The controls by name, cheapest first, each with `rank`, `time`, `cost_rate` and `average_failed`. Its `best`
+        names the cheapest, and it has `reasons` for each pair.
+
+    Raises
+    ------
+    InputError
+        If a control refuses its arguments, or one of them is an array or a symbol.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> fleet = dict(units=50, success_probability=0.8, inspection_cost=30, replacement_cost=1, downtime_cost=2)
+    >>> list(sr.compare_controls(groups=5, failure_rate=0.2, **fleet))
+    ['total', 'cyclic', 'partial']
+
+    References
+    ----------
+    Arim, *Modified Block Replacement Models in Discrete and Continuous Time*.
     """
     shared: dict[str, Any] = {
         "units": units,

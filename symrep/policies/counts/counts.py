@@ -111,12 +111,37 @@ class Count:
 class ReplacementCounts:
     """The failures and the removals (failed or not) in one position, where a failed unit is replaced at once.
 
-    Give at most one plan: an `age` limit, a `block` interval, or a list of `planned` times.
+    Its `failures` and `removals` each have `mean(time)`, `pmf(n, time)`, `at_least(n, time)` and the long-run `rate()`.
+    Give at most one plan; with none, units run to failure.
 
-    >>> from symrep import Weibull
-    >>> counts = ReplacementCounts(Weibull(shape=2.5, scale=1000), age=500)
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    age : number, array or SymPy expression, optional
+        The age at which a working unit is replaced.
+    block : number, array or SymPy expression, optional
+        The interval of a calendar on which it is replaced, whatever its age.
+    planned : sequence of numbers, optional
+        The times at which it is replaced, whatever its age.
+
+    Raises
+    ------
+    InputError
+        If several plans are given, a time is not positive, or `planned` lists a time twice.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> counts = sr.ReplacementCounts(sr.Weibull(shape=2.5, scale=1000), age=500)
     >>> round(counts.failures.mean(5000), 4), round(counts.removals.mean(5000), 4)
     (1.6714, 10.1642)
+
+    References
+    ----------
+    Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*.
+
+    Savasci and Aydogdu, *Age and block replacement policies in renewal processes*.
     """
 
     def __init__(self, life: Lifetime, *, age: Value = None, block: Value = None, planned: Value = None) -> None:

@@ -43,17 +43,45 @@ def _cycle_length(probability: Expr) -> Expr:
 
 
 class MinimalRepair(RenewalRewardPolicy):
-    """Replace at age T. Before that, replace at a failure with `replace_probability`, and otherwise repair minimally.
+    r"""Replace at age T. Before that, replace at a failure with some probability, and otherwise repair minimally.
 
-    `repair_cost` is a number, or a formula in the age `x` and the repair's number `n`, which starts at 1.
-    The model is that of Block, Borges and Savits, as Bagai and Jain give it.
+    A unit is still in place at age :math:`x` with probability :math:`G(x) = e^{-p H(x)}`. With :math:`m(x)` the mean
+    cost of a repair at that age,
 
-    >>> from symrep import Weibull
-    >>> life = Weibull(shape=2, scale=10)
-    >>> round(MinimalRepair(life, preventive_cost=4, repair_cost=1).optimum().time, 9)
+    .. math:: C(T) = \frac{c_p G(T) + c_f (1 - G(T)) + (1 - p) \int_0^T m(x) h(x) G(x) \, dx}{\int_0^T G(x) \, dx}
+
+    Parameters
+    ----------
+    life : Lifetime
+        The law of a new unit.
+    preventive_cost : number, array or SymPy expression
+        The cost :math:`c_p > 0` of a planned replacement.
+    repair_cost : number, array, SymPy expression or str
+        Zero or more. It may be a formula in the age `x` and the repair's number `n`, which starts at 1.
+    failure_cost : number, array or SymPy expression, optional
+        The cost :math:`c_f \ge 0` of a replacement at failure. It is needed unless `replace_probability` is 0.
+    replace_probability : number, array or SymPy expression, default 0
+        The chance :math:`p` that a failure ends in a replacement. With 1, this is age replacement.
+
+    Raises
+    ------
+    InputError
+        If a parameter lies outside its range, `failure_cost` is needed and missing, or the mean of `repair_cost` over
+        `n` has no closed form.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Weibull(shape=2, scale=10)
+    >>> round(sr.MinimalRepair(life, preventive_cost=4, repair_cost=1).optimum().time, 9)
     20.0
-    >>> MinimalRepair(life, preventive_cost=4, repair_cost="n").cost_expr
+    >>> sr.MinimalRepair(life, preventive_cost=4, repair_cost="n").cost_expr
     (T**4/20000 + T**2/100 + 4)/T
+
+    References
+    ----------
+    The model is that of Block, Borges and Savits, as given by
+    Bagai and Jain, *Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair*.
     """
 
     _label = "minimal repair"
