@@ -1,6 +1,8 @@
 """The shape of a hazard, once per law. `classify` starts from it, and it tells a solver how many minima to expect."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 from sympy import And, Basic, Expr, Or, true
 
@@ -10,7 +12,10 @@ from symrep.lifetimes.law import Shape as Shape
 from symrep.lifetimes.law import Shapes as Shapes
 from symrep.lifetimes.parallel import ParallelLaw
 from symrep.lifetimes.residual import ResidualLaw
+from symrep.symbolic.pieces import attempt
 from symrep.symbolic.symbols import x
+
+_SECONDS, _SECONDS_FOR_A_FAMILY = 0.5, 1.5
 
 
 @lru_cache(maxsize=256)
@@ -18,10 +23,13 @@ def shapes_of(formula: Expr, end: Expr) -> Shapes:
     """The proved shapes of any formula in `x`, between zero and `end`."""
     from symrep.ageing.signs import slope_pattern_of
 
-    return _named(slope_pattern_of(formula, end))
+    return _if_quick(slope_pattern_of, formula, end)
 
 
-def _named(cases: tuple[tuple[Basic, tuple[int, ...]], ...]) -> Shapes:
+def _if_quick(prove: Callable[..., Any], *formulas: Expr) -> Shapes:
+    """A proof is worth no more than the search that it saves; one for a whole family may save many."""
+    is_family = any(formula.free_symbols - {x} for formula in formulas)
+    cases = attempt(lambda: prove(*formulas), _SECONDS_FOR_A_FAMILY if is_family else _SECONDS) or ()
     known = {shape.value: shape for shape in Shape}
     return tuple((when, known[pattern]) for when, pattern in cases if pattern in known)
 
@@ -51,7 +59,7 @@ def hazard_shapes(law: Law) -> Shapes:
 def _by_slope(law: Law) -> Shapes:
     from symrep.ageing.slopes import hazard_slope_of
 
-    return _named(hazard_slope_of(law.hazard, law.pdf, law.end))
+    return _if_quick(hazard_slope_of, law.hazard, law.pdf, law.end)
 
 
 @lru_cache(maxsize=256)

@@ -32,6 +32,7 @@ _MOST_OPERATIONS = 400
 _MOST_TERMS = 300
 _HIGHEST_DEGREE = 60
 _MOST_CASES = 27
+_SECONDS_FOR_THE_KIT = 1
 
 
 @lru_cache(maxsize=512)
@@ -40,7 +41,7 @@ def pattern_of(formula: Expr, end: Expr) -> Cases:
     parts = pieces(formula, end)
     if not parts or formula.has(*TAILS) or not all(map(_is_smooth, parts)):
         return ()
-    return joined(*(_pattern(part, 2) for part in parts))
+    return joined(*map(_proved, parts))
 
 
 @lru_cache(maxsize=512)
@@ -49,9 +50,9 @@ def slope_pattern_of(formula: Expr, end: Expr) -> Cases:
     parts = pieces(formula, end)
     if not parts or not all(map(_is_smooth, parts)):
         return ()
-    stretches = [_pattern(_slope(parts[0]), 2)]
+    stretches = [_proved(_slope(parts[0]))]
     for before, after in pairwise(parts):
-        stretches += [jump(before, after), _pattern(_slope(after), 2)]
+        stretches += [jump(before, after), _proved(_slope(after))]
     return joined(*stretches)
 
 
@@ -132,6 +133,10 @@ def _is_unwieldy(formula: Expr) -> bool:
     return any(exponent.is_Rational and abs(exponent.p) > _MOST_TERMS for exponent in exponents)
 
 
+def _proved(piece: Piece) -> Cases:
+    return attempt(lambda: _pattern(piece, 2)) or ()
+
+
 def _pattern(piece: Piece, depth: int) -> Cases:
     formula = piece.formula
     if not formula.has(x):
@@ -182,9 +187,10 @@ def _product(factors: list[Cases]) -> Cases:
 
 def _by_kit(piece: Piece) -> str | None:
     try:
-        return sign_on(piece.formula, x, piece.low, piece.high)
+        sign: str | None = attempt(lambda: sign_on(piece.formula, x, piece.low, piece.high), _SECONDS_FOR_THE_KIT)
     except SymrepError:
         return None
+    return sign
 
 
 def _sampled(piece: Piece) -> Pattern:

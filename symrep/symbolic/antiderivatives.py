@@ -15,7 +15,8 @@ from symrep.symbolic.limits import limit_at
 from symrep.symbolic.pieces import Piece, attempt, pieces
 from symrep.symbolic.symbols import x
 
-_SECONDS = 1.5
+_SECONDS = 0.25
+_MOST_PARTS = 6
 _MOST_OPERATIONS = 60
 _HIGHEST_DEGREE = 200
 
@@ -53,7 +54,8 @@ def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     if from_zero and (endless := _of_wave(term) or _of_stairs(term)) is not None:
         return endless
     if (parts := _term(term)) is None:
-        return _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
+        found = _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
+        return found or (_by_substitution(term) if from_zero else None)
     coefficient, power, rate, order = parts
     if from_zero and (power + 1).is_nonpositive:
         return None
@@ -71,11 +73,20 @@ def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
 
 
 def _of_wave(term: Expr) -> Expr | None:
-    """c sin(a x + b) or its cosine, which quadrature cannot follow for long."""
-    coefficient, wave = term.as_independent(x, as_Add=False)
-    if not isinstance(wave, sympy.sin | sympy.cos) or (pace := wave.args[0].diff(x)).has(x) or not pace.is_nonzero:
+    """c x**n exp(r x) sin(a x + b) or its cosine, which quadrature cannot follow for long; by parts, n times."""
+    waves = [factor for factor in Mul.make_args(term) if isinstance(factor, sympy.sin | sympy.cos) and factor.has(x)]
+    if len(waves) != 1 or (pace := waves[0].args[0].diff(x)).has(x) or not pace.is_nonzero:
         return None
-    primitive = -coefficient * wave.diff(x) / pace**2
+    (wave,), parts = waves, _term(term / waves[0])
+    if parts is None or parts.power not in range(_MOST_PARTS) or (parts.rate != 0 and parts.order != 1):
+        return None
+    coefficient, power, rate, _ = parts
+    amplitude, own, turned, terms = coefficient * x**power, S.One, S.Zero, []
+    while amplitude != 0:  # Each integral of the wave, less its exponential, is own * wave + turned * wave' / pace.
+        own, turned = ((rate * a + pace * b) / (rate**2 + pace**2) for a, b in ((own, turned), (turned, -own)))
+        terms += [amplitude * own * wave, amplitude * turned * wave.diff(x) / pace]
+        amplitude = -amplitude.diff(x)
+    primitive = Add(*terms) * exp(rate * x)
     return primitive - primitive.xreplace({x: S.Zero})
 
 
@@ -86,6 +97,22 @@ def _of_stairs(term: Expr) -> Expr | None:
         return None
     turns = stairs + (1 if isinstance(stairs, sympy.floor) else -1)
     return coefficient * stairs * (x - turns / (2 * pace)) if pace.is_positive else None
+
+
+def _by_substitution(term: Expr) -> Expr | None:
+    """c g' g**p, for a sum g that is positive from the start."""
+    for factor in Mul.make_args(term):
+        base, power = factor.as_base_exp()
+        if not (base.is_Add and base.has(x)) or power.has(x) or not all(part.is_positive for part in base.args):
+            continue
+        coefficient, start = term / factor / base.diff(x), base.xreplace({x: S.Zero})
+        if coefficient.has(x) or not start.is_positive:
+            continue
+        if power == -1:
+            return coefficient * log(1 + (base - start) / start)
+        if (power + 1).is_nonzero:
+            return coefficient * (base ** (power + 1) - start ** (power + 1)) / (power + 1)
+    return None
 
 
 def _of_shifted_power(term: Expr, from_zero: bool) -> Expr | None:
@@ -177,7 +204,7 @@ def _from_start(piece: Piece) -> Expr | None:
         at_start = attempt(lambda: known.xreplace({x: low})) if low else S.Zero
         if at_start is not None and at_start.is_real is not False and not at_start.has(sympy.zoo, sympy.nan):
             return known - at_start
-    if sympy.count_ops(formula) > _MOST_OPERATIONS or not _has_low_degree(formula):
+    if sympy.count_ops(formula) > _MOST_OPERATIONS or not _has_low_degree(formula) or _is_hopeless(formula):
         return None
     found = attempt(lambda: sympy.integrate(formula, x, meijerg=False, heurisch=None), _SECONDS)
     if found is None or found.has(Integral, Piecewise, sympy.I, sympy.exp_polar, sympy.RootSum):
@@ -186,6 +213,16 @@ def _from_start(piece: Piece) -> Expr | None:
     if at_start is None or at_start.is_infinite:
         return None
     return found - at_start if _agrees_with_quadrature(found - at_start, piece) else None
+
+
+def _is_hopeless(formula: Expr) -> bool:
+    """SymPy searches long, and in vain, where a root meets another root, an exponential or a wave."""
+    for term in Add.make_args(formula):
+        roots = {power.base for power in term.atoms(sympy.Pow) if power.base.has(x) and not power.exp.is_Integer}
+        exponents = [node.args[0] for node in term.atoms(exp, sympy.sin, sympy.cos) if node.has(x)]
+        if len(roots) > 1 or (roots and exponents and not all(base.has(exp) for base in roots)):
+            return True
+    return False
 
 
 def _has_low_degree(formula: Expr) -> bool:

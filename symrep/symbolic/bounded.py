@@ -4,23 +4,19 @@ SymPy evaluates as it builds: `9**9**9`, `exp(1e9*log(2))` and even `12**0.98765
 megabytes. The formula reader therefore builds through these functions only.
 """
 
-import inspect
 import math
-import sys
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
-from types import FrameType
 from typing import Any
 
-import mpmath
 import sympy
 from sympy import Add, Expr, Mul, Rational, S
 
 from symrep.errors import SymrepError
 from symrep.numerics.evaluate import evaluate
+from symrep.symbolic.budget import OverBudget, budget
 
 MAX_DIGITS = 3000
 MAX_MAGNITUDE = 1000  # Constants lie between 1e-1000 and 1e1000.
@@ -65,50 +61,18 @@ class Refusal(Exception):
     """Why a formula is refused; the reader adds its name and text."""
 
 
-class _OutOfTime(BaseException):
-    """Not an `Exception`, so that SymPy cannot swallow it."""
-
-
 @contextmanager
 def time_limit(seconds: float | None = None) -> Iterator[None]:
-    """Stop SymPy after `seconds`, or `MAX_SECONDS`, of this thread's processor time.
+    """Refuse once SymPy has done the work of `seconds`, or of `MAX_SECONDS`.
 
-    The limits on size keep each step short, but to find a sign SymPy may take very many steps. A profile hook, unlike
-    a signal, works in every thread and on every system.
+    The limits on size keep each step short, but to find a sign SymPy may take very many steps.
     """
     seconds = MAX_SECONDS if seconds is None else seconds
-    deadline, calls = time.thread_time() + seconds, 0
-
-    def watch(frame: FrameType, event: str, _: object) -> None:
-        nonlocal calls
-        if event == "call" and not frame.f_code.co_flags & inspect.CO_GENERATOR:  # A closing generator ignores errors.
-            calls += 1
-            if calls % 64 == 0 and time.thread_time() > deadline:
-                raise _OutOfTime
-            if frame.f_code.co_name == "_eval_power" and _is_vast_power(frame):
-                raise _OutOfTime
-
-    if sys.getprofile() is not None:  # A profiler owns the hook.
-        yield
-        return
-    precision = mpmath.mp.prec
-    sys.setprofile(watch)
     try:
-        yield
-    except _OutOfTime:
-        if mpmath.mp.prec != precision:  # SymPy was stopped before it could put the global precision back.
-            mpmath.mp.prec = precision
+        with budget(seconds):
+            yield
+    except OverBudget:
         raise Refusal(f"SymPy needs more than {seconds:g} seconds to form it; write it more simply") from None
-    finally:
-        sys.setprofile(None)
-
-
-def _is_vast_power(frame: FrameType) -> bool:
-    """Whether SymPy is about to form a fraction of millions of digits, in one step that nothing could stop."""
-    base, exponent = (frame.f_locals.get(name) for name in frame.f_code.co_varnames[:2])
-    if not (isinstance(base, Rational) and isinstance(exponent, Rational)):
-        return False
-    return bool((max(abs(base.p), base.q).bit_length() - 1) * (abs(exponent.p) // exponent.q) > 3_000_000)
 
 
 def number(text: str) -> Expr:

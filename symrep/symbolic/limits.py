@@ -1,7 +1,7 @@
 """The one finder of exact limits. `numerics.solve.limits` has the numerical one, for limits that have no formula.
 
-A limit is built from those of the formula's parts. Only an indeterminate form goes to SymPy, and only one of a kind
-for which SymPy can be trusted.
+A limit is built from those of the formula's parts. An indeterminate form is expanded; failing that it goes to SymPy,
+if it is of a kind for which SymPy can be trusted.
 """
 
 import math
@@ -19,6 +19,7 @@ from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.limits import limit_of, oscillates
+from symrep.symbolic.expansions import limit_by_expansion
 from symrep.symbolic.pieces import attempt
 
 _ELEMENTARY = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh)
@@ -27,6 +28,7 @@ _INFINITE = (oo, -oo)
 _MOST_OPERATIONS = 250
 _MOST_FOLDED = 3  # Folding more `Piecewise` terms into one would make too many branches.
 _SURE_DIGITS = 45
+_SECONDS = 0.6  # For each way of settling one indeterminate form.
 
 
 def limit_at(
@@ -278,6 +280,8 @@ def _indeterminate(formula: Expr, approach: _Approach) -> Expr | None:
     for function, limit in approach.known:  # One that grows without bound may serve as the variable.
         if limit is point is oo and not approach.moves(formula.xreplace({function(variable): Dummy()})):
             return _limit(formula.xreplace({function(variable): variable}), approach)
+    if (value := attempt(lambda: limit_by_expansion(formula, variable, point, approach.side), _SECONDS)) is not None:
+        return value
     if sympy.count_ops(formula) > _MOST_OPERATIONS:
         return None
     if point in (0, oo) and (value := _by_leading_term(formula, variable, point)) is not None:
@@ -340,7 +344,8 @@ def _by_sympy(formula: Expr, approach: _Approach) -> Expr | None:
     if formula.has(sympy.Float) or len(rates) > 1 or any(part.is_Pow for part in rates):
         return None
     constants = {part: Dummy(real=True) for part in formula.atoms(Integral, Piecewise)}
-    value = attempt(lambda: sympy.limit(formula.xreplace(constants), variable, approach.point, approach.side), 3)
+    plain = formula.xreplace(constants)
+    value = attempt(lambda: sympy.limit(plain, variable, approach.point, approach.side), _SECONDS)
     if value is None or value.has(sympy.Limit, AccumBounds, nan, zoo, sympy.I, variable):
         return None
     if value.has(*_INFINITE) and value not in _INFINITE:

@@ -7,6 +7,7 @@ import sympy
 from scipy import integrate, stats
 
 import symrep as sr
+from symrep.symbolic.antiderivatives import by_rules
 
 INVERSE_GAUSSIAN = "exp(-(x - 1)**2/(2*x))/sqrt(2*pi*x**3)"
 
@@ -183,3 +184,26 @@ def test_a_pole_at_the_end_or_one_that_can_be_integrated():
         0.6214496242358, rel=1e-11
     )
     assert sr.Lifetime.from_density("1/(4*sqrt(abs(x - 1)))", upper=2).mean() == pytest.approx(1, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "hazard",
+    ["x*(1 + sin(3*x + 1)/2)", "2 + x**3*exp(-2*x)*cos(x)", "exp(x/5)/(1 + exp(x/5)/200)", "x/sqrt(1 + x**2)"],
+)
+def test_waves_and_substitutions_are_integrated_by_rule(hazard):
+    life = sr.Lifetime.from_hazard(hazard)
+    assert by_rules(life.law.hazard) == life.law.cumulative_hazard
+    expected = integrate.quad(life.hazard, 0, 2.5, epsabs=0, epsrel=1e-13)[0]
+    assert life.cumulative_hazard(2.5) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_density_is_discounted_with_no_nested_integral():
+    life = sr.Lifetime.from_density("sqrt(8/(2*pi*x**3))*exp(-4*(x - 1)**2/x)")
+    law, rates = stats.invgauss(1 / 8, scale=8), [0, 1e-9, 0.3]
+    costs = sr.AgeReplacement(life, preventive_cost=1, failure_cost=5, discount_rate=rates).cost_rate(0.7)
+    for rate, cost in zip(rates, costs, strict=True):
+        failures, length = (
+            integrate.quad(lambda t, f=f, r=rate: np.exp(-r * t) * f(t), 0, 0.7, epsabs=0, epsrel=1e-13)[0]
+            for f in (law.pdf, law.sf)
+        )
+        assert cost == pytest.approx((5 * failures + np.exp(-rate * 0.7) * law.sf(0.7)) / length, rel=1e-11)

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from mpmath.libmp import finf, fnan, fninf, fzero
@@ -13,7 +13,7 @@ from symrep.numerics.arithmetic.root import zero_near
 from symrep.numerics.arithmetic.rough import NOISE, Rough, add, subtract
 from symrep.numerics.arithmetic.rough_functions import RoughFunctions
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Quadrature, Series
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Integrals, Quadrature, Series
 from symrep.numerics.integrate.quadrature import Integrand, Integrator
 from symrep.numerics.integrate.sums import sum_in_digits
 from symrep.numerics.landmarks import Landmark
@@ -21,6 +21,7 @@ from symrep.numerics.landmarks import Landmark
 _MANY_MARKS, _FAINT_IN_A_ROW = 200, 12
 _FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 _MOST_POINTS = 50_000
+_MOST_SAMPLES = 8192
 
 
 class RoughArithmetic(Arithmetic):
@@ -33,6 +34,8 @@ class RoughArithmetic(Arithmetic):
         self._nan, self._zero = Rough(fnan, self.prec, 1), Rough(fzero, self.prec)
         self._integrator = Integrator(self.mp, plain.bits + plain.spare // 2)
         self._running_integral = lru_cache(maxsize=32)(self._new_running_integral)
+        self._joint_samples = lru_cache(maxsize=2)(self._new_joint_samples)
+        self._sampled_jointly: dict[tuple[Quadrature, tuple[Any, ...]], Callable[[Any], Rough]] = {}
 
     def given(self, number: Any) -> Rough:
         """A plain number, which is taken to be right to its last bit."""
@@ -76,6 +79,25 @@ class RoughArithmetic(Arithmetic):
     def _number(self, z: Rough) -> Any:
         return self.mp.zero if z.is_zero() else self.mp.make_mpf(z.raw)
 
+    def integrals(self, node: Integrals, lower: Rough, upper: Rough, *parameters: Rough) -> tuple[Any, ...]:
+        """Like integrands are sampled at much the same points, and most of the work at each is common to them."""
+        if len(node.parts) == 1:
+            return super().integrals(node, lower, upper, *parameters)
+        numbers, outer = tuple(map(self._number, parameters)), self._sampled_jointly
+        samples = self._joint_samples(node, numbers)
+        self._sampled_jointly = {
+            (part, node.own(part, numbers)): partial(lambda i, raw: samples(raw)[i], i)
+            for i, part in enumerate(node.parts)
+        }
+        try:
+            return super().integrals(node, lower, upper, *parameters)
+        finally:
+            self._sampled_jointly = outer
+
+    def _new_joint_samples(self, node: Integrals, parameters: tuple[Any, ...]) -> Callable[[Any], tuple[Rough, ...]]:
+        run, given = self.bind(node.joint), [self.given(number) for number in parameters]
+        return lru_cache(maxsize=_MOST_SAMPLES)(lambda raw: run(Rough(raw, self.prec), *given))
+
     def integral(self, node: Quadrature, *arguments: Rough) -> Rough:
         if not self._plain.can_integrate():
             return Rough(fnan, self.prec)
@@ -109,9 +131,10 @@ class RoughArithmetic(Arithmetic):
     def _integrand(self, node: Quadrature, parameters: tuple[Any, ...]) -> Integrand:
         run, given, mp = self.bind(node.integrand), [self.given(number) for number in parameters], self.mp
         prec, number, zero = self.prec, mp.make_mpf, mp.zero
+        sample = self._sampled_jointly.get((node, parameters), lambda raw: run(Rough(raw, prec), *given)[0])
 
         def value_and_error(point: Any) -> tuple[Any, Any]:
-            (z,) = run(Rough(point._mpf_, prec), *given)
+            z = sample(point._mpf_)
             if not z.raw[1]:
                 return number(z.raw), zero
             if not z.is_vague:

@@ -29,6 +29,7 @@ class RoughFunctions:
         self._remembered = lru_cache(maxsize=64)(lambda function, *raws: function(*map(context.make_mpf, raws))._mpf_)
         self._raw_log = lru_cache(maxsize=16)(lambda raw: libmp.mpf_log(raw, self.prec + 16))
         self._raw_power = lru_cache(maxsize=16)(self._new_raw_power)
+        self._raw_waves = lru_cache(maxsize=16)(lambda raw: libmp.mpf_cos_sin(raw, self.prec, "n"))
         self._one, self._nan = Rough(fone, self.prec), Rough(fnan, self.prec, 1)
 
     def table(self) -> dict[str, Callable[..., Any]]:
@@ -38,6 +39,7 @@ class RoughFunctions:
         return {
             **{name: partial(self._tame if name in _TAME else self.probed, f) for name, f in self._plain.items()},
             **{name: getattr(self, name) for name in own},
+            **{name: partial(self._wave, name) for name in ("cos", "sin")},
             "add": add,
             "subtract": subtract,
             "divide": operator.truediv,
@@ -92,6 +94,14 @@ class RoughFunctions:
             return z
         raw = z.raw if z.size < -self.prec else function(z.raw, self.prec - z.size + 8)
         return Rough(raw, self.prec, z.lost, max(z.depth, -z.size))
+
+    def _wave(self, name: str, z: Rough) -> Rough:
+        """Away from its zeros and from the origin, a wave is off by no more than its argument is."""
+        if z.raw[1] and -8 < z.size < 64 and not z.is_vague:
+            raw = self._raw_waves(z.raw)[name == "sin"]
+            if raw[1] and (size := raw[2] + raw[3]) > self._error(z) + 16:
+                return Rough(raw, self.prec, max(z.lost + z.size - size, 0), z.depth + 2 * abs(z.size))
+        return self.probed(self._plain[name], z)
 
     def log(self, z: Rough) -> Rough:
         if z.lost is NOISE or (z.lost and not z.raw[1]):

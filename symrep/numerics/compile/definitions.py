@@ -3,7 +3,7 @@
 from typing import Any
 
 import sympy
-from sympy import Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, exp, floor, gamma, loggamma, oo, pi, sqrt
+from sympy import Add, Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, Symbol, exp, floor, gamma, loggamma, oo
 
 from symrep.numerics.compile.special import power_mean
 from symrep.numerics.compile.switches import Feature, switches
@@ -17,6 +17,8 @@ def in_basic_terms(expression: Basic) -> Basic:
     """
     if not expression.has(*_DEFINITIONS):
         return expression
+    if any(integral.function.has(Integral) for integral in expression.atoms(Integral)):
+        expression = expression.replace(Integral, _unnested)
     return expression.replace(
         lambda node: type(node) in _DEFINITIONS, lambda node: _DEFINITIONS[type(node)](*node.args)
     )
@@ -55,7 +57,7 @@ def _incomplete_beta(a: Expr, b: Expr, start: Expr, end: Expr) -> Expr:
 
 def _erfi(z: Expr) -> Expr:
     t = Dummy("t", real=True)
-    return 2 * z / sqrt(pi) * Integral(exp((z * t) ** 2), (t, 0, 1))
+    return 2 * z / sympy.sqrt(sympy.pi) * Integral(exp((z * t) ** 2), (t, 0, 1))
 
 
 def _upward_sum(term: Expr, *limits: Expr) -> Expr:
@@ -67,6 +69,49 @@ def _upward_sum(term: Expr, *limits: Expr) -> Expr:
         else:
             term = Sum(term, (index, lower, upper))
     return term
+
+
+def _by_parts(integrand: Expr, variable: Symbol, upper: Expr) -> Expr | None:
+    """The integral from zero of c exp(r t) times a tail integral from t, as two positive terms with no nesting.
+
+    That is a discounted mean of a law that is given by its density. Nested, it needs the square of the points.
+    """
+    constant, rest = integrand.as_independent(variable, as_Add=False)
+    weight, tail = rest.as_independent(Integral, as_Add=False)
+    rate = (weight.diff(variable) / weight).expand()
+    if rate.has(variable) or not tail.has(Integral):
+        return None
+    if tail.is_Add:  # A mixture.
+        terms = [constant * weight * term for term in tail.args]
+        return Add(*(_by_parts(term, variable, upper) or Integral(term, (variable, 0, upper)) for term in terms))
+    if not isinstance(tail, Integral) or len(tail.limits) != 1 or tail.limits[0][1:2] != (variable,):
+        return None
+    inner, _, end = tail.limits[0]
+    if variable in (tail.function.free_symbols - {inner}) | end.free_symbols or weight.subs(variable, 0) != 1:
+        return None
+
+    def with_primitive(primitive: Expr) -> Expr:
+        within = Integral(primitive * tail.function.subs(inner, variable), (variable, 0, upper))
+        if upper == end:
+            return within
+        return within + primitive.subs(variable, upper) * Integral(tail.function, (inner, upper, end))
+
+    if not (rate.is_nonpositive and (upper == end or not upper.has(oo))):
+        return None
+    if rate == 0:
+        return constant * with_primitive(variable)
+    discounted = with_primitive((1 - weight) / -rate)
+    if rate.is_number:
+        return constant * discounted
+    # An array of rates may hold a zero, whatever its symbol says.
+    return constant * Piecewise((discounted, sympy.Lt(rate, 0, evaluate=False)), (with_primitive(variable), True))
+
+
+def _unnested(integrand: Expr, *limits: Expr) -> Expr:
+    variable, *ends = limits[-1]
+    is_nested = len(limits) == 1 and len(ends) == 2 and ends[0] == 0 and integrand.has(Integral)
+    flat = _by_parts(integrand, variable, ends[1]) if is_nested else None
+    return Integral(integrand, *limits) if flat is None else flat
 
 
 def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:

@@ -58,7 +58,8 @@ def _moved(integrand: Integrand, end: Tracked, other: Tracked, size: int) -> Any
 @lru_cache(maxsize=64)
 def _mirrored(program: Program) -> Program:
     variable, opposite = program.arguments[0], sympy.Dummy("y", positive=True)
-    return Program([program.expressions[0].subs(variable, -opposite)], (opposite, *program.arguments[1:]))
+    mirrored = program.expressions[0].subs(variable, -opposite)
+    return Program([sympy.nan if mirrored.has(sympy.I) else mirrored], (opposite, *program.arguments[1:]))
 
 
 def _in_cells(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) -> Any:

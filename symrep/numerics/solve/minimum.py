@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -82,6 +83,17 @@ def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Min
 
 
 def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
+    is_single = size == 1 and not any(quantity.shape for quantity in quantities)
+    return _minima_of_one(problem, *quantities) if is_single else _found_anew(problem, quantities, size)
+
+
+@lru_cache(maxsize=8)
+def _minima_of_one(problem: Problem, *entry: Quantity) -> tuple[Any, Minima]:
+    """Kept, since digits and a certificate start from the same search as the doubles."""
+    return _found_anew(problem, entry, 1)
+
+
+def _found_anew(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
     if not size:
         return 0, Minima.none_found(np.empty(0))
     cases = case_of(problem, quantities)
@@ -198,7 +210,8 @@ def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int)
         bracket = (
             _far_bracket(problem, entry) if ending is Ending.TOO_FAR else bracket_at(problem, entry, minima.points[0])
         )
-    point, cost, saving = _with_saving(problem, entry, bracket, digits + _GUARD_DIGITS)
+    saves_much = 0 < minima.costs[0] < 0.99 * minima.never[0]  # The saving's subtraction then loses two digits at most.
+    point, cost, saving = _with_saving(problem, entry, bracket, digits + (3 if saves_much else _GUARD_DIGITS))
     if 2 * saving * 10 ** (digits + _GUARD_DIGITS) < 1:
         saving = mpmath.mpf(0)
     elif saving < 10.0**-_GUARD_DIGITS:  # The subtraction has eaten the guard digits.
