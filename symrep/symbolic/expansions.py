@@ -72,7 +72,7 @@ def _limit(expansion: Expansion) -> Expr:
     if not expansion.terms:
         raise _Cancelled
     scale, coefficient = expansion.terms[0]
-    return coefficient if scale == _ONE else _sign(coefficient) * oo
+    return sympy.powsimp(coefficient) if scale == _ONE else _sign(coefficient) * oo
 
 
 @lru_cache(maxsize=1024)

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 from sympy import Add, Basic, Dummy, Eq, Expr, Integral, Piecewise, S, Sum, Symbol, exp, floor, gamma, loggamma, oo
 
-from symrep.numerics.compile.special import power_mean
+from symrep.numerics.compile.special import expm1, power_mean
 from symrep.numerics.compile.switches import Feature, switches
 
 
@@ -103,8 +103,8 @@ def _by_parts(integrand: Expr, variable: Symbol, upper: Expr) -> Expr | None:
     discounted = with_primitive((1 - weight) / -rate)
     if rate.is_number:
         return constant * discounted
-    # An array of rates may hold a zero, whatever its symbol says.
-    return constant * Piecewise((discounted, sympy.Lt(rate, 0, evaluate=False)), (with_primitive(variable), True))
+    # An array of rates may hold a zero, whatever its symbol says; SymPy cannot see through this test for one.
+    return constant * Piecewise((discounted, expm1(rate) < 0), (with_primitive(variable), True))
 
 
 def _unnested(integrand: Expr, *limits: Expr) -> Expr:
