@@ -32,7 +32,7 @@ _MOST_OPERATIONS = 400
 _MOST_TERMS = 300
 _HIGHEST_DEGREE = 60
 _MOST_CASES = 27
-_SECONDS_FOR_THE_KIT = 1
+_SECONDS, _SECONDS_FOR_THE_KIT = 2, 0.6
 
 
 @lru_cache(maxsize=512)
@@ -134,7 +134,7 @@ def _is_unwieldy(formula: Expr) -> bool:
 
 
 def _proved(piece: Piece) -> Cases:
-    return attempt(lambda: _pattern(piece, 2)) or ()
+    return attempt(lambda: _pattern(piece, 2), _SECONDS) or ()
 
 
 def _pattern(piece: Piece, depth: int) -> Cases:
@@ -185,6 +185,7 @@ def _product(factors: list[Cases]) -> Cases:
     return tuple(found)
 
 
+@lru_cache(maxsize=512)
 def _by_kit(piece: Piece) -> str | None:
     try:
         sign: str | None = attempt(lambda: sign_on(piece.formula, x, piece.low, piece.high), _SECONDS_FOR_THE_KIT)

@@ -19,7 +19,7 @@ from sympy import Rational
 CALLS_A_SECOND = 500_000
 """About what SymPy makes. A budget is given in these nominal seconds."""
 
-_LONG_STEPS = 3  # Calls on huge integers are slow, so processor time is capped too, at this many times the budget.
+_LONG_STEPS = 2.5  # Calls on huge integers are slow, so processor time is capped too, at this many times the budget.
 _CALLS_BETWEEN_LOOKS = 64
 _HOOKS = ((sys.gettrace, sys.settrace), (sys.getprofile, sys.setprofile))  # The first is called less often.
 

@@ -51,7 +51,7 @@ class Tracked:
 
     def __truediv__(self, other: "Tracked") -> "Tracked":
         value, size = self.value / other.value, abs(other.value)
-        return Tracked(value, (self.error + abs(value) * (other.error + ROUNDOFF * size)) / size + TINY)
+        return Tracked(value, self.error / size + abs(value) * (other.error / size + ROUNDOFF) + TINY)
 
     def within(self, tolerance: float) -> Any:
         """Where the relative error is below `tolerance`, or the value is too small for a double to do better."""
@@ -148,6 +148,15 @@ def _step(name: str) -> Callable[[Tracked], Tracked]:
     return lambda z: Tracked(plain(z.value), plain(z.value + 2 * z.error) - plain(z.value - 2 * z.error))
 
 
+_erfcx_in_range = _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True)
+
+
+def _erfcx(z: Tracked) -> Tracked:
+    """A sure overflow counts as infinity itself, so that a hazard which divides by it is known to vanish."""
+    result = _erfcx_in_range(z)
+    return Tracked(result.value, np.where((result.value == np.inf) & (z.error < -1e-6 * z.value), 0, result.error)[()])
+
+
 def _lambert_w(z: Tracked, branch: int) -> Tracked:
     value = _PLAIN["LambertW"](z.value, branch)
     return Tracked(value, abs(value) * ((_relative(z) + 4 * ROUNDOFF) / abs(1 + value) + 4 * ROUNDOFF))
@@ -180,7 +189,7 @@ TRACKED_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tanh": _unary("tanh", lambda z, v: 1 - v * v),
     "erf": _unary("erf", lambda z, v: 2 * np.exp(-z * z), 8),
     "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * abs(z) * (1 + abs(z))),
-    "erfcx": _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True),
+    "erfcx": _erfcx,
     "erfcinv": _unary("erfcinv", lambda z, v: np.exp(v * v), 16),
     "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (3 + 3 * np.minimum(z, 0) ** 2)),
     "gamma": _special("gamma", lambda v, z: abs(v) * (1 + abs(z * _PLAIN["polygamma"](0, z)))),
