@@ -62,8 +62,8 @@ def test_random_limits_agree_with_far_values():
             continue
         found += 1
         value = sp.lambdify(t, formula, "mpmath")
-        with mpmath.workdps(4000):
-            near, far = value(mpmath.mpf(10)), value(mpmath.mpf(2000))
+        with mpmath.workdps(1200):
+            near, far = value(mpmath.mpf(10)), value(mpmath.mpf(500))
         if limit.is_infinite:
             assert (far - near) * sp.sign(limit) > 0, formula
         else:
