@@ -251,3 +251,9 @@ def test_the_parts_of_the_lemma():
 
 def test_the_slope_of_a_cost_in_steps():
     close(sp.lambdify(T, sr.CostRatio(8, psi="T**2 + 3*floor(T)", phi="T").cost_expr.diff(T))(2.5), 1 - 14 / 2.5**2)
+
+
+def test_an_integral_whose_variable_was_renamed():
+    process = sr.RenewalProcess(sr.Gompertz(shape=2.5, scale=1))
+    for modules in (None, "mpmath"):
+        close(sp.lambdify(T, process.asymptote(T), modules)(2), process.asymptote(2))

@@ -110,7 +110,7 @@ def whole_numbers(least: int = 0, most: float = math.inf) -> Domain:
 def whole_number(value: object, name: str, least: int = 0, most: float = math.inf) -> int:
     """A setting such as a number of runs, which must be given as an integer."""
     domain = whole_numbers(least, most)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not domain._holds(int(value)):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Integral) or not domain._holds(int(value)):
         raise domain._refusal(value, name)
     return int(value)
 

@@ -167,7 +167,8 @@ def _with_new_variables(node: Expr, variables: Sequence[Symbol]) -> Expr:
     body = node.function
     limits: list[Basic] = []
     for variable, *ends in node.limits:  # From the inside out: a variable is bound in all but its own and outer limits.
-        new = sympy.Symbol(f"{variable.name}'", **variable.assumptions0) if variable in variables else variable
+        # LaTeX shows this name with a prime, and `lambdify` can still write it as code.
+        new = sympy.Symbol(f"{variable.name}prime", **variable.assumptions0) if variable in variables else variable
         body, limits = body.xreplace({variable: new}), [limit.xreplace({variable: new}) for limit in limits]
         limits.append(sympy.Tuple(new, *ends))
     return node.func(body, *limits)

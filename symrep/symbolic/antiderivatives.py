@@ -176,7 +176,11 @@ def antiderivative(formula: Expr, end: Expr) -> Expr | None:
             if (whole := limit_at(part, x, piece.high, "-")) is None or whole.is_infinite:
                 return None
             total += whole
-    return Piecewise(*branches) if branches else _over_symbolic_breaks(formula)
+    return Piecewise(*branches) if branches else _over_symbolic_breaks(formula) or _with_stairs(formula)
+
+
+def _with_stairs(formula: Expr) -> Expr | None:
+    return by_rules(formula) if formula.has(sympy.floor, sympy.ceiling) else None
 
 
 def _over_symbolic_breaks(formula: Expr) -> Expr | None:

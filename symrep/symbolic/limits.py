@@ -117,11 +117,27 @@ def _limit(formula: Expr, approach: _Approach) -> Expr | None:
         return formula
     if formula == approach.variable:
         return approach.point
-    smooth = _branch(as_cases(formula, approach.variable), approach)
+    smooth = _branch(cases := as_cases(formula, approach.variable), approach)
     if smooth != formula:
-        return None if smooth is None else _limit(smooth, approach)
+        return _over_all_branches(cases, approach) if smooth is None else _limit(smooth, approach)
     value = attempt(lambda: _from_parts(formula, approach))
     return _indeterminate(formula, approach) if value is None or value.has(zoo, sympy.I) or value is nan else value
+
+
+def _over_all_branches(formula: Expr, approach: _Approach) -> Expr | None:
+    """Where no one branch is taken in the end, as in abs(sin(x)), the values lie among those of all."""
+    if not formula.is_Piecewise:
+        value = attempt(lambda: _from_parts(formula, approach))
+        if value is None and formula.is_Mul and (terms := sympy.expand_mul(formula, deep=False)).is_Add:
+            return _limit(terms, approach)
+        return None if value is None or value.has(zoo, sympy.I, nan) else value
+    limits = {_limit(value, approach) for value, _ in formula.args}
+    ends = [end for limit in limits for end in (limit.args if isinstance(limit, AccumBounds) else [limit])]
+    if formula.args[-1].cond is not sympy.true or not all(end is not None and end.is_comparable for end in ends):
+        return None
+    if len(limits) == 1:
+        return limits.pop()
+    return None if {*ends} & {*_INFINITE} else AccumBounds(min(ends), max(ends))
 
 
 def _branch(node: Basic, approach: _Approach) -> Basic | None:

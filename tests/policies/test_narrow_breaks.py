@@ -83,3 +83,16 @@ def test_a_steep_law_in_a_large_unit():
     mean = mpmath.quad(lambda t: 1 - (-mpmath.expm1(-(t**100))) ** 0.004, [0, 0.5, 0.9, 1, 1.02, 1.05, 1.2])
     life = sr.Lifetime.from_survival("1-(1-exp(-(x/1e5)**100))**0.004")
     assert life.mean() == pytest.approx(1e5 * float(mean), rel=1e-11)
+
+
+def test_a_cost_that_switches_for_ever():
+    best = sr.CostRatio(8, psi="2*T**2 + (0 if sin(T) > 0 else 3) + (0 if T > 2.5 else 9)", phi="T").optimum()
+    assert (best.time, best.cost_rate, best.is_attained) == (2.5, pytest.approx(8.2, rel=1e-11), False)
+    assert sr.CostRatio(8, psi="T + 3*abs(cos(T))", phi="T").cost_rate(math.inf) == 1
+    with pytest.raises(sr.PrecisionError, match="limit"):
+        sr.CostRatio(8, psi="T + T*abs(cos(T))", phi="T").optimum()
+
+
+def test_a_certificate_for_a_hazard_in_steps():
+    certificate = sr.AgeReplacement(sr.Lifetime.from_hazard("floor(x)"), **COSTS).certify(digits=15)
+    assert (1 in certificate.time, 1 in certificate.cost_rate, certificate.is_global) == (True, True, True)

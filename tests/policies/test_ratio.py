@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given
@@ -143,3 +144,8 @@ def test_existence_for_an_unspecified_law():
 def test_bad_input(fixed, psi, phi, words):
     with pytest.raises(sr.InputError, match=words):
         sr.CostRatio(fixed, psi=psi, phi=phi)
+
+
+def test_a_duration_is_no_count_of_digits():
+    with pytest.raises(sr.InputError, match="digits"):
+        sr.CostRatio(8, psi="2*T**2", phi="T").optimum(digits=np.timedelta64(5, "D"))
