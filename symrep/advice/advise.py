@@ -34,14 +34,46 @@ def advise(
     level: Value = 0.95,
     within: Value = 0.05,
 ) -> Advice:
-    """The replacement age under the law that fits `data` best, beside those of the next best laws and of NPI.
+    """The replacement age under the law that fits the data best, beside those of the next best laws and of NPI.
 
-    Where laws that fit about as well disagree, the age is the one whose worst regret among them is least. For the
-    history of minimally repaired units the policy is `MinimalRepair`, and `failure_cost` is the cost of a repair.
+    Where laws that fit about as well disagree, the age is the one whose worst regret among them is least.
 
-    `laws` are the candidates and `start` their starting values, as `fit` takes them; by default the usual families.
-    `level` is the confidence of the intervals. Ages that cost at most the share `within` more than the best count as
-    near-optimal.
+    Parameters
+    ----------
+    data : LifetimeData or column of failure times
+        For the history of minimally repaired units the policy is `MinimalRepair`; otherwise it is `AgeReplacement`.
+    preventive_cost, failure_cost : number
+        The costs of a planned replacement, and of a replacement or a minimal repair at failure. Both are positive.
+    discount_rate : number, default 0
+        Continuous, per unit of the data's time.
+    laws : iterable, optional
+        The candidates, each as `fit` takes it; by default the usual families.
+    start : mapping, optional
+        Their starting values, as `fit` takes them.
+    level : number, default 0.95
+        The confidence of the intervals.
+    within : number, default 0.05
+        Ages that cost at most this share more than the best count as near-optimal.
+
+    Returns
+    -------
+    Advice
+        The advised `time`, its `saving`, the `near_optimal` ages and any `warnings`, with each method's answer in
+        `laws` and `npi`.
+
+    Raises
+    ------
+    InputError
+        If a setting lies outside its range, no law can be fitted, or minimally repaired units have a discount rate.
+    PrecisionError
+        If no fitted law gives an optimum.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> data = sr.LifetimeData([17.88, 28.92, 33.0, 35], failed=[1, 1, 1, 0], count=[1, 1, 1, 20])
+    >>> round(sr.advise(data, preventive_cost=1, failure_cost=10, laws=[sr.Weibull]).time, 2)
+    25.35
     """
     observed, level, within = as_data(data), read_level(level), one_number(within, "within", WITHIN)
     costs = {

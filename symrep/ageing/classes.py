@@ -209,15 +209,38 @@ class Classification(Answers):
 
 
 def classify(life: Lifetime) -> Classification:
-    """The ageing classes of `life`, as a mapping from each class's name to its `Answer`.
+    """The ageing classes of a lifetime, such as IFR, NBU and DMRL, and their duals.
 
-    An answer is proved, refuted, supported by samples or undecided, and is computed when it is first asked for. With
-    symbolic parameters it may carry a `condition` that is necessary and sufficient.
+    Parameters
+    ----------
+    life : Lifetime
+        Its parameters are single numbers or symbols.
 
-    >>> from symrep import Weibull
-    >>> classify(Weibull(shape=2, scale=10))["NBU"]
+    Returns
+    -------
+    Classification
+        A mapping from each class's name to its `Answer`, which is proved, refuted, supported by samples or undecided,
+        and is computed when it is first asked for. With symbolic parameters it may carry a `condition` that is
+        necessary and sufficient.
+
+    Raises
+    ------
+    InputError
+        If `life` is no lifetime, or a parameter is an array.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> from sympy import Symbol
+    >>> sr.classify(sr.Weibull(shape=2, scale=10))["NBU"]
     NBU: proved (follows from IFR: the hazard never falls)
-    >>> classify(Weibull(shape=sympy.Symbol("k"), scale=10))["IFR"].condition
+    >>> sr.classify(sr.Weibull(shape=Symbol("k"), scale=10))["IFR"].condition
     k >= 1
+
+    References
+    ----------
+    Barlow and Proschan, *Mathematical Theory of Reliability*.
+
+    Bagai and Jain, *Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair*.
     """
     return Classification(life)

@@ -291,13 +291,33 @@ def _copy(symbol: sympy.Symbol) -> Dummy:
 
 
 def compare_lifetimes(a: Lifetime, b: Lifetime) -> Orders:
-    """Whether `a` is at most `b` in each stochastic order, as a mapping from the order's name to its `Answer`.
+    """Whether one lifetime is at most another, in each stochastic order.
 
-    `.reversed` has the answers with `a` and `b` exchanged.
+    Parameters
+    ----------
+    a, b : Lifetime
+        Their parameters are single numbers or symbols.
 
-    >>> from symrep import Exponential, Gamma
-    >>> compare_lifetimes(Exponential(rate=1), Gamma(shape=2, scale=1))["ST"]
+    Returns
+    -------
+    Orders
+        A mapping from "LR", "FR", "ST", "MR", "E", "VR", "V", "r(0)" and "Laplace" to the `Answer` on whether `a` is
+        at most `b`. Its `reversed` has the answers with `a` and `b` exchanged.
+
+    Raises
+    ------
+    InputError
+        If either is no lifetime, or a parameter is an array.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.compare_lifetimes(sr.Exponential(rate=1), sr.Gamma(shape=2, scale=1))["ST"]
     ST: proved (follows from LR: f_b/f_a never falls)
+
+    References
+    ----------
+    Bagai and Jain, *Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair*.
     """
     return Orders(a, b)
 

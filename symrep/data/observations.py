@@ -35,13 +35,31 @@ class Source:
 class LifetimeData:
     """The ages at which units failed or were last seen working. Immutable, and in the order given.
 
-    `failed` is true for a failure and false for a survivor (a right-censored time); without it every unit failed.
-    `entry` is the age at which observation of a unit began (left truncation). `count` repeats each observation.
-    `after` is the age at which a failed unit was last seen working: the failure lies after it, and not after its
-    time. It is 0 for a left-censored failure, and the time itself for an exact one; a survivor's has no effect.
-    Each takes a list, a generator, an array, or a pandas or Polars column.
+    A column is a list, a generator, an array, or a pandas or Polars column.
 
-    >>> data = LifetimeData([12.5, 19, 25], failed=[1, 1, 0], count=[1, 1, 3])
+    Parameters
+    ----------
+    times : column
+        The ages; finite and positive.
+    failed : column, optional
+        True for a failure and false for a survivor (a right-censored time). Without it, every unit failed.
+    entry : column, optional
+        The age at which observation of a unit began (left truncation).
+    count : column, optional
+        How many times each observation is repeated.
+    after : column, optional
+        The age at which a failed unit was last seen working: the failure lies after it, and not after its time. It is
+        0 for a left-censored failure, and the time itself for an exact one; a survivor's has no effect.
+
+    Raises
+    ------
+    InputError
+        If there is no observation, the columns differ in length, or a value breaks its rule.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> data = sr.LifetimeData([12.5, 19, 25], failed=[1, 1, 0], count=[1, 1, 3])
     >>> data.describe()
     '2 failures and 3 survivors.'
     >>> data.with_observation("30.1").exact_times()[-1]

@@ -81,13 +81,15 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
     keep_totals: bool = False,
     trust_formulas: bool = False,
 ) -> LifetimeData | dict[str, LifetimeData]:
-    """Read the lifetimes in a CSV, TSV, text or xlsx file, or in standard input if `path` is `-`.
+    r"""Read the lifetimes in a CSV, TSV, text or xlsx file, or in standard input if `path` is `-`.
 
     The kind of record is decided from its headings and its cells together, and `describe()` on the result says how it
     was read. The keywords are needed only where a refusal or a warning names them.
 
     Parameters
     ----------
+    path : str or path-like
+        The file.
     time_column, status_column, entry_column, count_column : str or int
         A heading or a number from 1; "none" for none.
     install_column : str or int
@@ -140,6 +142,18 @@ def read_lifetimes(  # type: ignore[misc]  # The overloads spare a second and a 
     -----
     RecordWarning
         If the record allows another reading than the one taken. The result keeps these as `warnings`.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "pumps.csv")
+    ...     _ = path.write_text("hours,status\n120,failed\n340,failed\n500,censored\n")
+    ...     data = sr.read_lifetimes(path)
+    >>> data.times, data.failed
+    (array([120., 340., 500.]), array([ True,  True, False]))
     """
     given = dict(locals())
     try:

@@ -23,16 +23,39 @@ MOST_UNKNOWNS = 12
 
 
 def fit(law: type[Family] | Lifetime, data: Any, *, start: Mapping[str, Value] | None = None) -> Fit:
-    """The maximum-likelihood fit of `law` to `data`, which may be censored in any way, and left-truncated.
+    r"""The maximum-likelihood fit of a law to data, which may be censored in any way, and left-truncated.
 
-    `law` is a family, or any lifetime with free symbols; its numbers stay fixed. `data` is `LifetimeData` or a column
-    of failure times. `start` gives starting values by name, which a formula with several peaks may need.
+    For failures at the ages :math:`t_i`, survivors at :math:`s_j` and entries at :math:`e_k`, it maximises
 
-    The result is a verified peak: the score vanishes there and the likelihood falls on every side. For a formula or a
-    mixture it is the highest of those found from several starts. Without a maximum, `InputError` says why.
+    .. math:: \sum_i \ln f(t_i) + \sum_j \ln S(s_j) - \sum_k \ln S(e_k)
 
-    >>> from symrep.lifetimes.families import Exponential
-    >>> fit(Exponential, [1, 2, 5]).lifetime
+    A failure between the ages :math:`a` and :math:`b` has :math:`S(a) - S(b)` in place of the density.
+
+    Parameters
+    ----------
+    law : family or Lifetime
+        A class such as `Weibull`, or any lifetime with up to 12 free symbols; its numbers stay fixed.
+    data : LifetimeData or column of failure times
+        The observations.
+    start : mapping, optional
+        Starting values by name, which a formula with several peaks may need.
+
+    Returns
+    -------
+    Fit
+        The fitted `lifetime`, with its `estimates`, `log_likelihood` and `aic`. It is a verified peak: the score
+        vanishes there and the likelihood falls on every side. For a formula or a mixture it is the highest of those
+        found from several starts.
+
+    Raises
+    ------
+    InputError
+        If no maximum is found, and then it says why; or if the law has too many unknowns, or `start` names another.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> sr.fit(sr.Exponential, [1, 2, 5]).lifetime
     Exponential(rate=0.375)
     """
     model, observed = model_of(law), as_data(data)

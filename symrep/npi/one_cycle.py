@@ -15,15 +15,40 @@ from symrep.symbolic.symbols import T
 
 
 class NPIOneCycle(NPIPolicy):
-    """Minimise the next unit's expected cost per unit of time over its own cycle, from the data alone.
+    r"""Minimise the next unit's expected cost per unit of time over its own cycle, from the data alone.
 
-    `data` is `LifetimeData`, failure times in any order, or symbols in increasing order. Without `upper_bound`, an
-    age that no unit can outlast, the search ends at the largest observation. The method is that of Coolen-Schrijner
-    and Coolen; its extension to survivors is symrep's own, and `derivation()` states it.
+    With :math:`f` and :math:`S` the density and the survival that nonparametric predictive inference (NPI) gives that
+    unit,
 
-    >>> best = NPIOneCycle([4, 6, 10, 11, 15], preventive_cost=1, failure_cost=10).optimum()
+    .. math:: C(T) = c_f \int_0^T \frac{f(x)}{x} \, dx + c_p \frac{S(T)}{T}
+
+    The extension to survivors is symrep's own, and `derivation()` states it.
+
+    Parameters
+    ----------
+    data : LifetimeData or sequence
+        Observations, which may be right-censored; failure times in any order; or symbols in increasing order.
+    preventive_cost, failure_cost : number, array or SymPy expression
+        The costs :math:`c_p` of a planned replacement and :math:`c_f` of one at failure. Both are positive.
+    upper_bound : number, array or SymPy expression, optional
+        An age that no unit can outlast. Without it, the search ends at the largest observation.
+
+    Raises
+    ------
+    InputError
+        If a cost is not positive, `upper_bound` is not above every observation, or the data are left-truncated,
+        interval-censored or of minimally repaired units.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> best = sr.NPIOneCycle([4, 6, 10, 11, 15], preventive_cost=1, failure_cost=10).optimum()
     >>> round(best.time, 3), round(best.cost_rate, 4)
     (2.153, 1.0312)
+
+    References
+    ----------
+    Coolen-Schrijner and Coolen, *Nonparametric adaptive age replacement with a one-cycle criterion*.
     """
 
     label = "one cycle"

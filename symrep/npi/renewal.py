@@ -12,15 +12,35 @@ from symrep.symbolic.derivation import Derivation
 
 
 class NPIRenewal(NPIPolicy):
-    """Minimise the upper or the lower bound of the long-run cost rate, from the data alone.
+    r"""Minimise the upper or the lower bound of the long-run cost rate, from the data alone.
 
-    `bound` names the cost function, so "upper", the cautious one, uses the lower survival. The lower cost rate has
-    an infimum just before an observation, and that observation is the optimal `time`. The other arguments are
-    those of `NPIOneCycle`.
+    With :math:`S` the lower or the upper survival that nonparametric predictive inference (NPI) gives the next unit,
 
-    >>> best = NPIRenewal([4, 6, 10, 11, 15], preventive_cost=1, failure_cost=10, bound="lower").optimum()
+    .. math:: C(T) = \frac{c_f - (c_f - c_p) S(T)}{\int_0^T S(x) \, dx}
+
+    Parameters
+    ----------
+    data, preventive_cost, failure_cost, upper_bound
+        As for `NPIOneCycle`.
+    bound : {"upper", "lower"}, default "upper"
+        It names the cost function, so "upper", the cautious one, uses the lower survival. The lower cost rate has an
+        infimum just before an observation, and that observation is the optimal `time`.
+
+    Raises
+    ------
+    InputError
+        As `NPIOneCycle` does, and if `bound` is neither word.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> best = sr.NPIRenewal([4, 6, 10, 11, 15], preventive_cost=1, failure_cost=10, bound="lower").optimum()
     >>> best.time, best.cost_rate
     (4.0, 0.25)
+
+    References
+    ----------
+    Coolen-Schrijner and Coolen, *Nonparametric adaptive age replacement with a one-cycle criterion*.
     """
 
     def __init__(

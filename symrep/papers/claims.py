@@ -53,6 +53,10 @@ class Paper:
         A short name in lower case, with which each claim's id starts.
     author, title : str
         For the report.
+    claims : dict, optional
+        The claims so far, by id. Leave it out: the methods fill it.
+    textbook_only : bool, default False
+        Whether a proof may cite only the results in `symrep.papers.textbook`.
 
     Raises
     ------

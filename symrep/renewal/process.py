@@ -42,18 +42,37 @@ _PARTS = symbols(f"B_0:{_HIGHEST_ORDER + 1}", real=True)
 
 
 class RenewalProcess:
-    """N(t), the number of failures up to time t. With a list of lifetimes, the units follow them in turn, and the
-    last one repeats for ever.
+    r"""N(t), the number of failures up to time t, when each failed unit is replaced at once by a new one.
+
+    For like units its mean, the renewal function, solves
+
+    .. math:: M(t) = F(t) + \int_0^t M(t - x) f(x) \, dx
 
     Arguments broadcast. Doubles are good to 1e-9 relative, or `PrecisionError` is raised; a probability below 1e-100
     is good only to that size. A symbol in gives an expression out: a closed form where the Laplace transform is
     rational, and otherwise one in the renewal function M and its density m, which `evalf` and `lambdify` evaluate.
 
-    >>> from symrep import Gamma, T, Weibull
-    >>> round(RenewalProcess(Weibull(shape=0.5, scale=1)).function(6), 10)
+    Parameters
+    ----------
+    life : Lifetime or list of Lifetime
+        The law of each unit. The units follow a list in turn, and its last law repeats for ever.
+
+    Raises
+    ------
+    InputError
+        If `life` is neither, or the shapes of the parameters do not broadcast.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> round(sr.RenewalProcess(sr.Weibull(shape=0.5, scale=1)).function(6), 10)
     4.4698760376
-    >>> RenewalProcess(Gamma(shape=2, scale=1)).function(T)
+    >>> sr.RenewalProcess(sr.Gamma(shape=2, scale=1)).function(sr.T)
     T/2 - 1/4 + exp(-2*T)/4
+
+    References
+    ----------
+    Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*.
     """
 
     def __init__(self, life: Lifetime | Sequence[Lifetime]) -> None:

@@ -38,14 +38,34 @@ def _count_law(law: Law, probability: Callable[[Expr, Expr], Expr]) -> Expr:
 
 
 class MinimalRepairProcess:
-    """The count N(t) of failures by age t, when each repair leaves the unit as it was just before it failed.
+    r"""The count N(t) of failures by age t, when each repair leaves the unit as it was just before it failed.
+
+    It is a Poisson process whose mean is the cumulative hazard:
+
+    .. math:: P(N(t) = n) = \frac{H(t)^n}{n!} e^{-H(t)}
 
     Each function takes numbers or arrays and gives doubles, or `digits` digits; a symbol in gives an expression out.
 
-    >>> from symrep import Weibull
-    >>> process = MinimalRepairProcess(Weibull(shape=2, scale=10))
+    Parameters
+    ----------
+    life : Lifetime
+        The law of the time to the first failure.
+
+    Raises
+    ------
+    InputError
+        If `life` is no lifetime.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> process = sr.MinimalRepairProcess(sr.Weibull(shape=2, scale=10))
     >>> process.mean(20), round(process.pmf(3, 20), 4), process.next_failure(20).hazard(5)
     (4.0, 0.1954, 0.5)
+
+    References
+    ----------
+    Bagai and Jain, *Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair*.
     """
 
     def __init__(self, life: Lifetime) -> None:

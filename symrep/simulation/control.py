@@ -112,10 +112,47 @@ def simulate_control(
     times: Value = (),
     seed: int | np.random.Generator | None = None,
 ) -> ControlPaths:
-    """Follow `runs` independent fleets through `controls` controls, drawing every lifetime, sample and replacement.
+    """Follow independent fleets through their controls, drawing every lifetime, sample and replacement.
 
-    `start` units, chosen at random, or `start_by_group` are failed at time 0. The fleet is also counted at `times`;
-    a control that falls at one of them has been made.
+    Parameters
+    ----------
+    control : TotalControl, PartialControl, CyclicControl or CyclicPartialControl
+        With one number for each parameter.
+    interval : number
+        The time from one control to the next.
+    controls : int
+        How many controls each fleet goes through.
+    runs : int, default 1
+        How many fleets to follow.
+    start : int, optional
+        How many units, chosen at random, are failed at time 0; by default none.
+    start_by_group : sequence of int, optional
+        In place of `start`, that number for each group.
+    times : sequence of numbers, optional
+        More times at which to count the failed units. A control that falls at one of them has been made.
+    seed : int or numpy.random.Generator, optional
+        One seed gives the same draws.
+
+    Returns
+    -------
+    ControlPaths
+        `failed_before`, `failed_after`, `group_failed_before`, `replaced`, `downtime` and `cost`, with a row for each
+        run and a column for each control; and `failed_at`, with a column for each of `times`.
+
+    Raises
+    ------
+    InputError
+        If a parameter is a symbol or an array, one of `times` is past the last control, or `runs` times the number of
+        units, controls or times is above 20 million.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> costs = dict(inspection_cost=30, replacement_cost=1, downtime_cost=2)
+    >>> control = sr.TotalControl(units=50, failure_probability=0.1, success_probability=1, **costs)
+    >>> paths = sr.simulate_control(control, interval=1, controls=20, runs=100, seed=1)
+    >>> paths.failed_before.shape, round(float(paths.failed_before.mean()))
+    ((100, 20), 5)
     """
     if not isinstance(control, Fleet):
         raise InputError(f"control is {shown(control)}; it must be one of the four controls, such as a TotalControl")

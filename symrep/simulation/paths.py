@@ -110,15 +110,44 @@ def simulate_paths(
     runs: int = 1,
     seed: int | np.random.Generator | None = None,
 ) -> dict[str, Paths]:
-    """Follow `runs` positions up to `horizon`. In a run, the n-th unit has the same lifetime under every policy.
+    """Follow one position under several policies. In a run, the n-th unit has the same lifetime under each.
 
-    The result has the key "run to failure", and "age", "block" and "planned" for the arguments given: an age limit,
-    a block interval and a list of times. With one `seed` and `runs`, other plans and horizons meet the same lifetimes.
+    Parameters
+    ----------
+    life : Lifetime
+        With one number for each parameter.
+    horizon : number
+        The time up to which each run is followed.
+    age, block : number, optional
+        An age limit, and the interval of block replacement.
+    planned : sequence of numbers, optional
+        A list of times of planned replacement.
+    runs : int, default 1
+        How many independent runs to draw.
+    seed : int or numpy.random.Generator, optional
+        With one `seed` and `runs`, other plans and horizons meet the same lifetimes.
 
-    >>> from symrep import Weibull
-    >>> paths = simulate_paths(Weibull(shape=3, scale=1), horizon=10, age=0.5, block=0.5, runs=100, seed=1)
+    Returns
+    -------
+    dict of Paths
+        Under "run to failure", and under "age", "block" and "planned" for the arguments given. Each has the methods
+        `failures`, `removals`, `cost`, `age` and `excess` of a time, with the runs on the first axis.
+
+    Raises
+    ------
+    InputError
+        If a parameter is a symbol or an array, or the horizon takes over 200,000 units in a run or ten million in all.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> paths = sr.simulate_paths(sr.Weibull(shape=3, scale=1), horizon=10, age=0.5, block=0.5, runs=100, seed=1)
     >>> bool((paths["age"].removals(10) <= paths["block"].removals(10)).all())
     True
+
+    References
+    ----------
+    Barlow and Proschan, *Comparison of replacement policies, and renewal theory implications*.
     """
     life, end = as_lifetime(life), POSITIVE.one_number(horizon, "horizon")
     plans = {"run to failure": NO_PLAN, **read_plans(age, block, planned)}

@@ -33,10 +33,34 @@ class SimulatedCost:
 
 
 def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: int = 1, seed: Any = None) -> list[Any]:
-    """The ages at which a unit fails up to `horizon`: one sorted array for each run.
+    """Draw the ages at which a minimally repaired unit fails.
 
-    >>> from symrep import Weibull
-    >>> runs = simulate_failures(MinimalRepairProcess(Weibull(shape=2, scale=10)), horizon=20, runs=2000, seed=1)
+    Parameters
+    ----------
+    process : MinimalRepairProcess
+        With one number for each parameter.
+    horizon : number
+        The age up to which each unit is followed.
+    runs : int, default 1
+        How many independent units to follow.
+    seed : int or numpy.random.Generator, optional
+        One seed gives the same draws.
+
+    Returns
+    -------
+    list of arrays
+        The sorted ages of each run.
+
+    Raises
+    ------
+    InputError
+        If a parameter is a symbol or an array, or there would be over five million failures.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> process = sr.MinimalRepairProcess(sr.Weibull(shape=2, scale=10))
+    >>> runs = sr.simulate_failures(process, horizon=20, runs=2000, seed=1)
     >>> round(sum(map(len, runs)) / 2000)
     4
     """
@@ -55,7 +79,36 @@ def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: in
 def simulate_repair_cost(
     policy: MinimalRepair, time: Value, *, cycles: int = 100_000, seed: Any = None
 ) -> SimulatedCost:
-    """Follow `cycles` units from new to their replacement, which is planned at age `time`."""
+    """Estimate the cost rate of minimal repair, by following units from new to their replacement.
+
+    Parameters
+    ----------
+    policy : MinimalRepair
+        With one number for each parameter.
+    time : number
+        The age at which a replacement is planned; `inf` means never.
+    cycles : int, default 100000
+        How many units to follow; at least 2.
+    seed : int or numpy.random.Generator, optional
+        One seed gives the same draws.
+
+    Returns
+    -------
+    SimulatedCost
+        `cost_rate` with its `standard_error`, and the means `cycle_length` and `repairs` of a cycle.
+
+    Raises
+    ------
+    InputError
+        If a parameter is a symbol or an array, or there would be over five million failures.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> policy = sr.MinimalRepair(sr.Weibull(shape=2, scale=10), preventive_cost=4, repair_cost=1)
+    >>> round(sr.simulate_repair_cost(policy, 20, cycles=10_000, seed=1).cost_rate, 2)
+    0.4
+    """
     if not isinstance(policy, MinimalRepair):
         raise InputError(f"policy is {shown(policy)}; it must be a MinimalRepair")
     life, given, generator = policy.life, policy.parameters, random_generator(seed)

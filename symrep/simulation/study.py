@@ -74,16 +74,51 @@ def simulate_npi(
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
 ) -> Study:
-    """Draw many samples from `life`, solve each by NPI's three criteria, and price the answers under `life`.
+    """Draw many samples from a known law, solve each by NPI's three criteria, and price the answers under that law.
 
-    The work goes in chunks to `executor`, if one is given; one `seed` gives the same numbers wherever they run.
-    `progress` is True, False or a function of (done, total); by default a bar shows on a terminal.
+    Parameters
+    ----------
+    life : Lifetime
+        The true law, with one number for each parameter.
+    sample_size : int
+        The number of failure times in each sample.
+    preventive_cost, failure_cost : number
+        The costs of a planned replacement and of one at failure. Both are positive.
+    upper_bound : number, optional
+        The age that NPI takes no unit to outlast.
+    replications : int, default 1000
+        How many samples to draw.
+    seed : int or numpy.random.Generator, optional
+        One seed gives the same numbers, wherever the chunks of work run.
+    executor : concurrent.futures.Executor, optional
+        Where the chunks run; by default in this process.
+    progress : bool or callable, optional
+        Whether to report progress, or a function of (done, total). By default a bar shows on a terminal.
 
-    >>> from symrep import Weibull
-    >>> life = Weibull(shape=2, scale=1)
-    >>> study = simulate_npi(life, sample_size=10, preventive_cost=1, failure_cost=10, seed=1)
+    Returns
+    -------
+    Study
+        For "one_cycle", "renewal_upper" and "renewal_lower": the arrays `time`, `cost_rate` and `loss`, with an entry
+        for each sample. A loss is the share by which that time truly costs more than the true optimum.
+
+    Raises
+    ------
+    InputError
+        If a parameter is a symbol or an array, or a draw reaches `upper_bound`.
+    PrecisionError
+        If a draw is beyond the range of doubles.
+
+    Examples
+    --------
+    >>> import symrep as sr
+    >>> life = sr.Weibull(shape=2, scale=1)
+    >>> study = sr.simulate_npi(life, sample_size=10, preventive_cost=1, failure_cost=10, seed=1)
     >>> bool((study["one_cycle"].time < study["renewal_upper"].time).all())
     True
+
+    References
+    ----------
+    Coolen-Schrijner and Coolen, *Nonparametric adaptive age replacement with a one-cycle criterion*.
     """
     life = as_lifetime(life)
     if life.is_symbolic or any(quantity.shape for quantity in life.values.values()):

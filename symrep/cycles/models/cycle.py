@@ -163,7 +163,33 @@ class Cycle(FormulaPolicy):
     def cost_rate(
         self, time: Value = None, *, number: Value = None, digits: int | None = None, exact: bool = False
     ) -> Any:
-        """The criterion at `time` and `number`, whichever the model has; `inf` means never."""
+        """The criterion at `time` and `number`, whichever the model has.
+
+        Parameters
+        ----------
+        time, number : number, array or SymPy expression
+            The decisions `T` and `N`; `inf` means never. A model in `N` alone also takes it as the first argument.
+        digits : int, optional
+            The number of correct digits, in place of doubles.
+        exact : bool, default False
+            Whether to give an expression for numbers too.
+
+        Returns
+        -------
+        float, array, mpmath number or SymPy expression
+            The mean cost of a cycle over its mean length.
+
+        Raises
+        ------
+        InputError
+            If the decisions given are not the model's own, or lie outside their range.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> sr.Cycle(cost=8 + sr.N * sr.T**2, length=sr.N * sr.T).cost_rate(2, number=4)
+        3.0
+        """
         decisions = self._model.decisions
         if decisions == (N,):
             time, number = (number, time) if time is None else (time, number)
