@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,14 +20,32 @@ _LATEX_ESCAPES = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    "\u201c": "``",
+    "\u201d": "''",
+    "\u2018": "`",
+    "\u2019": "'",
+    "\u2013": "--",
+    "\u2014": "---",
+    "\u0131": r"\i{}",
+    "\u00df": r"\ss{}",
+    "\u00f8": r"\o{}",
+    "\u0142": r"\l{}",
 }
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0306\u0307\u0308\u030a\u030c\u0327", "`'^~u.\"rvc", strict=True))
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?|inf)")
 
 
-def latex_text(text: str) -> str:
-    """`text` for pdfLaTeX, with nothing in it that TeX would act on; other than ASCII is written as an escape."""
-    plain = printable(text).encode("ascii", "backslashreplace").decode()
+def _latex_character(character: str) -> str:
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
+    plain = character if character in _LATEX_ESCAPES else character.encode("ascii", "backslashreplace").decode()
     return "".join(_LATEX_ESCAPES.get(c, c) for c in plain)
+
+
+def latex_text(text: str) -> str:
+    """`text` for pdfLaTeX, with nothing in it that TeX would act on. What its fonts lack is written as an escape."""
+    return "".join(map(_latex_character, printable(text)))
 
 
 def markdown_text(text: str) -> str:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from symrep.papers.entries import JudgedClaim
-from symrep.papers.findings import ERRATA, Formula
+from symrep.papers.findings import ERRATA, Finding, Formula
 from symrep.symbolic.printing.widths import width
 from symrep.tables import Table
 
 NO_FIGURES = "Figures were left out: they need Matplotlib, from the 'plot' extra (pip install \".[plot]\")."
 _WIDEST_IN_TEXT = 400
 _STEP = re.compile(r"Step (\d+) \((\w+)\)\. ?(.*)", re.DOTALL)
+_WHAT_THE_VERDICT_SAYS = re.compile(r"(machine-checked steps?|derived form reduces to zero)\.$")
 
 
 class Math(str):
@@ -57,8 +58,37 @@ def _set(formula: Formula, ending: str = "") -> list[str]:
     return [Display(source) for source in displays]
 
 
+def _split(formula: Formula) -> tuple[str, str]:
+    """A label names the part of the claim, in which there may be further parts, and then the formula's role."""
+    step = _STEP.search(formula.label)
+    part, _, role = formula.label[: step.end(1) if step else None].rpartition(": ")
+    return part, formula.label[step.start() :] if step else role
+
+
 def _own_label(formula: Formula) -> str:
-    return formula.label.removeprefix(f"{formula.part}: ")
+    return _split(formula)[1]
+
+
+def _reason(step: Formula) -> str:
+    if not (found := _STEP.fullmatch(_own_label(step))):
+        return f"{_own_label(step).rstrip('.')}."
+    return found[3] if found[2] == "proved" else f"{found[2].capitalize()}: {found[3]}"
+
+
+def _parts(finding: Finding) -> Iterator[tuple[str, list[Formula], list[Formula]]]:
+    """Each part's name, formulas and steps. The steps of a correction are not labelled as one."""
+    parts: dict[str, tuple[str, list[Formula], list[Formula]]] = {}
+    for place, formulas in ((1, finding.formulas), (2, finding.steps)):
+        for formula in formulas:
+            name = _split(formula)[0]
+            parts.setdefault(name.replace("Corrected: ", ""), (name, [], []))[place].append(formula)  # type: ignore[attr-defined]
+    return iter(parts.values())
+
+
+def _heading(name: str) -> str:
+    """A word gets a capital, and a symbol does not."""
+    is_word = re.match(r"(?!phi|psi|alpha|beta)[a-z]{2,}\b|a [a-z]", name)
+    return f"{name[0].upper() if is_word else name[0]}{name[1:]}."
 
 
 @dataclass
@@ -76,9 +106,11 @@ class Chapter:
     def claim(self, entry: JudgedClaim) -> Iterator[Block]:
         finding = entry.finding
         yield Headline(3, f"{entry.id}: {entry.verdict}")
-        yield [InWords(entry.statement), " ", entry.evidence]
-        for part in dict.fromkeys(formula.part for formula in finding.formulas + finding.steps):
-            formulas, steps = ([f for f in each if f.part == part] for each in (finding.formulas, finding.steps))
+        sentences = re.split(r"(?<=\.) ", entry.evidence)
+        if entry.verdict in ("proved", "derived") and not self.in_full:
+            sentences = [sentence for sentence in sentences if not _WHAT_THE_VERDICT_SAYS.search(sentence)]
+        yield [InWords(entry.statement), " ", " ".join(sentences)]
+        for part, formulas, steps in _parts(finding):
             place = entry.id.partition("/")[2] + (f" ({part})" if part else "")
             yield from self._part(part, formulas, steps, place)
         yield from finding.tables
@@ -91,17 +123,24 @@ class Chapter:
     def _part(self, name: str, formulas: list[Formula], steps: list[Formula], place: str) -> Iterator[Block]:
         """Hypotheses, then the steps, then what they show."""
         given = [formula for formula in formulas if _own_label(formula) == "Given"]
-        opening: list[str] = [Opening(f"{name[0].upper()}{name[1:]}."), " "] if name else []
+        opening: list[str] = [Opening(_heading(name)), " "] if name else []
         if given:
             opening += ["Given", *self._given(given), " "]
+        claims = [formula for formula in formulas if formula not in given]
+        # A last step that states the claim itself would show it twice.
+        if steps and len(claims) == 1 and steps[-1].latex == claims[0].latex and not self.in_full:
+            steps, reason = steps[:-1], _reason(steps[-1])
+        else:
+            reason = ""
         if steps:
             yield opening
             yield from self._proof(steps, place)
-            opening = ["Conclusion. "]
-        for formula in formulas:
-            if formula not in given:
-                label = _own_label(formula).rstrip(".")
-                opening += ["" if steps and label == "Statement" else f"{label}:", *_set(formula, "."), " "]
+            opening = ["Conclusion. "] if claims else []
+        opening += [f"{reason} "] if reason else []
+        for formula in claims:
+            label = _own_label(formula).rstrip(".")
+            is_plain = label in ("Statement", "To show") and (steps or reason)
+            opening += ["" if is_plain else f"{label}:", *_set(formula, "."), " "]
         yield opening
 
     def _given(self, hypotheses: list[Formula]) -> list[str]:
@@ -127,10 +166,8 @@ class Chapter:
             ]
         for n, step in enumerate(steps[shared:], shared + 1):
             self._steps.setdefault(sources[:n], place)
-            number, status, reason = (
-                found.groups() if (found := _STEP.fullmatch(_own_label(step))) else (n, "proved", step.label)
-            )
-            yield [f"({number}) ", "" if status == "proved" else f"{status.capitalize()}: ", reason, *_set(step, ".")]
+            found = _STEP.fullmatch(_own_label(step))
+            yield [f"({found[1] if found else n}) {_reason(step)}", *_set(step, ".")]
 
     def _result(self, text: str) -> str:
         if text in self._results and not self.in_full:

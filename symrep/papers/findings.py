@@ -44,8 +44,6 @@ class Formula:
     label: str
     text: str
     latex: str
-    part: str = ""
-    """The part of the claim that it belongs to, with which its label then starts."""
     displays: tuple[str, ...] = ()
     """Its LaTeX laid out for a page: the formula, and then each part that it names."""
 
@@ -311,8 +309,8 @@ def combined(parts: Mapping[str, Finding] | Sequence[Finding]) -> Finding:
     return Finding(
         ranked[0][1].verdict,
         " ".join(f"{', '.join(names)}: {evidence}" for evidence, names in alike.items()),
-        tuple(replace(f, label=f"{name}: {f.label}", part=name) for name, part in named for f in part.formulas),
-        tuple(replace(f, label=f"{name}: {f.label}", part=name) for name, part in named for f in part.steps),
+        tuple(replace(f, label=f"{name}: {f.label}") for name, part in named for f in part.formulas),
+        tuple(replace(f, label=f"{name}: {f.label}") for name, part in named for f in part.steps),
         tuple(dict.fromkeys(result for _, part in named for result in part.cited)),
         tuple(replace(table, title=table.title or name) for name, part in named for table in part.tables),
         tuple(draw for _, part in named for draw in part.figures),

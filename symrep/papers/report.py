@@ -9,7 +9,9 @@ from symrep.tables import Table, latex_text
 
 TITLE = "The papers, recomputed by symrep"
 _GUIDE = (
-    "Each claim stands with its verdict, its hypotheses, the numbered steps of its proof and its conclusion. Within a "
+    "Each claim stands with its verdict, its hypotheses, the numbered steps of its proof and its conclusion. Derived "
+    "means that the printed form minus the model's reduces to zero; proved, that machine-checked steps show it on the "
+    "whole domain; checked, that it held on the named instances, which is no proof. Within a "
     "chapter, a hypothesis (H), a textbook result [R] or a run of steps is set out once, and referred to after that."
 )
 _PREAMBLE = r"""\documentclass{article}

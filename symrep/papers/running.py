@@ -44,7 +44,7 @@ def _as_printed(finding: Finding, written: Mapping[Basic, Basic]) -> Finding:
     """With each formula that is labelled as printed in the paper's own order."""
     typed = {form.text: form for form in (rendered("", value, own) for value, own in written.items())}
     formulas = (
-        replace(typed[f.text], label=f.label, part=f.part) if f.label.endswith("Printed") and f.text in typed else f
+        replace(typed[f.text], label=f.label) if f.label.endswith("Printed") and f.text in typed else f
         for f in finding.formulas
     )
     return replace(finding, formulas=tuple(formulas))

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from symrep.papers.appendix import Block, Display, Headline, InWords, Math, Opening, Picture
 from symrep.tables import Table, latex_text, markdown_text
 
 _CHARACTERS_A_LINE = 112  # Of a table, in small type.
+_TALL = 16
 
 
 def _markdown_piece(piece: str) -> str:
@@ -35,7 +37,7 @@ def _prose(text: str) -> str:
 
 def _letters(cells: Iterable[str]) -> float:
     """The width of a column in small letters, with its margins."""
-    return max(len(cell) + 0.6 * sum(map(str.isupper, cell)) + 0.2 * sum(map(str.isdigit, cell)) for cell in cells) + 3
+    return max(len(cell) + 0.8 * sum(map(str.isupper, cell)) + 0.1 * sum(map(str.isdigit, cell)) for cell in cells) + 3
 
 
 def _latex_table(table: Table) -> str:
@@ -45,6 +47,10 @@ def _latex_table(table: Table) -> str:
     if header == ["instance", "holds"] and all(row[1] == "yes" for row in rows):
         return f"{title}Holds on: {'; '.join(_prose(row[0]) for row in rows)}."
     lengths = [_letters(column) for column in zip(*lines, strict=True)]
+    if len(rows) > _TALL and 2 * sum(lengths) < _CHARACTERS_A_LINE + 10:  # Its second half goes beside the first.
+        half = (len(rows) + 1) // 2
+        pairs = zip_longest(rows[:half], rows[half:], fillvalue=[""] * len(header))
+        lines, lengths = [header * 2, *(left + right for left, right in pairs)], lengths * 2
     columns = "l" * len(lengths)
     if sum(lengths) > _CHARACTERS_A_LINE:
         # A column is at least as wide as its longest word. What is left goes to those that would wrap.
@@ -53,18 +59,17 @@ def _latex_table(table: Table) -> str:
         spare = max(_CHARACTERS_A_LINE - sum(least), 0) / sum(wanted)
         shares = [own + spare * more for own, more in zip(least, wanted, strict=True)]
         columns = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-13pt}}"
-            for share in shares
+            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-9pt}}" for share in shares
         )
     head, *body = (" & ".join(map(_prose, line)) + r" \\" for line in lines)
-    opening = rf"{title}\nopagebreak{{\small\begin{{longtable}}{{{columns}}}"
+    opening = rf"{title}\nopagebreak{{\small\tabcolsep=4pt\begin{{longtable}}{{{columns}}}"
     return "\n".join([opening, r"\hline", head, r"\hline\endhead", *body, r"\hline", r"\end{longtable}}"])
 
 
 def _latex_piece(piece: str) -> str:
     if isinstance(piece, Math | Display):
         style = r"\displaystyle " if r"\frac" in piece else ""  # A fraction keeps its size within a line.
-        return f"${style}{piece}$" if isinstance(piece, Math) else f"\n\\[{piece}\\]\n"
+        return f"${{{style}{piece}}}$" if isinstance(piece, Math) else f"\n\\[{piece}\\]\n"
     command = r"\textbf" if isinstance(piece, Opening) else r"\emph" if isinstance(piece, InWords) else ""
     return f"{command}{{{_prose(piece)}}}" if command else _prose(piece)
 
@@ -76,7 +81,8 @@ def _latex_block(block: Block) -> str:
         return rf"{{\centering\includegraphics[width=0.62\linewidth]{{{block}}}\par}}"
     if isinstance(block, Table):
         return _latex_table(block)
-    return re.sub(r"\n\s*\n", "\n", "".join(map(_latex_piece, block))).strip()
+    source = "".join(map(_latex_piece, block)).replace(": ${", ":~${")  # A label stays with its formula.
+    return re.sub(r"\n\s*\n", "\n", source).strip()
 
 
 def as_latex(blocks: Iterable[Block]) -> str:

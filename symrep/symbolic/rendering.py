@@ -14,7 +14,7 @@ from symrep.errors import printable
 from symrep.tables import latex_text
 
 # SymPy hands a name to TeX as it stands, so only names of this form are let through.
-_SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
+_SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*(\^[0-9*])?'*|[A-Za-z]+_\{[A-Za-z0-9(),+\- ]+\}")
 _COMMANDS = "infty|ell|bar|hat|tilde|overline|underline|alpha|beta|gamma|delta|lambda|mu|phi|psi|sigma|tau"
 _MARK = rf"\\(?:{_COMMANDS})(?![A-Za-z])"
 _PIECE = rf"(?:[A-Za-z0-9(),/+*'\-]|{_MARK})"

@@ -9,10 +9,9 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, Symbol
 
-from symrep.papers.findings import Finding, Formula, combined, derived, proved
+from symrep.papers.findings import Finding, combined, derived, proved, rendered
 from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, ge, identity, le, lt
-from symrep.symbolic.proofs.outcome import math
 from symrep.symbolic.symbols import T
 
 p, beta, t = sp.symbols("p beta t", positive=True)
@@ -76,7 +75,7 @@ CYCLIC_PARTIAL = Setting(
 @cache
 def _agreement(setting: Setting, printed: Expr, ours: Expr) -> Finding:
     finding = derived(_carried_out(printed), _carried_out(setting.written(ours)), given=setting.given)
-    return replace(finding, formulas=(Formula("Printed", str(printed), math(printed)), *finding.formulas[1:]))
+    return replace(finding, formulas=(rendered("Printed", printed), *finding.formulas[1:]))
 
 
 @cache

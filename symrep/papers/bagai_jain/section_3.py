@@ -1,5 +1,6 @@
 """Age replacement with minimal repair. Each derived form is the library's, put in the paper's notation."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,7 +12,7 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import Lambda, t
-from symrep.papers.findings import Finding, combined, derived, proved
+from symrep.papers.findings import Finding, combined, derived, proved, rendered
 from symrep.policies.ratio import CostRatio
 from symrep.policies.repair.cost import earlier, mean_cost, n
 from symrep.policies.repair.integrals import unreplaced
@@ -206,7 +207,8 @@ def weibull(printed: Statement) -> Finding:
     ours, closed, integral = _weibull()
     theirs = _residual(printed).xreplace({sp.Integral(sp.exp(-p * (rate * x) ** k), (x, 0, T)): closed})
     same = _same(_named(theirs) / p, _named(ours), gt(c_b, 0))
-    return combined({"The integral": integral, "The equation": same})
+    forms = (rendered("Printed", printed), rendered("Derived, as a residual", ours), *same.formulas[2:])
+    return combined({"The integral": integral, "The equation": replace(same, formulas=forms)})
 
 
 @cache

@@ -118,12 +118,16 @@ def _aligned(rows: list[str]) -> str:
 
 
 def _sources(formula: Basic) -> list[str]:
+    """The formula, then its names: as many on a line as fit."""
     main, names = arranged(formula)
-    words = [r"\text{where } ", *[r"\text{and } "] * len(names)]
-    return [
-        latex(main),
-        *(f"{word}{latex(name)} = {latex(part)}" for word, (name, part) in zip(words, names, strict=False)),
-    ]
+    lines: list[str] = []
+    for name, part in names:
+        source = f"{latex(name)} = {latex(part)}"
+        if lines and width(joined := rf"{lines[-1]}, \quad {source}") < PAGE and len(joined) < _LONG:
+            lines[-1] = joined
+        else:
+            lines.append(rf"\text{{{'and' if lines else 'where'} }} {source}")
+    return [latex(main), *lines]
 
 
 def displays(formula: Basic) -> list[str]:
