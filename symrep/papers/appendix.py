@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from symrep.papers.entries import JudgedClaim
 from symrep.papers.findings import ERRATA, Finding, Formula
-from symrep.symbolic.printing.widths import width
+from symrep.symbolic.printing.widths import ROUTINE, width
 from symrep.tables import Table
 
 NO_FIGURES = "Figures were left out: they need Matplotlib, from the 'plot' extra (pip install \".[plot]\")."
@@ -145,7 +145,7 @@ class Chapter:
 
     def _given(self, hypotheses: list[Formula]) -> list[str]:
         """The plain conditions share one line. A longer hypothesis gets a tag, by which later claims refer to it."""
-        routine = [formula for formula in hypotheses if width(formula.latex) < 70]
+        routine = [formula for formula in hypotheses if width(formula.latex) < ROUTINE]
         known = [f for f in hypotheses if f.latex in self._hypotheses and not self.in_full]
         words: list[str] = [piece for formula in routine for piece in _set(formula, ",")]
         words += [f" {self._hypotheses[formula.latex]}," for formula in known]

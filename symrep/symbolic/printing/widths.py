@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterator
 
+ROUTINE = 70
+"""Hypotheses that are narrower than this, in points, share a line."""
+
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\(?:left|right)\b|\\[A-Za-z]+|\\.|\S")
 _RELATIONS = {"=", "<", ">", r"\leq", r"\geq", r"\neq"}
 _OPERATORS = {"+", "-"}

@@ -6,7 +6,9 @@ from typing import Literal
 import sympy as sp
 
 from symrep.moved import forwarding
-from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.printing.layout import display, inline
+from symrep.symbolic.printing.widths import ROUTINE, width
+from symrep.symbolic.proofs.statements import Statement, statement
 from symrep.symbolic.verdicts import Status, Verdict, Witness
 from symrep.tables import latex_text, markdown_text
 
@@ -45,7 +47,11 @@ class Outcome(Verdict):
 
     def lines(self) -> list[tuple[str, Statement | None]]:
         """The proof as lines, each of text and perhaps a formula."""
-        lines: list[tuple[str, Statement | None]] = [("Given", plain(h)) for h in self.hypotheses if h is not sp.true]
+        given = [plain(hypothesis) for hypothesis in self.hypotheses if hypothesis is not sp.true]
+        routine = [hypothesis for hypothesis in given if width(inline(hypothesis)) < ROUTINE]
+        if len(routine) > 1:
+            given = [statement(routine), *(hypothesis for hypothesis in given if hypothesis not in routine)]
+        lines: list[tuple[str, Statement | None]] = [("and" if k else "Given", h) for k, h in enumerate(given)]
         for number, step in enumerate(self.steps, 1):
             lines.append((f"Step {number} ({step.status}). {step.reason}".strip(), plain(step.statement)))
         lines.append((self.status.capitalize(), plain(self.statement)))
@@ -56,23 +62,19 @@ class Outcome(Verdict):
     def markdown(self) -> str:
         """The proof in Markdown, with mathematics between dollar signs."""
         return "\n\n".join(
-            markdown_text(text) + ("" if formula is None else "\n\n$$" + math(formula) + "$$")
+            markdown_text(text) + ("" if formula is None else "\n\n$$" + display(formula) + "$$")
             for text, formula in self.lines()
         )
 
     def latex(self) -> str:
         """The proof in LaTeX; it needs amsmath."""
         return "\n\n".join(
-            latex_text(text) + ("" if formula is None else f"\n\\[{math(formula)}\\]") for text, formula in self.lines()
+            latex_text(text) + ("" if formula is None else f"\n\\[{display(formula)}\\]")
+            for text, formula in self.lines()
         )
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
-
-
-def math(value: sp.Basic) -> str:
-    """A formula or a statement in LaTeX."""
-    return str(sp.latex(plain(value))).replace(r"\allowbreak ", " ")
 
 
 __getattr__ = forwarding(__name__)
