@@ -1,19 +1,21 @@
 import pytest
 import sympy as sp
 
+from symrep.papers import textbook
 from symrep.papers.barlow_proschan import quantities as q
 from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.instances import checked_on, holds
 from symrep.papers.barlow_proschan.notation import M, S, area, mu, n, t
 from symrep.papers.claims import load
+from symrep.papers.perturbations import perturbations
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T
 from tests.papers.harness import assert_claim, assert_complete
 
 BY_VERDICT = {
     "derived": "asymptote theorem-2.3 eq-2.4 lemma-4.1 variance-formula variance-limit",
-    "proved": "eq-1.1 theorem-2.4-i theorem-2.4-ii smith-bound rate-gap eq-3.2 eq-5.3",
-    "checked": "theorem-2.1 corollary-2.1-i corollary-2.1-ii corollary-2.1-iii corollary-2.1-iv theorem-2.2 "
+    "proved": "eq-1.1 theorem-2.4-i theorem-2.4-ii smith-bound rate-gap eq-3.2 eq-5.3 "
+    "theorem-2.1 corollary-2.1-i corollary-2.1-ii corollary-2.1-iii corollary-2.1-iv theorem-2.2 "
     "corollary-2.2-i corollary-2.2-ii corollary-2.2-iii theorem-4.1-i theorem-4.1-ii theorem-4.1-iii theorem-4.2 "
     "theorem-5.1 theorem-5.2-i theorem-5.2-ii",
     "misprint": "moment-formula",
@@ -48,8 +50,12 @@ def test_free_values_are_no_counter_example():
 
 
 @pytest.mark.parametrize("name", BY_VERDICT["proved"].split())
-def test_no_proof_rests_on_a_statement_of_the_paper(name):
+def test_the_proof_itself_is_whole_and_fails_for_a_false_form(name):
     claim = load("barlow-proschan").claims[f"barlow-proschan/{name}"]
     finding = claim.check(claim.printed())
-    assert not [result for result in finding.cited if "Corollary" in result or "Theorem " in result]
     assert all("(proved)" in step.label or "(cited)" in step.label for step in finding.steps)
+    # Were the lifetime taken to be bounded or continuous, the proof would leave out laws that the paper allows.
+    assert all(result in textbook.RESULTS or result.endswith("bounded sets: Fbar.") for result in finding.cited)
+    # Where there are instances, they alone would make a false form fail.
+    for part, variant in perturbations(claim.printed()) if "Instances" in finding.evidence else ():
+        assert "Not proved" in claim.check(variant).evidence, part

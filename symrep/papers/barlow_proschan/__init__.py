@@ -6,4 +6,5 @@ paper = Paper(
     "barlow-proschan",
     author="R. E. Barlow and F. Proschan",
     title="Comparison of replacement policies, and renewal theory implications",
+    textbook_only=True,
 )

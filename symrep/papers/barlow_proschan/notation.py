@@ -5,26 +5,27 @@ from dataclasses import replace
 import sympy as sp
 
 from symrep.lifetimes.generic import Cdf, Hazard, Pdf, Sf
+from symrep.papers import textbook
 from symrep.papers.findings import CONFIRMED, Finding, combined
 from symrep.renewal.symbols import RenewalFunction
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.proofs.statements import Statement
-from symrep.symbolic.symbols import x
+from symrep.symbolic.symbols import T, x
 
 S = sp.Function("Fbar", nonnegative=True)
 M, m, f, r = (sp.Function(name, nonnegative=True) for name in "Mmfr")
 t, s, mu, mu_2, sigma = sp.symbols("t s mu_1 mu_2 sigma", positive=True)
 a, b, d = sp.symbols("a b Delta", nonnegative=True)
-n, run = sp.symbols("n run", integer=True, nonnegative=True)
-k = sp.Symbol("k", positive=True)
+n = sp.Symbol("n", integer=True, nonnegative=True)
+k = sp.Symbol("k", integer=True, positive=True)
+run = sp.Symbol("run", nonnegative=True)
 
 STARTS_NEW = prove.eq(S(0), 1)
 MEAN = prove.eq(sp.Integral(S(x), (x, 0, sp.oo)), mu)
 FALLS = prove.decreasing(S(a), a)
 SIGNS = {"IFR": 1, "DFR": -1}
 
-RENEWAL_REWARD = "The renewal-reward theorem."
-CONVOLUTION = "The Laplace transform turns a convolution into a product, and determines the function."
+RENEWAL_REWARD, CONVOLUTION = textbook.RENEWAL_REWARD, textbook.LAPLACE_CONVOLUTION
 
 phi = sp.Symbol("phi", positive=True)
 """The Laplace transform of the density."""
@@ -40,15 +41,14 @@ def area(age: sp.Expr) -> sp.Expr:
     return sp.Integral(S(x), (x, 0, age))
 
 
+LASTS = prove.gt(area(T), 0)
+"""Not every unit fails at once."""
+
+
 def at_most(sign: int, left: sp.Expr, right: sp.Expr, *, strictly: bool = False) -> Statement:
     """`left <= right`, or the reverse for a negative `sign`: the paper's way of stating a theorem with its dual."""
     below, above = (prove.lt, prove.gt) if strictly else (prove.le, prove.ge)
     return (below if sign > 0 else above)(left, right)
-
-
-def monotone_rate(sign: int) -> Statement:
-    """IFR or DFR by ratios of survival, multiplied out so that the survival may reach zero."""
-    return prove.for_all([a, b, d], at_most(sign, S(b + d) * S(a), S(a + d) * S(b)), where=prove.le(a, b))
 
 
 def in_notation(expression: sp.Expr) -> sp.Expr:

@@ -70,3 +70,12 @@ E_A, E_B = _mean("E_A", "age", "removals"), _mean("E_B", "block", "removals")
 E_A_failures, E_B_failures = _mean("E_A^*", "age", "failures"), _mean("E_B^*", "block", "failures")
 
 R, R_A, R_B = _removal_time("R", "run to failure"), _removal_time("R_A", "age"), _removal_time("R_B", "block")
+
+P_hat = quantity(
+    "Phat",
+    "the chance of n or more stationary renewals",
+    lambda life, n, t: RenewalProcess(life).stationary().at_least(n, t),
+)
+B = quantity("B", "the n-th binomial moment of N(t)", lambda life, m, t: RenewalProcess(life).binomial_moment(m, t))
+moment = quantity("moment", "the n-th moment of N(t)", lambda life, n, t: RenewalProcess(life).moment(n, t))
+variance = quantity("Var", "the variance of N(t)", lambda life, t: RenewalProcess(life).variance(t))

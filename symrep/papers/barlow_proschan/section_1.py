@@ -5,11 +5,13 @@ from typing import Any
 
 import sympy as sp
 
+from symrep.papers import textbook
 from symrep.papers.barlow_proschan import paper
-from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
+from symrep.papers.barlow_proschan.chance import begin, cited
 from symrep.papers.barlow_proschan.notation import SIGNS, at_most
 from symrep.papers.findings import Finding, combined, proved
 from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.scripts import ScriptedProof, at, case, times
 from symrep.symbolic.proofs.statements import Statement
 
 L = sp.Function("L", real=True)
@@ -42,21 +44,49 @@ def _by_logarithms(sign: int) -> Statement:
 
 
 @cache
-def _from_concavity(sign: int) -> Finding:
-    proof, outer, inner = prove.Proof(_concave(sign)), L(a) + L(b + d), L(a + d) + L(b)
-    proof.use(_concave(sign), a, d, g, reason="The age a + Delta lies between a and a + g + Delta.")
-    proof.use(_concave(sign), a, g, d, reason="So does a + g.")
-    proof.step(at_most(sign, (d + g) * outer, (d + g) * inner), "Add the two.")
-    return lemma(proof.step(_by_logarithms(sign)))
+def _by_increments(sign: int) -> ScriptedProof:
+    """Concavity is the same as the order of the increments of the logarithm."""
+    proof, increments = begin(prove.decreasing(L(a), a)), _always(_by_logarithms(sign))
+    chords = [
+        at(_concave(sign), a, d, g),
+        at(_concave(sign), a, g, d),
+        case(_by_logarithms(sign), otherwise=[times(d + g)]),
+    ]
+    proof.show(prove.implies(_concave(sign), increments), "Add the chords at a + Delta and at a + g.", *chords)
+    midpoints = prove.for_all([a, d], at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d)))
+    jensen = cited(proof, textbook.MIDPOINT_CONCAVITY, prove.implies(midpoints, _concave(sign)))
+    halves = [at(jensen, by=[at(increments, a, d, d)]), at(_concave(sign), a, d, g)]
+    proof.show(prove.implies(increments, _concave(sign)), "Compare two ages that are Delta apart.", *halves)
+    return proof
+
+
+def _always(statement: Statement) -> Statement:
+    return prove.for_all([a, d, g], statement)
 
 
 @cache
-def _to_concavity(sign: int) -> Finding:
-    rule = prove.for_all([a, g, d], _by_logarithms(sign))
-    proof = prove.Proof(rule)
-    proof.cite("A monotone function that is concave at midpoints is concave (Jensen, Sierpinski).")
-    proof.use(rule, a, d, d, reason="Compare two ages that are Delta apart.")
-    return lemma(proof.step(at_most(sign, L(a) + L(a + 2 * d), 2 * L(a + d))))
+def _exponentials() -> ScriptedProof:
+    proof, (p, q) = begin(), sp.symbols("p q", real=True)
+    proof.step(prove.for_all([p, q], prove.iff(prove.le(p, q), prove.le(sp.exp(p), sp.exp(q)))), "exp rises.")
+    return proof
+
+
+def _equivalent(sign: int, inequality: Statement) -> Finding:
+    proof, concave, logarithms = begin(), _concave(sign), _by_logarithms(sign)
+    back, rises = proof.include(_by_increments(sign)), proof.include(_exponentials())
+    up, down = (prove.implies(*rises.args[2].args[::way]) for way in (1, -1))
+    # The logarithms of the ratios at the two ages, the smaller first. Their negatives serve the chance to fail.
+    smaller, larger = (L(a) - L(a + d), L(b) - L(b + d))[::sign]
+    pairs = [(smaller, larger), (-larger, -smaller)]
+    forth = [at(prove.implies(concave, _always(logarithms))), at(_always(logarithms), a, d, g)]
+    raised = [move for pair in pairs for move in (at(rises, *pair), at(up))]
+    proof.show(prove.implies(concave, _always(inequality)), "Take exponentials.", *forth, *raised)
+    first, second = ([at(rises, *pair), at(down)] for pair in pairs)
+    either = case(prove.le(sp.exp(smaller), sp.exp(larger)), *first, otherwise=second)
+    lowered = at(back, by=[at(_always(inequality), a, d, g), either])
+    proof.show(prove.implies(_always(inequality), concave), "Take logarithms.", lowered, at(concave, a, d, g))
+    proof.show(prove.iff(concave, _always(inequality)), "")
+    return proved(proof.outcome)
 
 
 @paper.claim(
@@ -69,11 +99,11 @@ def _to_concavity(sign: int) -> Finding:
     },
 )
 def survival_ratios(printed: Any) -> Finding:
-    parts = {}
-    for name, sign in SIGNS.items():
-        parts[f"{name}, from concavity"], parts[f"{name}, to concavity"] = _from_concavity(sign), _to_concavity(sign)
-        for form, inequality in printed[name].items():
-            parts[f"{name}, as a {form}"] = proved(by_algebra(prove.iff(_by_logarithms(sign), inequality)))
+    parts = {
+        f"{name}, as a {form}": _equivalent(sign, inequality)
+        for name, sign in SIGNS.items()
+        for form, inequality in printed[name].items()
+    }
     return combined(parts).noting(
         "(1.1) is read for x >= Delta: before that its ratio rises for every law, so the DFR half would be false."
     )

@@ -9,6 +9,7 @@ from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan import paper
 from symrep.papers.barlow_proschan.notation import (
+    LASTS,
     F,
     M,
     S,
@@ -25,8 +26,6 @@ from symrep.renewal.process import RenewalProcess
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
 
-LASTS = prove.gt(area(T), 0)
-"""Not every unit fails at once."""
 INSIDE = [prove.lt(S(T), 1), LASTS]
 _WHOLE = sp.Integral(S(x), (x, 0, sp.oo))
 

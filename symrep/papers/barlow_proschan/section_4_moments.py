@@ -5,9 +5,12 @@ from typing import Any
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
+from symrep.papers import textbook
 from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan.ageing import UNIT, residual_mean
+from symrep.papers.barlow_proschan.chance import begin, y
 from symrep.papers.barlow_proschan.notation import (
-    CONVOLUTION,
+    MEAN,
     M,
     S,
     m,
@@ -23,11 +26,11 @@ from symrep.papers.barlow_proschan.transforms import RENEWAL, binomial_moment
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.renewal.moments import binomial_asymptote, variance_asymptote
 from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.scripts import at, termwise, times
 from symrep.symbolic.symbols import x
 
 order = sp.Symbol("m", integer=True, positive=True)
 count = sp.Symbol("N", integer=True, nonnegative=True)
-_POLE = "For a law that is not on a lattice, the pole at zero gives the expansion for large t (key renewal theorem)."
 
 
 @paper.claim(
@@ -38,7 +41,7 @@ _POLE = "For a law that is not on a lattice, the pole at zero gives the expansio
 def asymptote(printed: Any) -> Finding:
     return (
         derived(printed, binomial_asymptote(1))
-        .citing(_POLE)
+        .citing(textbook.RENEWAL_EXPANSION)
         .noting("The paper asks only for a second moment; a law on a lattice must be left out too, as its M has steps.")
     )
 
@@ -49,7 +52,7 @@ def asymptote(printed: Any) -> Finding:
     printed=lambda: RENEWAL**order,
 )
 def binomial_moments(printed: Any) -> Finding:
-    return derived(printed, binomial_moment(order), given=prove.lt(phi, 1)).citing(CONVOLUTION)
+    return derived(printed, binomial_moment(order), given=prove.lt(phi, 1)).citing(textbook.LAPLACE_CONVOLUTION)
 
 
 def _power(exponent: int, weight: sp.Expr) -> sp.Expr:
@@ -109,18 +112,12 @@ def variance_formula(printed: Any) -> Finding:
 
 
 def _spread(printed: Any) -> prove.Outcome:
-    tail = sp.Function("tail", nonnegative=True)
-    whole, tails = (sp.Integral(function(x), (x, 0, sp.oo)) for function in (S, tail))
-    proof = prove.Proof(prove.converges(whole), prove.converges(tails))
-    proof.cite(
-        "IFR implies (4.1), here for the integral of the survival beyond x.", prove.for_all(x, tail(x) <= mu * S(x))
-    )
-    proof.step(prove.ge(sp.Integral(mu * S(x) - tail(x), (x, 0, sp.oo)), 0), "Integrate (4.1).")
-    proof.step(prove.le(tails, mu * whole))
-    proof.cite("The mean is the integral of the survival.", prove.eq(whole, mu))
-    proof.cite("Half the second moment is the integral of those tails (Fubini).", prove.eq(sigma**2 + mu**2, 2 * tails))
-    proof.step(prove.le(sigma**2, mu**2))
-    return proof.step(printed)
+    proof, tails = begin(), sp.Integral(sp.Integral(S(x), (x, y, sp.oo)), (y, 0, sp.oo))
+    residual = proof.include(residual_mean(1))
+    proof.cite(textbook.SECOND_MOMENT, prove.eq(sigma**2 + mu**2, 2 * tails))
+    integrated = termwise((y, 0, sp.oo), prove.le(tails, mu * MEAN.lhs), at(residual, y))
+    proof.show(printed, "Integrate (4.1).", at(UNIT.mean), integrated, times(1 / mu, 1 / mu**2))
+    return proof.outcome
 
 
 @paper.claim(
@@ -130,4 +127,8 @@ def _spread(printed: Any) -> prove.Outcome:
 )
 def variance_limit(printed: Any) -> Finding:
     limit = (variance_asymptote().diff(t) / binomial_asymptote(1).diff(t)).subs(mu_2, sigma**2 + mu**2)
-    return with_remark(derived(printed["limit"], limit).citing(_POLE), "At most one", proved(_spread(printed["IFR"])))
+    return with_remark(
+        derived(printed["limit"], limit).citing(textbook.RENEWAL_EXPANSION),
+        "At most one",
+        proved(_spread(printed["IFR"])),
+    )

@@ -1,4 +1,4 @@
-"""Section 5: bounds for unlike laws, and from the extremes of the hazard, on instances."""
+"""Section 5: bounds for unlike laws, and from the extremes of the hazard."""
 
 import math
 from typing import Any
@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symrep.papers.barlow_proschan import paper
+from symrep.papers.barlow_proschan import paper, unlike_units
+from symrep.papers.barlow_proschan.chance import begin, concluded, with_instances
+from symrep.papers.barlow_proschan.hazards import alpha, beta, renewal_bound, strictly_between
 from symrep.papers.barlow_proschan.instances import described, holds, shown_with
 from symrep.papers.barlow_proschan.laws import belongs, law
 from symrep.papers.barlow_proschan.notation import SIGNS, M, at_most, mu, t
 from symrep.papers.barlow_proschan.quantities import quantity
 from symrep.papers.barlow_proschan.section_2_counts import TIMES
-from symrep.papers.barlow_proschan.section_5_hazard import alpha, beta
-from symrep.papers.findings import Finding, checked
+from symrep.papers.findings import Finding, checked, combined
 from symrep.renewal.process import RenewalProcess
 from symrep.symbolic import proofs as prove
+from symrep.symbolic.proofs.scripts import at, times
 from symrep.symbolic.proofs.statements import Statement
 
 _SEQUENCES = (
@@ -48,7 +50,15 @@ def unlike_laws(printed: Any) -> Finding:
             inside = all(belongs(name, ageing_class) for name in names)
             label = f"{ageing_class}: holds" if inside else f"outside {ageing_class}: fails"
             results[f"{label} for {listed}"] = holds(statement, names[0], {**TIMES, _which: (which,)}) == inside
-    return shown_with(checked(results), printed).noting(described(TIMES))
+    proofs = {}
+    for name, sign in SIGNS.items():
+        from_first = begin(prove.eq(M_0(t, _which), unlike_units.M(1, t)))
+        rule = from_first.include(unlike_units.strict_bound(sign))
+        from_first.show(
+            at_most(sign, unlike_units.M(1, t), t / mu, strictly=True), "From the first unit.", at(rule, 1, t)
+        )
+        proofs[name] = concluded(printed[name], from_first)
+    return with_instances(proofs, shown_with(checked(results), printed).noting(described(TIMES)))
 
 
 def _hazard_bound(printed: Statement, bound: sp.Symbol, extreme: Any, laws: tuple[str, ...], beyond: str) -> Finding:
@@ -70,7 +80,8 @@ def _hazard_bound(printed: Statement, bound: sp.Symbol, extreme: Any, laws: tupl
 )
 def least_hazard(printed: Any) -> Finding:
     laws = ("gamma of shape 0.5", "hyperexponential", "exponential", "NBUE, not NBUL", "NWUL, not NWU")
-    return _hazard_bound(printed, alpha, np.min, laws, "hyperexponential")
+    instances = _hazard_bound(printed, alpha, np.min, laws, "hyperexponential")
+    return with_instances({"Proof": concluded(printed, renewal_bound(1), t)}, instances)
 
 
 @paper.claim(
@@ -80,4 +91,18 @@ def least_hazard(printed: Any) -> Finding:
 )
 def greatest_hazard(printed: Any) -> Finding:
     laws = ("gamma of shape 4", "hyperexponential", "exponential", "NBUL, not NBU", "NWUE, not NWUL")
-    return _hazard_bound(printed, beta, np.max, laws, "gamma of shape 4")
+    instances = _hazard_bound(printed, beta, np.max, laws, "gamma of shape 4")
+    return with_instances({"Proof": concluded(printed, renewal_bound(-1), t)}, instances)
+
+
+@paper.claim(
+    "eq-5.3",
+    "Unless the law is exponential, 1/mu lies strictly between the infimum alpha and the supremum beta of the hazard.",
+    printed=lambda: [prove.lt(alpha, 1 / mu), prove.lt(1 / mu, beta)],
+)
+def hazard_extremes(printed: Any) -> Finding:
+    parts = {
+        extreme.name: concluded(goal, strictly_between(sign), then=[times(1 / mu)])
+        for goal, extreme, sign in zip(printed, (alpha, beta), SIGNS.values(), strict=True)
+    }
+    return combined(parts).noting("An infinite supremum needs no proof.")
