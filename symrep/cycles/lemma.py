@@ -287,7 +287,8 @@ class Ratio:
         limit = self.limit(law) if self._is_continuous(law) else None
         if limit is None and gain.has(Placeholder, AppliedUndef):
             limit = Limit(gain, T, oo)
-        return Problem(condition, weight, self.never(law), limit, cases, self._horizon(law))
+        marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
+        return Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), marginal=marginal)
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
         """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""

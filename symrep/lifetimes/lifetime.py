@@ -15,7 +15,7 @@ from symrep.lifetimes.custom_laws import CustomLaw
 from symrep.lifetimes.law import GENERIC, Law
 from symrep.lifetimes.residual import ResidualLaw, residual_law
 from symrep.lifetimes.typed import domain_of, read_typed, typed_law
-from symrep.lifetimes.validity import NotALaw, check_law
+from symrep.lifetimes.validity import NotALaw, check_law, plainly_valid
 from symrep.numerics.domains import NONNEGATIVE
 from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
 from symrep.numerics.quantity import Quantity, Value, common_shape
@@ -384,11 +384,16 @@ class CustomLifetime(Lifetime):
             self.law = law = typed_law(*self._source)
             self.names = tuple(symbol.name for symbol in law.symbols)
             self.values = {s: domain_of(s).read(parameters[s.name], s.name) for s in law.symbols}
-            common_shape(list(self.values.values()), self.names)
+            shape = common_shape(list(self.values.values()), self.names)
             if law.symbols and not self.is_symbolic:
-                for_each_entry(self._check, self.values)
+                self._check_all([quantity.flattened(shape) for quantity in self.values.values()], math.prod(shape))
         except NotALaw as fault:
             raise InputError(f"the {kind} {shown(plain_text(formula))} is no lifetime law: {fault}") from None
+
+    def _check_all(self, quantities: list[Quantity], size: int) -> None:
+        is_valid = size > 1 and plainly_valid(self.law, [quantity.doubles for quantity in quantities], size)
+        for i in np.flatnonzero(~np.broadcast_to(is_valid, size)):
+            self._check([quantity[i] for quantity in quantities])
 
     def _check(self, entry: list[Quantity]) -> None:
         try:

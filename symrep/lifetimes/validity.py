@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
-from sympy import Expr, Integral
+from sympy import Expr, Integral, oo
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.custom_laws import NEARLY_ONE, CustomLaw, DensityLaw
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED, landmarks
 from symrep.numerics.arithmetic.tracked import Tracked
+from symrep.numerics.compile.switches import Feature, switches
 from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.digit_roots import value_in_digits
 from symrep.numerics.solve.limits import limit_of
+from symrep.symbolic.limits import limit_at
 from symrep.symbolic.symbols import x
 
 _AGES = np.exp2(np.r_[-1000:-100:10, -100:-40:0.5, -40:50:0.03125, 50:100:0.5, 100:1001:10] + 1 / 67)
 _OFFSETS = np.exp2(-np.arange(1.0, 44))
-_MOST_POLES = 16
+_OUTERMOST = np.exp2([-1000.0, -400, -150, 30, 60, 150, 1000])[:, None]
+_MOST_POLES, _ROWS_AT_ONCE = 16, 8
 _LONG_GONE = 1e9  # A cumulative hazard beyond this is on its way to a pole, where the law ends.
 _SUGGESTION = "; if the formula holds only up to some age, give that age as upper"
 
@@ -75,6 +79,42 @@ def check_law(law: CustomLaw, entry: Sequence[Quantity]) -> float:
             _check_unbounded(samples)
         (failed,) = DOUBLES.bind(samples.program(law.cdf))(samples.ages, *(q.doubles for q in entry))
         return float(samples.ages[np.argmax(failed >= 0.5)]) if np.any(failed >= 0.5) else min(1.0, samples.end / 2)
+
+
+def plainly_valid(law: CustomLaw, values: Sequence[Any], size: int) -> Any:
+    """Which of `size` entries need no `check_law`. Each value is one double or a flat array.
+
+    A formula that cannot break needs only the right sign at every age, and the right values at both ends.
+    """
+    harmless = (Feature.SCALE,) if law.kind == "survival" else (Feature.SCALE, Feature.KINK, Feature.JUMP)
+    found = switches(law.formula, x)
+    if law.end is not oo or any(switch.feature not in harmless for switch in found):
+        return np.zeros(size, bool)
+
+    def at(formula: Expr, ages: Any, some: Any = slice(None)) -> Any:
+        run = DOUBLES.bind(compiled((formula,), (x, *law.symbols)))
+        return run(ages, *(value[some] if np.ndim(value) else value for value in values))[0] + 0 * ages
+
+    with np.errstate(all="ignore"):
+        if isinstance(law, DensityLaw):
+            is_valid = abs(at(law.total, np.ones(size)) - 1) < NEARLY_ONE
+        else:
+            accrued = at(law.cumulative_hazard, _OUTERMOST * np.ones(size))
+            is_valid = (abs(accrued[:3]) < 1e-14).any(axis=0) & ~(abs(accrued[0]) >= 1e-14)
+            is_valid &= (accrued == np.inf).any(axis=0) | ((accrued[-1] > 700) & _grows_without_bound(law))
+        rate = law.formula if isinstance(law, DensityLaw) else law.hazard
+        if not (rate.is_nonnegative and law.formula.is_nonnegative):
+            is_valid &= not any(switch.feature for switch in found)  # A narrow window could fall between the ages.
+            ordinary = (_AGES > 1e-60) & (_AGES < 1e60)
+            for some in np.array_split(np.flatnonzero(is_valid), 1 + size // _ROWS_AT_ONCE):
+                rates = at(rate, _AGES[:, None], some)
+                is_valid[some] &= ~(rates < 0).any(axis=0) & ~np.isnan(rates[ordinary]).any(axis=0)
+    return is_valid
+
+
+@lru_cache(maxsize=128)
+def _grows_without_bound(law: CustomLaw) -> bool:
+    return limit_at(law.cumulative_hazard, x) is oo
 
 
 def _check_values(samples: _Samples) -> None:

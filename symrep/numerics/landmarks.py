@@ -13,14 +13,14 @@ from symrep.errors import InputError
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Program
-from symrep.numerics.compile.switches import Feature, Switch, switches, zero_of
+from symrep.numerics.compile.switches import Feature, Switch, is_positive, switches, zero_of
 from symrep.numerics.partials import with_level_stairs
 
 # Both grids lie off the round numbers that users type. A change of scale needs no fine one: it is a mere hint.
 _FINE = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)
 _COARSE = np.exp2(np.r_[-1000:-120:40, -120:-48:4, -48:48:0.5, 48:120:4, 120:1001:40] + 1 / 17)
 _MOST_SCALES, _MOST_BREAKS, MOST_REPEATS = 8, 64, 2000
-_SAMPLES_AT_ONCE = 2**16
+_SAMPLES_AT_ONCE = 2**15
 _WAVES = (sympy.sin, sympy.cos)
 
 
@@ -56,7 +56,14 @@ class _Finder(NamedTuple):
     level: Program
     crossing: Program
     zero: Program | None
+    weights: Program | None
+    """If the switch is a weighted sum of positive terms: the weights. It has no zero where they share a sign."""
     guides: tuple["_Finder", ...] = ()
+
+
+def rank_in_row(rows: Any) -> Any:
+    """For sorted rows, how many entries of the same row come before each."""
+    return np.arange(rows.size) - np.searchsorted(rows, rows)
 
 
 @lru_cache(maxsize=256)
@@ -88,7 +95,10 @@ def _finder(switch: Switch, arguments: Sequence[Symbol]) -> _Finder:
     level = Program([switch.expression], arguments)
     sine = sympy.sin(sympy.pi * switch.expression, evaluate=False) if switch.repeats else None
     crossing = level if sine is None else Program([sine], arguments)
-    return _Finder(switch, level, crossing, None if zero is None else Program([zero], arguments[1:]))
+    terms = [term.as_independent(arguments[0], as_Add=False) for term in sympy.Add.make_args(switch.expression)]
+    is_weighted = zero is None and not switch.repeats and all(is_positive(rest) for _, rest in terms)
+    weights = Program([weight for weight, _ in terms], arguments[1:]) if is_weighted else None
+    return _Finder(switch, level, crossing, None if zero is None else Program([zero], arguments[1:]), weights)
 
 
 def _guides(expression: Expr, variable: Symbol) -> Iterator[Switch]:
@@ -115,13 +125,19 @@ def landmarks_by_row(
     plain: Arithmetic,
     tracked: Arithmetic,
     least: Feature = Feature.SCALE,
+    search: bool = True,
 ) -> Landmarks:
-    """The landmarks of `size` rows, from the feature `least` up. Each parameter is one double or a flat array."""
+    """The landmarks of `size` rows, from the feature `least` up. Each parameter is one double or a flat array.
+
+    With no `search`, only those that have a closed form.
+    """
     parts = [(np.empty(0, np.intp), np.empty(0), np.empty(0, np.int8), np.empty(0, object))]
     breaks = np.empty(0)
     # Closed forms come first: narrow windows lie between them, so the grids then look there too.
     for finder in sorted(_finders(program), key=lambda finder: finder.zero is None):
-        if finder.switch.feature < least:
+        if finder.switch.feature < least or not (search or finder.zero):
+            continue
+        if finder.weights and np.all(_share_a_sign(plain.bind(finder.weights)(*parameters))):
             continue
         if finder.zero is None:
             rows, points = _searched(finder, parameters, size, breaks, plain, tracked)
@@ -139,6 +155,10 @@ def landmarks_by_row(
     return Landmarks(*(column[order] for column in found))
 
 
+def _share_a_sign(weights: Sequence[Any]) -> Any:
+    return abs(sum(map(np.sign, weights))) == len(weights)
+
+
 def _searched(
     finder: _Finder, parameters: Sequence[Any], size: int, breaks: Any, plain: Arithmetic, tracked: Arithmetic
 ) -> tuple[Any, Any]:
@@ -150,45 +170,59 @@ def _searched(
     if not any(map(np.ndim, values)):
         _, points = _zeros(finder, values, 1, grid, plain, tracked)
         return np.repeat(np.arange(size), points.size), np.tile(points, size)
-    found, block = [], max(1, _SAMPLES_AT_ONCE // grid.size)
-    for first in range(0, size, block):
-        some = [value[first : first + block] if np.ndim(value) else value for value in values]
-        rows, points = _zeros(finder, some, min(block, size - first), grid, plain, tracked)
-        found.append((rows + first, points))
-    return np.concatenate([rows for rows, _ in found]), np.concatenate([points for _, points in found])
+    return _zeros(finder, values, size, grid, plain, tracked)
+
+
+def _changes(
+    finder: _Finder, values: Sequence[Any], size: int, grid: Any, plain: Arithmetic, tracked: Arithmetic
+) -> tuple[Any, ...]:
+    """The cells of the grid in which a switch passes a level: their rows, their two ends, and its stage at each."""
+    for guide in finder.guides:
+        grid = np.union1d(grid, _zeros(guide, values, size, grid, plain, tracked)[1])
+    columns = [value[:, None] if np.ndim(value) else value for value in values]
+    # A mere change of scale is first looked for unchecked. Rounding noise would show as many changes.
+    for is_checked in (size == 1 or finder.switch.feature is not Feature.SCALE, True):
+        if is_checked:
+            (sample,) = tracked.bind(finder.level)(Tracked.rounded(grid), *map(Tracked.rounded, columns))
+        else:
+            sample = Tracked(plain.bind(finder.level)(grid, *columns)[0], 1e-305)
+        known = abs(sample.value) < 2.0**50 if finder.switch.repeats else abs(sample.value) > sample.error
+        kept = np.flatnonzero(np.broadcast_to(known, (size, grid.size)))
+        levels = np.broadcast_to(sample.value, (size, grid.size)).take(kept)
+        stages = np.floor(levels) if finder.switch.repeats else (levels > 0) - 1.0
+        cells = np.flatnonzero(stages[1:] != stages[:-1])
+        cells = cells[kept[cells] // grid.size == kept[cells + 1] // grid.size]
+        rows = kept[cells] // grid.size
+        if is_checked or rank_in_row(rows).max(initial=0) < 2:
+            break
+    return rows, grid[kept[cells] % grid.size], grid[kept[cells + 1] % grid.size], stages[cells], stages[cells + 1]
 
 
 def _zeros(
     finder: _Finder, values: Sequence[Any], size: int, grid: Any, plain: Arithmetic, tracked: Arithmetic
 ) -> tuple[Any, Any]:
-    for guide in finder.guides:
-        grid = np.union1d(grid, _zeros(guide, values, size, grid, plain, tracked)[1])
-    columns = [Tracked.rounded(value[:, None] if np.ndim(value) else value) for value in values]
-    (sample,) = tracked.bind(finder.level)(Tracked.rounded(grid), *columns)
-    if finder.switch.repeats:
-        stages, known = np.floor(sample.value), abs(sample.value) < 2.0**50
-    else:
-        stages = np.where(sample.sign() > 0, 0.0, -1.0)
-        known = sample.sign() != 0
-    rows, places = np.nonzero(np.broadcast_to(known, (size, grid.size)))
-    stages = np.broadcast_to(stages, (size, grid.size))[rows, places]
-    cells = np.flatnonzero((np.diff(stages) != 0) & (np.diff(rows) == 0))
+    found, block = [], max(1, _SAMPLES_AT_ONCE // grid.size)
+    for first in range(0, size, block):
+        some = [value[first : first + block] if np.ndim(value) else value for value in values]
+        rows, *rest = _changes(finder, some, min(block, size - first), grid, plain, tracked)
+        found.append((rows + first, *rest))
+    rows, low, high, starts, ends = map(np.concatenate, zip(*found, strict=True))
 
     # One zero for each whole number that a cell passes, as far as a row's allowance goes. The small ones come first.
-    cells = cells[np.lexsort((np.minimum(abs(stages[cells]), abs(stages[cells + 1])), rows[cells]))]
+    cells = np.lexsort((np.minimum(abs(starts), abs(ends)), rows))
     is_endless = finder.switch.repeats or finder.switch.expression.has(*_WAVES)
     most = _MOST_SCALES if not finder.switch.feature else MOST_REPEATS if is_endless else _MOST_BREAKS
-    counts = np.minimum(abs(stages[cells + 1] - stages[cells]), most).astype(np.intp)
+    counts = np.minimum(abs(ends - starts)[cells], most).astype(np.intp)
     before = np.cumsum(counts) - counts
     before -= before[np.searchsorted(rows[cells], rows[cells])]
     counts = np.clip(most - before, 0, counts)
     cells = np.repeat(cells, counts)
     rank = np.arange(cells.size) - np.repeat(np.cumsum(counts) - counts, counts)
-    rises = stages[cells + 1] > stages[cells]
-    levels = np.where(rises, stages[cells] + 1 + rank, stages[cells] - rank)
+    rises = ends[cells] > starts[cells]
+    levels = np.where(rises, starts[cells] + 1 + rank, starts[cells] - rank)
 
     some = [value[rows[cells]] if np.ndim(value) else value for value in values]
-    run, low, high = plain.bind(finder.level), grid[places[cells]], grid[places[cells + 1]]
+    run, low, high = plain.bind(finder.level), low[cells], high[cells]
     # Halving, since a switch has no slope to trust: it may itself be kinked, or flat.
     for _ in range(0 if not cells.size else 72 if finder.switch.feature else 40):
         middle = np.where(high > 2 * low, np.sqrt(low) * np.sqrt(high), low + (high - low) / 2)

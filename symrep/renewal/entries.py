@@ -47,15 +47,21 @@ def by_law(laws: Sequence[Law], parameters: Sequence[Any]) -> tuple[tuple[Law, t
     return tuple((law, tuple(next(given) for _ in law.symbols)) for law in laws)
 
 
-def processes(
-    laws: Sequence[Law], parameters: Sequence[Any], size: int
-) -> Iterator[tuple[Callable[[], Counting], Any, Any]]:
-    """Each distinct process among `size` entries, the places that have it, and the unit of time at each of them."""
+def standardised(laws: Sequence[Law], parameters: Sequence[Any]) -> tuple[list[Any], Any]:
+    """The parameters with a single law's scale taken out, and the unit of time that this leaves for each entry."""
     columns, law, units = list(parameters), laws[0], 1.0
     if len(laws) == 1 and (scale := scale_symbol(law)) is not None:
         typical = plain_function([law.typical], law.symbols)
         (given,) = typical(*columns)
         columns[law.symbols.index(scale)] = np.float64(1 if scale.is_positive else 0)
         units = given / typical(*columns)[0]
+    return columns, units
+
+
+def processes(
+    laws: Sequence[Law], parameters: Sequence[Any], size: int
+) -> Iterator[tuple[Callable[[], Counting], Any, Any]]:
+    """Each distinct process among `size` entries, the places that have it, and the unit of time at each of them."""
+    columns, units = standardised(laws, parameters)
     for row, places in groups(columns, size):
         yield partial(counting_for, by_law(laws, row)), places, np.broadcast_to(units, size)[places]

@@ -3,7 +3,8 @@
 import itertools
 import math
 import threading
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any, ClassVar, Self
 from weakref import WeakValueDictionary
 
@@ -21,7 +22,8 @@ from symrep.numerics.quantity import common_shape
 from symrep.renewal.closed_forms import closed_form
 from symrep.renewal.counting import Counting
 from symrep.renewal.curves import formula_of, kink_sums
-from symrep.renewal.entries import by_law, processes
+from symrep.renewal.early import early_renewals, is_unbroken
+from symrep.renewal.entries import by_law, processes, standardised
 from symrep.renewal.marching import TOLERANCE
 from symrep.renewal.precise import in_digits
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, s, t
@@ -116,6 +118,8 @@ class Renewals(NodeOfLaws):
 
     @classmethod
     def kinks(cls, *others: float) -> tuple[float, ...]:
+        if all(map(is_unbroken, cls.laws)):
+            return ()
         ((counting, _, (unit,)),) = processes(cls.laws, others, 1)
         first_kinks = (curves.kinks for curves in counting().laws[:-1])
         return tuple((reduce(kink_sums, first_kinks, counting().solver.kinks) * unit).tolist())
@@ -126,14 +130,34 @@ class Renewals(NodeOfLaws):
         times = np.broadcast_to(arguments[0], shape).ravel()
         columns = [np.broadcast_to(each, shape).ravel() if np.ndim(each) else each for each in arguments[1:]]
         results = np.full((2, times.size), np.nan)
-        inside = (times > 0) & (times < math.inf) & np.isfinite(sum(columns))
-        for counting, places, units in processes(cls.laws, columns, times.size) if not cls.varied else ():
-            if (kept := inside[places]).any():
-                places, units = places[kept], units[kept]
-                results[:, places] = _with_error(counting(), cls.target, times[places] / units)
-                for _ in range(cls.target.derivative):
-                    results[:, places] /= units
+        inside = (times > 0) & (times < math.inf) & np.isfinite(sum(columns)) & (not cls.varied)
+        for solver in (cls._early, cls._marched):
+            if (left := np.flatnonzero(inside & np.isnan(results[0]))).size:
+                results[:, left] = solver(times[left], [each[left] if np.ndim(each) else each for each in columns])
         return results[0].reshape(shape)[()], results[1].reshape(shape)[()]
+
+    @classmethod
+    def _early(cls, times: Any, parameters: list[Any]) -> Any:
+        """Values and errors within the first life of one smooth law, for all entries at once; elsewhere NaN."""
+        if len(cls.laws) > 1 or cls.target[:2] != FUNCTION[:2]:
+            return np.nan
+        columns, units = standardised(cls.laws, parameters)
+
+        def solved(target: Target, times: Any) -> tuple[Any, Any]:
+            repeated = [np.resize(column, times.size) if np.ndim(column) else column for column in columns]
+            values = early_renewals(cls.laws[0]).at(target.derivative, times, repeated)
+            return values, _NOISE * values
+
+        return np.array(_with_slopes(solved, cls.target, times / units)) / units**cls.target.derivative
+
+    @classmethod
+    def _marched(cls, times: Any, parameters: list[Any]) -> Any:
+        results = np.empty((2, times.size))
+        for counting, places, units in processes(cls.laws, parameters, times.size):
+            results[:, places] = _with_slopes(partial(_with_error, counting()), cls.target, times[places] / units)
+            for _ in range(cls.target.derivative):
+                results[:, places] /= units
+        return results
 
     @classmethod
     def in_digits(cls, arithmetic: Digits, *arguments: Any) -> Any:
@@ -213,14 +237,18 @@ def with_closed_forms(formula: Any) -> Any:
 
 
 def _with_error(counting: Counting, target: Target, times: Any) -> tuple[Any, Any]:
-    """Doubles and their errors. Slopes beyond the density's are differences: enough to guide a search."""
     if target in (FUNCTION, DENSITY) and len(counting.laws) == 1:
         return _at_any_scale(counting, target, times)
+    values = counting.density(times) if target.derivative else counting.binomial_moment(target.n, times)
+    return values, _NOISE * values
+
+
+def _with_slopes(solved: Callable[[Target, Any], tuple[Any, Any]], target: Target, times: Any) -> tuple[Any, Any]:
+    """Doubles and their errors. Slopes beyond the density's are differences: enough to guide a search."""
     if not target.derivative or target == DENSITY:
-        values = counting.density(times) if target.derivative else counting.binomial_moment(target.n, times)
-        return values, _NOISE * values
+        return solved(target, times)
     step, lower = _STEP * times, target._replace(derivative=target.derivative - 1)
-    values, errors = _with_error(counting, lower, np.r_[times - step, times, times + step])
+    values, errors = _with_slopes(solved, lower, np.r_[times - step, times, times + step])
     before, middle, after = values.reshape(3, -1)
     return (after - before) / (2 * step), (errors.reshape(3, -1)[1] + abs(after - 2 * middle + before)) / step
 

@@ -16,6 +16,7 @@ from symrep.numerics.arithmetic.tracked import ROUNDOFF, TINY, TRACKED_FUNCTIONS
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Integrals, Program, Quadrature, Series
 from symrep.numerics.integrate.integrand import Integrand
+from symrep.numerics.integrate.one_panel import sketched
 from symrep.numerics.integrate.panels import integrate
 from symrep.numerics.integrate.sums import sum_in_doubles
 from symrep.numerics.landmarks import Landmark, find_landmarks
@@ -37,6 +38,7 @@ class _OnArrays(Arithmetic):
     split: Callable[[Any], tuple[Any, ...]]
     join: Callable[..., Any]
     parts: int
+    sketches = False
 
     def piecewise(self, node: Branches, *arguments: Any) -> Any:
         for taken, (condition, value) in enumerate(node.pieces):
@@ -81,6 +83,8 @@ class _OnArrays(Arithmetic):
         rows = math.prod(np.broadcast_shapes(*(np.shape(self.split(parameter)[0]) for parameter in parameters)))
         joint = Integrand(node.joint, tuple(flat), DOUBLES, TRACKED)
         each = [Integrand(part.integrand, node.own(part, flat), DOUBLES, TRACKED) for part in node.parts]
+        if self.sketches and (values := sketched(joint, lower, upper, math.prod(shape))) is not None:
+            return tuple(value.reshape(shape)[()] for value in values)
         results = integrate(joint, each, lower, upper, math.prod(shape), rows, with_error=self.parts == 2)
         return tuple(self._shaped(results[:, i], shape) for i in range(len(each)))
 
@@ -115,6 +119,12 @@ class Doubles(_OnArrays):
         return nearest_double(value)
 
 
+class Sketches(Doubles):
+    """Doubles whose integrals may be far off: a cheap way toward a root that is then confirmed."""
+
+    sketches = True
+
+
 class TrackedDoubles(_OnArrays):
     """Doubles with a running estimate of their error."""
 
@@ -130,6 +140,7 @@ class TrackedDoubles(_OnArrays):
 
 
 DOUBLES = Doubles()
+SKETCHES = Sketches()
 TRACKED = TrackedDoubles()
 
 

@@ -176,22 +176,22 @@ def _surely_vanishes(pole: Switch, variable: Symbol) -> bool:
 def _keeps_its_sign(expression: Expr) -> bool:
     if expression.is_Mul:
         return all(map(_keeps_its_sign, expression.args))
-    return bool(expression.is_negative) or _is_positive(expression)
+    return bool(expression.is_negative) or is_positive(expression)
 
 
-def _is_positive(expression: Expr) -> bool:
+def is_positive(expression: Expr) -> bool:
     """SymPy does not know this of the special functions and integrals in a lifetime."""
     if expression.is_positive or isinstance(expression, sympy.erfc | sympy.exp):
         return True
     if expression.is_Add or expression.is_Mul or isinstance(expression, _POSITIVE_AT_POSITIVE):
-        return all(map(_is_positive, expression.args))
+        return all(map(is_positive, expression.args))
     if isinstance(expression, Integral):
         spans = (len(limit) == 3 and (limit[2] - limit[1]).is_extended_positive for limit in expression.limits)
-        return all(spans) and _is_positive(expression.function)
+        return all(spans) and is_positive(expression.function)
     if isinstance(expression, sympy.hyper) and (len(expression.ap), len(expression.bq)) == (2, 1):
         by_euler = (b.is_positive and (expression.bq[0] - b).is_positive for b in expression.ap)
         return bool(expression.argument.is_negative and any(by_euler))
-    return bool(expression.is_Pow) and _is_positive(expression.base)
+    return bool(expression.is_Pow) and is_positive(expression.base)
 
 
 def _switches(node: Basic, variable: Symbol, nested: bool, seen: set[tuple[Basic, bool]]) -> Iterator[Switch]:

@@ -63,7 +63,8 @@ class Integrand:
 
 
 def _filled(values: Any, like: Any) -> Any:
-    return values if np.shape(values) == like.shape else np.broadcast_to(values, like.shape)
+    values = np.asarray(values)
+    return values if values.shape == like.shape else np.broadcast_to(values, like.shape)
 
 
 def distinct_rows(columns: list[Any]) -> tuple[Any, Any]:
@@ -88,22 +89,28 @@ class Rule(NamedTuple):
 
 
 @cache
-def rules(order: int, power: int = 1) -> tuple[Rule, Rule]:
-    """Gauss's rule of `order` nodes and Lobatto's of one more, in the variable x**(1/power).
+def rules(order: int) -> tuple[Rule, Rule]:
+    """Gauss's rule of `order` nodes and Lobatto's of one more.
 
     They err in opposite directions on a smooth function, and Lobatto's samples the ends, where a steep drop could hide
     from Gauss's. Both come from the Jacobi matrix: Golub, "Some modified matrix eigenvalue problems" (1973).
     """
-    b, n = power - 1, np.arange(1.0, order + 1)
-    diagonal = np.r_[b / (b + 2), b * b / ((2 * n + b) * (2 * n + b + 2))]
-    beside = 2 * n * (n + b) / (2 * n + b) / np.sqrt((2 * n + b) ** 2 - 1)
-    matrix = np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
-    gauss = matrix[:-1, :-1]
-    left, right = (np.linalg.inv(gauss - end * np.eye(order))[-1, -1] for end in (-1, 1))
-    matrix[-1, -1] = (left + right) / (left - right)
-    matrix[-1, -2] = matrix[-2, -1] = np.sqrt(2 / (left - right))
+    n = np.arange(1.0, order + 1)
+    beside = np.r_[(n / np.sqrt(4 * n * n - 1))[:-1], np.sqrt(order / (2 * order - 1))]
+    matrix = np.diag(beside, 1) + np.diag(beside, -1)
     pair = []
-    for nodes, vectors in map(np.linalg.eigh, (gauss, matrix)):
+    for nodes, vectors in map(np.linalg.eigh, (matrix[:-1, :-1], matrix)):
         products = vectors * vectors[0] / (vectors[0] @ vectors[0])
-        pair.append(Rule(np.clip((nodes[:, None] + 1) / 2, 0, 1) ** power, products[0], products[-3:]))
+        pair.append(Rule(np.clip((nodes[:, None] + 1) / 2, 0, 1), products[0], products[-3:]))
     return pair[0], pair[1]
+
+
+def graded(rule: Rule, power: int, bend: float) -> Rule:
+    """`rule` after a substitution that smooths out a fractional power at zero.
+
+    The new variable goes as that `power` of the old one below `bend`, and nearly evenly above it.
+    """
+    u = rule.nodes[:, 0]
+    shrinking = (u * (1 + bend) / (u + bend)) ** (power - 1)
+    slopes = shrinking * (1 + (power - 1) * bend / (u + bend))
+    return Rule((u * shrinking)[:, None], rule.weights * slopes, rule.null_rules * slopes)

@@ -6,27 +6,38 @@ flat, to show in the whole; so each such part is sampled too, and must be as smo
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Basic, Symbol
+from sympy import Basic, Expr, Symbol
 
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
 from symrep.numerics.compile.switches import is_smooth
-from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, rules
+from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, Rule, graded, rules
+from symrep.numerics.integrate.scaled_nodes import ScaledNodes
 
-# Orders of rules, each with the power that is substituted from zero to smooth out a fractional power there.
-# Before the last, a light tail is cut off, unless a part of the formula could hide a second peak beyond it.
-_TRIES = ((24, 2), (56, 4), (96, 3))
-_TOLERANCE = 5e-14
+
+class _Try(NamedTuple):
+    """The order of a pair of rules, and how they are `graded` on a range from zero."""
+
+    order: int
+    power: int
+    bend: float
+
+
+_SKETCH, _FIRST = _Try(9, 3, 1), _Try(18, 4, 1)
+_LATER = (_Try(40, 4, 0.2), _Try(48, 10, 2), _Try(96, 8, 0.3))  # For a whole tail, a pole at zero, and the rest.
+_TOLERANCE = 1e-13
 _SETTLED = 3e-11  # A rule is of twice the degree of its null rules, and so is far more exact than they show.
 _SMOOTH = 1e-7
-_NEAR_ZERO = 2.0**-120
-_BEFORE, _BEYOND = (np.arange(1, 33) / 32) ** 2, 2.0 ** (4 ** np.arange(5))  # Multiples of the way to an underflow.
+_NEAR_ZERO = 2.0**-60
+_SPENT = 3e-16
+_LADDER = np.exp2([16.0, 2, 0, -1, -2, -3, -4, -6, -10, -17])[:, None]  # Multiples of the way to an underflow.
+_MANY, _MOST_TERMS = 32, 8
 
 
 def _hiding_places(node: Basic, variable: Symbol, is_factor: bool) -> Iterator[Basic]:
@@ -43,6 +54,15 @@ def _hiding_places(node: Basic, variable: Symbol, is_factor: bool) -> Iterator[B
             yield from _hiding_places(argument, variable, is_factor and node.is_Mul)
 
 
+def _with_one_exponential(product: Expr) -> Expr:
+    factors = sympy.Mul.make_args(product)
+    exponents = [factor.args[0] for factor in factors if isinstance(factor, sympy.exp)]
+    if len(exponents) < 2:
+        return product
+    others = (factor for factor in factors if not isinstance(factor, sympy.exp))
+    return sympy.Mul(*others, sympy.exp(sympy.Add(*exponents), evaluate=False))
+
+
 @lru_cache(maxsize=256)
 def _watched(program: Program) -> Program | None:
     """`program` with its hiding places as further results; None if it may have kinks, which only landmarks show."""
@@ -52,50 +72,154 @@ def _watched(program: Program) -> Program | None:
     if any(node.has(variable) for node in whole.atoms(Node)):
         return None
     places = dict.fromkeys(place for part in program.expressions for place in _hiding_places(part, variable, True))
-    return Program([*program.expressions, *places], program.arguments) if places else program
+    if places:
+        return Program([*program.expressions, *places], program.arguments)
+    merged = tuple(map(_with_one_exponential, program.expressions))
+    return program if merged == program.expressions else Program(merged, program.arguments)
+
+
+def _terms(expression: Expr, variable: Symbol) -> list[Expr]:
+    """`expression` multiplied out, as far as that parts the places in which a peak could hide."""
+    if not any(True for _ in _hiding_places(expression, variable, True)):
+        return [expression]
+    if expression.is_Add:
+        return [term for part in expression.args for term in _terms(part, variable)]
+    terms = [sympy.S.One]
+    for factor in sympy.Mul.make_args(expression):
+        parts = _terms(factor, variable) if factor.is_Add else [factor]
+        terms = [term * part for term in terms for part in parts]
+        if len(terms) > _MOST_TERMS:
+            return [expression]
+    return terms
+
+
+@lru_cache(maxsize=256)
+def _parts(program: Program) -> tuple[tuple[Program, list[int]], ...]:
+    """The terms of the integrands, grouped by the parameters that shape them, each with its integrand's number.
+
+    So each part of a mixture gets a range and a rule of its own.
+    """
+    variable = program.arguments[0]
+    groups: dict[frozenset[Symbol], list[tuple[Expr, int]]] = {}
+    for i, expression in enumerate(program.expressions):
+        for term in _terms(expression, variable):
+            shaping = frozenset(term.as_independent(variable, as_Add=False)[1].free_symbols)
+            groups.setdefault(shaping, []).append((term, i))
+    if sum(map(len, groups.values())) == len(program.expressions):
+        return ()
+    return tuple((Program([t for t, _ in each], program.arguments), [i for _, i in each]) for each in groups.values())
+
+
+def sketched(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) -> Any:
+    """The values by one short rule, with no check at all; None unless the ranges are finite, from zero, and smooth."""
+    count, program = len(integrand.program.expressions), _watched(integrand.program)
+    if program is None or np.any(lower.value) or not np.all(upper.value < np.inf):
+        return None
+    gauss, width = _rules(_SKETCH, from_zero=True)[0], np.broadcast_to(upper.value, size)
+    lean = replace(integrand, program=program) if len(program.expressions) == count else integrand
+    values = np.empty((count, size))
+    for some in _slices(size, _SKETCH):
+        values[:, some] = [
+            gauss.weights @ each for each in _samples(lean.of_rows(some), gauss.nodes, None, width[some])
+        ]
+    return values * width
 
 
 def in_one_panel(integrand: Integrand, lower: Tracked, upper: Tracked, size: int, *, with_error: bool) -> Any:
     """The values and the errors, each by integrand and entry. The error is infinite where one panel is not enough."""
+    if size < _MANY or _watched(integrand.program) is None or not (parts := _parts(integrand.program)):
+        return _whole(integrand, lower, upper, size, with_error)
+    results = np.zeros((3, len(integrand.program.expressions), size))
+    for program, owners in parts:
+        used = sympy.Tuple(*program.expressions).free_symbols
+        given = zip(program.arguments[1:], integrand.parameters, strict=True)
+        own = tuple(parameter if symbol in used else parameter.at(0) for symbol, parameter in given)
+        is_shared = not any(np.ndim(number.value) for number in (*own, lower, upper))
+        found = _whole(
+            replace(integrand, program=program, parameters=own), lower, upper, 1 if is_shared else size, with_error
+        )
+        for i, value, error in zip(owners, *found, strict=True):
+            results[:, i] += value, error, abs(value)
+    if (left := np.flatnonzero(~((results[2] < 4 * abs(results[0])) & (results[1] < np.inf)).all(axis=0))).size:
+        results[:2, :, left] = _whole(integrand.of_rows(left), lower.at(left), upper.at(left), left.size, with_error)
+    return results[:2]
+
+
+def _whole(integrand: Integrand, lower: Tracked, upper: Tracked, size: int, with_error: bool) -> Any:
     count = len(integrand.program.expressions)
     results = np.full((2, count, size), np.inf)
     if (program := _watched(integrand.program)) is None:
         return results
     watched = replace(integrand, program=program)
     is_open, from_zero = np.ones(size, bool), lower.value == 0
-    for order, power in _TRIES:
-        if (order, power) == _TRIES[-1] and program is integrand.program and not program.nodes and is_open.any():
-            upper = _without_light_tail(integrand, lower, upper, is_open & (lower.value >= 0))
-        for kind, substituted in ((from_zero, power), (~from_zero, 1)):
-            entries = np.flatnonzero(is_open & kind & np.isfinite(upper.value - lower.value))
-            step = SAMPLES_AT_ONCE // (order + 1)
-            for some in (entries[start : start + step] for start in range(0, entries.size, step)):
+    for attempt in (_FIRST, *_LATER):
+        # A light tail is cut off, unless a part of the formula could hide a second peak beyond it.
+        if attempt is _LATER[0] and len(program.expressions) == count and not program.nodes:
+            upper = _without_light_tail(watched, lower, upper, is_open & (lower.value >= 0))
+        is_ready = is_open & np.isfinite(upper.value - lower.value)
+        for kind in (True, False):
+            entries = np.flatnonzero(is_ready & (from_zero == kind))
+            for part in _slices(entries.size, attempt):
+                some = part if entries.size == size else entries[part]
                 ends = lower.at(some), upper.at(some)
-                tried = _tried(watched.of_rows(some), count, *ends, some.size, order, substituted, with_error)
+                tried = _tried(watched.of_rows(some), count, *ends, entries[part].size, attempt, kind, with_error)
                 results[..., some] = np.where(tried[1] < results[1][:, some], tried, results[..., some])
-        is_open = (results[1] == np.inf).any(axis=0)
+        if not (is_open := (results[1] == np.inf).any(axis=0)).any():
+            break
     return results
+
+
+def _slices(size: int, attempt: _Try) -> Iterator[slice]:
+    step = -(-size // (1 + size * attempt.order // SAMPLES_AT_ONCE)) or 1
+    return (slice(start, start + step) for start in range(0, size, step))
 
 
 def _without_light_tail(integrand: Integrand, lower: Tracked, upper: Tracked, chosen: Any) -> Tracked:
     """`upper`, drawn in to where the integrands have died out, if they go on to underflow and stay at zero."""
-    entries = np.flatnonzero(chosen)
-    some, start = integrand.of_rows(entries), lower.at(entries).value
 
-    def size_at(distances: Any) -> Any:
-        return abs(np.array(some.plain(start + distances)))
+    def masses_at(distances: Any) -> Any:
+        return abs(np.array(some.plain(start + distances))) * distances
 
-    reach = np.ones(entries.size)
-    for octaves in 2.0 ** np.arange(8, -4, -1):
-        reach *= np.where((size_at(reach) > 0).any(axis=0), 2**octaves, 2**-octaves)
-    distances = 1.1 * reach * np.r_[_BEFORE, _BEYOND][:, None]
-    masses = size_at(distances) * distances
-    counts = (masses > 1e-19 * np.fmax.reduce(masses, axis=1, keepdims=True)).any(axis=0)
-    after = distances.shape[0] - np.argmax(counts[::-1], axis=0)
-    has_died = (after < _BEFORE.size) & (masses[:, _BEFORE.size - 1] == 0).all(axis=0)
+    some, start, width = integrand, lower.value, np.broadcast_to(upper.value - lower.value, chosen.size)
+    if np.any(width < np.inf):
+        chosen = chosen & ~(masses_at(width) > _SPENT * masses_at(width / 16)).any(axis=0)
+    if not (entries := np.flatnonzero(chosen)).size:
+        return upper
+    some, start, reach = integrand.of_rows(entries), lower.at(entries).value, np.ones(entries.size)
+    for octaves in 2.0 ** np.arange(8, -1, -1):
+        reach *= np.where((masses_at(reach) > 0).any(axis=0), 2**octaves, 2**-octaves)
+    masses = masses_at(2 * reach * _LADDER)
+    least = _SPENT * np.fmax.reduce(masses, axis=1)
+    rung = np.argmax((masses > least[:, None]).any(axis=0), axis=0)
+    has_died = (rung > 2) & (masses[:, 2] == 0).all(axis=0)
+    far, near = 2 * reach * _LADDER[[rung - 1, rung], 0]
+    is_seen = (masses[:, rung - 1, np.arange(entries.size)] > 0).any(axis=0)  # A sudden zero may be an overflow.
+    for _ in range(4):
+        masses = masses_at(middle := np.sqrt(near) * np.sqrt(far))
+        counts = (~(masses <= least)).any(axis=0)
+        near, far = np.where(counts, middle, near), np.where(counts, far, middle)
+        is_seen |= ~counts & (masses > 0).any(axis=0)
     ends = np.full(chosen.size, np.inf)
-    ends[entries[has_died]] = (start + distances[after * has_died, np.arange(entries.size)])[has_died]
+    ends[entries] = np.where(has_died & is_seen, start + far, np.inf)
     return Tracked(np.minimum(ends, upper.value), np.where(ends < upper.value, 0.0, upper.error))
+
+
+@cache
+def _rules(attempt: _Try, from_zero: bool) -> tuple[Rule, Rule]:
+    """Gauss's rule and Lobatto's, with the outer nodes of that moved inside the range."""
+    gauss, lobatto = (graded(rule, attempt.power, attempt.bend) if from_zero else rule for rule in rules(attempt.order))
+    nodes = lobatto.nodes.copy()
+    nodes[0], nodes[-1] = min(_NEAR_ZERO, nodes[1, 0] / 2) if from_zero else NUDGE, 1 - NUDGE
+    return gauss, lobatto._replace(nodes=nodes)
+
+
+def _samples(integrand: Integrand, nodes: Any, start: Any, width: Any) -> list[Any]:
+    """`start` is None for a range from zero."""
+    if start is not None:
+        return integrand.plain(start + nodes * width)
+    return integrand.plain(
+        nodes * width if width.size < _MANY or integrand.program.nodes else ScaledNodes(nodes, width)
+    )
 
 
 def _tried(
@@ -104,36 +228,38 @@ def _tried(
     lower: Tracked,
     upper: Tracked,
     size: int,
-    order: int,
-    power: int,
+    attempt: _Try,
+    from_zero: bool,
     with_error: bool,
 ) -> Any:
-    gauss, lobatto = rules(order, power)
-    width = np.broadcast_to(upper.value - lower.value, size)
-
-    def points(nodes: Any) -> Any:
-        return nodes * width if power > 1 else lower.value + nodes * width
-
-    nodes = lobatto.nodes.copy()
-    nodes[0], nodes[-1] = _NEAR_ZERO if power > 1 else NUDGE, 1 - NUDGE
-    samples = integrand.plain(points(nodes))
-    values, sizes = (np.array([lobatto.weights @ f(sample) for sample in samples]) for f in (np.asarray, np.abs))
-    roughness = np.array([abs(lobatto.null_rules @ sample).max(axis=0) for sample in samples]) / sizes
+    gauss, lobatto = _rules(attempt, from_zero)
+    start, width = None if from_zero else lower.value, np.broadcast_to(upper.value - lower.value, size)
+    samples = np.array(_samples(integrand, lobatto.nodes, start, width))
+    values, sizes = lobatto.weights @ samples[:count], lobatto.weights @ abs(samples)
+    roughness = abs(lobatto.null_rules @ samples).max(axis=1) / sizes
+    # From zero, the first node has no weight. It shows whether anything happens before the second.
+    unseen = abs(samples[:, 1] - samples[:, 0]) * (lobatto.nodes[1] * from_zero)
+    roughness[~(unseen <= _TOLERANCE * sizes)] = np.inf
     is_seen = (roughness[count:] < _SMOOTH).all(axis=0) & (sizes[:count] > 1e-290) & (roughness[:count] < 1e-3)
-    values, sizes, errors = values[:count], sizes[:count], np.where(is_seen, 0.0, np.inf)
+    sizes, errors = sizes[:count], unseen[:count]
 
     # The second rule is the check. Unchecked doubles do without it where the first has plainly converged.
-    doubted = np.flatnonzero((is_seen & (with_error | (roughness[:count] > _SETTLED))).any(axis=0))
-    if doubted.size:
-        some, inside = integrand.of_rows(doubted), points(gauss.nodes)[:, doubted]
-        if with_error:
-            second, noise = (gauss.weights @ np.array(some.tracked(Tracked.rounded(inside))[:count])).swapaxes(0, 1)
-        else:
-            second, noise = gauss.weights @ np.array(some.plain(inside)[:count]), 0.0
-        gap, noise = abs(second - values[:, doubted]), noise + 6 * ROUNDOFF * sizes[:, doubted]
-        errors[:, doubted] += np.where(gap <= _TOLERANCE * sizes[:, doubted] + noise, gap + noise, np.inf)
+    if (doubted := is_seen & (with_error | (roughness[:count] > _SETTLED))).any():
+        second = [gauss.weights @ each for each in _samples(integrand, gauss.nodes, start, width)[:count]]
+        # The two may agree by chance. What they then share is a small part of the square of the null rules.
+        gap = abs(second - values) + sizes * roughness[:count] ** 2 / (4 * attempt.order)
+        noise = sizes * (6 * ROUNDOFF + (_noise(integrand, gauss, lower.value, width)[:count] if with_error else 0))
+        errors += np.where(gap <= _TOLERANCE * sizes + noise, gap + noise, np.where(doubted, np.inf, 0))
     errors *= abs(width) + 5e-324
     if with_error:  # The limits themselves were rounded, and so were the nodes beside them.
-        below, above = lower.error + (power == 1) * 4 * ROUNDOFF * abs(width), upper.error + ROUNDOFF * abs(width)
-        errors += [np.nan_to_num(abs(sample[0]) * below + abs(sample[-1]) * above) for sample in samples[:count]]
-    return values * width, np.where(errors < np.inf, errors, np.inf)
+        errors += abs(samples[:count, -1]) * (upper.error + ROUNDOFF * abs(width))
+        errors += abs(samples[:count, 0]) * (lower.error + (not from_zero) * 4 * ROUNDOFF * abs(width))
+    return values * width, np.where(is_seen & (errors < np.inf), errors, np.inf)
+
+
+def _noise(integrand: Integrand, rule: Rule, start: Any, width: Any) -> Any:
+    """The share of each integral that rounding may spoil. It needs no accuracy, so many entries take a few nodes."""
+    step = 1 if width.size < _MANY else rule.weights.size // 4
+    some = slice(step * 2 // 3, None, step)
+    pairs = integrand.tracked(Tracked.rounded(start + rule.nodes[some] * width))
+    return np.array([rule.weights[some] @ error / (rule.weights[some] @ abs(value)) for value, error in pairs])

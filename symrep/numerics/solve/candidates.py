@@ -34,9 +34,10 @@ def ends_above(problem: Problem, quantities: Sequence[Quantity], size: int) -> A
     """For each entry, 1 if the gain ends above the threshold, -1 if it does not, and 0 if that is not known."""
     if problem.limit is None:
         return np.zeros(size, np.int8)
-    plain, _ = DOUBLES.bind(problem.limit_program)(*(quantity.doubles for quantity in quantities))
-    if np.all(plain == math.inf):
+    values = [quantity.doubles for quantity in quantities]
+    if np.all(DOUBLES.bind(problem.endless_program)(*values)[0] == math.inf):
         return np.ones(size, np.int8)
+    plain, _ = DOUBLES.bind(problem.limit_program)(*values)
     limit, threshold = TRACKED.bind(problem.limit_program)(*(quantity.tracked() for quantity in quantities))
     signs = np.array(np.broadcast_to(np.where(np.isinf(plain), np.sign(plain), (limit - threshold).sign()), size))
     for i in np.flatnonzero((signs == 0) & ~np.isnan(plain)):

@@ -11,13 +11,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, Symbol, oo
+from sympy import Add, Expr, Integral, Symbol, oo
 
-from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
+from symrep.numerics.arithmetic.doubles import DOUBLES, SKETCHES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.arithmetic.uniform import with_one_bound
 from symrep.numerics.compile.program import TOLERANCE, Program
-from symrep.numerics.compile.switches import is_smooth
+from symrep.numerics.compile.switches import Feature, is_smooth
+from symrep.numerics.landmarks import landmarks_by_row
 
 SMALLEST, LARGEST = 1e-305, 1e305
 NEAR = 1e-4
@@ -84,6 +85,10 @@ class Equation:
         return is_smooth(self.gain, self.variable)
 
     @cached_property
+    def has_integrals(self) -> bool:
+        return bool(self.gain.has(Integral))
+
+    @cached_property
     def shaping(self) -> tuple[bool, ...]:
         """Which symbols the gain depends on."""
         used = self.gain.free_symbols | self.end.free_symbols
@@ -108,16 +113,27 @@ def newton_alone(equation: Equation, values: Sequence[Any]) -> float:
 
 
 def approach(
-    equation: Equation, values: Sequence[Any], start: Any, low: Any, high: Any, *, within: float, hump: bool = False
+    equation: Equation,
+    values: Sequence[Any],
+    start: Any,
+    low: Any,
+    high: Any,
+    *,
+    within: float,
+    hump: bool = False,
+    sketch: bool = False,
 ) -> Any:
     """Points close to the root in each bracket, by Newton steps where they stay inside it and halving elsewhere.
 
     With `hump`, the gain rises and then falls, and the search stops at its top if that comes before a root.
+    A `sketch` takes a few steps with rough integrals, and may end anywhere.
     """
-    run, values = DOUBLES.bind(equation.step), list(values)
+    run, values = (SKETCHES if sketch else DOUBLES).bind(equation.step), list(values)
     point = np.array(start, float)
     results, active, reach = np.empty(point.shape), np.arange(point.size), 2.0
-    for count in range(_MOST_STEPS):
+    if not equation.is_smooth:
+        point, low, high = _onto_jumps(equation, values, point, low, high)
+    for count in range(_PURE_NEWTON_STEPS if sketch else _MOST_STEPS):
         gain, slope, threshold = run(point, *values)
         past = ~np.broadcast_to((gain < threshold) & ~(slope < 0) if hump else gain < threshold, point.shape)
         low, high = np.where(past, low, point), np.where(past, point, high)
@@ -128,6 +144,7 @@ def approach(
             miss = np.where(no_logarithm, step, miss)
         moved = point * np.exp(np.clip(step, -4 * reach, reach))
         done = (abs(step) < within) & (abs(miss) < max(within, NEAR)) & (slope > 0)
+        done &= high > low
         guided = done | ((moved > low) & (moved < high) & (slope > 0) & (count < _PURE_NEWTON_STEPS or count % 3 > 0))
         if not guided.all():
             outward = np.where(low > 0, low * math.exp(reach), high * math.exp(-reach))
@@ -149,6 +166,20 @@ def approach(
     return results
 
 
+def _onto_jumps(equation: Equation, values: Sequence[Any], point: Any, low: Any, high: Any) -> tuple[Any, Any, Any]:
+    """Close each bracket in which the gain jumps past the threshold, which halving would take fifty steps to find."""
+    rows, jumps, *_ = landmarks_by_row(equation.step, values, point.size, DOUBLES, TRACKED, Feature.JUMP, search=False)
+    low, high = (np.array(np.broadcast_to(end, point.shape), float) for end in (low, high))
+    if (inside := (jumps > low[rows]) & (jumps < high[rows])).any():
+        rows, jumps = rows[inside], jumps[inside]
+        some = [value[rows] if np.ndim(value) else value for value in values]
+        gains, _, threshold = DOUBLES.bind(equation.step)(jumps * [[1 - 2e-15], [1 + 2e-15]], *some)
+        before, after = np.broadcast_to(gains, (2, rows.size))
+        passes = (before < threshold) & (threshold < after)
+        point[rows[passes]] = low[rows[passes]] = high[rows[passes]] = jumps[passes]
+    return point, low, high
+
+
 def last_step(equation: Equation, values: Sequence[Tracked], point: Any) -> tuple[Any, Any, Any, list[Tracked]]:
     """One Newton step with its errors tracked: the root, where it is sound, its elasticity, and `also`."""
     gain, slope, threshold, *also = TRACKED.bind(equation.last_step)(Tracked(point, 0.0 * point), *values)
@@ -160,6 +191,22 @@ def last_step(equation: Equation, values: Sequence[Tracked], point: Any) -> tupl
     is_short = size * (1 + elasticity) <= _LAST_STEP
     sound = rising & is_short & (error <= equation.step.tolerance) & equation.is_smooth
     return point + point * step, sound, elasticity, also
+
+
+def last_steps(equation: Equation, values: Sequence[Tracked], point: Any) -> tuple[Any, Any, list[Tracked]]:
+    """`last_step` for flat arrays, taken again where it was short, but not short enough. Other points stay put."""
+    moved, sound, _, also = last_step(equation, values, point)
+    if np.all(sound):
+        return moved, np.ones(point.shape, bool), also
+    sound, again = np.array(sound), np.flatnonzero(~sound & (abs(moved / point - 1) < 10 * NEAR))
+    also = [Tracked(*(np.array(np.broadcast_to(p, point.shape)) for p in (each.value, each.error))) for each in also]
+    for _ in range(2 * (equation.is_smooth and equation.has_integrals)):
+        if again.size:
+            moved[again], sound[again], _, better = last_step(equation, [v.at(again) for v in values], moved[again])
+            for each, new in zip(also, better, strict=True):
+                each.value[again], each.error[again] = new.value, new.error
+            again = again[~sound[again] & (abs(moved[again] / point[again] - 1) < 10 * NEAR)]
+    return np.where(sound, moved, point), sound, also
 
 
 def quick_last_step(equation: Equation, values: Sequence[Any], point: Any) -> tuple[Any, list[Any]] | None:

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Add, Basic, Dummy, Expr, Symbol, oo
+from sympy import Add, Basic, Dummy, Expr, Integral, Symbol, oo, pi
 
 from symrep.numerics.compile.program import Program
-from symrep.numerics.compile.switches import Switch, jumps
+from symrep.numerics.compile.switches import Switch, is_positive, jumps
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
@@ -63,6 +63,10 @@ class Problem:
     """A whole-number decision, from 1: the variable itself, or else the last of the symbols, chosen along with it."""
     stated: Basic | None = None
     """The condition as a reader would state it, where that is not gain = threshold."""
+    marginal: Expr | None = None
+    """For the search: a cheaper formula that rises and falls with a gain that starts at zero."""
+    marginal_until: Expr = oo
+    """Beyond this, `marginal` may have waves that its form does not show."""
 
     @property
     def is_whole(self) -> bool:
@@ -108,6 +112,10 @@ class Problem:
         return self.equation.program(self.weight * Add(self.equation.gain, -self.equation.threshold, evaluate=False))
 
     @cached_property
+    def marginal_program(self) -> Program:
+        return self.equation.program(self.marginal)
+
+    @cached_property
     def never_program(self) -> Program:
         return Program([self.never], self.symbols)
 
@@ -118,6 +126,13 @@ class Problem:
     @cached_property
     def limit_program(self) -> Program:
         return Program([self.limit, self.equation.threshold], self.symbols)
+
+    @cached_property
+    def endless_program(self) -> Program:
+        """Infinite where `limit` is. That does not depend on the size of a positive integral, so none is computed."""
+        assert self.limit is not None
+        integrals = {integral: pi for integral in self.limit.atoms(Integral) if is_positive(integral)}
+        return Program([self.limit.xreplace(integrals)], self.symbols) if integrals else self.limit_program
 
     @cached_property
     def case_program(self) -> Program:

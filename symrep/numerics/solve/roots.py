@@ -10,7 +10,7 @@ from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.evaluate import chunks
 from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.crossing import NEAR, Equation, approach, last_step, quick_last_step, straddles
+from symrep.numerics.solve.crossing import NEAR, Equation, approach, last_steps, quick_last_step, straddles
 from symrep.numerics.solve.digit_roots import bracket_in_digits, refined
 
 _NODES = 512
@@ -35,7 +35,9 @@ def roots(equation: Equation, quantities: Sequence[Quantity], size: int, *, hump
             start, end, threshold = DOUBLES.bind(equation.frame)(*values)
             if table is None:
                 start = np.broadcast_to(start, found.points[part].shape)
-                near = approach(equation, values, start, 0.0, end, within=NEAR, hump=hump)
+                near = approach(
+                    equation, values, start, 0.0, end, within=NEAR, hump=hump, sketch=equation.has_integrals
+                )
             else:
                 near = table.at(threshold)
             if size > _NODES and (quick := quick_last_step(equation, values, near)) is not None:
@@ -51,8 +53,8 @@ def roots(equation: Equation, quantities: Sequence[Quantity], size: int, *, hump
 
 
 def _finish(equation: Equation, quantities: Sequence[Quantity], near: Any, found: Roots, where: Any) -> None:
-    points, sound, _, also = last_step(equation, [quantity.tracked() for quantity in quantities], near)
-    found.points[where], found.sound[where] = points if sound.all() else np.where(sound, points, near), sound
+    points, sound, also = last_steps(equation, [quantity.tracked() for quantity in quantities], near)
+    found.points[where], found.sound[where] = points, sound
     for row, value in zip(found.also, also, strict=True):
         row[where] = np.where(value.within(equation.last_step.tolerance), value.value, np.nan)
 

@@ -12,13 +12,12 @@ from sympy import Integral, Sum
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
-from symrep.numerics.landmarks import landmarks_by_row
+from symrep.numerics.landmarks import landmarks_by_row, rank_in_row
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import value_in_digits
+from symrep.numerics.solve.outline import FARTHEST, outline
 from symrep.numerics.solve.problem import Problem
-
-FARTHEST = 2.0**1000
 
 _EVERY_SCALE = np.exp2(np.arange(-1000.0, 1001, 8))
 _ABOUT_THE_START = np.exp2(np.arange(-24, 24, 0.25) + 1 / 19)
@@ -48,19 +47,20 @@ class Scan(NamedTuple):
         return Scan(np.zeros(high - low, np.intp), self.points[low:high], self.gains[low:high])
 
 
-def rank_in_row(rows: Any) -> Any:
-    """For sorted rows, how many entries of the same row come before each."""
-    return np.arange(rows.size) - np.searchsorted(rows, rows)
+def scan(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any, *, outlined: bool = False) -> Scan:
+    """Each row's gain wherever doubles can compute it, finely enough for thresholds from `lowest` to `highest`.
 
-
-def scan(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any) -> Scan:
-    """Each row's gain wherever doubles can compute it, finely enough for thresholds from `lowest` to `highest`."""
+    If it is `outlined`, the stretches on which the marginal cost is monotone are left out.
+    """
     scale = np.minimum(abs(lowest), abs(highest))
-    rows, points = _first_points(problem, values, lowest.size)
-    gains, slopes = _sampled(problem.equation, values, rows, points, scale)
+    if outlined:
+        rows, points, gains, slopes, is_steady = _about_the_turns(problem, values, lowest, highest)
+    else:
+        rows, points = _first_points(problem, values, lowest.size)
+        (gains, slopes), is_steady = _sampled(problem.equation, values, rows, points, scale), np.zeros(rows.size, bool)
     flat_from = None
     for _ in range(_ROUNDS):
-        cells = np.flatnonzero(_rough_cells(rows, points, gains, slopes, lowest, highest))
+        cells = np.flatnonzero(_rough_cells(rows, points, gains, slopes, is_steady, lowest, highest))
         if cells.size and rank_in_row(rows[cells]).max() >= _MOST_PER_ROUND_IF_FLAT:
             # An oscillating gain is rough without end, but once the cost is flat only its first crossings can matter.
             flat_from = _flat_from(problem, values, rows, points) if flat_from is None else flat_from
@@ -71,13 +71,34 @@ def scan(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any
         if not cells.size:
             break
         middles = np.sqrt(points[cells]) * np.sqrt(points[cells + 1])
-        new = (rows[cells], middles, *_sampled(problem.equation, values, rows[cells], middles, scale))
-        old = (rows, points, gains, slopes)
-        rows, points, gains, slopes = (np.insert(a, cells + 1, b) for a, b in zip(old, new, strict=True))
+        new = (rows[cells], middles, *_sampled(problem.equation, values, rows[cells], middles, scale), is_steady[cells])
+        old = (rows, points, gains, slopes, is_steady)
+        rows, points, gains, slopes, is_steady = (np.insert(a, cells + 1, b) for a, b in zip(old, new, strict=True))
     known = ~np.isnan(gains)
     if np.unique(rows[known]).size < lowest.size:
         raise PrecisionError("the first-order condition could not be computed at any time")
     return Scan(rows[known], points[known], gains[known])
+
+
+def _about_the_turns(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any) -> tuple[Any, ...]:
+    """Rows, points, gains, slopes, and where the gain is steady. All thresholds are positive."""
+    course = outline(problem, [value.doubles for value in values], lowest.size)
+    rows, points, is_steady, turns = course
+    gains, slopes = np.zeros((2, rows.size))
+
+    def sample(at: Any) -> None:
+        gains[at], slopes[at] = _sampled(problem.equation, values, rows[at], points[at], lowest[rows[at]])
+
+    sample(np.flatnonzero(turns))
+    # The exact top of a peak does not matter once a point near it is above every threshold; so with a trough.
+    clear = np.flatnonzero(((turns > 0) & (gains > highest[rows])) | ((turns < 0) & (gains < lowest[rows])))
+    is_open = turns != 0
+    is_open[clear] = False
+    is_steady[clear], is_steady[clear - 1] = ~is_open[clear + 1], ~is_open[clear - 1]
+    needed = course.needed() | (turns != 0)
+    at_zero = np.r_[True, np.diff(rows) != 0] & (points < 1e-250) & is_steady
+    sample(np.flatnonzero(needed & (turns == 0) & ~at_zero))
+    return rows[needed], points[needed], gains[needed], slopes[needed], is_steady[needed]
 
 
 def _first_points(problem: Problem, values: Sequence[Quantity], size: int) -> tuple[Any, Any]:
@@ -105,12 +126,15 @@ def _first_points(problem: Problem, values: Sequence[Quantity], size: int) -> tu
 
 def _sampled(equation: Equation, values: Sequence[Quantity], rows: Any, points: Any, scale: Any) -> tuple[Any, Any]:
     """Gains, and their slopes in the logarithm of the point. A gain that rounding has spoilt is NaN."""
-    gain, slope, _ = TRACKED.bind(equation.step)(Tracked(points, 0 * points), *(v[rows].tracked() for v in values))
+    if not rows.size:
+        return points, points
+    given = [value.tracked() for value in values]
+    gain, slope, _ = TRACKED.bind(equation.step)(Tracked(points, 0 * points), *(value.at(rows) for value in given))
     sound = (gain.error <= 1e-6 * np.maximum(abs(gain.value), scale[rows]) + 1e-300) & np.isfinite(gain.value)
     return np.where(sound, gain.value, np.nan), np.where(slope.error < 0.1 * abs(slope.value), slope.value * points, 0)
 
 
-def _rough_cells(rows: Any, points: Any, gains: Any, slopes: Any, lowest: Any, highest: Any) -> Any:
+def _rough_cells(rows: Any, points: Any, gains: Any, slopes: Any, is_steady: Any, lowest: Any, highest: Any) -> Any:
     """Where the slopes at a cell's ends explain its change so badly that a threshold may be crossed unseen."""
     lowest, highest, width = lowest[rows[1:]], highest[rows[1:]], np.diff(np.log(points))
     least, most = np.minimum(gains[:-1], gains[1:]), np.maximum(gains[:-1], gains[1:])
@@ -118,7 +142,7 @@ def _rough_cells(rows: Any, points: Any, gains: Any, slopes: Any, lowest: Any, h
     clearance = np.maximum(np.maximum(lowest - most, least - highest), 0)
     size = abs(np.clip(gains[:-1], lowest, highest))
     far_above = (least > 1e4 * highest) & (highest > 0)
-    rough = (mismatch > 0.1 * clearance + 1e-4 * size) & ~far_above & (width > 1e-12)
+    rough = (mismatch > 0.1 * clearance + 1e-4 * size) & ~far_above & ~is_steady[:-1] & (width > 1e-12)
     at_border = (np.isnan(gains[:-1]) != np.isnan(gains[1:])) & (width > 0.01)
     return (rough | at_border) & (np.diff(rows) == 0)
 

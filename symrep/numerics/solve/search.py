@@ -13,18 +13,22 @@ from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
-from symrep.numerics.evaluate import checked_doubles
+from symrep.numerics.evaluate import checked_doubles, compiled
+from symrep.numerics.integrate.integrand import distinct_rows
+from symrep.numerics.landmarks import rank_in_row
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.candidates import bracket_at, earlier_is_cheaper, ends_above, in_digits, settle, start_cost
-from symrep.numerics.solve.crossing import approach, last_step, straddles
+from symrep.numerics.solve.crossing import NEAR, approach, last_steps, straddles
 from symrep.numerics.solve.digit_roots import Bracket, bracket_in_digits
 from symrep.numerics.solve.jumps import jump_candidates, refuse_hidden_gaps
 from symrep.numerics.solve.limits import oscillates
+from symrep.numerics.solve.outline import FARTHEST
 from symrep.numerics.solve.problem import Ending, Minima, Problem
-from symrep.numerics.solve.scan import FARTHEST, Scan, rank_in_row, scan, with_tail
+from symrep.numerics.solve.scan import Scan, scan, with_tail
 
 _MOST_TIES, _MOST_DOUBTS = 4, 32  # An oscillating gain has candidates without end.
-_ROWS_AT_ONCE = 64
+_ROWS_AT_ONCE, _OUTLINES_AT_ONCE = 64, 2048
+_FLEET = 8  # For fewer rows, sampling the gain itself costs less than compiling the marginal cost.
 
 
 class _Candidates(NamedTuple):
@@ -64,12 +68,10 @@ def search(problem: Problem, quantities: Sequence[Quantity], entries: Any, minim
     thresholds = np.broadcast_to(DOUBLES.bind(problem.equation.frame)(*values)[2], entries.shape)
     named = zip(problem.symbols, values, problem.equation.shaping, strict=True)
     shaping = [value for symbol, value, shapes in named if shapes and value.ndim and symbol != problem.scale]
-    rows = np.zeros(entries.size, np.intp)
-    if shaping:
-        rows = np.unique(np.stack(shaping, axis=1), axis=0, return_inverse=True)[1].ravel()
-    order = np.argsort(rows // _ROWS_AT_ONCE, kind="stable")
-    for block in np.split(order, np.cumsum(np.bincount(rows // _ROWS_AT_ONCE))[:-1]):
-        _Search(problem, quantities, minima).run(_Group(entries[block], rows[block] % _ROWS_AT_ONCE, thresholds[block]))
+    rows = distinct_rows(shaping)[1] if shaping else np.zeros(entries.size, np.intp)
+    blocks, rows = np.divmod(rows, _OUTLINES_AT_ONCE)
+    for block in np.split(np.argsort(blocks, kind="stable"), np.cumsum(np.bincount(blocks))[:-1]):
+        _Search(problem, quantities, minima).run(_Group(entries[block], rows[block], thresholds[block]))
 
 
 class _Search:
@@ -80,12 +82,32 @@ class _Search:
         return [quantity[entries] for quantity in self.quantities]
 
     def run(self, group: _Group) -> None:
+        """A fleet is scanned in outline where it can be. Other rows take far more samples, so fewer go together."""
+        has_outline = self._has_outline(group)
+        for outlined, at_once in ((True, _OUTLINES_AT_ONCE), (False, _ROWS_AT_ONCE)):
+            places = np.flatnonzero(has_outline == outlined)
+            blocks, rows = np.divmod(np.unique(group.rows[places], return_inverse=True)[1], at_once)
+            for block in range(blocks.max(initial=-1) + 1):
+                some = places[blocks == block]
+                self._scan(_Group(group.entries[some], rows[blocks == block], group.thresholds[some]), outlined)
+
+    def _has_outline(self, group: _Group) -> Any:
+        problem, variable = self.problem, self.problem.equation.variable
+        if group.rows.max() + 1 < _FLEET or problem.marginal is None or oscillates(problem.marginal, variable):
+            return np.zeros(group.rows.size, bool)
+        program = compiled((problem.horizon, problem.marginal_until), problem.symbols)
+        horizon, until = DOUBLES.bind(program)(*(quantity.doubles for quantity in self.at(group.entries)))
+        return (group.thresholds > 0) & (horizon <= until)
+
+    def _scan(self, group: _Group, outlined: bool) -> None:
         size = group.rows.max() + 1
         lowest, highest, examples = np.full(size, np.inf), np.full(size, -np.inf), np.empty(size, np.intp)
         np.minimum.at(lowest, group.rows, group.thresholds)
         np.maximum.at(highest, group.rows, group.thresholds)
-        examples[group.rows] = group.entries
-        seen = scan(self.problem, self.at(examples if size > 1 else examples[0]), lowest, highest)
+        # Of the entries that share a row, the one with the highest threshold has the farthest horizon.
+        order = np.argsort(group.thresholds)
+        examples[group.rows[order]] = group.entries[order]
+        seen = scan(self.problem, self.at(examples if size > 1 else examples[0]), lowest, highest, outlined=outlined)
         if self.problem.scale is not None:
             group = group._replace(stretches=self._start(group.entries) / self._start(examples[group.rows]))
         self._choose(group, seen)
@@ -159,12 +181,19 @@ class _Search:
         if not entries.size:
             return _Candidates(entries, low, low, high, low > 0, low)
         equation, some = self.problem.equation, self.at(entries)
-        start = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 2)
-        near = approach(equation, [quantity.doubles for quantity in some], start, low, high, within=1e-13)
-        tracked = [quantity.tracked() for quantity in some]
-        points, sound, _, _ = last_step(equation, tracked, near)
-        near = np.where(sound, points, near)
-        sound = np.array(sound if np.all(sound) else sound | straddles(equation, tracked, near))
+        start = np.where(high < 4 * low, np.sqrt(low) * np.sqrt(high), np.clip(self._start(entries), 2 * low, high / 2))
+        start = np.where(low > 0, start, high / 2)
+        values, tracked = [quantity.doubles for quantity in some], [quantity.tracked() for quantity in some]
+        near = approach(equation, values, start, low, high, within=NEAR, sketch=equation.has_integrals)
+        near, sound, (cost,) = last_steps(equation, tracked, near)
+        sound &= (near >= low * (1 - 1e-9)) & (near <= high * (1 + 1e-9))
+        if sound.all() and np.all(cost.within(self.problem.cost_program.tolerance)):
+            return _Candidates(entries, low, near, high, sound, np.array(np.broadcast_to(cost.value, near.shape)))
+        if (left := np.flatnonzero(~sound)).size:
+            tracked, start = [value.at(left) for value in tracked], np.clip(near, low, high)[left]
+            closer = approach(equation, [t.value for t in tracked], start, low[left], high[left], within=1e-13)
+            near[left], is_root, _ = last_steps(equation, tracked, closer)
+            sound[left] = is_root if is_root.all() else is_root | straddles(equation, tracked, near[left])
         return _Candidates(entries, low, near, high, sound, self._costs(entries, near))
 
     def _costs(self, entries: Any, points: Any) -> Any:

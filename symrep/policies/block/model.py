@@ -1,5 +1,6 @@
 """The cycle of block replacement, and the facts about it that the solver and the certifier are handed."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -12,10 +13,12 @@ from symrep.cycles.lemma import Ratio
 from symrep.cycles.lifetime_policy import FAILURE_IS_CHEAP
 from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.law import Law
+from symrep.numerics.evaluate import plain_function
 from symrep.numerics.solve.problem import LEVEL, Case, Course, Problem
 from symrep.renewal.cells import NODES, spread
 from symrep.renewal.curves import LawCurves
-from symrep.renewal.entries import processes, scale_symbol
+from symrep.renewal.early import SHARE, early_renewals, spans_of
+from symrep.renewal.entries import processes, scale_symbol, standardised
 from symrep.renewal.moments import MOMENTS, binomial_asymptote, for_law
 from symrep.renewal.nodes import NodeOfLaws, with_renewals
 from symrep.renewal.rates import cycle
@@ -36,6 +39,8 @@ LAST_GAIN = RATIO.gain.xreplace(_ON_THE_LINE).expand()
 _UNDER_FROM = 2 * (c_p + c_f * (MOMENTS[1] / MOMENTS[0] ** 2 - 1)) / (LEVEL - NEVER)
 _LAST_SURVIVAL = 1e-16
 _MANY_LIVES = 20
+_TRIAL_INTERVALS = np.exp2(-np.r_[0.25:3:0.25, 3:12])[:, None]
+_MARGIN = 0.999  # Leaves room for the differences that give a slope.
 
 
 class Horizon(NodeOfLaws):
@@ -44,16 +49,36 @@ class Horizon(NodeOfLaws):
     Suppose that no interval up to H costs less than a share q of never replacing, and that F(H) >= q. Put
     c_p + c_f M(T) - q c_f T / mu into the renewal equation: it cannot turn negative after H. Nor can it if, from H on,
     a survivor's mean residual life is at least mu; that comes much sooner in a heavy tail.
+
+    The first argument is the threshold, c_p / c_f. Where M <= F / (1 - F) shows that some interval saves a good share,
+    H comes within the first life.
     """
+
+    @classmethod
+    def in_doubles(cls, *arguments: Any) -> tuple[Any, Any]:
+        shape, (law,) = np.broadcast_shapes(*map(np.shape, arguments)), cls.laws
+        threshold, *parameters = (np.broadcast_to(each, shape).ravel() if np.ndim(each) else each for each in arguments)
+        columns, units = standardised(cls.laws, parameters)
+        horizons = np.array(np.broadcast_to(_MARGIN * spans_of(law, columns) * units, math.prod(shape)))
+        ages = np.vstack([_TRIAL_INTERVALS * horizons, horizons])
+        failed, mean = plain_function([law.cdf, law.moment(1)], (x, *law.symbols))(ages, *parameters)
+        share = np.fmin.reduce((threshold + failed / (1 - failed)) * mean / ages)
+        if (late := np.flatnonzero(~(share < _MARGIN * np.minimum(failed[-1], SHARE)))).size:
+            some = [each[late] if np.ndim(each) else each for each in parameters]
+            for counting, places, units in processes(cls.laws, some, late.size):
+                horizons[late[places]] = 1.01 * _horizon(counting().laws[0]) * units
+        return horizons.reshape(shape)[()], np.zeros(shape)[()]
+
+
+class Resolved(NodeOfLaws):
+    """A time up to which one polynomial gives the renewal density, which so has no waves to hide; or else NaN."""
 
     @classmethod
     def in_doubles(cls, *parameters: Any) -> tuple[Any, Any]:
         shape = np.broadcast_shapes(*map(np.shape, parameters))
-        horizons = np.empty(shape).ravel()
-        columns = [np.broadcast_to(parameter, shape).ravel() for parameter in parameters]
-        for counting, places, units in processes(cls.laws, columns, horizons.size):
-            horizons[places] = 1.01 * _horizon(counting().laws[0]) * units
-        return horizons.reshape(shape)[()], np.zeros(shape)[()]
+        columns, units = standardised(cls.laws, [np.broadcast_to(each, shape).ravel() for each in parameters])
+        spans = early_renewals(cls.laws[0]).spans(columns, math.prod(shape)) * units
+        return spans.reshape(shape)[()], np.zeros(shape)[()]
 
 
 @lru_cache(maxsize=64)
@@ -108,7 +133,9 @@ def problem_for(horizon: type[Horizon]) -> Problem:
         never=never,
         limit=None,
         cases=_cases(law, never),
-        horizon=horizon(*law.symbols),
+        horizon=horizon(RATIO.threshold, *law.symbols),
+        marginal=with_renewals(RenewalDensity(T), life),
+        marginal_until=Resolved.of(life)(*law.symbols),
         scale=scale_symbol(law),
         under_from=for_law(_UNDER_FROM, law),
         floor=with_renewals(_floor(law, never), life) if isinstance(law, ENCLOSED_LAWS) else None,

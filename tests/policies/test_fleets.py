@@ -1,0 +1,117 @@
+"""A fleet takes cheaper ways than one unit does, and must come to the same answers."""
+
+import numpy as np
+import pytest
+from scipy import special
+
+import symrep as sr
+from symrep.renewal.early import early_renewals
+from tests.benchmarks import typed_fleets
+
+SIZE = 40
+
+
+def one_by_one(policy_of, *columns):
+    best = [policy_of(*map(float, entry)).optimum() for entry in zip(*columns, strict=True)]
+    return np.array([[one.time, one.cost_rate, one.saving] for one in best]).T
+
+
+def assert_as_one_by_one(policy_of, *columns, rtol=1e-11):
+    best, (times, costs, savings) = policy_of(*columns).optimum(), one_by_one(policy_of, *columns)
+    np.testing.assert_allclose(best.time, times, rtol=rtol)
+    np.testing.assert_allclose(best.cost_rate, costs, rtol=rtol)
+    np.testing.assert_allclose(best.saving, savings, atol=rtol)
+    return best
+
+
+@pytest.mark.parametrize("discount", [0, 0.04])
+@pytest.mark.parametrize("name", typed_fleets.LAWS)
+def test_a_fleet_agrees_with_typed_numpy(name, discount):
+    shape, scale, cost = typed_fleets.fleet(300)
+    life, typed = typed_fleets.LAWS[name]
+    best = sr.AgeReplacement(life(shape, scale), preventive_cost=1, failure_cost=cost, discount_rate=discount).optimum()
+    time, rate, never = typed_fleets.age_reference(typed(shape, scale), cost, discount, best.time * 1.01)
+    np.testing.assert_allclose([best.time, best.cost_rate, 1 - best.saving], [time, rate, rate / never], rtol=1e-11)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_a_discounted_fleet_of_any_shape_and_scale(unit):
+    def policy(shape, scale, cost):
+        life = sr.Weibull(shape=shape, scale=scale)
+        return sr.AgeReplacement(life, preventive_cost=1, failure_cost=cost, discount_rate=0.3 / unit)
+
+    random = np.random.default_rng(1)
+    shapes, scales = np.geomspace(0.6, 60, SIZE), unit * 10 ** random.uniform(-2, 1.3, SIZE)
+    assert_as_one_by_one(policy, shapes, scales, 1 + 10 ** random.uniform(0, 4, SIZE))
+
+
+NARROW_PARTS = {
+    "Weibull": lambda age, width: sr.Weibull(shape=width**-0.6, scale=age),
+    "lognormal": lambda age, width: sr.Lognormal(mu=np.log(age), sigma=width),
+}
+
+
+@pytest.mark.parametrize("name", NARROW_PARTS)
+def test_a_narrow_part_of_a_mixture_is_not_stepped_over(name):
+    """Replacing just before a batch fails together competes with the optimum of the bulk."""
+
+    def policy(age, width, weight, cost):
+        life = sr.Mixture([(weight, NARROW_PARTS[name](age, width)), (1 - weight, sr.Weibull(shape=3, scale=30))])
+        return sr.AgeReplacement(life, preventive_cost=1, failure_cost=cost)
+
+    random = np.random.default_rng(2)
+    ages, widths = random.uniform(5, 16, SIZE), 10 ** random.uniform(-4, -1, SIZE)
+    best = assert_as_one_by_one(policy, ages, widths, 10 ** random.uniform(-3.5, -1, SIZE), random.uniform(8, 20, SIZE))
+    is_just_before = (best.time < ages) & (best.time > ages * (1 - 10 * widths**0.6))
+    assert 5 < is_just_before.sum() < SIZE - 5
+
+
+def test_a_root_at_a_jump_of_the_hazard():
+    ages = np.linspace(1, 3, 9)
+    life = sr.Lifetime.from_hazard("0.01 if x < a else 5").with_parameters(a=ages)
+    assert np.array_equal(sr.AgeReplacement(life, preventive_cost=1, failure_cost=9).optimum().time, ages)
+
+
+@pytest.mark.parametrize(
+    ("kind", "formula", "good", "bad", "fault"),
+    [
+        ("hazard", "(x - 2)**2 + a - 1", 1.5, 0.9, "negative"),
+        ("hazard", "(1 + x)**(-a)", 0.5, 1.5, "never fail"),
+        ("hazard", "x**(a - 2)", 3, 0.5, "infinite"),
+        ("survival", "a*exp(-x)", 1, 0.9, "starts at"),
+        ("survival", "exp(-x)*(1 + a*x)", 0.5, 1.5, "rises"),
+        ("density", "a*exp(-x)", 1, 1.1, "integrates"),
+    ],
+)
+def test_one_entry_that_is_no_law_is_named(kind, formula, good, bad, fault):
+    life, values = getattr(sr.Lifetime, f"from_{kind}")(formula), np.full(20, float(good))
+    life.with_parameters(a=values)
+    values[13] = bad
+    with pytest.raises(sr.InputError, match=f"with a = {bad}, .*{fault}"):
+        life.with_parameters(a=values)
+
+
+def test_the_first_life_of_gamma_laws_is_a_sum_of_gamma_laws():
+    shapes = np.repeat(np.geomspace(0.7, 12, 25), 8)
+    times = special.gammaincinv(shapes, np.tile([1e-30, 1e-9, 1e-3, 0.1, 0.3, 0.5, 0.8, 0.94], 25))
+    sums = shapes * np.arange(1, 80)[:, None]
+    function = special.gammainc(sums, times).sum(axis=0)
+    density = np.exp((sums - 1) * np.log(times) - times - special.gammaln(sums)).sum(axis=0)
+    solver = early_renewals(sr.Gamma(shape=2, scale=1).law)
+    with np.errstate(all="ignore"):
+        found = [solver.at(derivative, times, [shapes, np.float64(1)]) for derivative in (0, 1)]
+    np.testing.assert_allclose(found, [function, density], rtol=1e-11)
+
+
+def test_a_block_fleet_agrees_with_a_power_series():
+    shape, scale, cost = typed_fleets.fleet(200)
+    best = sr.BlockReplacement(sr.Weibull(shape=shape, scale=scale), preventive_cost=1, failure_cost=cost).optimum()
+    np.testing.assert_allclose([best.time, best.cost_rate], typed_fleets.block_by_series(shape, scale, cost), rtol=1e-9)
+
+
+def test_a_block_fleet_in_which_some_units_gain_little_or_nothing():
+    def policy(shape, cost):
+        return sr.BlockReplacement(sr.Weibull(shape=shape, scale=5), preventive_cost=1, failure_cost=cost)
+
+    best = assert_as_one_by_one(policy, np.geomspace(1.2, 9, 12), np.tile([2.1, 3, 30], 4), rtol=1e-9)
+    assert 0 < np.isinf(best.time).sum() < 8
