@@ -132,7 +132,7 @@ def _over_all_branches(formula: Expr, approach: _Approach) -> Expr | None:
             return _limit(terms, approach)
         return None if value is None or value.has(zoo, sympy.I, nan) else value
     limits = {_limit(value, approach) for value, _ in formula.args}
-    ends = [end for limit in limits for end in (limit.args if isinstance(limit, AccumBounds) else [limit])]
+    ends: list[Expr] = [end for each in limits for end in (each.args if isinstance(each, AccumBounds) else [each])]
     if formula.args[-1].cond is not sympy.true or not all(end is not None and end.is_comparable for end in ends):
         return None
     if len(limits) == 1:
