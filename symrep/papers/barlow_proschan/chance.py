@@ -6,6 +6,7 @@ Each textbook result is cited as a rule whose conditions the kernel must then se
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -24,12 +25,17 @@ SAMPLE = (w, 0, 1)
 h, u, y, z = sp.symbols("h u y z", nonnegative=True)
 v = sp.Symbol("v", real=True)
 
-theta = sp.Function("theta", nonnegative=True)
+_MEANINGS: dict[Any, str] = {}
+
+
+def named(name: str, meaning: str) -> Any:
+    """A function of the proofs' own, which is never negative. The evidence says what it means."""
+    _MEANINGS[function := sp.Function(name, nonnegative=True)] = meaning
+    return function
+
+
+theta = named("theta", "1 from zero on and 0 before")
 ONE, NIL = for_all(v, eq(theta(v), 1), where=ge(v, 0)), for_all(v, eq(theta(v), 0), where=lt(v, 0))
-_READING = (
-    "A mean is an integral over a sample point omega, and theta is 1 from zero on and 0 before, so the law may have "
-    "atoms. The hypotheses define each quantity."
-)
 
 
 def E(variable: sp.Expr) -> sp.Expr:
@@ -112,7 +118,11 @@ def concluded(goal: Statement, lemma: ScriptedProof, *point: object, then: Seque
     rule = proof.include(lemma)
     proof.show(goal, "", *([at(rule, *point)] if point else []), *then)
     finding = proved(proof.outcome)
-    return finding.noting(_READING) if ONE in proof.outcome.hypotheses else finding
+    given = sp.Tuple(*proof.outcome.hypotheses)
+    if not given.has(theta):
+        return finding
+    legend = "; ".join(sorted(f"{name} is {meaning}" for name, meaning in _MEANINGS.items() if given.has(name)))
+    return finding.noting(f"A mean is an integral over the sample point omega, so no density is needed. Here {legend}.")
 
 
 def with_instances(proofs: Mapping[str, Finding], instances: Finding) -> Finding:

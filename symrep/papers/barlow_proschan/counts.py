@@ -16,6 +16,7 @@ from symrep.papers.barlow_proschan.chance import (
     begin,
     h,
     multiples,
+    named,
     next_multiple,
     onward,
     rising,
@@ -34,10 +35,11 @@ from symrep.symbolic.symbols import T
 Tail = Callable[[sp.Expr, sp.Expr], sp.Expr]
 """The chance of at least so many events by a time."""
 
-L, W, H = (sp.Function(name, nonnegative=True) for name in "LWH")
-"""Successive lives; the wait for a failure, given the lead to the first planned replacement; and its survival."""
 lead = sp.Symbol("ell", positive=True)
-_P_B = sp.Function("Q_B", nonnegative=True)
+L = named("L", "the life of unit number n, counted from 0")
+W = named("W", "the wait for a failure if the first planned replacement is ell ahead and the others T apart")
+H = named("H", "the survival of that wait")
+_P_B = named("Q_B", "the chance of n or more failures under block replacement from such a start")
 _AHEAD, _SOON = le(lead, T), le(y, t)
 
 

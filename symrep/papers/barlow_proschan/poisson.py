@@ -15,6 +15,7 @@ from symrep.papers.barlow_proschan.chance import (
     cited,
     finite,
     h,
+    named,
     onward,
     rising,
     sooner,
@@ -31,8 +32,8 @@ from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case, fundam
 from symrep.symbolic.symbols import x
 
 j = sp.Symbol("j", integer=True, nonnegative=True)
-_FIRST = sp.Function("Xhat", nonnegative=True)(w)
-"""The first life of the stationary process."""
+_FIRST = named("Xhat", "the first life of the stationary process")(w)
+_INVERSE = named("Q", "the least time at which M reaches a level")
 _FIRST_LAW = for_all(y, eq(onward(y, _FIRST), area(y) / mu))
 
 
@@ -140,11 +141,9 @@ def moments(sign: int) -> ScriptedProof:
 @cache
 def dispersion(sign: int) -> ScriptedProof:
     """Theorem 4.2."""
-    inverse, levels, reached = sp.Function("Q", nonnegative=True)(x), (x, 0, M(t)), le(x, M(t))
-    least, attained = (
-        for_all([x, y], le(inverse, y), where=[reached, le(x, M(y))]),
-        for_all(x, le(x, M(inverse)), where=reached),
-    )
+    inverse, levels, reached = _INVERSE(x), (x, 0, M(t)), le(x, M(t))
+    least = for_all([x, y], le(inverse, y), where=[reached, le(x, M(y))])
+    attained = for_all(x, le(x, M(inverse)), where=reached)
     proof = begin(least, attained)
     additive = proof.include(superadditive(sign))
     pairs, heights = sp.Integral(M(t - inverse), levels), sp.Integral(M(t) - x, levels)

@@ -15,7 +15,9 @@ from symrep.papers.barlow_proschan.chance import (
     cited,
     finite,
     multiples,
+    named,
     onward,
+    rising,
     theta,
     u,
     w,
@@ -43,11 +45,10 @@ from symrep.symbolic.symbols import x
 i = sp.Symbol("i", integer=True, positive=True)
 UNIT = Unit((i,))
 S, X = UNIT.S, UNIT.life
-M = sp.Function("M_i", nonnegative=True)
-_V = sp.Function("V", nonnegative=True)
-"""V(n, i, y) is the mean number of the first n units that are put to use by y."""
-_ODD, _PARTLY = (sp.Function(name, nonnegative=True)(i) for name in ("x_0", "x_1"))
-"""An age at which the law is not the exponential, and one that only some units outlive."""
+M = named("M_i", "the mean number of renewals from a start with unit i")
+_V = named("V", "the mean number of the first n units from unit i on that are put to use by a time")
+_ODD = named("x_0", "an age at which the law of unit i is not the exponential")(i)
+_PARTLY = named("x_1", "an age that unit i may or may not outlive")(i)
 
 _LIVED = UNIT.area(sp.S.Zero, y)
 _FAILED, _LEFT = onward(y, X), onward(y, X, lambda rest: rest)
@@ -141,7 +142,7 @@ def _strict_while_alive(sign: int) -> ScriptedProof:
 @cache
 def _shortfall(sign: int) -> ScriptedProof:
     """By how much M misses the line: by the slack in (4.1), and by the mean of the next unit's margin."""
-    proof = begin(_RENEWS)
+    proof = begin(_RENEWS, for_all([i, u], rising(lambda time: M(i, time), u)))
     proof.include(_weak_bound(sign))
     left, exists = UNIT.time_left(proof), finite(proof, [i, y], E(_margin(sign)))
     proof.show(
