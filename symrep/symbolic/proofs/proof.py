@@ -30,7 +30,8 @@ _NAMES: dict[signs.Signs, Sign] = {
     signs.NONPOSITIVE: "nonpositive",
 }
 _EVALUATED = "SymPy reduced a relation to True or False before the kit saw it; write it with eq, lt, le, gt or ge"
-_MOST_ALGEBRA = {1: 8000, 2: 1000, 3: 500, 4: 400}
+_WORK = {1: 12_000, 2: 12_000, 3: 18_000, 4: 26_000}
+_MOST_ALGEBRA = {1: 8000, 2: 1000, 3: 400, 4: 200}
 _DEEPEST = max(_MOST_ALGEBRA)
 
 
@@ -194,7 +195,7 @@ class Proof:
         facts = None if using is None else st.conjuncts(_statements(using))
         if unknown := [fact for fact in facts or () if fact not in self._known()]:
             return f"{plain(unknown[0])} is no hypothesis or proved step"
-        search = logic.new_search(depth=depth, plans=plans, most_algebra=_MOST_ALGEBRA[depth])
+        search = logic.new_search(_WORK[depth], depth=depth, plans=plans, most_algebra=_MOST_ALGEBRA[depth])
         try:
             found = kernel.theorem(
                 goal,

@@ -9,7 +9,7 @@ from symrep.symbolic.proofs.kernel.limits import end_value
 from symrep.symbolic.proofs.kernel.regularity import BOUNDED, CONTINUOUS, LIPSCHITZ, SMOOTH, regular
 from symrep.symbolic.proofs.kernel.scope import Scope
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Signs
-from symrep.symbolic.proofs.kernel.terms import INFINITE, Sum, Total, bind, derivative, free, fresh, put, require
+from symrep.symbolic.proofs.kernel.terms import INFINITE, Summed, Total, bind, derivative, free, fresh, put, require
 
 Weighted = Sequence[tuple[sp.Expr, Total]]
 
@@ -239,7 +239,7 @@ def exponential_series(scope: Scope, z: sp.Expr) -> Total:
     """The series whose sum is exp(z)."""
     require(scope.defined(z))
     k = fresh(whole=True)
-    _equate(scope, series := bind(Sum, z**k / sp.gamma(k + 1), k, sp.S.Zero, sp.oo), sp.exp(z))
+    _equate(scope, series := bind(Summed, z**k / sp.gamma(k + 1), k, sp.S.Zero, sp.oo), sp.exp(z))
     return series
 
 
@@ -247,5 +247,5 @@ def binomial_series(scope: Scope, a: sp.Expr, b: sp.Expr, n: sp.Expr) -> Total:
     """The sum that is (a + b)**n."""
     require(scope.defined(a) and scope.defined(b) and n.is_integer and scope.shows(n, NONNEGATIVE))
     k = fresh(whole=True)
-    _equate(scope, series := bind(Sum, sp.binomial(n, k) * a**k * b ** (n - k), k, sp.S.Zero, n), (a + b) ** n)
+    _equate(scope, series := bind(Summed, sp.binomial(n, k) * a**k * b ** (n - k), k, sp.S.Zero, n), (a + b) ** n)
     return series

@@ -8,7 +8,7 @@ import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
 
 from symrep.symbolic.proofs.kernel import signs
-from symrep.symbolic.proofs.kernel.terms import Int, Sum, Total
+from symrep.symbolic.proofs.kernel.terms import Int, Summed, Total
 
 _local = threading.local()
 _MOST_TERMS, _MOST_OUTER_TERMS = 2000, 12
@@ -88,8 +88,8 @@ def _gamma_series(iv: Any, order: Any, end: Any) -> Any:
 
 def _total(iv: Any, expr: sp.Expr, bound: dict[sp.Symbol, Any]) -> Any:
     body, variable, lower, upper = expr.args
-    if isinstance(expr, Sum):
-        most = _MOST_OUTER_TERMS if body.has(Sum, Int) else _MOST_TERMS
+    if isinstance(expr, Summed):
+        most = _MOST_OUTER_TERMS if body.has(Summed, Int) else _MOST_TERMS
         if not (lower.is_Integer and upper.is_Integer and -1 <= upper - lower < most):
             raise NotImplementedError
         return sum((enclosure(iv, expr.at(k), bound) for k in sp.Range(lower, upper + 1)), iv.mpf(0))

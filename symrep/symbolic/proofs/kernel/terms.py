@@ -63,7 +63,7 @@ class Int(Total):
     """An integral."""
 
 
-class Sum(Total):
+class Summed(Total):
     """A sum. The rules speak only of whole limits with `upper >= lower - 1`."""
 
     whole = True
@@ -222,7 +222,7 @@ def translated(expr: sp.Basic, bodies: Bodies = ()) -> sp.Expr:
         term = inner(expr.function)
         for limits in expr.limits:
             require(len(limits) == 3 and limits[0].is_Symbol)
-            term = (Int if isinstance(expr, sp.Integral) else Sum)(term, limits[0], end(limits[1]), end(limits[2]))
+            term = (Int if isinstance(expr, sp.Integral) else Summed)(term, limits[0], end(limits[1]), end(limits[2]))
         return term
     if isinstance(expr, sp.Derivative):
         term = inner(expr.expr)

@@ -12,7 +12,7 @@ from symrep.symbolic.proofs.kernel import signs as sg
 from symrep.symbolic.proofs.kernel.regularity import CONTINUOUS, regular
 from symrep.symbolic.proofs.kernel.scope import Claim, Near
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONZERO, OF_RELATION, POSITIVE, ZERO, Signs
-from symrep.symbolic.proofs.kernel.terms import INFINITE, Int, Lim, Sum, Total, bind, derivative, free, fresh, put
+from symrep.symbolic.proofs.kernel.terms import INFINITE, Int, Lim, Summed, Total, bind, derivative, free, fresh, put
 from symrep.symbolic.proofs.tactics.algebra import numerator
 from symrep.symbolic.proofs.tactics.context import Context, context_of, size, totals, unknowns
 from symrep.symbolic.proofs.tactics.facts import bounds
@@ -54,7 +54,7 @@ def _by_merging(
                 rest = pl.add([rest, pl.scaled(parts[1], -1, ((atom, 1),))])
         # What holds no other integral can be spread over the range.
         flat = write({m: c for m, c in rest.items() if all(a not in items for a, _ in m)})
-        extra, length = write(rest), upper - lower + int(kind is Sum)
+        extra, length = write(rest), upper - lower + int(kind is Summed)
         spread = flat != 0 and not {lower, upper} & set(INFINITE) and context.shows(length, NONZERO)
         for level in [sp.S.Zero] + ([flat / length] if spread else []) if weighted else []:
             left = extra - flat if level != 0 else extra
@@ -115,7 +115,11 @@ def _anchors(context: Context, symbol: sp.Symbol, expr: sp.Expr) -> Iterator[sp.
     lows, highs = bounds(context, context.atoms.number(symbol))
     near = [context.atoms.expr(bound) for bound in lows[:3] + highs[:2]]
     ends = [end for item in totals(expr) for end in item.args[2:] if end not in INFINITE]
-    for anchor in dict.fromkeys([*near, *ends, sp.S.Zero, sp.S.One]):
+    if not expr.has(AppliedUndef):  # A formula is no simpler at another arbitrary point.
+        near = [bound for bound in near if not any(s.is_Dummy for s in free(bound) - free(expr))]
+    alike = [s for s in sp.ordered(free(expr)) if s != symbol and s.assumptions0 == symbol.assumptions0]
+    roots = [s for s in alike[:4] if not unknowns(expr) and sp.expand_mul(sp.powsimp(expr.xreplace({symbol: s}))) == 0]
+    for anchor in dict.fromkeys([*roots, *near, *ends, sp.S.Zero, sp.S.One]):
         if symbol not in free(anchor) and not anchor.has(AppliedUndef) and context.scope.defined(anchor):
             yield anchor
 
@@ -150,17 +154,23 @@ def by_isolating(context: Context, expr: sp.Expr, want: Signs, depth: int) -> No
             for divisor in (parts[1], pl.factors(parts[1])[0][0]):
                 below = context.atoms.expr(divisor)
                 if free(below) and (way := context.either(below, 1)) in (POSITIVE, NEGATIVE):
-                    other = sp.Add(
-                        *(
-                            powered(context.atoms.expr(p) / below) * context.atoms.exprs[atom] ** k
-                            for k, p in parts.items()
-                        )
-                    )
-                    other = context.tidy(other) if len(divisor) == 1 else other
+                    other = _divided(context, poly, divisor)
                     if context.scope.defined(other) and context.first_time("isolated", other, want, level=depth):
                         by_derivative(context, other, sg.times(want, signs, way), depth)
                         context.follows(expr, scale, below, other)
                     return
+
+
+def _divided(context: Context, poly: pl.Poly, divisor: pl.Poly) -> sp.Expr:
+    """The quotient, with one term for each product of transcendental atoms."""
+    write, groups = context.atoms.expr, dict[pl.Monomial, pl.Poly]()
+    for monomial, coefficient in poly.items():
+        key = tuple(item for item in monomial if isinstance(context.atoms.exprs[item[0]], _TRANSCENDENTAL))
+        groups.setdefault(key, {})[pl.merged(monomial, key, -1)] = coefficient
+    if len(divisor) == 1:
+        return powered(sp.expand_mul(write(poly) / write(divisor)))
+    ratios = {key: sp.factor_terms(write(part)) / sp.factor_terms(write(divisor)) for key, part in groups.items()}
+    return powered(sp.Add(*(write({key: pl.ONE}) * ratio for key, ratio in ratios.items())))
 
 
 def by_derivative(context: Context, expr: sp.Expr, want: Signs, depth: int) -> None:
@@ -174,19 +184,23 @@ def by_derivative(context: Context, expr: sp.Expr, want: Signs, depth: int) -> N
         for anchor in [*inside, *edges]:
             if anchor in inside and not context.shows(put(expr, {symbol: anchor}), want | ZERO, depth - 1):
                 continue
-            if anchor not in inside and not _seems_monotone(context, expr, symbol, anchor, want):
+            if anchor not in inside and not _seems_monotone(context, expr, symbol, anchor, want, depth):
                 continue
             context.rule(calculus.mean_value, expr, symbol, anchor, want, depth=depth - 1)
             if context.scope.known(expr) <= want or context.search.work <= 0:
                 return
 
 
-def _seems_monotone(context: Context, expr: sp.Expr, symbol: sp.Symbol, anchor: sp.Expr, want: Signs) -> bool:
-    """A limit is dear, so samples of the slope are asked first."""
+def _seems_monotone(
+    context: Context, expr: sp.Expr, symbol: sp.Symbol, anchor: sp.Expr, want: Signs, depth: int
+) -> bool:
+    """A limit is dear, so the slope is asked first: by samples, and by algebra where no more is allowed."""
     point = fresh()
     slope = put(derivative(put(expr, {symbol: point}), point), {point: symbol})
     side = context.attempt(context.scope.order, anchor, symbol) or ANY
-    return len(side) == 1 and sg.times(side, context.seen(slope)) <= want | ZERO
+    if side not in (POSITIVE, NEGATIVE) or not sg.times(side, context.seen(slope)) <= want | ZERO:
+        return False
+    return depth > 2 or context.shows(slope, sg.times(side, want | ZERO))
 
 
 def by_limit(context: Context, expr: sp.Expr, want: Signs, depth: int) -> None:
@@ -214,7 +228,11 @@ def by_truncation(context: Context, expr: sp.Expr, want: Signs, depth: int) -> N
         inner.rule(limits.eventually, near.point - item.args[2])
     short = {item: item.func(*item.args[:3], near.point) for item in endless}
     short |= {item: item.at(near.point) for item in lims}
-    if (value := inner.rule(limits.weak_sign, expr.xreplace(short), want, depth=depth)) is not None:
+    if (
+        value := inner.rule(
+            limits.weak_sign, (context.tidy(expr) if endless and not lims else expr).xreplace(short), want, depth=depth
+        )
+    ) is not None:
         context.follows(expr, value)
 
 

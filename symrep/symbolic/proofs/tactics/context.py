@@ -22,6 +22,7 @@ Plan = Callable[["Context", Claim], object]
 Result = TypeVar("Result")
 
 _DEEPEST_NESTING = 40
+_ONE_LIMIT = 4000
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Search:
     most_algebra: int = 10**6
     """The most work for one tactic of algebra, which is cut where calculus must have its turn."""
     takes_limits: bool = True
+    in_limit: bool = False
+    limit_work: int = 2 * _ONE_LIMIT
     plain: bool = False
     """Whether statements are proved only directly, as the conditions of a hypothesis are."""
     refuting: bool = False
@@ -116,8 +119,14 @@ class Context:
             self.attempt(self.search.methods.convergence, self, term)
 
     def seek_limit(self, term: sp.Expr) -> None:
-        if self.search.takes_limits and self.first_time("limit", term, facts=False):
-            self.attempt(self.search.methods.limit, self, term)
+        search = self.search
+        if search.takes_limits and not search.in_limit:  # Limits have their own purse, as one is of no use half found.
+            allowed = min(search.limit_work, _ONE_LIMIT)
+            with search.using(work=allowed, in_limit=True, most_algebra=300, nesting=min(search.nesting, 10)):
+                self.seek_limit(term)
+                search.limit_work -= allowed - search.work
+        elif search.takes_limits and self.first_time("limit", term, facts=False):
+            self.attempt(search.methods.limit, self, term)
 
     def seek_proof(self, claim: Claim) -> None:
         self.attempt(self.search.methods.proof, self, claim)

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from symrep.symbolic.proofs.kernel import limits as rules
 from symrep.symbolic.proofs.kernel.scope import Near
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONZERO, POSITIVE, ZERO
-from symrep.symbolic.proofs.kernel.terms import INFINITE, Choice, Node, Slope, Total, free
+from symrep.symbolic.proofs.kernel.terms import INFINITE, Choice, Lim, Node, Slope, Total, bind, free, fresh, put
 from symrep.symbolic.proofs.tactics.context import Context, size
 from symrep.symbolic.proofs.tactics.primitives import powered
 from symrep.symbolic.proofs.tactics.totals import evaluated
@@ -50,6 +50,13 @@ def seek_limit(context: Context, term: sp.Expr) -> None:
         return
     if context.rule(rules.moving_end if isinstance(term, Total) else rules.arithmetic, term):
         return
+    if near.whole and not term.has(Total, AppliedUndef):  # L'Hopital's rule needs a real variable.
+        real = fresh()
+        along = bind(Lim, put(term, {near.point: real}), real, sp.oo, -sp.S.One)
+        if context.rule(rules.evaluation, along, False) is not None and context.rule(
+            rules.composition, along, near.point
+        ):
+            return
     if search.limit_nesting < _DEEPEST and size(term) < 300:
         with search.using(limit_nesting=search.limit_nesting + 1):
             for other in _equal_forms(context, term, near.point):
@@ -65,6 +72,7 @@ def _equal_forms(context: Context, term: sp.Expr, point: sp.Symbol) -> Iterator[
     if term.has(Choice, sp.Abs, Slope, AppliedUndef):
         context.search.methods.match(context, term)
         yield powered(context.tidy(term))
+    yield powered(term)
     if term.has(Total):
         yield evaluated(context, term)
     if term.is_Pow and point in free(term.exp):
@@ -73,31 +81,44 @@ def _equal_forms(context: Context, term: sp.Expr, point: sp.Symbol) -> Iterator[
         return
     values = {arg: _limit(context, arg) for arg in term.args}
     if term.is_Add:
+        yield _with_one_logarithm(term, point)
         if None not in values.values() and (form := _dominated(context, term)) is not None:
             yield form
         yield _combined(term)
         yield powered(context.tidy(term))
         return
+    if None in values.values():
+        yield _combined(term)
     settled = [arg for arg, value in values.items() if _is_regular(context, value)]
     if settled and len(settled) < len(values):
         yield sp.Mul(sp.Mul(*settled), sp.Mul(*(arg for arg in values if arg not in settled)), evaluate=False)
         return
-    if None in values.values():
-        return
-    factored = sp.Mul(*(_dominated_factor(context, factor) for factor in term.args))
-    yield factored
+    if None not in values.values():
+        yield sp.Mul(*(_dominated_factor(context, factor) for factor in term.args))
     bases = [factor.as_base_exp()[0] for factor in term.args]
-    if all(base == point or point not in free(base) or isinstance(base, sp.log) for base in bases) and all(
-        context.shows(base, POSITIVE) for base in bases
+    grows = not all(factor.as_base_exp()[1].is_Number for factor in term.args)
+    if (
+        grows
+        and all(base == point or point not in free(base) or isinstance(base, sp.log) for base in bases)
+        and all(context.shows(base, POSITIVE) for base in bases)
     ):
         yield sp.exp(sp.Add(*(f.as_base_exp()[1] * sp.log(f.as_base_exp()[0]) for f in term.args)), evaluate=False)
     if size(combined := _combined(term)) < size(term):
         yield combined
 
 
+def _with_one_logarithm(total: sp.Expr, point: sp.Symbol) -> sp.Expr:
+    """A sum with those logarithms joined whose multiples cancel."""
+    logs = {t: t.as_independent(point, as_Add=False) for t in total.args}
+    logs = {t: (weight, log) for t, (weight, log) in logs.items() if isinstance(log, sp.log)}
+    unit = next(iter(logs.values()))[0] if logs else sp.S.One
+    if len(logs) < 2 or not all((weight / unit).is_Rational for weight, _ in logs.values()):
+        return total
+    joined = sp.log(sp.Mul(*(log.args[0] ** (weight / unit) for weight, log in logs.values())))
+    return total - sp.Add(*logs) + unit * joined
+
+
 def _combined(term: sp.Expr) -> sp.Expr:
-    if term.is_Add and all(isinstance(arg.as_coeff_Mul()[1], sp.log) for arg in term.args):
-        return sp.log(sp.Mul(*(arg.as_coeff_Mul()[1].args[0] ** arg.as_coeff_Mul()[0] for arg in term.args)))
     return sp.powsimp(sp.factor_terms(sp.together(term)), combine="exp")
 
 
@@ -128,6 +149,9 @@ def _dominated_factor(context: Context, factor: sp.Expr) -> sp.Expr:
 
 def _by_hopital(context: Context, term: sp.Expr) -> bool:
     values = {factor: _limit(context, factor) for factor in term.args}
+    elementary = sp.Mul(*(factor for factor in term.args if not factor.has(*_SLOW)))
+    if None in values.values() and elementary != term:  # Such as a power of unknown sign beside an exponential.
+        values = {factor: _limit(context, factor) for factor in (elementary, *(f for f in term.args if f.has(*_SLOW)))}
     small = sp.Mul(*(factor for factor, value in values.items() if _is_zero(context, value)))
     large = sp.Mul(*(factor for factor, value in values.items() if value in INFINITE))
     if small * large != term or 1 in (small, large):
@@ -137,7 +161,7 @@ def _by_hopital(context: Context, term: sp.Expr) -> bool:
         (small, large), key=lambda part: bool(part.as_numer_denom()[0] == 1 or (part.is_Mul and part.args[0] == -1))
     )
     for above in dict.fromkeys([*alone[:1], *plain]):
-        below = sp.Mul(*(1 / factor for factor in sp.Mul.make_args(term / above)))
+        below = sp.Mul(*(1 / factor for factor in term.args if factor not in sp.Mul.make_args(above)))
         if context.rule(rules.hopital, above, below):
             return above / below == term or _through(context, term, above / below)
     return False

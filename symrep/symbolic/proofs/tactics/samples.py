@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs.kernel.enclosure import FAILURES, enclosure, interval_context
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, POSITIVE, Signs, of_number
-from symrep.symbolic.proofs.kernel.terms import Int, Sum, declared, free
+from symrep.symbolic.proofs.kernel.terms import Int, Summed, declared, free
 
 _REALS = [sp.Rational(k, 16) for k in (1, 3, 5, 7, 11, 13, 15, 19, 27, 43, 67, 115, -3, -11, -23, -53)]
 _INTEGERS = [sp.Integer(k) for k in (0, 1, 2, 3, 4, 7, -1, -3)]
@@ -58,7 +58,7 @@ def _tail_at(tail: sp.Expr, point: frozenset[tuple[sp.Symbol, sp.Expr]]) -> Any:
 @lru_cache(maxsize=8192)
 def sign_at(expr: sp.Expr, point: frozenset[tuple[sp.Symbol, sp.Expr]]) -> Signs:
     """The sign at a rational point by one quick pass, or all three"""
-    if expr.has(Int, Sum):
+    if expr.has(Int, Summed):
         return ANY
     iv = interval_context(64)
     try:
