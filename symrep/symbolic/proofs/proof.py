@@ -30,7 +30,7 @@ _NAMES: dict[signs.Signs, Sign] = {
     signs.NONPOSITIVE: "nonpositive",
 }
 _EVALUATED = "SymPy reduced a relation to True or False before the kit saw it; write it with eq, lt, le, gt or ge"
-_WORK = {1: 12_000, 2: 12_000, 3: 18_000, 4: 26_000}
+_WORK = {1: 12_000, 2: 10_000, 3: 16_000, 4: 28_000}
 _MOST_ALGEBRA = {1: 8000, 2: 1000, 3: 400, 4: 200}
 _DEEPEST = max(_MOST_ALGEBRA)
 

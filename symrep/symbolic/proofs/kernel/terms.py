@@ -109,7 +109,7 @@ def _height(term: sp.Basic) -> int:
 
 @cache
 def _bound_name(height: int, whole: bool) -> sp.Symbol:
-    return Bound("ijk"[height % 3], integer=True) if whole else Bound("uvw"[height % 3], real=True)
+    return Bound("ijklm"[height % 5], integer=True) if whole else Bound("uvwzy"[height % 5], real=True)
 
 
 def bind(kind: type[Binder], body: sp.Expr, variable: sp.Symbol, *rest: sp.Expr) -> sp.Expr:

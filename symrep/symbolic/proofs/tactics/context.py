@@ -105,6 +105,7 @@ class Context:
         self._samples: tuple[int, Samples] | None = None
 
     def child(self, scope: Scope) -> "Context":
+        self.search.work -= 15
         return Context(self.search, scope, self)
 
     def seek_sign(self, term: sp.Expr, want: Signs | None, main: bool) -> None:
@@ -160,6 +161,7 @@ class Context:
         def applied() -> Any:
             return True if (result := rule(self.scope, *arguments)) is None else result
 
+        self.search.work -= 1
         with self.search.using(depth=depth):
             return self.attempt(applied)
 

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs.kernel import logic
 from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.signs import ZERO
 from symrep.symbolic.proofs.kernel.statements import All, Converges, ForAll, Iff
 from symrep.symbolic.proofs.kernel.terms import INFINITE, Bodies, RefusalError, Total, free, put, translated
 from symrep.symbolic.proofs.tactics.context import Context, unknowns
@@ -40,12 +41,12 @@ def match(context: Context, expr: sp.Expr) -> None:
         return
     if not context.first_time("match", tuple(seen), len(known), facts=False):
         return
-    context.matching = True
+    context.matching, own = True, set(seen)
     try:
         for _ in range(2):
-            for fact in context.facts:
+            for fact, signs in sorted(context.facts.items(), key=lambda entry: entry[1] != ZERO):
                 items = unknowns(fact)
-                if len(seen) < 8 and set(items) & set(seen):
+                if (len(seen) < 8 and set(items) & set(seen)) or (signs == ZERO and set(items) & own):
                     seen += [item for item in items if item not in seen]
             for rule in rules(context):
                 for point in _points(context, rule, seen, expr):
@@ -127,7 +128,14 @@ def _points(context: Context, rule: Claim, seen: list[sp.Expr], goal: sp.Expr) -
         values = dict(zip(variables, point, strict=True))
         found = {item.xreplace(values) for item in items}
         if shared := len(found.intersection(seen)):
-            ranked.append((len(found) - shared, -shared, len(ranked), point[: len(rule.statement.args[0])]))
+            ranked.append(
+                (
+                    len(found) - shared,
+                    -shared - len(found.intersection(unknowns(goal))),
+                    len(ranked),
+                    point[: len(rule.statement.args[0])],
+                )
+            )
         context.search.work -= count % 4 == 0
     if len(variables) > 1 and ranked:
         worst = sorted(ranked)[min(1, len(ranked) - 1)][0]

@@ -175,4 +175,4 @@ def _telescoping(body: sp.Expr, k: sp.Symbol) -> Iterator[sp.Expr]:
         and size(body) < 40
         and (ratio := attempt(lambda: gosper_term(body, k), _SECONDS)) is not None
     ):
-        yield sp.factor(ratio) * body if body.has(sp.gamma) else sp.factor(ratio * body)
+        yield sp.factor(ratio * body) if body.is_rational_function(k) else sp.factor(ratio) * body

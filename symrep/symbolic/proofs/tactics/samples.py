@@ -18,6 +18,11 @@ _TAILS = (sp.erfc, sp.uppergamma, sp.lowergamma)
 _POINTS, _TRIES = 4, 40
 
 
+@lru_cache(maxsize=16)
+def _pool(whole: bool, signs: Signs) -> list[sp.Expr]:
+    return [value for value in (_INTEGERS if whole else _REALS) if of_number(value.p) <= signs] or [sp.S.Zero]
+
+
 class Samples:
     """A few points for one set of facts, extended to new symbols as they turn up."""
 
@@ -36,8 +41,7 @@ class Samples:
 
     def _sign(self, expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> Signs:
         for symbol in sp.ordered(free(expr) - point.keys()):
-            pool = _INTEGERS if symbol.is_integer else _REALS
-            point[symbol] = self._rng.choice([v for v in pool if of_number(v.p) <= declared(symbol)] or [sp.S.Zero])
+            point[symbol] = self._rng.choice(_pool(bool(symbol.is_integer), declared(symbol)))
         return sign_at(expr, frozenset((symbol, point[symbol]) for symbol in free(expr)))
 
     def signs(self, expr: sp.Expr) -> Signs:

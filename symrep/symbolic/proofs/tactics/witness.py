@@ -97,7 +97,7 @@ def _worked_out(side: sp.Expr, bodies: Bodies, at: Point) -> sp.Expr:
     term = side if side in INFINITE else put(translated(side, bodies), at)
     if not term.has(Node):
         return term
-    context = new_context(work=2000)
+    context = new_context(work=5000)
     if not context.attempt(context.scope.defined, term):
         return context.scope.limits.get(term, term)
     return context.attempt(lambda: context.tidy(evaluated(context, context.tidy(term)))) or term
@@ -181,7 +181,7 @@ def _against(claim: Statement, functions: Point, example: Point, most: int) -> W
         if seems is False or (seems is None and 0 not in OF_RELATION[tests[-1][0]] and not tests[-1][1].has(Node)):
             continue
         plans = {layer: _at([point[name] for name in layers[layer]]) for layer in layers}
-        if logic.theorem(claim, (), new_search(3000, plans=plans, depth=2), bodies=bodies) is not None:
+        if logic.theorem(claim, (), new_search(6000, plans=plans, depth=2), bodies=bodies) is not None:
             left, right = (put(side, point) for side in sides[-1])
             gap = enclosure_text(left - right)
             relation = st.substitute(st.negation(statement), {v: to for v, to in names.items() if v != to})
