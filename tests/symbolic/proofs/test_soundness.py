@@ -1,7 +1,9 @@
 """Nothing false is proved: on known traps, on random statements, and on the ledger's own steps."""
 
+import functools
 import itertools
 import random
+import sys
 
 import mpmath
 import pytest
@@ -178,6 +180,10 @@ def test_the_steps_of_the_ledger_hold_for_concrete_functions(monkeypatch):
         steps.append(original(*arguments, **options))
         return steps[-1]
 
+    for module in [module for name, module in sys.modules.items() if name.startswith("symrep.papers.")]:
+        for cached in vars(module).values():
+            if isinstance(cached, type(functools.cache(len))):
+                cached.cache_clear()  # Another test may have run these proofs already.
     monkeypatch.setattr(logic, "theorem", recording)
     reproduce(claims=["coolen/eq-15", "coolen/finite-optimum", "coolen/eq-14", "arim/theorem-4.2", "arim/theorem-4.4"])
     rng, tried = random.Random(0), 0
