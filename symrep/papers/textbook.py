@@ -134,3 +134,132 @@ RENEWAL_REWARD = _result(
     "the reward per unit of time, and its mean, tend to the mean reward over the mean length",
     "Ross, Stochastic Processes, second edition, Theorem 3.6.1",
 )
+
+_FELLER = "Feller, An Introduction to Probability Theory and Its Applications, volume 2"
+_RUDIN = "Rudin, Principles of Mathematical Analysis, third edition"
+
+MEAN_OF_A_LIFETIME = _result(
+    "The mean of a lifetime",
+    "a random variable is never negative",
+    "its mean is the integral of its survival",
+    f"{_FELLER}, V.6",
+)
+TAIL_SUM = _result(
+    "The mean of a count",
+    "a random variable takes the values 0, 1, 2, ...",
+    "its mean is the sum over k from 1 of the chance of k or more",
+    f"{_FELLER}, V.6",
+)
+LAW_OF_SUM = _result(
+    "The law of a sum",
+    "random variables are independent",
+    "the distribution function of their sum is the convolution of theirs",
+    f"{_FELLER}, V.4",
+)
+QUANTILE_DRAWS = _result(
+    "Draws by quantiles",
+    "u is uniform on (0, 1) and independent of the past, and F is a distribution function that the past fixes",
+    "the least x with F(x) >= u has the law F given the past, and is at most y just if u <= F(y)",
+    "Billingsley, Probability and Measure, third edition, Section 14",
+)
+TRANSFORM_BY_PARTS = _result(
+    "A transform by parts",
+    "a lifetime X has the survival S, and s > 0",
+    "the mean of exp(-s X) on X <= a, for a finite or not, is 1 - exp(-s a) S(a) less s times the integral of "
+    "exp(-s x) S(x) from 0 to a",
+    f"{_FELLER}, XIII.2",
+)
+TRANSFORM_OF_SUM = _result(
+    "The transform of a sum",
+    "X and Y are independent and never negative, and s > 0",
+    "the Laplace transform of the distribution function of X + Y is that of Y times the mean of exp(-s X)",
+    f"{_FELLER}, XIII.2",
+)
+MONOTONE_TRANSFORMS = _result(
+    "Monotone convergence",
+    "a measurable function is never negative, and its Laplace transform is at most v for every s > 0",
+    "its integral converges and is at most v",
+    "Rudin, Real and Complex Analysis, third edition, Theorem 1.26",
+)
+POISSON_INCREMENTS = _result(
+    "Independent increments",
+    "events form a Poisson process",
+    "the counts in disjoint intervals are independent, and Poisson with the growth of the mean function for their mean",
+    "Ross, Stochastic Processes, second edition, 2.4",
+)
+BINOMIAL_MEAN = _result(
+    "A binomial mean",
+    "each of a random number of trials succeeds with one chance",
+    "the mean number of successes is that chance times the mean number of trials",
+    "Ross, Stochastic Processes, second edition, 1.5",
+)
+HYPERGEOMETRIC_MEAN = _result(
+    "A hypergeometric mean",
+    "n of N units are drawn at random without replacement",
+    "the sample holds on average the share n/N of the marked units",
+    "Feller, An Introduction to Probability Theory and Its Applications, volume 1, IX.5",
+)
+MARKOV_AVERAGES = _result(
+    "The law of large numbers for a Markov chain",
+    "a finite chain has one recurrent class",
+    "the time average of a function along almost every path is its mean under the stationary law",
+    "Norris, Markov Chains, Theorem 1.10.2",
+)
+
+# Elementary calculus.
+
+INTERMEDIATE_VALUE = _result(
+    "The intermediate value theorem",
+    "a function is continuous on an interval",
+    "it takes each level between two of its values, or between its limits at the ends",
+    f"{_RUDIN}, Theorem 4.23",
+)
+MONOTONE_LIMIT = _result(
+    "The limit of a monotone function",
+    "a function never falls",
+    "it stays at or below its limit, finite or not, and passes every lower level",
+    f"{_RUDIN}, Theorem 4.29",
+)
+SIGN_OF_SLOPE = _result(
+    "The sign of a slope",
+    "a function is differentiable on an interval",
+    "it falls where its slope is negative and rises where that is positive, and its slope is zero at an inner minimum",
+    f"{_RUDIN}, Theorems 5.8 and 5.11",
+)
+CONVEX_SLOPE = _result(
+    "Convexity by the slope",
+    "a function is differentiable on an interval",
+    "it is concave (convex) just if its slope never rises (falls)",
+    f"{_RUDIN}, chapter 5, Exercise 14",
+)
+CONTINUOUS_FORMULAS = _result(
+    "Continuous formulas",
+    "a formula is built from exp, log and arithmetic",
+    "it is continuous wherever it is defined, and so keeps limits",
+    f"{_RUDIN}, Theorems 4.7 and 4.9",
+)
+SQUEEZE = _result(
+    "The squeeze theorem",
+    "a function lies between two that have one limit",
+    "it has that limit",
+    f"{_RUDIN}, Theorem 3.19",
+)
+VANISHING_POWERS = _result("Vanishing powers", "0 <= q < 1", "q^n tends to 0", f"{_RUDIN}, Theorem 3.20")
+CESARO_MEANS = _result(
+    "Cesaro means",
+    "a sequence converges",
+    "its running means have the same limit",
+    f"{_RUDIN}, chapter 3, Exercise 14",
+)
+INTEGRABLE_TAIL = _result(
+    "An integrable tail",
+    "D is integrable up to infinity and T D(T) has a limit",
+    "that limit is zero, since 1/T is not integrable",
+    f"{_RUDIN}, chapter 6, Exercise 8",
+)
+LAMBERT_BRANCH = _result(
+    "The lower branch of Lambert's function",
+    "-1/e < z < 0",
+    "the branch -1 of W is real and below -1 at z, and W exp(W) = z",
+    "Corless, Gonnet, Hare, Jeffrey and Knuth, On the Lambert W function, Section 1",
+)

@@ -2,4 +2,9 @@
 
 from symrep.papers.claims import Paper
 
-paper = Paper("arim", author="Pelin Arim", title="Modified Block Replacement Models in Discrete and Continuous Time")
+paper = Paper(
+    "arim",
+    author="Pelin Arim",
+    title="Modified Block Replacement Models in Discrete and Continuous Time",
+    textbook_only=True,
+)

@@ -7,10 +7,12 @@ import numpy as np
 import sympy as sp
 
 from symrep.numerics.quantity import Quantity
+from symrep.papers import textbook
 from symrep.papers.arim import notation, paper
 from symrep.papers.arim.inequalities import fewer_failed, settled
-from symrep.papers.arim.notation import BINOMIAL, CESARO, HYPERGEOMETRIC, STEPS, M, beta, j, k, m0, p, reconstructed
+from symrep.papers.arim.notation import STEPS, M, beta, j, k, m0, p, reconstructed
 from symrep.papers.findings import Estimate, Finding, checked, combined, proved, reproduced
+from symrep.papers.textbook import BINOMIAL_MEAN, CESARO_MEANS, HYPERGEOMETRIC_MEAN
 from symrep.policies.control import TotalControl
 from symrep.policies.control.distribution import law_by_chain
 from symrep.policies.control.model import ELAPSED, N, alpha, n, r
@@ -36,7 +38,7 @@ _AVERAGE = N * (1 - alpha / (1 - (1 - alpha) * p**T) * (1 - p**T) / (1 - p) / T)
 def without_replacement(printed: Any) -> Finding:
     """The recurrence of one step, solved."""
     solved = TOTAL.model.solution(m0, k).xreplace({alpha: 0, T: 1})
-    return TOTAL.all_agree(printed, {"(2.1.3)": solved.xreplace({m0: 0}), "(2.1.4)": solved}).citing(BINOMIAL)
+    return TOTAL.all_agree(printed, {"(2.1.3)": solved.xreplace({m0: 0}), "(2.1.4)": solved}).citing(BINOMIAL_MEAN)
 
 
 _RUNS, _HORIZON, _SHOWN_STEPS = 200, 400, (1, 5, 10, 20, 40, 80)
@@ -89,7 +91,7 @@ def recurrence(printed: Any) -> Finding:
     model = TOTAL.model
     stepped = model.solution(m0, k).xreplace({alpha: 0, T: 1}).xreplace({m0: model.controlled(M), k: T})
     both = {"step by step": TOTAL.agrees(printed, stepped), "at once": TOTAL.agrees(printed, model.recurrence(M))}
-    return combined(both).citing(BINOMIAL)
+    return combined(both).citing(BINOMIAL_MEAN)
 
 
 @paper.claim(
@@ -115,7 +117,7 @@ def within_a_period(printed: Any) -> Finding:
 )
 def average_as_a_sum(printed: Any) -> Finding:
     """The printed sum against the limit of one period's average."""
-    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average.xreplace({T: STEPS}))).citing(CESARO)
+    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average.xreplace({T: STEPS}))).citing(CESARO_MEANS)
 
 
 _CHAINS = [(12, 4, "1/10", "3/5"), (40, 1, "1/4", "1/5"), (25, 7, "1/20", "1"), (6, 3, "1/2", "0")]
@@ -148,13 +150,13 @@ def path_average(printed: Any) -> Finding:
         instances[f"{name}: the stationary law gives {exact:.6f}"] = np.allclose(values, exact, rtol=1e-11, atol=0)
         instances[f"{name}: paths give {simulated:.3f}"] = bool(np.all(abs(values - simulated) <= 4 * error))
     finding = checked(instances, printed=eq(*printed.values()))
-    return finding.citing("The law of large numbers for a finite Markov chain with one recurrent class.")
+    return finding.citing(textbook.MARKOV_AVERAGES)
 
 
 @paper.claim("corollary-2.2", "Total control: the long-run average in closed form (2.2.11).", printed=lambda: _AVERAGE)
 def average(printed: Any) -> Finding:
     """The closed form."""
-    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO)
+    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO_MEANS)
 
 
 def _partial() -> dict[str, Any]:
@@ -169,7 +171,7 @@ def _partial() -> dict[str, Any]:
 @paper.claim("corollary-2.3", "Partial control: the limits and the long-run average (2.3.5).", printed=_partial)
 def partial(printed: Any) -> Finding:
     """The same recurrence, with the effective probability."""
-    finding = PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC, CESARO)
+    finding = PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC_MEAN, CESARO_MEANS)
     return reconstructed(finding, "(2.3.5)", "its restatement in Section 2.5")
 
 
@@ -186,7 +188,7 @@ def _cyclic() -> dict[str, Any]:
 )
 def cyclic(printed: Any) -> Finding:
     """The same recurrence, with the period rT."""
-    finding = reconstructed(CYCLIC.limits_agree(printed).citing(CESARO), "the limit before control", "the proof")
+    finding = reconstructed(CYCLIC.limits_agree(printed).citing(CESARO_MEANS), "the limit before control", "the proof")
     return finding.noting("The two limits are not counts of the whole fleet at one time; see Corollary 3.6.")
 
 

@@ -6,15 +6,13 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from symrep.papers import textbook
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import fewer_failed, settled
 from symrep.papers.arim.notation import (
-    BINOMIAL,
-    CESARO,
     CYCLIC,
     CYCLIC_PARTIAL,
     DECAY,
-    HYPERGEOMETRIC,
     PARTIAL,
     TOTAL,
     M,
@@ -26,6 +24,7 @@ from symrep.papers.arim.notation import (
     with_ties,
 )
 from symrep.papers.findings import Finding, combined, proved
+from symrep.papers.textbook import BINOMIAL_MEAN, CESARO_MEANS, HYPERGEOMETRIC_MEAN
 from symrep.policies.control import CyclicControl
 from symrep.policies.control.model import FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import lt
@@ -62,7 +61,7 @@ def without_replacement(printed: Any) -> Finding:
 )
 def recurrence(printed: Any) -> Finding:
     """A control, then ageing for T."""
-    return TOTAL.agrees(printed, TOTAL.model.recurrence(M)).citing(BINOMIAL)
+    return TOTAL.agrees(printed, TOTAL.model.recurrence(M)).citing(BINOMIAL_MEAN)
 
 
 @paper.claim(
@@ -82,13 +81,13 @@ def limits(printed: Any) -> Finding:
 )
 def average_as_an_integral(printed: Any) -> Finding:
     """The printed integral against the limit of one period's average."""
-    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO)
+    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO_MEANS)
 
 
 @paper.claim("corollary-3.3", "Total control: the long-run average in closed form (3.2.4).", printed=lambda: _AVERAGE)
 def average(printed: Any) -> Finding:
     """The closed form."""
-    finding = TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO)
+    finding = TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.average)).citing(CESARO_MEANS)
     return reconstructed(finding, "the last factor of (3.2.4)", "the proof")
 
 
@@ -100,7 +99,9 @@ def average(printed: Any) -> Finding:
 def partial_recurrence(printed: Any) -> Finding:
     """A control of a sample, then ageing for T."""
     ours = {"control": PARTIAL.model.controlled(M), "recurrence": PARTIAL.model.recurrence(M)}
-    return reconstructed(PARTIAL.all_agree(printed, ours).citing(HYPERGEOMETRIC, BINOMIAL), "(3.3.2)", "(2.3.4)")
+    return reconstructed(
+        PARTIAL.all_agree(printed, ours).citing(HYPERGEOMETRIC_MEAN, BINOMIAL_MEAN), "(3.3.2)", "(2.3.4)"
+    )
 
 
 def _partial() -> dict[str, Any]:
@@ -113,7 +114,7 @@ def _partial() -> dict[str, Any]:
 @paper.claim("corollary-3.5", "Partial control: the limits and the long-run average (3.3.4).", printed=_partial)
 def partial(printed: Any) -> Finding:
     """The same recurrence, with the effective probability."""
-    finding = PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC, CESARO)
+    finding = PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC_MEAN, CESARO_MEANS)
     return reconstructed(finding, "the limit after control and (3.3.4)", "the proof and Section 3.5")
 
 
@@ -131,7 +132,9 @@ def _cyclic() -> dict[str, Any]:
 def cyclic(printed: Any) -> Finding:
     """The same recurrence, with the period rT. The average is also taken of the whole fleet's mean."""
     by_fleet = CYCLIC.agrees(printed["average"], sp.Integral(CYCLIC.model.fleet(t), (t, 0, T)) / T)
-    finding = combined({"Group by group": CYCLIC.limits_agree(printed), "Over the fleet": by_fleet}).citing(CESARO)
+    finding = combined({"Group by group": CYCLIC.limits_agree(printed), "Over the fleet": by_fleet}).citing(
+        CESARO_MEANS
+    )
     costs: dict[str, Any] = {"inspection_cost": 0, "replacement_cost": 0, "downtime_cost": 0}
     fleet = CyclicControl(units=50, groups=5, failure_rate=0.2, success_probability=0.8, **costs)
     return reconstructed(finding, "the limit before control", "the proof").noting(
@@ -179,10 +182,9 @@ def _as_steps_shrink(mean: Expr) -> Expr:
 def correspondence(printed: Any) -> Finding:
     """The limit of each discrete mean."""
     ours = {name: _as_steps_shrink(getattr(FleetModel(discrete=True), name)) for name in printed}
-    return TOTAL.all_agree(printed, ours).citing(
-        "The squeeze theorem: p**[T/h] and q [T/h] are monotone in the rounding and in the o(h) term, "
-        "which the limits hold as free symbols.",
-        "A continuous function keeps limits.",
+    finding = TOTAL.all_agree(printed, ours).citing(textbook.SQUEEZE, textbook.CONTINUOUS_FORMULAS)
+    return finding.noting(
+        "p**[T/h] and q [T/h] are monotone in the rounding and in the o(h) term, which the limits hold as free symbols."
     )
 
 
@@ -200,7 +202,7 @@ def _cyclic_partial() -> dict[str, Any]:
 )
 def cyclic_partial(printed: Any) -> Finding:
     """The same recurrence, with the effective probability and the period rT."""
-    finding = CYCLIC_PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC, CESARO)
+    finding = CYCLIC_PARTIAL.limits_agree(printed).citing(HYPERGEOMETRIC_MEAN, CESARO_MEANS)
     return reconstructed(finding, "the exponents", "the proof's substitution")
 
 

@@ -10,11 +10,9 @@ from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import cyclic_beats_partial, lemma, settled, total_beats_cyclic
 from symrep.papers.arim.notation import (
-    CESARO,
     CYCLIC,
     DECAY,
     EXAMPLE,
-    HYPERGEOMETRIC,
     PARTIAL,
     TOTAL,
     beta,
@@ -23,6 +21,7 @@ from symrep.papers.arim.notation import (
     with_ties,
 )
 from symrep.papers.findings import Finding, combined, proved, reproduced
+from symrep.papers.textbook import CESARO_MEANS, HYPERGEOMETRIC_MEAN
 from symrep.policies.control.model import C0, C1, C2, N, alpha, n, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, gt, implies, lt
 from symrep.symbolic.symbols import T
@@ -46,7 +45,7 @@ def _cost_by_parts() -> Expr:
 )
 def long_run_cost(printed: Any) -> Finding:
     """The printed form against the limit of one period's cost."""
-    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.cost_rate)).citing(CESARO)
+    return TOTAL.in_the_limit(TOTAL.agrees(printed, TOTAL.model.cost_rate)).citing(CESARO_MEANS)
 
 
 @paper.claim(
@@ -66,7 +65,7 @@ def total_cost(printed: Any) -> Finding:
 )
 def partial_cost(printed: Any) -> Finding:
     """The closed form."""
-    finding = PARTIAL.agrees(printed, PARTIAL.model.cost_rate).citing(HYPERGEOMETRIC)
+    finding = PARTIAL.agrees(printed, PARTIAL.model.cost_rate).citing(HYPERGEOMETRIC_MEAN)
     return reconstructed(finding, "the formula", "the proofs of Theorems 4.2 and 4.3")
 
 

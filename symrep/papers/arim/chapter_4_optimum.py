@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from symrep.papers import textbook
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import lemma, settled
 from symrep.papers.arim.notation import CYCLIC, CYCLIC_PARTIAL, DECAY, EXAMPLE, PARTIAL, TOTAL, resting_on
@@ -13,7 +14,7 @@ from symrep.papers.findings import Finding, combined, derived, proved, reproduce
 from symrep.policies.control import TotalControl
 from symrep.policies.control.closed_forms import lambert_interval
 from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, r, rate
-from symrep.symbolic.proofs import Outcome, Proof, check, eq, gt, iff, implies, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, gt, iff, implies, le, lt
 from symrep.symbolic.symbols import T
 
 _D = C2 / rate - C1
@@ -50,9 +51,9 @@ def _course() -> Outcome:
     """
     model = CYCLIC_PARTIAL.model
     slope, proof = _scaled_slope(model), Proof(le(model.effective_probability, 1), gt(C0, 0))
-    proof.cite("The intermediate value theorem.")
-    proof.cite("A function falls where its slope is negative, and rises where it is positive.")
-    proof.cite("Limits at infinity, as SymPy takes them.")
+    proof.cite(textbook.INTERMEDIATE_VALUE)
+    proof.cite(textbook.SIGN_OF_SLOPE)
+    proof.cite(textbook.CONTINUOUS_FORMULAS)
     limit, rise, cost, level, u, bend = plain = sp.symbols("L s c c_0 u w", real=True)
     forms = [eq(rise, -(limit + C0) * T * bend), eq(cost, level + (C0 * (1 - u) - limit * u) / T)]
     why = "A lemma for the limit L and the slope s of T^2 C'(T), the cost rate c, a share u and its curvature w."
@@ -62,6 +63,12 @@ def _course() -> Outcome:
     shape = [gt(share, 0), lt(share, 1), lt(share.diff(T, 2), 0)]
     why = "The share u of its limit that a visit replaces is concave in T, whatever the effective probability a."
     lemma(proof, [chance], shape, where=le(chance, 1), reason=why)(model.effective_probability)
+    used = share - T * share.diff(T)
+    ends = for_all(chance, [eq(sp.Limit(part, T, sp.oo), 1) for part in (share, used)], where=le(chance, 1))
+    in_shares = eq(slope, (_far(model) + C0) * used.xreplace({chance: model.effective_probability}) - C0)
+    why = "u and u - T u' tend to 1, so T^2 C'(T) tends to L, and the cost rate to c_0."
+    if not (limits := proof.step([ends, in_shares], why, using=le(model.effective_probability, 1))).proved:
+        return limits
     formulas = (_far(model), slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate))
     decide(*formulas, *(part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2))))
     return proof.step(
@@ -126,8 +133,7 @@ def _lambert_solves(residual: Expr) -> Outcome:
     in_range = proof.step([gt(argument * sp.E, -1), lt(argument, 0)], "By (4.1.9), the argument lies in (-1/e, 0).")
     if not in_range.proved or lambert.args[1:] != (-1,):
         return proof.step(eq(lambert, _W)) if in_range.proved else in_range
-    proof.cite("There, the lower branch W of Lambert's function is below -1.", lt(_W, -1))
-    proof.cite("W exp(W) is the argument of Lambert's function.", eq(_W * sp.exp(_W), argument))
+    proof.cite(textbook.LAMBERT_BRANCH, [lt(_W, -1), eq(_W * sp.exp(_W), argument)])
     at_root, (miss, scale) = residual.subs(T, interval), sp.symbols("a b", real=True)
     why = "The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation."
     vanishes = lemma(proof, (miss, scale), eq(miss, 0), where=[eq(scale, 0), eq(miss, -sp.E * scale)], reason=why)

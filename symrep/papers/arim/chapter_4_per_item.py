@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 
 from symrep.numerics.evaluate import evaluate
+from symrep.papers import textbook
 from symrep.papers.arim import paper
 from symrep.papers.arim.inequalities import lemma, settled
 from symrep.papers.arim.notation import DECAY, EXAMPLE, reconstructed
@@ -24,7 +25,6 @@ _D = C2 / rate - C1
 _GIVEN = (le(alpha, 1), lt(n, N), gt(C0, 0), gt(_D, 0))
 _CROSSOVER = sp.Symbol("T_c", positive=True)
 x, root, gamma, g = sp.symbols("x x_c gamma g", positive=True)
-_INTERMEDIATE = "The intermediate value theorem."
 
 _FLEET = {C1: 0, C2: 1, alpha: 1, N: 50, n: 10}
 _SLOW_FAILURES = _FLEET | {C0: 2, rate: sp.Rational(1, 10)}
@@ -63,7 +63,7 @@ def _ends_negative(condition: Any) -> Any:
 def _crossing_exists() -> Outcome:
     proof = Proof(_GIVEN)
     _factor(proof)
-    proof.cite(_INTERMEDIATE)
+    proof.cite(textbook.INTERMEDIATE_VALUE)
     start = proof.step(gt(_EXTRA.subs(DECAY, 1).expand(), 0), "Its limit at T = 0; the last line has that at infinity.")
     return proof.step(_ends_negative(lt(C0, alpha * _D))) if start.proved else start
 
@@ -180,4 +180,6 @@ def signs(printed: Any) -> Finding:
     given = (*_SHARES, lt(x, 1), gt(_D, 0))
     forms = {"f": ours, "phi'(0)": numerator.diff(x).subs(x, 0)}
     parts = {name: derived(printed[name], form, given=given) for name, form in forms.items()}
-    return combined(parts | {name: proved(_cell(printed[name])) for name in _cells()}).citing(_INTERMEDIATE)
+    return combined(parts | {name: proved(_cell(printed[name])) for name in _cells()}).citing(
+        textbook.INTERMEDIATE_VALUE
+    )

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, Symbol
 
+from symrep.papers import textbook
 from symrep.papers.findings import Finding, combined, derived, proved, rendered
 from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, ge, identity, le, lt
@@ -24,11 +25,6 @@ STEPS = Symbol("T", integer=True, positive=True)
 DECAY = sp.exp(-rate * T)
 EXAMPLE = {N: 20, n: 5, r: 4, alpha: sp.S.Half, rate: 1, T: 1, C0: 1, C1: 1, C2: 2}
 """A fleet at which to look for a counter-example first."""
-
-GEOMETRIC = "The powers of a number from 0 to below 1 tend to 0."
-CESARO = "The running means of a convergent sequence have its limit (the thesis's Lemma 2.2)."
-BINOMIAL = "The mean of a binomial count is the mean number of trials times the chance."
-HYPERGEOMETRIC = "A random sample holds, on average, its share of the failed units."
 
 
 @dataclass(frozen=True)
@@ -109,7 +105,7 @@ def _convergence(setting: Setting) -> Outcome:
     model, proof = setting.model, Proof(setting.given)
     limit, following = setting.written(model.before), setting.written(model.recurrence(M))
     slope = following.diff(M)
-    proof.cite(GEOMETRIC)
+    proof.cite(textbook.VANISHING_POWERS)
     shrinks = [eq(following - limit, slope * (M - limit)), ge(slope, 0), lt(slope, 1)]
     return proof.step(shrinks, "Each period multiplies the distance from the limit by one factor below 1.")
 

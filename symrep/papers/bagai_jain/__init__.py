@@ -6,4 +6,5 @@ paper = Paper(
     "bagai-jain",
     author="I. Bagai and K. Jain",
     title="Improvement, Deterioration, and Optimal Replacement Under Age-Replacement With Minimal Repair",
+    textbook_only=True,
 )

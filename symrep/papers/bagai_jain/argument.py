@@ -10,7 +10,7 @@ from symrep.symbolic.proofs import Outcome, Proof, check
 from symrep.symbolic.proofs.outcome import ProofStep
 from symrep.symbolic.proofs.statements import ForAll, Statement, conjuncts, mapped, statement
 
-CONVERGENCE = "The integrals and sums of unspecified functions exist and are finite."
+CONVERGENCE = "Taken to be finite: the integrals of unspecified functions."
 
 
 class Argument:

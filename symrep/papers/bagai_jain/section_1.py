@@ -8,6 +8,7 @@ import sympy as sp
 
 from symrep.ageing.classes import classify
 from symrep.lifetimes.families import Gamma
+from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.equivalence import as_correction, equivalent, for_gamma_law, points_for_class
 from symrep.papers.bagai_jain.waits import (
@@ -118,4 +119,4 @@ def next_failure_law(printed: dict[str, Any]) -> Finding:
     wait = from_survival(next_survival(s))
     parts = {name: _derived(form, getattr(wait, name.split()[0])(x)) for name, form in printed.items()}
     parts["no failure in between"] = _derived(wait.survival(y), poisson_pmf(sp.S.Zero, Lambda(y + s) - Lambda(s)))
-    return combined(parts).citing("A Poisson process has independent increments, so earlier failures do not matter.")
+    return combined(parts).citing(textbook.POISSON_INCREMENTS)

@@ -8,6 +8,7 @@ from functools import cache
 
 import sympy as sp
 
+from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.equivalence import (
@@ -44,7 +45,7 @@ from symrep.symbolic.proofs.statements import Statement
 Conditions = dict[str, Statement]
 Pair = Callable[[], tuple[Statement, Statement]]
 
-_SHIFT = "The law of the wait after a minimal repair, which the claim next-failure-law derives."
+_SHIFT = "The law of the wait after a minimal repair is that which the claim next-failure-law derives."
 _WEAK = (
     "The orders are read without the clause on strictness, so a constant intensity has both trends. The survival and"
     " the density are taken to be positive."
@@ -102,11 +103,9 @@ def _theorem(
         corrected=true_form,
     )
     def theorem(printed: Conditions) -> Finding:
-        finding = combined({direction: decided(direction, form) for direction, form in printed.items()}).citing(_SHIFT)
+        finding = combined({direction: decided(direction, form) for direction, form in printed.items()}).noting(_SHIFT)
         if name == "4b":
-            finding = finding.citing(
-                "A differentiable function is concave (convex) just if its slope never rises (falls)."
-            )
+            finding = finding.citing(textbook.CONVEX_SLOPE)
         return finding.explaining(note) if corrected else finding.noting(f"{_WEAK} {note}".strip())
 
 
@@ -252,4 +251,4 @@ def proposition_1(printed: Conditions) -> Finding:
         parts[f"{direction}, before"] = proved(_bounded_by_chord(direction, shape, True))
         parts[f"{direction}, after"] = proved(_bounded_by_chord(direction, shape, False))
         parts[f"{direction}, the means"] = proved(_ordered_by_chord(direction))
-    return combined(parts).citing(_SHIFT).noting("A repair can happen only where the mean function is positive.")
+    return combined(parts).noting(_SHIFT).noting("A repair can happen only where the mean function is positive.")

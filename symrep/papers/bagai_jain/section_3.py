@@ -9,6 +9,7 @@ import sympy as sp
 from symrep.lifetimes.families import Weibull
 from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.lifetime import Lifetime
+from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import Lambda, t
@@ -28,8 +29,7 @@ r, h, cost = (sp.Function(name, positive=True) for name in ("r", "h", "c_0"))
 count = sp.Symbol("j", integer=True, nonnegative=True)
 Forms = dict[str, Any]
 
-_RENEWAL_REWARD = "The renewal-reward theorem."
-_LEMMA = "Lemma 1, which the claims lemma-1-i to lemma-1-iv prove."
+_LEMMA = "The best age then follows by Lemma 1, which the claims lemma-1-i to lemma-1-iv prove."
 _SQUARE = {Lambda: sp.Lambda(z, z**2), r: sp.Lambda(z, 2 * z)}
 
 
@@ -127,7 +127,7 @@ def cost_rate(printed: Forms) -> Finding:
     }
     return (
         combined(parts)
-        .citing(_RENEWAL_REWARD)
+        .citing(textbook.RENEWAL_REWARD)
         .explaining(
             "J is right, but M must count the repairs of a unit that has not been replaced, so its mean needs the"
             " factor q. This matters only if 0 < p < 1 and the cost depends on the repair's number."
@@ -214,11 +214,12 @@ def weibull(printed: Statement) -> Finding:
 @cache
 def _falling_hazard() -> tuple[Argument, list[Statement]]:
     dfr, spent = decreasing(r(t), t), [gt(survival(T), 0), le(survival(T), 1)]
-    proof = Argument(dfr, le(p, 1), ge(Lambda(T), 0))
+    cumulative = [eq(Lambda(0), 0), for_all(x, eq(Lambda(x).diff(x), r(x)))]
+    proof = Argument(dfr, le(p, 1), ge(Lambda(T), 0), cumulative)
     failures = sp.Integral(r(x) * survival(x), (x, 0, T))
     exact = eq(failures, (1 - survival(T)) / p)
     return proof, [
-        proof.cite("Substitute the cumulative hazard, whose slope is r.", exact),
+        proof.step(exact, "The cumulative hazard has the slope r.", cumulative),
         proof.step(le(r(T) * LENGTH, failures), "The hazard is least at T.", dfr),
         proof.step(gt(LENGTH, 0)),
         proof.step(spent, "", ge(Lambda(T), 0)),
@@ -247,7 +248,7 @@ def _never_pays(claim: Statement) -> Outcome:
 def remark(printed: Statement) -> Finding:
     return (
         proved(_never_pays(printed))
-        .citing(_LEMMA)
+        .noting(_LEMMA)
         .noting(
             "The proof does not use the condition on the costs: under DFR, never replacing is best for all costs. The"
             " printed condition is probably a slip for c_1 > c_0 + c_2, which the section uses just before."
@@ -394,7 +395,8 @@ def cases(printed: Forms) -> Finding:
     parts = dict(zip(printed, findings, strict=True)) | {"Without IFR, Gamma may stay below c_2": _without_ifr()}
     return (
         combined(parts)
-        .citing(_LEMMA, "If D is integrable up to infinity and T D(T) has a limit, that limit is zero.")
+        .citing(textbook.INTEGRABLE_TAIL)
+        .noting(_LEMMA)
         .noting(
             "The limit for c_0 > 1 is read under IFR, without which it can fail. The limit for c_0 < 1 is read where it"
             ' exists; the conclusion does not need it. The closing "in all cases" can refer only to c_0 < 1.'

@@ -7,6 +7,7 @@ from functools import cache
 
 import sympy as sp
 
+from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import u
@@ -20,7 +21,6 @@ D, w = sp.Function("D", real=True), sp.Function("w", positive=True)
 RISES, RISES_STRICTLY, FALLS = increasing(D(t), t), increasing(D(t), t, strictly=True), decreasing(D(t), t)
 
 Forms = dict[str, Statement]
-_LIMIT = "A function that never falls stays at or below its limit, and passes every lower level."
 
 
 def phi(time: sp.Expr, start: sp.Expr = sp.S.Zero) -> sp.Expr:
@@ -102,7 +102,7 @@ def _only_at_a_root(claim: Statement) -> Outcome:
     length = proof.step(gt(phi(a), 0), "phi rises.")
     gap = w(a) * (Gamma(a) - R) / phi(a) ** 2
     slope = proof.rearrange(eq(C(a).diff(a), gap), "Differentiate.", length)
-    flat = proof.cite("Fermat's theorem: at a minimum a, the slope is zero.", eq(gap, 0), slope)
+    flat = proof.cite(textbook.SIGN_OF_SLOPE, eq(gap, 0), slope)
     proof.rearrange(claim, "", flat, length)
     return proof.outcome
 
@@ -127,9 +127,8 @@ def part_ii(printed: Forms) -> Finding:
         _value_at_root(printed["the least cost"]),
         _for_two_times(printed["no second root"], RISES_STRICTLY),
     )
-    return combined(dict(zip(printed, map(proved, outcomes), strict=True))).citing(
-        "The intermediate value theorem: Gamma is continuous and starts at zero, so if it passes R it has a root."
-    )
+    finding = combined(dict(zip(printed, map(proved, outcomes), strict=True))).citing(textbook.INTERMEDIATE_VALUE)
+    return finding.noting("Gamma is continuous and starts at zero, so if it passes R it has a root.")
 
 
 @paper.claim(
@@ -144,7 +143,7 @@ def part_iii(printed: Forms) -> Finding:
             "never rises": proved(_for_two_times(printed["never rises"], RISES, le(Gamma(b), R))),
             "level": proved(_for_two_times(printed["level"], RISES, *level)),
         }
-    ).citing(_LIMIT)
+    ).citing(textbook.MONOTONE_LIMIT)
 
 
 @paper.claim(
@@ -159,4 +158,4 @@ def part_iv(printed: Forms) -> Finding:
             "falling: Gamma is not positive": proved(_from_zero(le(Gamma(a), 0), FALLS)),
             "falling": proved(_for_two_times(printed["falling"], FALLS, le(Gamma(a), 0))),
         }
-    ).citing(_LIMIT)
+    ).citing(textbook.MONOTONE_LIMIT)

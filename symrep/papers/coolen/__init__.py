@@ -6,4 +6,5 @@ paper = Paper(
     "coolen",
     author="P. Coolen-Schrijner and F. P. A. Coolen",
     title="Nonparametric adaptive age replacement with a one-cycle criterion",
+    textbook_only=True,
 )

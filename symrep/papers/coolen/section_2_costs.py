@@ -7,6 +7,7 @@ from sympy import Integral, oo
 
 from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.generic import Hazard
+from symrep.papers import textbook
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.known_law import (
     DEARER,
@@ -32,9 +33,6 @@ from symrep.symbolic.symbols import T, x
 
 _h_prime = sp.Function("h'", real=True)
 
-_RENEWAL_REWARD = "The renewal-reward theorem."
-_MEAN = "The mean life is the integral of the survival."
-
 
 def _same(printed: Any, ours: Any) -> Finding:
     return derived(printed, in_paper_terms(ours), given=[DEARER, WORKING], example=EXAMPLE)
@@ -46,7 +44,7 @@ def _same(printed: Any, ours: Any) -> Finding:
     printed=lambda: (c_p * (1 - F(T)) + c_f * F(T)) / LENGTH,
 )
 def renewal_cost(printed: Any) -> Finding:
-    return _same(printed, renewal().cost_expr).citing(_RENEWAL_REWARD)
+    return _same(printed, renewal().cost_expr).citing(textbook.RENEWAL_REWARD)
 
 
 @paper.claim(
@@ -60,7 +58,7 @@ def renewal_condition(printed: Any) -> Finding:
 
 @paper.claim("eq-6", "The limit of g_r.", printed=lambda: last_hazard * mean - 1)
 def gain_at_infinity(printed: Any) -> Finding:
-    return derived(printed, limit_of_gain()).citing(_MEAN)
+    return derived(printed, limit_of_gain()).citing(textbook.MEAN_OF_A_LIFETIME)
 
 
 @paper.claim("eq-7", "The derivative of g_r.", printed=lambda: _h_prime(T) * LENGTH)
@@ -70,7 +68,7 @@ def slope_of_gain(printed: Any) -> Finding:
 
 @paper.claim("eq-8", "The long-run cost rate of never replacing.", printed=lambda: c_f / mean)
 def renewal_never(printed: Any) -> Finding:
-    return derived(printed, in_paper_terms(renewal().cost_rate(oo))).citing(_MEAN)
+    return derived(printed, in_paper_terms(renewal().cost_rate(oo))).citing(textbook.MEAN_OF_A_LIFETIME)
 
 
 @paper.claim(
@@ -105,4 +103,4 @@ def one_cycle_never(printed: Any) -> Finding:
 )
 def by_survival(printed: Any) -> Finding:
     ours = in_paper_terms(renewal().cost_expr).replace(F, lambda age: 1 - S(age))
-    return derived(printed, ours, example={S: sp.Lambda(x, 1 / (1 + x) ** 2)}).citing(_RENEWAL_REWARD)
+    return derived(printed, ours, example={S: sp.Lambda(x, 1 / (1 + x) ** 2)}).citing(textbook.RENEWAL_REWARD)

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Integral
 
 from symrep.cycles.policy import c_f, c_p
+from symrep.papers import textbook
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.known_law import (
     DEARER,
@@ -34,13 +35,10 @@ from symrep.symbolic.proofs import (
     gt,
     identity,
     iff,
-    implies,
     increasing,
     le,
     lt,
-    substitute,
 )
-from symrep.symbolic.proofs.statements import negation
 from symrep.symbolic.symbols import T, x
 
 T_1, T_r, U = sp.symbols("T_1 T_r U", positive=True)
@@ -73,7 +71,7 @@ def _slope_follows_gain() -> Outcome:
 
 def _root_needs_limit() -> Outcome:
     proof = Proof(_RISING, eq(level, g_r(T_r)))
-    proof.cite("A rising function stays at or below its limit.", for_all(T, le(g_r(T), limit)))
+    proof.cite(textbook.MONOTONE_LIMIT, for_all(T, le(g_r(T), limit)))
     proof.step(lt(g_r(T_r), g_r(T_r + 1)), "g_r goes on rising after the root.")
     proof.step(le(g_r(T_r + 1), limit))
     return proof.step(lt(level, limit))
@@ -81,12 +79,10 @@ def _root_needs_limit() -> Outcome:
 
 def _limit_gives_root() -> Outcome:
     proof = Proof(_RISING, lt(level, limit), lt(T, T_r), lt(T_r, U))
-    proof.cite(
-        "The intermediate value theorem: g_r is continuous and starts at zero, so it takes each level below its "
-        "limit, finite or not, at some T_r.",
-        eq(level, g_r(T_r)),
+    proof.cite(textbook.INTERMEDIATE_VALUE, eq(level, g_r(T_r)))
+    proof.step(
+        [lt(g_r(T), g_r(T_r)), lt(g_r(T_r), g_r(U))], "g_r starts at zero. Take any T before the root, and any U after."
     )
-    proof.step([lt(g_r(T), g_r(T_r)), lt(g_r(T_r), g_r(U))], "Take any earlier T and any later U.")
     return proof.step([lt(g_r(T), level), gt(g_r(U), level)])
 
 
@@ -137,23 +133,19 @@ def one_cycle_first(statement: Any = None) -> Outcome:
     proof = Proof(increasing(h(x), x), below, eq(g_r(T_r), g_1(T_1)))
     proof.use(below, T_r, reason="This is (15) at T_r.")
     proof.step(lt(g_1(T_1), g_1(T_r)), "g_r at T_r is at the level of g_1 at T_1.")
-    order, values = le(U, T), le(g_1(U), g_1(T))
-    if proof.step(for_all([U, T], values, where=order), "g_1 is a product of factors that never fall.").proved:
-        turned = implies(negation(values), negation(order))
-        proof.cite("Contraposition of a proved step.", substitute(turned, {U: T_r, T: T_1}))
+    proof.step(for_all([U, T], le(g_1(U), g_1(T)), where=le(U, T)), "g_1 is a product of factors that never fall.")
     example = {h: sp.Lambda(x, x), g_r: sp.Lambda(x, x**2 / 4), T_1: 1, T_r: 2}
-    return proof.step(lt(T_1, T_r) if statement is None else statement, example=example)
+    why = "If T_r were at most T_1, the last step would contradict the one before."
+    return proof.step(lt(T_1, T_r) if statement is None else statement, why, example=example)
 
 
 def _one_cycle_is_finite() -> Outcome:
     condition, rise = in_paper_terms(one_cycle().condition), h(2) - h(1)
     proof = Proof(DEARER, _WEARING, gt(T, 2))
-    proof.cite(
-        "The intermediate value theorem: g_1 is continuous and starts at zero, so without a bound it has a root."
-    )
+    proof.cite(textbook.INTERMEDIATE_VALUE)
     proof.step(lt(h(2), h(T)), "The hazard rises.")
     proof.step(gt(h(T), rise))
-    return proof.step([gt(rise, 0), gt(condition.lhs, T * rise)])
+    return proof.step([gt(rise, 0), gt(condition.lhs, T * rise)], "g_1 starts at zero and has no bound.")
 
 
 @paper.claim(

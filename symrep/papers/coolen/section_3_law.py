@@ -8,6 +8,7 @@ from sympy import Integral, exp
 from symrep.npi import pieces
 from symrep.npi.pieces import alpha, first_failure
 from symrep.npi.predictive import UNCENSORED, j, left, mass, n, right
+from symrep.papers import textbook
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import INTERVAL, calibrated, first, i, later
 from symrep.papers.findings import Finding, combined, derived
@@ -51,7 +52,7 @@ def gamma_rate(printed: Any) -> Finding:
         )
         .noting(f"The root is alpha = {solution}; the paper finds it numerically.")
         .showing("The closed form", prove.eq(alpha, solution))
-        .citing("Lambert's W solves W exp(W) = z; for -1/e < z < 0 its branch -1 is below -1, so alpha is positive.")
+        .citing(textbook.LAMBERT_BRANCH)
     )
 
 

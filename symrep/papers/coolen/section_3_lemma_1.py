@@ -8,6 +8,7 @@ from sympy import exp, log
 from symrep.cycles.policy import c_f, c_p
 from symrep.npi.pieces import alpha, first_failure
 from symrep.npi.predictive import left, n, right
+from symrep.papers import textbook
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import ORDERED, calibrated, derived_with_17, first, i, later, observed, on_interval
 from symrep.papers.findings import Finding, combined, derived, proved
@@ -95,4 +96,4 @@ def continuous(printed: Any) -> Finding:
     finite = [prove.lt(cost - 1, cost) for cost in (first().cost, later().cost)]
     defined = prove.check(finite, given=prove.lt(left, right))
     parts["Each piece is real and finite for all T > 0"] = proved(defined, label="So that")
-    return combined(parts).citing("A formula in exp, log and arithmetic is continuous wherever it is defined.")
+    return combined(parts).citing(textbook.CONTINUOUS_FORMULAS)
