@@ -6,4 +6,5 @@ paper = Paper(
     "savasci-aydogdu",
     author="D. Savasci and H. Aydogdu",
     title="Age and block replacement policies in renewal processes",
+    textbook_only=True,
 )

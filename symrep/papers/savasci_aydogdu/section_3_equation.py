@@ -4,7 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from symrep.papers.barlow_proschan.notation import CONVOLUTION, M, f, m, phi, s, t
+from symrep.papers import textbook
+from symrep.papers.barlow_proschan.notation import M, f, m, phi, s, t
 from symrep.papers.barlow_proschan.transforms import RENEWAL, laplace
 from symrep.papers.findings import Finding, combined, derived
 from symrep.papers.savasci_aydogdu import paper
@@ -30,4 +31,8 @@ def renewal_equation(printed: Any) -> Finding:
         )
         for function in (M, m)
     }
-    return combined(parts).citing(CONVOLUTION).noting("M is the sum of the convolution powers of F; dF(x) is f(x) dx.")
+    return (
+        combined(parts)
+        .citing(textbook.LAPLACE_CONVOLUTION)
+        .noting("M is the sum of the convolution powers of F; dF(x) is f(x) dx.")
+    )

@@ -4,13 +4,21 @@ from typing import Any
 
 import sympy as sp
 
-from symrep.papers.barlow_proschan.algebra import by_algebra, lemma
 from symrep.papers.barlow_proschan.notation import S, at_most, in_notation, s, t
 from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.papers.savasci_aydogdu import paper
+from symrep.papers.savasci_aydogdu.discounting import (
+    NEW,
+    WAIT,
+    better_than_used,
+    early,
+    from_basics,
+    kept,
+    wait_against_life,
+)
 from symrep.policies.counts import model
 from symrep.symbolic import proofs as prove
-from symrep.symbolic.symbols import T, x
+from symrep.symbolic.symbols import T
 
 T_1, T_2, y, d = sp.symbols("T_1 T_2 y Delta", positive=True)
 young = sp.Symbol("x", nonnegative=True)
@@ -42,18 +50,12 @@ def growing_failures(printed: Any) -> Finding:
     return combined(parts).noting("For y = 0 the two ages are the same, and there is nothing to prove.")
 
 
-def _transform(shift: sp.Expr, upper: sp.Expr = sp.oo) -> sp.Expr:
-    return sp.Integral(sp.exp(-s * x) * S(shift + x), (x, 0, upper))
+_CLASSES = {"NBUL": 1, "NWUL": -1}
 
 
 def _printed_laplace() -> dict[str, Any]:
-    waiting = _transform(sp.S.Zero, T) / (1 - sp.exp(-s * T) * S(T))
-    new, used = _transform(sp.S.Zero), _transform(T)
-    classes = {"NBUL": 1, "NWUL": -1}
-    return {
-        "transform": waiting,
-        **{name: prove.iff(at_most(i, used, S(T) * new), at_most(i, new, waiting)) for name, i in classes.items()},
-    }
+    orders = {name: prove.iff(better_than_used(sign, T), at_most(sign, NEW, WAIT)) for name, sign in _CLASSES.items()}
+    return {"transform": early(T) / (1 - kept(T)), **orders}
 
 
 @paper.claim(
@@ -63,16 +65,10 @@ def _printed_laplace() -> dict[str, Any]:
     printed=_printed_laplace,
 )
 def laplace_order_of_waits(printed: Any) -> Finding:
-    new, used, early, discount = _transform(sp.S.Zero), _transform(T), _transform(sp.S.Zero, T), sp.exp(-s * T)
-    proof = prove.Proof(prove.le(S(T), 1), prove.converges(new), prove.converges(used))
-    proof.step(prove.lt(discount, 1))
-    late = sp.Integral(new.function, (x, T, sp.oo))
-    proof.step(prove.eq(early, new - late), "Split the transform at T.")
-    proof.cite("Change of variable in an integral.", prove.eq(late, late.transform(x, (T + x, x))))
-    facts = [prove.eq(early, new - discount * used), prove.lt(discount * S(T), 1)]
-    proof.step(facts)
     waiting = in_notation(model.failure_survival_transform(s))
-    parts = {"transform": derived(printed["transform"], waiting, given=prove.lt(discount * S(T), 1))}
-    parts["split"] = lemma(proof.outcome)
-    parts |= {name: proved(by_algebra(printed[name], facts)) for name in ("NBUL", "NWUL")}
-    return combined(parts)
+    parts = {"transform": derived(printed["transform"], waiting, given=prove.lt(kept(T), 1))}
+    for name, sign in _CLASSES.items():
+        wait_against_life(sign, proof := from_basics())
+        proof.show(printed[name], "")
+        parts[name] = proved(proof.outcome)
+    return combined(parts).noting("L_A is the transform of the survival of the time between failures.")

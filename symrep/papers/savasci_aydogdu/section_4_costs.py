@@ -6,7 +6,8 @@ import sympy as sp
 
 from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.papers.barlow_proschan.notation import RENEWAL_REWARD, F, M, S, area, in_notation, r
+from symrep.papers import textbook
+from symrep.papers.barlow_proschan.notation import F, M, S, area, in_notation, r
 from symrep.papers.findings import Finding, combined, derived
 from symrep.papers.savasci_aydogdu import paper
 from symrep.policies.age import AgeReplacement
@@ -36,7 +37,9 @@ def _condition() -> sp.Eq:
 )
 def age_cost(printed: Any) -> Finding:
     ours = {"cost rate": in_notation(_age_policy().cost_expr), "condition": _condition()}
-    return combined({name: derived(printed[name], ours[name], given=_GIVEN) for name in ours}).citing(RENEWAL_REWARD)
+    return combined({name: derived(printed[name], ours[name], given=_GIVEN) for name in ours}).citing(
+        textbook.RENEWAL_REWARD
+    )
 
 
 def _optimal_costs(first_numerator: sp.Expr) -> dict[str, sp.Expr]:
@@ -70,4 +73,4 @@ def optimal_cost(printed: Any) -> Finding:
 @paper.claim("block-cost", "The long-run cost rate of block replacement.", printed=lambda: (c_p + c_f * M(T)) / T)
 def block_cost(printed: Any) -> Finding:
     policy = BlockReplacement(Lifetime.generic(), preventive_cost=c_p, failure_cost=c_f)
-    return derived(printed, in_notation(policy.cost_expr)).citing(RENEWAL_REWARD)
+    return derived(printed, in_notation(policy.cost_expr)).citing(textbook.RENEWAL_REWARD)

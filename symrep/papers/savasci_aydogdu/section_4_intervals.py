@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from symrep.papers import textbook
 from symrep.papers.barlow_proschan.notation import F, S, area, f, in_notation, n, t, with_remark
 from symrep.papers.barlow_proschan.section_2_rates import failure_wait
 from symrep.papers.findings import Finding, combined, derived, proved
@@ -30,7 +31,7 @@ def removal_interval(printed: Any) -> Finding:
             "from T on": derived(printed["from T on"], 1 - survival, given=prove.ge(y, T)),
             "mean": derived(printed["mean"], mean),
         }
-    ).citing("The mean of a lifetime is the integral of its survival.")
+    ).citing(textbook.MEAN_OF_A_LIFETIME)
 
 
 @paper.claim(

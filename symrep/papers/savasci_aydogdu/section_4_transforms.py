@@ -1,4 +1,4 @@
-"""Section 4: when a plan lowers the failures in the Laplace order, on instances."""
+"""Section 4: when a plan lowers the failures in the Laplace order."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,8 +16,9 @@ from symrep.papers.barlow_proschan.laws import SEPARATING, SMOOTH, law
 from symrep.papers.barlow_proschan.notation import at_most, n, s
 from symrep.papers.barlow_proschan.quantities import quantity
 from symrep.papers.findings import Finding, combined, refuted
-from symrep.papers.savasci_aydogdu import paper
-from symrep.papers.savasci_aydogdu.section_4_stochastic import t_0
+from symrep.papers.savasci_aydogdu import discounting, paper, plans
+from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
+from symrep.papers.savasci_aydogdu.waits import t_0
 from symrep.policies.counts.counts import ReplacementCounts
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
@@ -81,6 +82,18 @@ _INTERVALS: Grid = {**_GRID, T: (0.125, 3)}
     },
 )
 def renewal_processes(printed: Any) -> Finding:
+    own, other = discounting.Renewals(Lambda(n, s), L(s)), discounting.Renewals(Lambda_other(n, s), L_other(s))
+    proofs = {
+        f"theorem, {way}": discounting.two_processes(sign, other, own, statement)
+        for (way, sign), statement in zip((("below", 1), ("above", -1)), printed["theorem"], strict=True)
+    }
+    for name, sign in _CLASSES.items():
+        proofs[name] = discounting.age_plan(sign, Lambda_A(n, s, T), Lambda(n, s), printed["consequence"][name])
+    reading = f"{discounting.READING} The equivalences hold at each s and T, and so for all."
+    return proved_and_checked(proofs, reading, lambda: _renewal_instances(printed))
+
+
+def _renewal_instances(printed: Any) -> Finding:
     crossing = "gamma of shape 4 and mean 0.8"
     unordered = not any(holds(statement.args[1], crossing, _GRID) for statement in printed["theorem"])
     more = {f"neither order holds for the {crossing}": unordered}
@@ -122,6 +135,16 @@ def _one_more(*, any_time: bool) -> dict[str, Any]:
     return {_ANY_TIME: any_time, "orders": orders}
 
 
+def _added_last(orders: Any) -> Finding:
+    proofs, transforms = {}, (Lambda_1(n, s), Lambda_2(n, s, t_0), Lambda(n, s))
+    for name, sign in _CLASSES.items():
+        for way, argument in (("if", plans.last_time), ("only if", plans.last_time_needs)):
+            proofs[f"{name}, {way}"] = argument(sign, *transforms, orders[name])
+    grid, remark = {**_GRID, t_0: (0.5, 3)}, f"The other planned time is {_EARLIER}."
+    reading = f"{plans.READING} The list has m times; the converse uses only the empty list."
+    return proved_and_checked(proofs, reading, lambda: checked_on(orders, grid, _LAWS, only_if=True).noting(remark))
+
+
 @paper.claim(
     "lemma-4.2",
     "One more planned replacement, at any time t_0, lowers (raises) the failures in the Laplace order exactly if the "
@@ -130,8 +153,7 @@ def _one_more(*, any_time: bool) -> dict[str, Any]:
     corrected=lambda: _one_more(any_time=False),
 )
 def one_more(printed: Any) -> Finding:
-    last = checked_on(printed["orders"], {**_GRID, t_0: (0.5, 3)}, _LAWS, only_if=True)
-    last = last.noting(f"The other planned time is {_EARLIER}.")
+    last = _added_last(printed["orders"])
     if not printed[_ANY_TIME]:
         return last
     is_nbul, inequality = counter_example()
@@ -145,9 +167,9 @@ def one_more(printed: Any) -> Finding:
     finding = replace(finding, evidence=evidence, formulas=(at_the_point, *finding.formulas[1:]))
     return finding.explaining(
         "Take the NBUL survival (2 e^-x + 5 e^-2x - 4 e^-3x)/3, planned times 6, 6.005, 6.01, ... and t_0 = 3. At "
-        "n = 1 and s = 1/200 the added replacement raises the transform. The correction, which is checked and not "
-        "proved, is that the other planned times are finitely many and t_0 comes after them all. An endless list, "
-        "as printed, need have no last time. Theorem 4.8 uses only finite lists."
+        "n = 1 and s = 1/200 the added replacement raises the transform. The correction, which is proved, is that "
+        "the other planned times are finitely many and t_0 comes after them all. An endless list, as printed, has no "
+        "last time. Theorem 4.8 uses only finite lists."
     ).noting(last.evidence)
 
 
@@ -157,4 +179,9 @@ def one_more(printed: Any) -> Finding:
     printed=lambda: {name: at_most(sign, Lambda_B(n, s, T), Lambda(n, s)) for name, sign in _CLASSES.items()},
 )
 def block(printed: Any) -> Finding:
-    return checked_on(printed, _INTERVALS, _LAWS, only_if=True)
+    proofs = {}
+    for name, sign in _CLASSES.items():
+        for way, argument in (("if", plans.block_plan), ("only if", plans.block_plan_needs)):
+            proofs[f"{name}, {way}"] = argument(sign, Lambda_B(n, s, T), Lambda(n, s), printed[name])
+    reading = f"{plans.READING} It does not use Lemma 4.2."
+    return proved_and_checked(proofs, reading, lambda: checked_on(printed, _INTERVALS, _LAWS, only_if=True))
