@@ -12,6 +12,7 @@ _POLICY = ("cost_rate", "optimum", "certify", "plot", "derivation", "sensitiviti
 _LIFETIME = ("from_survival", "from_hazard", "from_density", "generic", "with_parameters", "quantile", "sample")
 NAMES = [
     *(name for name in sr.__all__ if name not in ("x", "T", "N", "prove")),
+    *(f"prove.{name}" for name in sr.prove.__all__),
     *(f"AgeReplacement.{name}" for name in _POLICY),
     *(f"Lifetime.{name}" for name in _LIFETIME),
     "Cycle.cost_rate",

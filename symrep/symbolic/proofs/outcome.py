@@ -30,7 +30,36 @@ class ProofStep:
 
 @dataclass(frozen=True, repr=False)
 class Outcome(Verdict):
-    """The verdict on a statement: proved from the hypotheses and the cited results, refuted, or undecided."""
+    """The verdict on a statement: proved from the hypotheses and the cited results, refuted, or undecided.
+
+    `check` and the steps of a `Proof` return one. It has no truth value: ask `proved`, `refuted` or `holds`.
+
+    Parameters
+    ----------
+    status : {"proved", "refuted", "undecided"}
+        The verdict.
+    statement : statement
+        What it is a verdict on.
+    hypotheses : tuple of statements
+        What was assumed.
+    steps : tuple of ProofStep
+        The earlier steps, each with its `statement`, `reason` and `status`.
+    cited : tuple of str
+        Results that were taken on trust, and conditions of regularity that the proof needs.
+    witness : Witness or None
+        The counter-example, if it is refuted.
+    reason : str
+        Where the search stuck, if it is undecided.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> outcome = prove.check(t**2 >= t)
+    >>> outcome.holds, outcome.witness.at
+    (False, {t: 1/2})
+    """
 
     status: Status
     statement: Statement

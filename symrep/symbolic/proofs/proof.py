@@ -38,9 +38,22 @@ _DEEPEST = max(_MOST_ALGEBRA)
 class Proof:
     """A proof from stated hypotheses. Each step is verified when it is made, and if proved is a fact for later steps.
 
+    Parameters
+    ----------
+    *hypotheses : statement or list of statements
+        What is assumed, beside the declarations of the symbols.
+
+    Raises
+    ------
+    InputError
+        If one is no statement, or a short search shows that they contradict each other.
+
+    Examples
+    --------
     >>> import sympy as sp
+    >>> from symrep import prove
     >>> q, r = sp.Symbol("q", positive=True), sp.Symbol("r", integer=True, positive=True)
-    >>> proof = Proof(q < 1)
+    >>> proof = prove.Proof(q < 1)
     >>> proof.step(q**r < 1, "A power of a number below 1.").status
     'proved'
     >>> proof.step(q**r < q, "False for r = 1.").status
@@ -309,11 +322,33 @@ def _example(example: Mapping[Any, Any]) -> dict[Any, Any]:
 def check(statement: Statement, *, given: Statement = (), example: Mapping[Any, Any] | None = None) -> Outcome:
     """Prove or refute one statement, for all real values of its symbols that their declarations and `given` allow.
 
+    Parameters
+    ----------
+    statement : statement
+        A relation, what a function such as `for_all` returns, or a list of these.
+    given : statement or list of statements, optional
+        The hypotheses.
+    example : mapping, optional
+        Numbers for symbols and `Lambda` objects for functions, to try as a counter-example.
+
+    Returns
+    -------
+    Outcome
+        Proved, refuted with a witness, or undecided.
+
+    Raises
+    ------
+    InputError
+        If an argument is not as above, or a short search shows that the hypotheses contradict each other.
+
+    Examples
+    --------
     >>> import sympy as sp
+    >>> from symrep import prove
     >>> t = sp.Symbol("t", positive=True)
-    >>> check(sp.log(1 + t) < t)
+    >>> prove.check(sp.log(1 + t) < t)
     proved: log(t + 1) < t
-    >>> check(t**2 >= t)
+    >>> prove.check(t**2 >= t)
     refuted: t**2 >= t (at t = 1/2, left minus right = -1/4)
     """
     return Proof(given).step(statement, example=example)
@@ -322,18 +357,70 @@ def check(statement: Statement, *, given: Statement = (), example: Mapping[Any, 
 def identity(
     left: object, right: object, *, given: Statement = (), example: Mapping[Any, Any] | None = None
 ) -> Outcome:
-    """Prove or refute that two expressions are equal, and defined, wherever `given` holds."""
+    """Prove or refute that two expressions are equal, and defined, wherever `given` holds.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        The two sides.
+    given : statement or list of statements, optional
+        The hypotheses.
+    example : mapping, optional
+        Numbers for symbols and `Lambda` objects for functions, to try as a counter-example.
+
+    Returns
+    -------
+    Outcome
+        Proved, refuted with a witness, or undecided.
+
+    Raises
+    ------
+    InputError
+        As `check` does.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.identity((t**2 - 1) / (t - 1), t + 1, given=t > 1).status
+    'proved'
+    """
     return check(st.eq(left, right), given=given, example=example)
 
 
 def sign_on(
     expr: object, variable: sp.Symbol, lower: object = 0, upper: object = sp.oo, *, given: Statement = ()
 ) -> Sign | None:
-    """The proved sign of `expr` for `lower < variable < upper`, or None if a short search finds none.
+    """The proved sign of an expression on an open interval, from a short search.
 
+    Parameters
+    ----------
+    expr : SymPy expression
+        A function of `variable`.
+    variable : Symbol
+        It takes every real value between the ends.
+    lower, upper : number or SymPy expression
+        The ends, by default 0 and infinity.
+    given : statement or list of statements, optional
+        The hypotheses.
+
+    Returns
+    -------
+    str or None
+        "positive", "negative", "zero", "nonnegative" or "nonpositive"; None if no sign was proved.
+
+    Raises
+    ------
+    InputError
+        If `variable` is no symbol, or the interval is shown to be empty.
+
+    Examples
+    --------
     >>> import sympy as sp
+    >>> from symrep import prove
     >>> t = sp.Symbol("t")
-    >>> sign_on(1 - sp.exp(-t), t), sign_on(t - 1, t, 0, 1), sign_on(t - 1, t)
+    >>> prove.sign_on(1 - sp.exp(-t), t), prove.sign_on(t - 1, t, 0, 1), prove.sign_on(t - 1, t)
     ('positive', 'negative', None)
     """
     if not isinstance(variable, sp.Symbol):

@@ -33,27 +33,147 @@ def exact(value: object) -> sp.Expr:
 
 
 def eq(left: object, right: object) -> Statement:
-    """`left = right`, left unevaluated."""
+    """The statement `left = right`, which SymPy leaves unevaluated.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        A float means the decimal that was typed.
+
+    Returns
+    -------
+    statement
+        It also says that both sides are real and finite.
+
+    Raises
+    ------
+    InputError
+        If a side is neither; text is never evaluated.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.eq((t + 1)**2, t**2 + 2*t + 1)).status
+    'proved'
+    """
     return sp.Eq(exact(left), exact(right), evaluate=False)
 
 
 def lt(left: object, right: object) -> Statement:
-    """`left < right`, left unevaluated."""
+    """The statement `left < right`, which SymPy leaves unevaluated.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        A float means the decimal that was typed.
+
+    Returns
+    -------
+    statement
+        It also says that both sides are real and finite.
+
+    Raises
+    ------
+    InputError
+        If a side is neither; text is never evaluated.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.lt(sp.log(1 + t), t)).status
+    'proved'
+    """
     return sp.Lt(exact(left), exact(right), evaluate=False)
 
 
 def le(left: object, right: object) -> Statement:
-    """`left <= right`, left unevaluated."""
+    """The statement `left <= right`, which SymPy leaves unevaluated.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        A float means the decimal that was typed.
+
+    Returns
+    -------
+    statement
+        It also says that both sides are real and finite.
+
+    Raises
+    ------
+    InputError
+        If a side is neither; text is never evaluated.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.le(2*t, 1 + t**2)).status
+    'proved'
+    """
     return sp.Le(exact(left), exact(right), evaluate=False)
 
 
 def gt(left: object, right: object) -> Statement:
-    """`left > right`, left unevaluated."""
+    """The statement `left > right`, which SymPy leaves unevaluated.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        A float means the decimal that was typed.
+
+    Returns
+    -------
+    statement
+        It also says that both sides are real and finite.
+
+    Raises
+    ------
+    InputError
+        If a side is neither; text is never evaluated.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.gt((t - 1)**2, 0)).status
+    'refuted'
+    """
     return sp.Gt(exact(left), exact(right), evaluate=False)
 
 
 def ge(left: object, right: object) -> Statement:
-    """`left >= right`, left unevaluated."""
+    """The statement `left >= right`, which SymPy leaves unevaluated.
+
+    Parameters
+    ----------
+    left, right : number or SymPy expression
+        A float means the decimal that was typed.
+
+    Returns
+    -------
+    statement
+        It also says that both sides are real and finite.
+
+    Raises
+    ------
+    InputError
+        If a side is neither; text is never evaluated.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.ge((t - 1)**2, 0)).status
+    'proved'
+    """
     return sp.Ge(exact(left), exact(right), evaluate=False)
 
 
@@ -107,7 +227,33 @@ def mapped(value: Statement, change: Callable[[sp.Expr], sp.Expr]) -> Statement:
 
 
 def substitute(value: Statement, values: Mapping[sp.Basic, object]) -> Statement:
-    """`value` with symbols replaced all at once. Unlike `subs`, it leaves relations unevaluated."""
+    """A statement or an expression with symbols replaced all at once. Unlike `subs`, it leaves relations unevaluated.
+
+    Parameters
+    ----------
+    value : statement or SymPy expression
+        Its bound variables are neither replaced nor captured.
+    values : mapping
+        A number or an expression for each symbol.
+
+    Returns
+    -------
+    statement or SymPy expression
+        Whichever `value` is.
+
+    Raises
+    ------
+    InputError
+        If a new value is neither a number nor an expression.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.substitute(prove.lt(t, 2), {t: 1})
+    1 < 2
+    """
     new = {old: exact(to) for old, to in values.items()}
     if isinstance(value, sp.Expr):
         return replaced(value, new)
@@ -127,7 +273,36 @@ Compound.substitute = staticmethod(substitute)
 
 
 def for_all(variables: object, conclusion: Statement, *, where: Statement = ()) -> Statement:
-    """`conclusion` holds for all values of the variables that their declarations and `where` allow."""
+    """The statement that a conclusion holds for all values of some variables.
+
+    Parameters
+    ----------
+    variables : Symbol or list of Symbol
+        They range over the values that their declarations allow.
+    conclusion : statement
+        What holds.
+    where : statement, optional
+        A further limit on that range.
+
+    Returns
+    -------
+    statement
+        As a hypothesis it applies at every point, where a bare relation speaks of one value of each symbol.
+
+    Raises
+    ------
+    InputError
+        Unless the variables are distinct symbols.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> h = sp.Function("h")
+    >>> prove.check(h(2) > 0, given=prove.for_all(t, h(t) > t, where=t > 1)).status
+    'proved'
+    """
     symbols = list(variables) if isinstance(variables, list | tuple) else [variables]
     if not all(isinstance(symbol, sp.Symbol) for symbol in symbols) or len(set(symbols)) < len(symbols):
         raise InputError(f"for_all needs distinct SymPy symbols, not {shown(variables)}")
@@ -135,11 +310,35 @@ def for_all(variables: object, conclusion: Statement, *, where: Statement = ()) 
 
 
 def exists(variable: sp.Symbol, conclusion: Statement, *, where: Statement = (), unique: bool = False) -> Statement:
-    """`conclusion` holds for some value of the variable, or for just one, that its declaration and `where` allow.
+    """The statement that a conclusion holds for some value of a variable.
 
-    >>> from symrep.symbolic.proofs import check
+    Parameters
+    ----------
+    variable : Symbol
+        It ranges over the values that its declaration allows.
+    conclusion : statement
+        What holds.
+    where : statement, optional
+        A further limit on that range.
+    unique : bool, default False
+        Whether there is just one such value.
+
+    Returns
+    -------
+    statement
+        With `unique`, it also says that any two such values are equal.
+
+    Raises
+    ------
+    InputError
+        If `variable` is no symbol.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
     >>> t = sp.Symbol("t", positive=True)
-    >>> check(exists(t, eq(t * sp.exp(t), 2), unique=True)).status
+    >>> prove.check(prove.exists(t, prove.eq(t * sp.exp(t), 2), unique=True)).status
     'proved'
     """
     if not isinstance(variable, sp.Symbol):
@@ -153,17 +352,91 @@ def exists(variable: sp.Symbol, conclusion: Statement, *, where: Statement = (),
 
 
 def implies(condition: Statement, conclusion: Statement) -> Statement:
-    """If `condition` holds, so does `conclusion`."""
+    """The statement that if a condition holds, so does a conclusion.
+
+    Parameters
+    ----------
+    condition, conclusion : statement
+        A list stands for all of its statements.
+
+    Returns
+    -------
+    statement
+        A `for_all` with no variable.
+
+    Raises
+    ------
+    InputError
+        If either is no statement.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.implies(t < 1, t**2 < t)).status
+    'proved'
+    """
     return for_all((), conclusion, where=condition)
 
 
 def iff(first: Statement, second: Statement) -> Statement:
-    """Each statement implies the other."""
+    """The statement that each of two statements implies the other.
+
+    Parameters
+    ----------
+    first, second : statement
+        A list stands for all of its statements.
+
+    Returns
+    -------
+    statement
+        It is proved one way at a time.
+
+    Raises
+    ------
+    InputError
+        If either is no statement.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.iff(t < 1, t**2 < t)).status
+    'proved'
+    """
     return Iff(statement(first), statement(second))
 
 
 def converges(integral: sp.Expr) -> Statement:
-    """The hypothesis that an improper integral or an infinite sum has a finite value."""
+    """The statement that an improper integral or an infinite sum has a finite value.
+
+    Parameters
+    ----------
+    integral : Integral or Sum
+        Unevaluated.
+
+    Returns
+    -------
+    statement
+        Most often a hypothesis, since nothing over an infinite range is taken to converge.
+
+    Raises
+    ------
+    InputError
+        If `integral` is neither.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> S = sp.Function("S", positive=True)
+    >>> mean = sp.Integral(S(t), (t, 0, sp.oo))
+    >>> prove.check(prove.ge(mean, 0), given=prove.converges(mean)).status
+    'proved'
+    """
     if not isinstance(integral, sp.Integral | sp.Sum):
         raise InputError(f"converges needs an Integral or a Sum, not {shown(integral)}")
     return Converges(exact(integral))
@@ -179,12 +452,72 @@ def _monotone(expr: object, variable: sp.Symbol, where: Statement, compare: Call
 
 
 def increasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, where: Statement = ()) -> Statement:
-    """`expr` never falls (or always rises) as `variable` grows within its declaration and `where`."""
+    """The statement that an expression never falls as a variable grows.
+
+    Parameters
+    ----------
+    expr : SymPy expression
+        A function of `variable`.
+    variable : Symbol
+        It ranges over the values that its declaration allows.
+    strictly : bool, default False
+        Whether the expression always rises.
+    where : statement, optional
+        A further limit on that range.
+
+    Returns
+    -------
+    statement
+        A `for_all` over two values of the variable.
+
+    Raises
+    ------
+    InputError
+        If `variable` is no symbol.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.increasing(t / (1 + t), t, strictly=True)).status
+    'proved'
+    """
     return _monotone(expr, variable, where, lt if strictly else le)
 
 
 def decreasing(expr: object, variable: sp.Symbol, *, strictly: bool = False, where: Statement = ()) -> Statement:
-    """`expr` never rises (or always falls) as `variable` grows within its declaration and `where`."""
+    """The statement that an expression never rises as a variable grows.
+
+    Parameters
+    ----------
+    expr : SymPy expression
+        A function of `variable`.
+    variable : Symbol
+        It ranges over the values that its declaration allows.
+    strictly : bool, default False
+        Whether the expression always falls.
+    where : statement, optional
+        A further limit on that range.
+
+    Returns
+    -------
+    statement
+        A `for_all` over two values of the variable.
+
+    Raises
+    ------
+    InputError
+        If `variable` is no symbol.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from symrep import prove
+    >>> t = sp.Symbol("t", positive=True)
+    >>> prove.check(prove.decreasing(t + 1 / t, t, where=t < 1)).status
+    'proved'
+    """
     return _monotone(expr, variable, where, gt if strictly else ge)
 
 
