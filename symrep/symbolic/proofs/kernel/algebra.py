@@ -164,7 +164,8 @@ def cases(scope: Scope, term: sp.Expr, test: sp.Expr, groups: Sequence[Signs], w
 
 def interval(scope: Scope, poly: Poly, atom: int, low: Poly | None, high: Poly | None) -> None:
     """The signs of a polynomial in an atom between bounds, by Sturm's theorem or by a map of u > 0 onto that range."""
-    parts, single = pl.by_power(_checked(scope, poly), atom), {((atom, 1),): pl.ONE}
+    parts = pl.by_power(_checked(scope, poly), atom)
+    single: Poly = {((atom, 1),): pl.ONE}
     require(atom in pl.atoms_of(poly) and all(k >= 0 and k % 1 == 0 for k in parts))
     ends = [(_checked(scope, end), way) for end, way in ((low, 1), (high, -1)) if end is not None]
     gaps = [

@@ -235,7 +235,7 @@ def exchange(scope: Scope, total: Total, other: Total) -> sp.Expr:
     return _equate(scope, total, other)
 
 
-def exponential_series(scope: Scope, z: sp.Expr) -> Total:
+def exponential_series(scope: Scope, z: sp.Expr) -> sp.Expr:
     """The series whose sum is exp(z)."""
     require(scope.defined(z))
     k = fresh(whole=True)
@@ -243,7 +243,7 @@ def exponential_series(scope: Scope, z: sp.Expr) -> Total:
     return series
 
 
-def binomial_series(scope: Scope, a: sp.Expr, b: sp.Expr, n: sp.Expr) -> Total:
+def binomial_series(scope: Scope, a: sp.Expr, b: sp.Expr, n: sp.Expr) -> sp.Expr:
     """The sum that is (a + b)**n."""
     require(scope.defined(a) and scope.defined(b) and n.is_integer and scope.shows(n, NONNEGATIVE))
     k = fresh(whole=True)

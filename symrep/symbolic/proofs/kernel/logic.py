@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 from symrep.symbolic.proofs.kernel import signs as sg
 from symrep.symbolic.proofs.kernel.limits import end_value
 from symrep.symbolic.proofs.kernel.regularity import CONTINUOUS, regular
-from symrep.symbolic.proofs.kernel.scope import Claim, Guide, Near, Scope, Shared
+from symrep.symbolic.proofs.kernel.scope import Claim, Near, Scope, Shared, Source
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONNEGATIVE, OF_RELATION, POSITIVE, ZERO, Signs
 from symrep.symbolic.proofs.kernel.statements import All, Converges, Exists, ForAll, Iff
 from symrep.symbolic.proofs.kernel.terms import (
@@ -50,7 +50,7 @@ class Theorem:
 def theorem(
     statement: Any,
     hypotheses: Sequence[Any],
-    guide: Guide,
+    guide: Source,
     lemmas: Sequence[Theorem] = (),
     *,
     only: Sequence[Any] | None = None,
@@ -83,7 +83,7 @@ def denials(statement: Any) -> Iterator[Any]:
         yield from (Exists(*statement.args[:2], denial) for denial in denials(statement.args[2]))
 
 
-def assuming(hypotheses: Sequence[Any], guide: Guide, shared: Shared) -> Scope:
+def assuming(hypotheses: Sequence[Any], guide: Source, shared: Shared) -> Scope:
     """A scope that holds only the hypotheses."""
     scope = Scope(shared, guide)
     _assume(scope, All(*hypotheses), {})

@@ -76,7 +76,8 @@ class Normal:
     """Turns expressions into polynomials, given the signs and the definitions known at one place in a proof."""
 
     def __init__(self, scope: Any, definitions: dict[sp.Expr, sp.Expr]) -> None:
-        self.scope, self.atoms, self.shows, self.definitions = scope, scope.atoms, scope.shows, definitions
+        self.scope, self.shows, self.definitions = scope, scope.shows, definitions
+        self.atoms: Atoms = scope.atoms
         self.cache: dict[sp.Expr, Poly] = {}
         self._unfolding: set[sp.Expr] = set()
 

@@ -21,10 +21,15 @@ class Claim(NamedTuple):
     values: frozenset[tuple[sp.Symbol, sp.Expr]] = frozenset()
 
 
-class Guide(Protocol):
-    """The search. Each request invites it to apply rules; nothing that it returns is believed."""
+class Source(Protocol):
+    """What gives a new scope its guide."""
 
     def child(self, scope: "Scope") -> "Guide": ...
+
+
+class Guide(Source, Protocol):
+    """The search. Each request invites it to apply rules; nothing that it returns is believed."""
+
     def seek_sign(self, term: sp.Expr, want: Signs | None, main: bool) -> None: ...
     def seek_convergence(self, term: Binder) -> None: ...
     def seek_limit(self, term: sp.Expr) -> None: ...
@@ -51,7 +56,7 @@ class Scope:
     is shown in the child holds for all its values.
     """
 
-    def __init__(self, shared: Shared, guide: Guide, parent: "Scope | None" = None) -> None:
+    def __init__(self, shared: Shared, guide: Source, parent: "Scope | None" = None) -> None:
         self.shared, self.atoms = shared, shared.atoms
         self._signs: dict[sp.Expr, Signs] = dict(parent._signs) if parent else {}
         """Each term here is defined, and has one of these signs."""
@@ -60,7 +65,7 @@ class Scope:
         self._facts: dict[sp.Expr, None] = dict(parent._facts) if parent else {}
         self._normal: Normal = Normal(self, dict(parent._normal.definitions) if parent else {})
         self._absurd: bool = parent is not None and parent._absurd
-        self.guide = guide.child(self)
+        self.guide: Guide = guide.child(self)
 
     def child(self) -> "Scope":
         """A scope that starts with the same knowledge."""

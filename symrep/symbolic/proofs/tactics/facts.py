@@ -221,7 +221,9 @@ def by_interval(context: Context, expr: sp.Expr, want: Signs, depth: int) -> Non
         if atom in search.eliminated or any(k < 0 or k > 40 or k % 1 for k in pl.by_power(poly, atom)):
             continue
         lows, highs = ([b for b in side if _is_usable(context, b)] for side in bounds(context, atom))
-        pairs = [(low, high) for low in lows[:2] or [None] for high in highs[:1] or [None] if high is not None or low]
+        starts: list[Poly | None] = [*lows[:2]] or [None]
+        stops: list[Poly | None] = [*highs[:1]] or [None]
+        pairs = [(low, high) for low in starts for high in stops if high is not None or low]
         if len(pl.atoms_of(poly)) == 1:
             low, high = (next((b for b in side if not any(b)), None) for side in (lows, highs))
             pairs = [(low, high), *(pair for pair in pairs if pair != (low, high))]

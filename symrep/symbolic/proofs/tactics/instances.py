@@ -86,11 +86,11 @@ def _solutions(variable: sp.Symbol, items: Sequence[sp.Expr], seen: Sequence[sp.
     """The values of a variable that make an argument, linear in it, equal to one that was seen."""
     found = []
     for item, other in itertools.product(items, seen):
-        pairs = zip(item.args, other.args, strict=False) if item.func == other.func else ()
+        pairs = list(zip(item.args, other.args, strict=False)) if item.func == other.func else []
         if isinstance(item, Total) and item.func == other.func:  # Calls in the two bodies are compared too.
             calls = itertools.product(*(sp.ordered(each.args[0].atoms(AppliedUndef)) for each in (item, other)))
             pairs = [
-                *list(pairs)[2:],
+                *pairs[2:],
                 *(p for a, b in calls if a.func == b.func for p in zip(a.args, b.args, strict=False)),
             ]
         for arg, value in pairs:

@@ -28,7 +28,7 @@ from symrep.symbolic.proofs.tactics.primitives import powered, primitives, quoti
 Steps = list[tuple[sp.Expr, dict[sp.Expr, sp.Expr]]]
 
 
-def _like(total: Total, body: sp.Expr, point: sp.Symbol) -> Total:
+def _like(total: Total, body: sp.Expr, point: sp.Symbol) -> sp.Expr:
     """Another body over the same range."""
     slot = fresh(total.whole)
     return bind(total.func, put(body, {point: slot}), slot, *total.args[2:])
@@ -178,7 +178,7 @@ def _cut(context: Context, items: list[Total], others: list[Total]) -> dict[sp.E
     order = context.scope.order
     for total, other in itertools.product(items, others):
         if total != other and total.args[:2] == other.args[:2] and total.func == other.func:
-            lower, upper, gap = *total.args[2:], int(total.whole)
+            (lower, upper), gap = total.args[2:], int(total.whole)
             for middle in (other.args[2] - gap, other.args[3]):
                 if (
                     middle not in INFINITE

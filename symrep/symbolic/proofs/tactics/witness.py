@@ -151,7 +151,9 @@ def find(hypotheses: Sequence[Statement], goal: Statement, example: Point, most:
 
 def _against(claim: Statement, functions: Point, example: Point, most: int) -> Witness | None:
     """A point at which the kernel proves `claim`, which is a relation under some `Exists`."""
-    bodies, names, layers, needs, statement = tuple(functions.items()), {}, {}, [], claim
+    bodies, needs, statement = tuple(functions.items()), [], claim
+    names: Point = {}
+    layers: dict[Statement, list[sp.Symbol]] = {}
     while isinstance(statement, Exists):
         variables, condition, inner = statement.args
         taken = {name for layer in layers.values() for name in layer}
