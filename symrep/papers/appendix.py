@@ -159,11 +159,9 @@ class Chapter:
 
     def _proof(self, steps: list[Formula], place: str) -> Iterator[Block]:
         sources = tuple(step.latex + _own_label(step) for step in steps)
-        shared = next((n for n in range(len(steps), 0, -1) if sources[:n] in self._steps and not self.in_full), 0)
+        shared = next((n for n in range(len(steps), 1, -1) if sources[:n] in self._steps and not self.in_full), 0)
         if shared:
-            yield [
-                f"{'Step 1 is' if shared == 1 else f'Steps 1 to {shared} are'} as in {self._steps[sources[:shared]]}."
-            ]
+            yield [f"Steps 1 to {shared} are as in {self._steps[sources[:shared]]}."]
         for n, step in enumerate(steps[shared:], shared + 1):
             self._steps.setdefault(sources[:n], place)
             found = _STEP.fullmatch(_own_label(step))

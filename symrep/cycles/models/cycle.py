@@ -33,6 +33,8 @@ from symrep.symbolic.symbols import N, T, x
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from symrep.symbolic.proofs import Outcome
+
 _ENDLESS = sympy.Dummy("endless", real=True)
 
 
@@ -147,6 +149,42 @@ class Cycle(FormulaPolicy):
     def mean_length(self) -> Expr:
         """The mean length of a cycle, as an expression in the decisions."""
         return self._formula(self._model.concrete(self._model.means[1].formula))
+
+    def uniqueness(self, given: Any = ()) -> "Outcome":
+        """A proof that one finite time is best: the cost rate falls up to a root of the condition, and rises after it.
+
+        The proof kit shows that the marginal cost of waiting starts below the cost rate, and rises without bound.
+
+        Parameters
+        ----------
+        given : statement or list of statements, optional
+            Hypotheses on the costs and the laws, written with `prove`. The facts that hold of every law are added.
+
+        Returns
+        -------
+        Outcome
+            Proved, or undecided with the step that was not.
+
+        Raises
+        ------
+        InputError
+            If the model's decision is not a time alone, or waiting does not add to its length.
+
+        Examples
+        --------
+        >>> import symrep as sr
+        >>> from sympy import Limit, oo
+        >>> life, T = sr.Lifetime.generic(), sr.T
+        >>> policy = sr.Cycle(cost=1 + 5 * sr.draw(sr.MinimalRepairProcess(life)).count(T), length=T)
+        >>> h = life.hazard(T)
+        >>> policy.uniqueness([sr.prove.increasing(h, T, strictly=True), sr.prove.eq(Limit(h, T, oo), oo)]).status
+        'proved'
+        """
+        from symrep.cycles.models.uniqueness import one_best_time  # The proof kit is slow to import.
+
+        if self.decisions != (T,) or (marginal := self._model.margins.marginal) is None:
+            raise InputError("uniqueness needs a model whose one decision is T, and whose mean length grows with T")
+        return one_best_time(self.mean_cost, self.mean_length, self._formula(self._model.concrete(marginal)), given)
 
     def _symbolic_optimum(self) -> Optimum:
         try:
