@@ -99,6 +99,8 @@ class _OnArrays(Arithmetic):
         shape = np.broadcast_shapes(*(np.shape(value) for value, _ in pairs))
 
         def flat(part: Any) -> Any:
+            if np.shape(part) == shape and np.size(part) != 1:
+                return part.ravel()
             return np.broadcast_to(part, shape).ravel() if np.size(part) != 1 else np.ravel(part)[0]
 
         return shape, [Tracked(flat(value), flat(error)) for value, error in pairs]

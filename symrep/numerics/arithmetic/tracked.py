@@ -16,6 +16,10 @@ ROUNDOFF = 2.0**-53
 TINY = 2.0**-1022  # What underflow may have dropped.
 
 
+def _is_array(number: Any) -> bool:
+    return isinstance(number, np.ndarray) and number.ndim > 0
+
+
 class Tracked:
     """A value, or an array of them, with an absolute error."""
 
@@ -31,7 +35,8 @@ class Tracked:
 
     def at(self, entries: Any) -> "Tracked":
         """Some entries of an array. A single number stands for all."""
-        return Tracked(*(part[entries] if np.ndim(part) else part for part in (self.value, self.error)))
+        value, error = self.value, self.error
+        return Tracked(value[entries] if _is_array(value) else value, error[entries] if _is_array(error) else error)
 
     def __add__(self, other: "Tracked") -> "Tracked":
         value = self.value + other.value

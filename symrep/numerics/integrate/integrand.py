@@ -8,12 +8,15 @@ import numpy as np
 
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
 from symrep.numerics.compile.program import Arithmetic, Program
+from symrep.numerics.integrate.scaled_nodes import ScaledNodes
 from symrep.numerics.landmarks import landmarks_by_row
 
 NUDGE = 32 * ROUNDOFF
 """Keeps a sample off the jump that the end of a panel may sit on."""
 SAMPLES_AT_ONCE = 2**14
 """Arrays of this size stay in the processor's cache."""
+MANY = 32
+"""From this many entries on, a sample costs more than a call of NumPy does."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,12 @@ class Integrand:
         """Each result of the program."""
         results = self.doubles.bind(self.program)(points, *(parameter.value for parameter in self.parameters))
         return [_filled(result, points) for result in results]
+
+    def on_nodes(self, nodes: Any, start: Any, width: Any) -> list[Any]:
+        """Each result at a column of `nodes`, stretched over each row's range. `start` is None for zero."""
+        if start is not None:
+            return self.plain(start + nodes * width)
+        return self.plain(nodes * width if width.size < MANY or self.program.nodes else ScaledNodes(nodes, width))
 
     def tracked(self, points: Tracked, zeros_are_exact: Any = True) -> list[tuple[Any, Any]]:
         """Each result with its error. A far tail underflows to zero, where its error means nothing, and is dropped."""

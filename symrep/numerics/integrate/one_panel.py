@@ -17,8 +17,8 @@ from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
 from symrep.numerics.compile.switches import is_smooth
-from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, Rule, graded, rules
-from symrep.numerics.integrate.scaled_nodes import ScaledNodes
+from symrep.numerics.integrate.integrand import MANY, NUDGE, SAMPLES_AT_ONCE, Integrand, Rule, graded, rules
+from symrep.numerics.integrate.light_tail import without_light_tail
 
 
 class _Try(NamedTuple):
@@ -29,15 +29,13 @@ class _Try(NamedTuple):
     bend: float
 
 
-_SKETCH, _FIRST = _Try(9, 3, 1), _Try(18, 4, 1)
+_SKETCH, _SKETCH_OF_A_SUM, _FIRST = _Try(9, 3, 1), _Try(16, 7, 1), _Try(18, 4, 1)
 _LATER = (_Try(40, 4, 0.2), _Try(48, 10, 2), _Try(96, 8, 0.3))  # For a whole tail, a pole at zero, and the rest.
 _TOLERANCE = 1e-13
 _SETTLED = 3e-11  # A rule is of twice the degree of its null rules, and so is far more exact than they show.
 _SMOOTH = 1e-7
 _NEAR_ZERO = 2.0**-60
-_SPENT = 3e-16
-_LADDER = np.exp2([16.0, 2, 0, -1, -2, -3, -4, -6, -10, -17])[:, None]  # Multiples of the way to an underflow.
-_MANY, _MOST_TERMS = 32, 8
+_MOST_TERMS, _NOISES_AT_ONCE = 8, SAMPLES_AT_ONCE // 5
 
 
 def _hiding_places(node: Basic, variable: Symbol, is_factor: bool) -> Iterator[Basic]:
@@ -115,19 +113,19 @@ def sketched(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) ->
     count, program = len(integrand.program.expressions), _watched(integrand.program)
     if program is None or np.any(lower.value) or not np.all(upper.value < np.inf):
         return None
-    gauss, width = _rules(_SKETCH, from_zero=True)[0], np.broadcast_to(upper.value, size)
-    lean = replace(integrand, program=program) if len(program.expressions) == count else integrand
+    attempt, lean = _SKETCH_OF_A_SUM, integrand
+    if len(program.expressions) == count:
+        attempt, lean = _SKETCH, replace(integrand, program=program)
+    gauss, width = _rules(attempt, from_zero=True)[0], np.broadcast_to(upper.value, size)
     values = np.empty((count, size))
-    for some in _slices(size, _SKETCH):
-        values[:, some] = [
-            gauss.weights @ each for each in _samples(lean.of_rows(some), gauss.nodes, None, width[some])
-        ]
+    for some in _slices(size, attempt):
+        values[:, some] = [gauss.weights @ each for each in lean.of_rows(some).on_nodes(gauss.nodes, None, width[some])]
     return values * width
 
 
 def in_one_panel(integrand: Integrand, lower: Tracked, upper: Tracked, size: int, *, with_error: bool) -> Any:
     """The values and the errors, each by integrand and entry. The error is infinite where one panel is not enough."""
-    if size < _MANY or _watched(integrand.program) is None or not (parts := _parts(integrand.program)):
+    if size < MANY or _watched(integrand.program) is None or not (parts := _parts(integrand.program)):
         return _whole(integrand, lower, upper, size, with_error)
     results = np.zeros((3, len(integrand.program.expressions), size))
     for program, owners in parts:
@@ -155,14 +153,13 @@ def _whole(integrand: Integrand, lower: Tracked, upper: Tracked, size: int, with
     for attempt in (_FIRST, *_LATER):
         # A light tail is cut off, unless a part of the formula could hide a second peak beyond it.
         if attempt is _LATER[0] and len(program.expressions) == count and not program.nodes:
-            upper = _without_light_tail(watched, lower, upper, is_open & (lower.value >= 0))
+            upper = without_light_tail(watched, lower, upper, is_open & (lower.value >= 0))
         is_ready = is_open & np.isfinite(upper.value - lower.value)
         for kind in (True, False):
-            entries = np.flatnonzero(is_ready & (from_zero == kind))
-            for part in _slices(entries.size, attempt):
-                some = part if entries.size == size else entries[part]
+            if (entries := np.flatnonzero(is_ready & (from_zero == kind))).size:
+                some = slice(None) if entries.size == size else entries
                 ends = lower.at(some), upper.at(some)
-                tried = _tried(watched.of_rows(some), count, *ends, entries[part].size, attempt, kind, with_error)
+                tried = _tried(watched.of_rows(some), count, *ends, entries.size, attempt, kind, with_error)
                 results[..., some] = np.where(tried[1] < results[1][:, some], tried, results[..., some])
         if not (is_open := (results[1] == np.inf).any(axis=0)).any():
             break
@@ -174,36 +171,6 @@ def _slices(size: int, attempt: _Try) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, size, step))
 
 
-def _without_light_tail(integrand: Integrand, lower: Tracked, upper: Tracked, chosen: Any) -> Tracked:
-    """`upper`, drawn in to where the integrands have died out, if they go on to underflow and stay at zero."""
-
-    def masses_at(distances: Any) -> Any:
-        return abs(np.array(some.plain(start + distances))) * distances
-
-    some, start, width = integrand, lower.value, np.broadcast_to(upper.value - lower.value, chosen.size)
-    if np.any(width < np.inf):
-        chosen = chosen & ~(masses_at(width) > _SPENT * masses_at(width / 16)).any(axis=0)
-    if not (entries := np.flatnonzero(chosen)).size:
-        return upper
-    some, start, reach = integrand.of_rows(entries), lower.at(entries).value, np.ones(entries.size)
-    for octaves in 2.0 ** np.arange(8, -1, -1):
-        reach *= np.where((masses_at(reach) > 0).any(axis=0), 2**octaves, 2**-octaves)
-    masses = masses_at(2 * reach * _LADDER)
-    least = _SPENT * np.fmax.reduce(masses, axis=1)
-    rung = np.argmax((masses > least[:, None]).any(axis=0), axis=0)
-    has_died = (rung > 2) & (masses[:, 2] == 0).all(axis=0)
-    far, near = 2 * reach * _LADDER[[rung - 1, rung], 0]
-    is_seen = (masses[:, rung - 1, np.arange(entries.size)] > 0).any(axis=0)  # A sudden zero may be an overflow.
-    for _ in range(4):
-        masses = masses_at(middle := np.sqrt(near) * np.sqrt(far))
-        counts = (~(masses <= least)).any(axis=0)
-        near, far = np.where(counts, middle, near), np.where(counts, far, middle)
-        is_seen |= ~counts & (masses > 0).any(axis=0)
-    ends = np.full(chosen.size, np.inf)
-    ends[entries] = np.where(has_died & is_seen, start + far, np.inf)
-    return Tracked(np.minimum(ends, upper.value), np.where(ends < upper.value, 0.0, upper.error))
-
-
 @cache
 def _rules(attempt: _Try, from_zero: bool) -> tuple[Rule, Rule]:
     """Gauss's rule and Lobatto's, with the outer nodes of that moved inside the range."""
@@ -211,15 +178,6 @@ def _rules(attempt: _Try, from_zero: bool) -> tuple[Rule, Rule]:
     nodes = lobatto.nodes.copy()
     nodes[0], nodes[-1] = min(_NEAR_ZERO, nodes[1, 0] / 2) if from_zero else NUDGE, 1 - NUDGE
     return gauss, lobatto._replace(nodes=nodes)
-
-
-def _samples(integrand: Integrand, nodes: Any, start: Any, width: Any) -> list[Any]:
-    """`start` is None for a range from zero."""
-    if start is not None:
-        return integrand.plain(start + nodes * width)
-    return integrand.plain(
-        nodes * width if width.size < _MANY or integrand.program.nodes else ScaledNodes(nodes, width)
-    )
 
 
 def _tried(
@@ -232,34 +190,53 @@ def _tried(
     from_zero: bool,
     with_error: bool,
 ) -> Any:
-    gauss, lobatto = _rules(attempt, from_zero)
-    start, width = None if from_zero else lower.value, np.broadcast_to(upper.value - lower.value, size)
-    samples = np.array(_samples(integrand, lobatto.nodes, start, width))
-    values, sizes = lobatto.weights @ samples[:count], lobatto.weights @ abs(samples)
-    roughness = abs(lobatto.null_rules @ samples).max(axis=1) / sizes
+    gauss, width = _rules(attempt, from_zero)[0], np.broadcast_to(upper.value - lower.value, size)
+    values, errors, sizes, gaps, firsts, lasts = found = np.full((6, count, size), np.inf)
+    for some in _slices(size, attempt):
+        own = None if from_zero else lower.at(some).value
+        found[..., some] = _compared(integrand.of_rows(some), count, own, width[some], attempt, with_error)
+        if attempt is not _LATER[-1] and not (gaps[:, : some.stop] < np.inf).any():
+            return values, gaps  # The others are likely to fail as well, and a later try serves them too.
+    noise = sizes * (6 * ROUNDOFF + (_noise(integrand, gauss, lower, width)[:count] if with_error else 0))
+    errors = (errors + gaps + noise) * (abs(width) + 5e-324)
+    if with_error:  # The limits themselves were rounded, and so were the nodes beside them.
+        errors += lasts * (upper.error + ROUNDOFF * abs(width))
+        errors += firsts * (lower.error + (not from_zero) * 4 * ROUNDOFF * abs(width))
+    return values * width, np.where((gaps <= _TOLERANCE * sizes + noise) & (errors < np.inf), errors, np.inf)
+
+
+def _compared(integrand: Integrand, count: int, start: Any, width: Any, attempt: _Try, with_error: bool) -> Any:
+    """Per unit of width: the values, what lies before the nodes, the sizes, the rules' gap, and both ends."""
+    gauss, lobatto = _rules(attempt, start is None)
+    summaries = np.array([_summary(lobatto, each) for each in integrand.on_nodes(lobatto.nodes, start, width)])
+    values, sizes, roughness, firsts, seconds, lasts = summaries.swapaxes(0, 1)
     # From zero, the first node has no weight. It shows whether anything happens before the second.
-    unseen = abs(samples[:, 1] - samples[:, 0]) * (lobatto.nodes[1] * from_zero)
+    values, unseen = values[:count], abs(seconds - firsts) * (lobatto.nodes[1] * (start is None))
     roughness[~(unseen <= _TOLERANCE * sizes)] = np.inf
     is_seen = (roughness[count:] < _SMOOTH).all(axis=0) & (sizes[:count] > 1e-290) & (roughness[:count] < 1e-3)
-    sizes, errors = sizes[:count], unseen[:count]
+    sizes, roughness, gaps = sizes[:count], roughness[:count], np.where(is_seen, 0.0, np.inf)
 
     # The second rule is the check. Unchecked doubles do without it where the first has plainly converged.
-    if (doubted := is_seen & (with_error | (roughness[:count] > _SETTLED))).any():
-        second = [gauss.weights @ each for each in _samples(integrand, gauss.nodes, start, width)[:count]]
+    if (doubted := is_seen & (with_error | (roughness > _SETTLED))).any():
+        second = [gauss.weights @ each for each in integrand.on_nodes(gauss.nodes, start, width)[:count]]
         # The two may agree by chance. What they then share is a small part of the square of the null rules.
-        gap = abs(second - values) + sizes * roughness[:count] ** 2 / (4 * attempt.order)
-        noise = sizes * (6 * ROUNDOFF + (_noise(integrand, gauss, lower.value, width)[:count] if with_error else 0))
-        errors += np.where(gap <= _TOLERANCE * sizes + noise, gap + noise, np.where(doubted, np.inf, 0))
-    errors *= abs(width) + 5e-324
-    if with_error:  # The limits themselves were rounded, and so were the nodes beside them.
-        errors += abs(samples[:count, -1]) * (upper.error + ROUNDOFF * abs(width))
-        errors += abs(samples[:count, 0]) * (lower.error + (not from_zero) * 4 * ROUNDOFF * abs(width))
-    return values * width, np.where(is_seen & (errors < np.inf), errors, np.inf)
+        gaps = np.where(doubted, abs(second - values) + sizes * roughness**2 / (4 * attempt.order), gaps)
+    return values, unseen[:count], sizes, gaps, abs(firsts[:count]), abs(lasts[:count])
 
 
-def _noise(integrand: Integrand, rule: Rule, start: Any, width: Any) -> Any:
+def _summary(rule: Rule, samples: Any) -> tuple[Any, ...]:
+    """The value, that of the size, the share of it in the null rules, and the first two samples and the last."""
+    value = rule.weights @ samples
+    size = value if samples.min() >= 0 else rule.weights @ abs(samples)
+    return value, size, abs(rule.null_rules @ samples).max(axis=0) / size, samples[0], samples[1], samples[-1]
+
+
+def _noise(integrand: Integrand, rule: Rule, lower: Tracked, width: Any) -> Any:
     """The share of each integral that rounding may spoil. It needs no accuracy, so many entries take a few nodes."""
-    step = 1 if width.size < _MANY else rule.weights.size // 4
-    some = slice(step * 2 // 3, None, step)
-    pairs = integrand.tracked(Tracked.rounded(start + rule.nodes[some] * width))
-    return np.array([rule.weights[some] @ error / (rule.weights[some] @ abs(value)) for value, error in pairs])
+    step = 1 if width.size < MANY else rule.weights.size // 4
+    weights, nodes = rule.weights[step * 2 // 3 :: step], rule.nodes[step * 2 // 3 :: step]
+    shares = []
+    for some in (slice(first, first + _NOISES_AT_ONCE) for first in range(0, width.size, _NOISES_AT_ONCE)):
+        points = Tracked.rounded(lower.at(some).value + nodes * width[some])
+        shares.append([weights @ e / (weights @ abs(value)) for value, e in integrand.of_rows(some).tracked(points)])
+    return np.concatenate(shares, axis=1)

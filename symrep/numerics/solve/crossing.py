@@ -131,6 +131,7 @@ def approach(
     run, values = (SKETCHES if sketch else DOUBLES).bind(equation.step), list(values)
     point = np.array(start, float)
     results, active, reach = np.empty(point.shape), np.arange(point.size), 2.0
+    before = np.full((2, point.size), np.nan) if sketch else None
     if not equation.is_smooth:
         point, low, high = _onto_jumps(equation, values, point, low, high)
     for count in range(_PURE_NEWTON_STEPS if sketch else _MOST_STEPS):
@@ -142,8 +143,12 @@ def approach(
         if np.any(no_logarithm := threshold <= 0):
             step = np.where(no_logarithm, (threshold - gain) / (slope * point), step)
             miss = np.where(no_logarithm, step, miss)
+        if sketch:  # Each step is dear, so it allows for the bend that the last one showed, and may stop sooner.
+            now = np.log([slope * point / gain, point])
+            step /= 1 + np.where(abs(bend := step * np.divide(*(now - before)) / 2) < 0.3, bend, 0)
+            before, within = now, 25 * NEAR if count > 1 else within
         moved = point * np.exp(np.clip(step, -4 * reach, reach))
-        done = (abs(step) < within) & (abs(miss) < max(within, NEAR)) & (slope > 0)
+        done = (abs(step) < within) & (abs(miss) < max(within, NEAR) * (10 if sketch else 1)) & (slope > 0)
         done &= high > low
         guided = done | ((moved > low) & (moved < high) & (slope > 0) & (count < _PURE_NEWTON_STEPS or count % 3 > 0))
         if not guided.all():
@@ -160,6 +165,7 @@ def approach(
             keep = ~done
             active, point, low, high = active[keep], point[keep], low[keep], high[keep]
             values = [value[keep] if value.ndim else value for value in values]
+            before = None if before is None else before[:, keep]
         if not active.size:
             break
     results[active] = point
