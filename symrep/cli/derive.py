@@ -12,7 +12,6 @@ examples:
 import argparse
 import math
 import sys
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from symrep.cli.lifetime_text import add_lifetime_argument, read_lifetime
@@ -119,8 +118,10 @@ def run(args: argparse.Namespace) -> int:
         optimum = {} if best is None else {"optimum": optimum_json(best, args.digits)}
         print_json({"title": derivation.title, "steps": steps, **optimum})
         return 0
-    as_text = partial(derivation.as_text, ascii_only=not (sys.stdout.encoding or "utf").lower().startswith("utf"))
-    print_text({"latex": derivation.latex, "markdown": derivation.markdown, "text": as_text}[args.format]())
+    if args.format == "text":
+        print_text(derivation.as_text(ascii_only=not (sys.stdout.encoding or "utf").lower().startswith("utf")))
+    else:
+        print_text(derivation.latex() if args.format == "latex" else derivation.markdown())
     if best is not None:
         time = "never" if best.time == math.inf else number_text(best.time, args.digits)
         print(f"\nThe optimal time is {time}.\nIts cost rate is {number_text(best.cost_rate, args.digits)}.")

@@ -152,7 +152,8 @@ class _Lasting(_Twin):
     def doit(self, **hints: Any) -> Any:
         """`simplify` ends with this, and a formula less the textbook's should then come to zero."""
         done = textbook(self).doit(**hints)
-        return _copy(done, _twin_class(_Twin, self.textbook)) if type(done) is self.textbook else done
+        kind: Any = self.textbook
+        return _copy(done, _twin_class(_Twin, kind)) if type(done) is kind else done
 
     def _eval_subs(self, old: Basic, new: Basic) -> Any:
         if old is self.textbook or self == old:
@@ -247,7 +248,8 @@ def with_twins(expression: Any) -> Any:
         pairs = ((with_twins(value) if _holds_a_twin(value) else value, when) for value, when in node.args)
         node = _copy(node, type(node), [Basic.__new__(ExprCondPair, *pair) for pair in pairs])
     may_lose_digits = type(node) in _ROOTS and node.free_symbols and node.has(sympy.Add, *_SPECIAL, *_SCALAR_ONLY)
-    return _copy(node, _twin_class(_Twin, type(node))) if may_lose_digits and _has_a_value(node) else node
+    kind: Any = type(node)
+    return _copy(node, _twin_class(_Twin, kind)) if may_lose_digits and _has_a_value(node) else node
 
 
 def expands_without_end(function: type, arguments: Sequence[Basic]) -> bool:

@@ -78,10 +78,10 @@ def _reason(step: Formula) -> str:
 def _parts(finding: Finding) -> Iterator[tuple[str, list[Formula], list[Formula]]]:
     """Each part's name, formulas and steps. The steps of a correction are not labelled as one."""
     parts: dict[str, tuple[str, list[Formula], list[Formula]]] = {}
-    for place, formulas in ((1, finding.formulas), (2, finding.steps)):
-        for formula in formulas:
-            name = _split(formula)[0]
-            parts.setdefault(name.replace("Corrected: ", ""), (name, [], []))[place].append(formula)  # type: ignore[attr-defined]
+    for k, formula in enumerate(finding.formulas + finding.steps):
+        name = _split(formula)[0]
+        _, formulas, steps = parts.setdefault(name.replace("Corrected: ", ""), (name, [], []))
+        (formulas if k < len(finding.formulas) else steps).append(formula)
     return iter(parts.values())
 
 

@@ -149,7 +149,7 @@ Shelf = str | Paper
 
 def _builder(form: Any) -> Callable[[], Any]:
     is_function = callable(form) and not isinstance(form, Basic)
-    return form if is_function else lambda: form  # type: ignore[no-any-return]
+    return form if is_function else lambda: form
 
 
 def paper_ids(package: Shelf = PACKAGE) -> list[str]:

@@ -93,7 +93,7 @@ def spans_of(law: Law, values: Sequence[Any]) -> Any:
     """For flat arrays of parameters, an age a little beyond the quantile of `SHARE`; NaN if doubles find none."""
     run = DOUBLES.bind(compiled((law.cdf,), (x, *law.symbols)))
     (low,) = DOUBLES.bind(compiled((law.typical,), law.symbols))(*values)
-    low, high = low * 2.0**-64, np.nan
+    low, high = low * 2.0**-64, np.array(np.nan)
     for octaves in np.exp2(np.arange(6.0, -9, -1)):
         (failed,) = run(middle := low * 2**octaves, *values)
         low, high = (

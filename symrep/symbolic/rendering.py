@@ -111,7 +111,9 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         )
 
     def _print_WrittenProduct(self, expr: Expr) -> str:
-        above, below, is_negative = [], [], False
+        above: list[Expr] = []
+        below: list[Expr] = []
+        is_negative = False
         for factor in expr.args:
             if factor.is_Number and factor.is_negative:
                 factor, is_negative = -factor, not is_negative

@@ -131,7 +131,7 @@ class RoughArithmetic(Arithmetic):
     def _integrand(self, node: Quadrature, parameters: tuple[Any, ...]) -> Integrand:
         run, given, mp = self.bind(node.integrand), [self.given(number) for number in parameters], self.mp
         prec, number, zero = self.prec, mp.make_mpf, mp.zero
-        sample = self._sampled_jointly.get((node, parameters), lambda raw: run(Rough(raw, prec), *given)[0])
+        sample: Any = self._sampled_jointly.get((node, parameters), lambda raw: run(Rough(raw, prec), *given)[0])
 
         def value_and_error(point: Any) -> tuple[Any, Any]:
             z = sample(point._mpf_)

@@ -5,7 +5,9 @@ changes a value.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import sympy
 from sympy import Add, Expr, Mul, S, atan, cos, cosh, erf, erfc, exp, log, pi, sin, sinh, sqrt, tanh
@@ -50,7 +52,7 @@ def _of_function(f: Expr) -> Expr | None:
     if kind is atan and factor in (2 / pi, -2 / pi):
         z *= factor * pi / 2
         return 4 / pi * atan(1 / (z + sqrt(1 + z**2)))  # The half angle, which has no pole at zero.
-    rules = {
+    rules: dict[tuple[Any, Any], Callable[[], Expr]] = {
         (1, exp): lambda: -expm1(z),
         (-1, expm1): lambda: exp(z),
         (-1, erf): lambda: erfc(-z, evaluate=False),

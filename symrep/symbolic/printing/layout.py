@@ -40,7 +40,7 @@ def _bound(formula: Basic) -> set[Symbol]:
             found.update(variable for variable in part.variables if variable.is_Symbol)
         elif isinstance(part, sympy.Limit):
             found.add(part.args[1])
-    return found | (formula.atoms(Symbol) - formula.free_symbols)
+    return found | set(formula.atoms(Symbol) - formula.free_symbols)
 
 
 def _parts(formula: Basic, inside: bool = False) -> Iterator[Expr]:
@@ -94,7 +94,8 @@ def _obstacle(formula: Basic) -> Expr | None:
 
 def arranged(formula: Basic) -> Arranged:
     """`formula` in the field's notation, with names for as many parts as it needs to be read."""
-    formulas, names = [in_field_notation(formula)], []
+    formulas = [in_field_notation(formula)]
+    names: list[Expr] = []
     letters, bound = _letters(formulas[0]), _bound(formula)
     while len(names) < _MOST_NAMES and (part := _next_to_name(formulas)) is not None:
         arguments = list(sympy.ordered(part.free_symbols & bound))

@@ -30,7 +30,7 @@ def _script(text: str, table: dict[str, str], mark: str) -> str:
 def _name(name: str) -> str:
     stem, _, index = name.partition("_")
     stem = greek_unicode.get("lamda" if stem == "lambda" else stem, stem)
-    return stem + (_script(index, _LOWERED, "_") if index else "")
+    return str(stem) + (_script(index, _LOWERED, "_") if index else "")
 
 
 class _Unicode(PlainPrinter):
@@ -82,7 +82,9 @@ class _Unicode(PlainPrinter):
         return f"({text})" if is_loose or text.startswith("-") or (expr.is_Rational and "/" in text) else text
 
     def _print_Mul(self, expr: Expr) -> str:
-        above, below, sign = [], [], ""
+        above: list[Expr] = []
+        below: list[Expr] = []
+        sign = ""
         for factor in in_reading_order(list(sympy.Mul.make_args(expr))):
             if factor.is_Number and factor.is_negative:
                 factor, sign = -factor, "" if sign else "-"
