@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TypeVar
 
 from symrep.errors import InputError, shown
+from symrep.progress import reached, working
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], object]
@@ -49,11 +50,22 @@ def completed(
 
 @contextlib.contextmanager
 def reporting(progress: Progress | bool | None, total: int, unit: str) -> Iterator[Progress]:
-    """`progress` if it is a function; else one that writes to stderr if it is True, or is None on a terminal."""
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    """`progress` if it is a function; else one that writes to stderr if it is True, or is None on a terminal.
+
+    With None, a notebook gets the line of `symrep.progress`.
+    """
+    with working("simulating" if progress is None and not _is_terminal() else None):
+        yield from _reporter(progress, total, unit)
+
+
+def _is_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _reporter(progress: Progress | bool | None, total: int, unit: str) -> Iterator[Progress]:
     if callable(progress):
         yield progress
-    elif on_terminal and progress is not False:
+    elif _is_terminal() and progress is not False:
         from rich import progress as bars
         from rich.console import Console
 
@@ -62,7 +74,7 @@ def reporting(progress: Progress | bool | None, total: int, unit: str) -> Iterat
             task = bar.add_task(unit, total=total)
             yield lambda done, _: bar.update(task, completed=done)
     else:
-        yield _by_tenths(unit) if progress else lambda done, total: None
+        yield _by_tenths(unit) if progress else lambda done, _: reached(done, f"of {total:,} {unit}")
 
 
 def _by_tenths(unit: str) -> Progress:

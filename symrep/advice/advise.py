@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from symrep import progress
 from symrep.advice.cautions import cautions
 from symrep.advice.compromise import compromise
 from symrep.advice.opinions import CLOSE_AIC, LawOpinion, NPIOpinion
@@ -23,6 +24,7 @@ _LAWS_SHOWN = 3
 _MOST_UNSEEN = 0.1  # The share of units that may outlast the record before NPI's saving means little.
 
 
+@progress.working("weighing the record")
 def advise(
     data: Any,
     *,

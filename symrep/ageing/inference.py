@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import sympy
 from sympy import Basic, Symbol
 
+from symrep import progress
 from symrep.ageing.answers import Answer, in_words
 from symrep.ageing.conditions import shortest
 from symrep.errors import InputError, shown
@@ -80,6 +81,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
     def _search(self, name: str) -> Sampling:
         """Look for a witness."""
 
+    @progress.working("deciding")
     def table(self, *names: str) -> Table:
         """The answers for `names`, or for all, with their evidence."""
         answers = [self[name] for name in names or self.names]
@@ -94,6 +96,7 @@ class Answers(ShownAsTable, Mapping[str, Answer]):
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name.upper() in map(str.upper, self.names)
 
+    @progress.working("deciding")
     def __getitem__(self, name: str) -> Answer:
         if name not in self:
             raise UnknownName(f"{shown(name)} is not {self.kind}; choose from {', '.join(self.names)}")

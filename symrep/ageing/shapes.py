@@ -1,6 +1,8 @@
 """The shape of a hazard, once per law. `classify` starts from it, and it tells a solver how many minima to expect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +17,20 @@ from symrep.lifetimes.residual import ResidualLaw
 from symrep.symbolic.pieces import attempt
 from symrep.symbolic.symbols import x
 
-_SECONDS, _SECONDS_FOR_A_FAMILY = 0.5, 1.5
+_SECONDS, _SECONDS_FOR_A_FAMILY, _SECONDS_WITH_PATIENCE = 0.5, 1.5, 4
+_is_patient = ContextVar("is_patient", default=False)
+
+
+@contextmanager
+def patience() -> Iterator[None]:
+    """Shapes are sought afresh in this block, and for longer: a certificate may need one that a search can spare."""
+    for found in (shapes_of, hazard_shapes, age_times_hazard_shapes):
+        found.cache_clear()
+    token = _is_patient.set(True)
+    try:
+        yield
+    finally:
+        _is_patient.reset(token)
 
 
 @lru_cache(maxsize=256)
@@ -29,7 +44,8 @@ def shapes_of(formula: Expr, end: Expr) -> Shapes:
 def _if_quick(prove: Callable[..., Any], *formulas: Expr) -> Shapes:
     """A proof is worth no more than the search that it saves; one for a whole family may save many."""
     is_family = any(formula.free_symbols - {x} for formula in formulas)
-    cases = attempt(lambda: prove(*formulas), _SECONDS_FOR_A_FAMILY if is_family else _SECONDS) or ()
+    seconds = _SECONDS_WITH_PATIENCE if _is_patient.get() else _SECONDS_FOR_A_FAMILY if is_family else _SECONDS
+    cases = attempt(lambda: prove(*formulas), seconds) or ()
     known = {shape.value: shape for shape in Shape}
     return tuple((when, known[pattern]) for when, pattern in cases if pattern in known)
 

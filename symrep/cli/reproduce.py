@@ -71,6 +71,7 @@ def run(args: argparse.Namespace) -> int:
 
     from symrep.papers.report import NO_FIGURES
     from symrep.papers.running import reproduce
+    from symrep.progress import working
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = args.workers if args.workers is not None else 1 if args.claim else min(cores, _MOST_WORKERS)
@@ -86,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
 
     is_own = args.paper is not None and args.paper.endswith(".py")
     paper = _own_paper(args.paper) if is_own else args.paper
-    with bar if live else contextlib.nullcontext():
+    with working(None), bar if live else contextlib.nullcontext():
         ledger = reproduce(
             paper, claims=args.claim, out=args.out, workers=workers, progress=progress, in_full=args.in_full
         )

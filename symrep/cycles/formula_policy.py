@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from sympy import And, Basic, Dummy, Expr, Gt, Or, Piecewise, Symbol, false, nan, oo, true, zoo
 
+from symrep import progress
 from symrep.cycles.closed_form import symbolic_optimum
 from symrep.cycles.near_optimal import WITHIN, TimeRange, near_optimal
 from symrep.cycles.policy import STEPS, TIME, Certificate, Optimum, Policy
@@ -111,6 +112,7 @@ class FormulaPolicy(Policy):
             return And(possible, true if limit is oo or evaluate(limit - threshold, {}) > 0 else false)
         return And(possible, true if limit is oo else Gt(limit, threshold, evaluate=False))
 
+    @progress.working("computing the cost rate")
     def cost_rate(self, time: Value, *, digits: int | None = None, exact: bool = False) -> Any:
         problem = self._problem
         times = (STEPS if problem.is_whole else TIME).read(time, "time")
@@ -131,6 +133,7 @@ class FormulaPolicy(Policy):
             return substitute(formula, values)
         return self._simplified(evaluate(formula, values, digits, exact))
 
+    @progress.working("finding the optimum")
     def optimum(self, *, digits: int | None = None) -> Optimum:
         problem, quantities = self._problem, list(self._values.values())
         digits = None if digits is None else check_digits(digits)
@@ -158,6 +161,7 @@ class FormulaPolicy(Policy):
         if self._no_start is not None and not self._is_symbolic():
             self.optimum()
 
+    @progress.working("finding sensitivities")
     def sensitivities(self, *, digits: int | None = None) -> Sensitivities:
         r"""The derivatives of the best time and its cost rate in each parameter.
 
@@ -197,6 +201,7 @@ class FormulaPolicy(Policy):
         rows = sensitivities(problem, list(self._values.values()), digits)
         return named(self._names, rows.tolist() if rows.ndim == 2 else rows)
 
+    @progress.working("finding the range")
     def near_optimal(self, within: Value = 0.05) -> TimeRange:
         r"""The unbroken range of times around the optimum that cost little more than it.
 
@@ -233,6 +238,7 @@ class FormulaPolicy(Policy):
         ends = near_optimal(self._problem, flat, share.flattened(shape), math.prod(shape))
         return TimeRange(*(end.reshape(shape) if shape else end.item() for end in ends))
 
+    @progress.working("certifying")
     def certify(self, *, digits: int = 30) -> Certificate:
         from symrep.cycles.certification import certify
 
@@ -240,8 +246,14 @@ class FormulaPolicy(Policy):
         if self._no_start is not None:
             self.optimum()
         certificate = certify(self._problem, quantities, digits)
+        if not certificate.is_global and (better := self._with_patience()).cases != self._problem.cases:
+            certificate = certify(better, quantities, digits)
         time, number = self._decisions(certificate.time, certificate.number)
         return replace(certificate, time=time, number=number)
+
+    def _with_patience(self) -> Problem:
+        """The problem, with any facts that take too long to prove for a mere search."""
+        return self._problem
 
     def _plot_span(self) -> float:
         """A time up to which the cost curve shows all that is of interest, the optimum apart."""

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from sympy import Expr, S, oo
 
+from symrep.ageing.shapes import patience
 from symrep.cycles.lemma import Ratio
 from symrep.cycles.lifetime_policy import FAILURE_IS_CHEAP, Arguments, LifetimePolicy
 from symrep.errors import InputError, shown
@@ -76,6 +77,10 @@ class RenewalRewardPolicy(LifetimePolicy):
         if law.end is not oo and _outlasts_the_unit(ratio):
             law = AtEveryAge(law)
         return ratio.problem(self._values, ratio.cases(law, self._no_gain), law)
+
+    def _with_patience(self) -> Problem:
+        with patience():
+            return self._derive()
 
     def __reduce__(self) -> tuple[Any, ...]:
         if "_variant" in vars(type(self)):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from symrep import progress
 from symrep.data.arrays import Floats
 from symrep.data.observations import as_data
 from symrep.errors import InputError, shown
@@ -22,6 +23,7 @@ from symrep.numerics.quantity import Value
 MOST_UNKNOWNS = 12
 
 
+@progress.working("fitting")
 def fit(law: type[Family] | Lifetime, data: Any, *, start: Mapping[str, Value] | None = None) -> Fit:
     r"""The maximum-likelihood fit of a law to data, which may be censored in any way, and left-truncated.
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symrep import progress
 from symrep.cycles.formula_policy import FormulaPolicy
 from symrep.cycles.policy import Policy
 from symrep.data.arrays import Floats
@@ -105,6 +106,7 @@ def _compass(size: int) -> list[Floats]:
     return [*np.eye(size), *-np.eye(size)]
 
 
+@progress.working("finding the interval")
 def optimum_interval(
     model: Model, region: Region, kind: Callable[..., Policy], arguments: Mapping[str, Any], level: float
 ) -> OptimumInterval:

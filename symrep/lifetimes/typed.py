@@ -5,6 +5,7 @@ from functools import lru_cache
 import sympy
 from sympy import Dummy, Expr, Rational, Symbol, oo
 
+from symrep import progress
 from symrep.errors import InputError, shown
 from symrep.lifetimes.custom_laws import KINDS, CustomLaw
 from symrep.lifetimes.validity import NotALaw, check_law
@@ -27,6 +28,7 @@ def _parameters(formula: Expr, upper: Expr) -> list[Symbol]:
 
 
 @lru_cache(maxsize=128)
+@progress.working("checking the law")
 def typed_law(kind: str, formula: Expr, upper: Expr) -> CustomLaw:
     """The law, checked already if it has no parameters."""
     if kind == "survival" and formula.is_zero:

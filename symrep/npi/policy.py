@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from sympy import Basic, Expr, S, Symbol
 
+from symrep import progress
 from symrep.cycles.policy import TIME, Certificate, Optimum, Policy, c_f, c_p
 from symrep.data.observations import LifetimeData, as_data
 from symrep.errors import InputError, shown
@@ -116,6 +117,7 @@ class NPIPolicy(Policy):
             lower = np.where(new, upper, lower)[()]
         return SurvivalBounds(lower, upper)
 
+    @progress.working("finding the optimum")
     def optimum(self, *, digits: int | None = None) -> Optimum:
         """The global minimum, from one candidate per interval; of times that cost the same, the earliest."""
         self._require_numbers("optimum()")
@@ -143,6 +145,7 @@ class NPIPolicy(Policy):
         columns = (ends[:-1][wide].astype(float).tolist(), ends[1:][wide].astype(float).tolist(), *best)
         return Table(("from", "to", "time", "cost rate"), list(zip(*columns, strict=True)))
 
+    @progress.working("certifying")
     def certify(self, *, digits: int = 30) -> Certificate:
         from symrep.npi.certificate import certify  # Loading the certifier would slow every other use.
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from symrep import progress
 from symrep.cycles.policy import Policy
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
@@ -91,6 +92,7 @@ class Comparison(ShownAsTable, Mapping[str, Performance]):
         return ax
 
 
+@progress.working("comparing policies")
 def compare_policies(
     life: Lifetime, *, preventive_cost: Value, failure_cost: Value, block_cost: Value = None
 ) -> Comparison:

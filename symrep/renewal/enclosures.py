@@ -1,6 +1,7 @@
-"""Rigorous enclosures of the renewal function and its first two derivatives, for a Weibull or a gamma law.
+"""Rigorous enclosures of the renewal function and its first two derivatives.
 
-Both need a shape of at least one. Each is a partial sum in ball arithmetic, with a bound on the rest.
+A Weibull or a gamma law with a shape of at least one has a series, which gives any number of digits: a partial sum in
+ball arithmetic, with a bound on the rest. Every other law goes to `residuals`, which has no second derivative.
 """
 
 from collections.abc import Sequence
@@ -8,13 +9,14 @@ from functools import lru_cache
 from typing import Any
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.families import Weibull
+from symrep.lifetimes.families import Gamma, Weibull
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INFINITY, WHOLE, ZERO, Interval, arb, flint
 from symrep.renewal.power_series import plain_dot
-from symrep.renewal.series import ENCLOSED_LAWS, gamma_term, weibull_coefficients
+from symrep.renewal.residuals import Enclosures
+from symrep.renewal.series import gamma_term, weibull_coefficients
 from symrep.renewal.targets import Target
 from symrep.symbolic.symbols import x
 
@@ -26,14 +28,17 @@ Partial = tuple[Interval, Any]
 
 def enclosure(law: Law, derivative: int, time: Interval, parameters: Sequence[Interval], balls: Balls) -> Interval:
     """The renewal function, or a derivative of it, at every point of `time`."""
-    if not isinstance(law, ENCLOSED_LAWS) or not parameters[0].lower >= 1:
-        raise PrecisionError("the renewal function has rigorous bounds only for a Weibull or a gamma lifetime")
     if not derivative and time.lower < time.upper:  # It never falls, so its ends bound it.
         low, high = (enclosure(law, 0, Interval(end, end), parameters, balls) for end in (time.lower, time.upper))
         return low | high
     if not (time.lower > 0 and time.is_bounded()):
         return (time if time.lower > 0 else ZERO, ZERO | INFINITY, WHOLE)[derivative]
-    return _summed(law, derivative, balls, *map(_key, (time, *parameters)))
+    return _enclosed(law, derivative, balls, *map(_key, (time, *parameters)))
+
+
+@lru_cache(maxsize=4)
+def _by_residuals(law: Law, balls: Balls, *keys: tuple[Any, Any]) -> Enclosures:
+    return Enclosures(law, [Interval(arb(lower), arb(upper)) for lower, upper in keys], balls)
 
 
 def _key(interval: Interval) -> tuple[Any, Any]:
@@ -42,8 +47,10 @@ def _key(interval: Interval) -> tuple[Any, Any]:
 
 
 @lru_cache(maxsize=256)  # Neighbouring boxes share their ends.
-def _summed(law: Law, derivative: int, balls: Balls, *keys: tuple[Any, Any]) -> Interval:
+def _enclosed(law: Law, derivative: int, balls: Balls, *keys: tuple[Any, Any]) -> Interval:
     time, *parameters = (Interval(arb(lower), arb(upper)) for lower, upper in keys)
+    if not (isinstance(law, Weibull.Formulas | Gamma.Formulas) and parameters[0].lower >= 1):
+        return WHOLE if derivative > 1 else _by_residuals(law, balls, *keys[1:]).at(derivative, time)
     series = _weibull if isinstance(law, Weibull.Formulas) else _gamma
     total, rest = series(law, derivative, time, parameters, balls)
     return total + Interval.of(arb(0, rest.upper()) / time.lower**derivative)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from sympy import Dummy, Expr, Integral, S, exp, oo, symbols
 
+from symrep import progress
 from symrep.errors import InputError, PrecisionError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.generic import Pdf, Sf
@@ -95,10 +96,12 @@ class RenewalProcess:
     def __repr__(self) -> str:
         return f"RenewalProcess({list(self.lives) if len(self.lives) > 1 else self.life!r})"
 
+    @progress.working("counting renewals")
     def function(self, time: Value, *, digits: int | None = None) -> Any:
         """M(t), the mean number of failures up to `time`."""
         return self._quantity(lambda _: ([FUNCTION], _PARTS[0]), lambda c, _, at: c.function(at), time, digits)
 
+    @progress.working("counting renewals")
     def density(self, time: Value, *, digits: int | None = None) -> Any:
         """m(t), the slope of the renewal function: the rate of failures at `time`."""
         return self._quantity(lambda _: ([DENSITY], _PARTS[0]), lambda c, _, at: c.density(at), time, digits)

@@ -8,7 +8,6 @@ from typing import Any
 from sympy import Expr, Symbol, exp, factorial
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.families import Gamma, Weibull
 from symrep.lifetimes.families.base import k
 from symrep.lifetimes.families.uniform import b
 from symrep.lifetimes.law import Law
@@ -18,9 +17,6 @@ from symrep.numerics.evaluate import compiled
 from symrep.renewal.power_series import Dot, PowerSeries
 from symrep.renewal.targets import Target, slope_transform
 from symrep.symbolic.symbols import x
-
-ENCLOSED_LAWS = (Weibull.Formulas, Gamma.Formulas)
-"""The laws whose series have a bound on their rest, in `enclosures`."""
 
 _n = Symbol("n", positive=True)
 _MOST_POWERS = 2000

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from symrep import progress
 from symrep.errors import InputError, shown
 from symrep.numerics.domains import NONNEGATIVE, POSITIVE, random_generator, whole_number, whole_numbers
 from symrep.numerics.quantity import Value
@@ -101,6 +102,7 @@ def _calendar(control: Fleet, interval: Value, controls: int, times: Value) -> t
     return visits, np.atleast_1d(asked)
 
 
+@progress.working("simulating")
 def simulate_control(
     control: Fleet,
     *,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from symrep import progress
 from symrep.errors import InputError, shown
 from symrep.lifetimes.conversion import as_lifetime
 from symrep.lifetimes.lifetime import Lifetime
@@ -100,6 +101,7 @@ def _follow(plan: Plan, lives: Any) -> tuple[Any, Any]:
     return _after(calendar[passed[1:]], since[1:]), passed[1:] == passed[:-1]
 
 
+@progress.working("simulating")
 def simulate_paths(
     life: Lifetime,
     *,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
+from symrep import progress
 from symrep.cycles.models.simulation import SimulatedCycles
 from symrep.cycles.policy import TIME
 from symrep.errors import InputError, shown
@@ -32,6 +33,7 @@ class SimulatedCost:
     repairs: float
 
 
+@progress.working("simulating")
 def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: int = 1, seed: Any = None) -> list[Any]:
     """Draw the ages at which a minimally repaired unit fails.
 
@@ -76,6 +78,7 @@ def simulate_failures(process: MinimalRepairProcess, *, horizon: Value, runs: in
     return [np.sort(run) for run in np.split(ages, np.cumsum(counts[:-1]).astype(int))]
 
 
+@progress.working("simulating")
 def simulate_repair_cost(
     policy: MinimalRepair, time: Value, *, cycles: int = 100_000, seed: Any = None
 ) -> SimulatedCost:

@@ -66,9 +66,37 @@ def test_a_wrong_optimum_gets_no_global_certificate(monkeypatch):
 
 def test_certificates_of_other_laws():
     assert block(sr.Weibull(shape=0.5, scale=1), 5).certify().is_global
-    assert not block(sr.Lognormal(mu=0, sigma=0.5), 2).certify().is_global
-    with pytest.raises(sr.PrecisionError, match="only for a Weibull or a gamma"):
-        block(sr.Uniform(upper=1), 5).certify()
+    never = block(sr.Lognormal(mu=0, sigma=0.5), 2).certify()
+    assert never.is_global
+    assert never.time.lower == np.inf
+
+
+def test_the_certificate_of_a_uniform_law():
+    """M(t) = exp(t) - 1 up to 1, so the optimum solves (t - 1) exp(t) = -4/5."""
+    certificate = block(sr.Uniform(upper=1), 5).certify()
+    with mpmath.workdps(50):
+        time = 1 + mpmath.lambertw(-4 / (5 * mpmath.e))
+        assert certificate.is_global
+        assert time in certificate.time
+        assert 5 * mpmath.exp(time) in certificate.cost_rate
+
+
+def test_a_certificate_names_the_digits_that_it_can_reach(monkeypatch):
+    monkeypatch.setattr("symrep.renewal.residuals._COUNTS", (16, 64))  # The finest table takes seconds.
+    policy = block(sr.Lifetime.from_survival("exp(-x**2.3)"), 5)
+    with pytest.raises(sr.PrecisionError, match=r"certified to \d+ digits, not 40") as refusal:
+        policy.certify(digits=40)
+    certificate = policy.certify(digits=int(str(refusal.value).rpartition("=")[2]))
+    by_series = block(sr.Weibull(shape=2.3, scale=1), 5).optimum(digits=40)
+    assert certificate.is_global
+    assert by_series.time in certificate.time
+    assert by_series.cost_rate in certificate.cost_rate
+    assert agree(certificate.time.lower, by_series.time, 12)
+
+
+def test_an_unbounded_density_gets_no_certificate():
+    with pytest.raises(sr.PrecisionError, match="bounded density"):
+        block(sr.Lifetime.from_survival("exp(-(x/10)**0.6 - x**4)"), 10).certify(digits=10)
 
 
 def test_random_gamma_laws_against_a_dense_scan():

@@ -12,6 +12,7 @@ from typing import Any
 
 import mpmath
 
+from symrep import progress
 from symrep.errors import PrecisionError, SymrepError
 from symrep.numerics.arithmetic.rough import NOISE, Rough
 from symrep.numerics.arithmetic.rough_arithmetic import RoughArithmetic
@@ -98,6 +99,7 @@ def result_bits(digits: int) -> int:
     return math.ceil(max(digits, DOUBLE_DIGITS) * math.log2(10)) + 8
 
 
+@progress.working("computing digits")
 def confirmed(
     compute: Callable[[Digits], Sequence[Any]],
     digits: int,

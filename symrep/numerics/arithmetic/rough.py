@@ -66,7 +66,14 @@ class Rough:
         return self if self.lost is NOISE else Rough(mpf_neg(self.raw), self.prec, self.lost, self.depth)
 
     def __mul__(self, other: "Rough") -> "Rough":
-        return self._scaled(mpf_mul(self.raw, other.raw, self.prec, "n"), other)
+        (sign, mantissa, exponent, _), (other_sign, factor, shift, _), prec = self.raw, other.raw, self.prec
+        if not (mantissa := mantissa * factor):
+            return self._scaled(mpf_mul(self.raw, other.raw, prec, "n"), other)
+        if (excess := mantissa.bit_length() - prec) > 0:  # Rounded here, as this is the commonest step of all.
+            mantissa = ((mantissa >> (excess - 1)) + 1) >> 1
+            zeros = (mantissa & -mantissa).bit_length() - 1
+            mantissa, exponent = mantissa >> zeros, exponent + excess + zeros
+        return self._scaled((sign ^ other_sign, mantissa, exponent + shift, mantissa.bit_length()), other)
 
     def __truediv__(self, other: "Rough") -> "Rough":
         if other.lost is NOISE:

@@ -2,9 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from mpmath.libmp import finf, fnan, fninf, fzero
 
@@ -13,7 +15,8 @@ from symrep.numerics.arithmetic.root import zero_near
 from symrep.numerics.arithmetic.rough import NOISE, Rough, add, subtract
 from symrep.numerics.arithmetic.rough_functions import RoughFunctions
 from symrep.numerics.compile.nodes import Node
-from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Integrals, Quadrature, Series
+from symrep.numerics.compile.program import Arithmetic, Branches, Constant, Integrals, Program, Quadrature, Series
+from symrep.numerics.compile.switches import Feature
 from symrep.numerics.integrate.quadrature import Integrand, Integrator
 from symrep.numerics.integrate.sums import sum_in_digits
 from symrep.numerics.landmarks import Landmark
@@ -22,6 +25,13 @@ _MANY_MARKS, _FAINT_IN_A_ROW = 200, 12
 _FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 _MOST_POINTS = 50_000
 _MOST_SAMPLES = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class _Share(Quadrature):
+    """The integral of one result of a program that has several."""
+
+    index: int
 
 
 class RoughArithmetic(Arithmetic):
@@ -34,8 +44,8 @@ class RoughArithmetic(Arithmetic):
         self._nan, self._zero = Rough(fnan, self.prec, 1), Rough(fzero, self.prec)
         self._integrator = Integrator(self.mp, plain.bits + plain.spare // 2)
         self._running_integral = lru_cache(maxsize=32)(self._new_running_integral)
-        self._joint_samples = lru_cache(maxsize=2)(self._new_joint_samples)
-        self._sampled_jointly: dict[tuple[Quadrature, tuple[Any, ...]], Callable[[Any], Rough]] = {}
+        self._samples = lru_cache(maxsize=2)(self._new_samples)
+        self._shares: WeakKeyDictionary[Integrals, list[Quadrature]] = WeakKeyDictionary()
 
     def given(self, number: Any) -> Rough:
         """A plain number, which is taken to be right to its last bit."""
@@ -81,22 +91,16 @@ class RoughArithmetic(Arithmetic):
 
     def integrals(self, node: Integrals, lower: Rough, upper: Rough, *parameters: Rough) -> tuple[Any, ...]:
         """Like integrands are sampled at much the same points, and most of the work at each is common to them."""
-        if len(node.parts) == 1:
+        if len(node.parts) == 1 or any(z.is_vague or z.raw == fnan for z in parameters):  # It may spoil one part only.
             return super().integrals(node, lower, upper, *parameters)
-        numbers, outer = tuple(map(self._number, parameters)), self._sampled_jointly
-        samples = self._joint_samples(node, numbers)
-        self._sampled_jointly = {
-            (part, node.own(part, numbers)): partial(lambda i, raw: samples(raw)[i], i)
-            for i, part in enumerate(node.parts)
-        }
-        try:
-            return super().integrals(node, lower, upper, *parameters)
-        finally:
-            self._sampled_jointly = outer
+        if node not in self._shares:
+            self._shares[node] = [_Share(node.joint, i) for i in range(len(node.parts))]
+        return tuple(self.integral(share, lower, upper, *parameters) for share in self._shares[node])
 
-    def _new_joint_samples(self, node: Integrals, parameters: tuple[Any, ...]) -> Callable[[Any], tuple[Rough, ...]]:
-        run, given = self.bind(node.joint), [self.given(number) for number in parameters]
-        return lru_cache(maxsize=_MOST_SAMPLES)(lambda raw: run(Rough(raw, self.prec), *given))
+    def _new_samples(self, program: Program, parameters: tuple[Any, ...]) -> Callable[[Any], tuple[Rough, ...]]:
+        run, given = self.bind(program), [self.given(number) for number in parameters]
+        kept = _MOST_SAMPLES if program.expressions[1:] else 0
+        return lru_cache(maxsize=kept)(lambda raw: run(Rough(raw, self.prec), *given))
 
     def integral(self, node: Quadrature, *arguments: Rough) -> Rough:
         if not self._plain.can_integrate():
@@ -129,12 +133,11 @@ class RoughArithmetic(Arithmetic):
         return reach(moving)
 
     def _integrand(self, node: Quadrature, parameters: tuple[Any, ...]) -> Integrand:
-        run, given, mp = self.bind(node.integrand), [self.given(number) for number in parameters], self.mp
-        prec, number, zero = self.prec, mp.make_mpf, mp.zero
-        sample: Any = self._sampled_jointly.get((node, parameters), lambda raw: run(Rough(raw, prec), *given)[0])
+        samples, index = self._samples(node.integrand, parameters), node.index if isinstance(node, _Share) else 0
+        prec, number, zero = self.prec, self.mp.make_mpf, self.mp.zero
 
         def value_and_error(point: Any) -> tuple[Any, Any]:
-            z = sample(point._mpf_)
+            z = samples(point._mpf_)[index]
             if not z.raw[1]:
                 return number(z.raw), zero
             if not z.is_vague:
@@ -196,7 +199,10 @@ class RoughArithmetic(Arithmetic):
             some = found[bisect_left(doubles, float(low)) : bisect_right(doubles, float(high))]
             points: list[Any] = []
             kinks: list[bool] = []
+            edges = [mark.point for mark in some if mark.feature is Feature.EDGE][:_MANY_MARKS]
             for mark in sorted(some, key=lambda mark: not mark.kink):
+                if not mark.kink and any(abs(mark.point - edge) < 1e-3 * edge for edge in edges):
+                    continue  # The rule for a singular end crowds its points there anyway.
                 i = bisect_left(points, point := placed(mark))
                 gap = (256 * mp.eps if mark.kink else 1e-9) * point
                 if all(abs(point - other) > gap for other in points[max(i - 1, 0) : i + 1]):

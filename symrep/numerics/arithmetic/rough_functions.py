@@ -28,7 +28,7 @@ class RoughFunctions:
         # An integrand asks again and again for the same functions of its constants, and for powers of one point.
         self._remembered = lru_cache(maxsize=64)(lambda function, *raws: function(*map(context.make_mpf, raws))._mpf_)
         self._raw_log = lru_cache(maxsize=16)(lambda raw: libmp.mpf_log(raw, self.prec + 16))
-        self._raw_power = lru_cache(maxsize=16)(self._new_raw_power)
+        self._raw_power = lru_cache(maxsize=64)(self._new_raw_power)
         self._raw_waves = lru_cache(maxsize=16)(lambda raw: libmp.mpf_cos_sin(raw, self.prec, "n"))
         self._one, self._nan = Rough(fone, self.prec), Rough(fnan, self.prec, 1)
 
@@ -136,6 +136,8 @@ class RoughFunctions:
     def _new_raw_power(self, base: Any, exponent: Any) -> Any:
         if base[1] and not base[0] and exponent[1] and exponent[2] < -1 and abs(base[2]) < 2**32:
             return libmp.mpf_exp(libmp.mpf_mul(exponent, self._raw_log(base)), self.prec, "n")
+        if base[1] and not base[0] and exponent[1] and exponent[2] == -1 and exponent[3] < 8:  # Half a whole number.
+            return libmp.mpf_pow(base, exponent, self.prec, "n")
         return self._plain["power"](self.mp.make_mpf(base), self.mp.make_mpf(exponent))._mpf_
 
     def sign(self, z: Rough) -> Rough:

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symrep import progress
+
 Integrand = Callable[[Any], tuple[Any, Any]]
 
 _LOBATTO_DEGREES = (3, 7, 15, 23, 31, 47, 63, 79, 95, 127)
@@ -143,6 +145,7 @@ class Integrator:
     def _sum(self, f: Integrand, rule: Sequence[tuple[Any, Any]]) -> tuple[_Estimate, list[Any]]:
         """The estimate from these points and weights, and its terms."""
         mp, found = self.mp, [(weight, *f(point)) for point, weight in rule]
+        progress.count("samples", len(rule))
         terms = [weight * value for weight, value, _ in found]
         floor = mp.fdot((weight, error) for weight, _, error in found if error)
         return _Estimate(mp.fsum(terms), mp.fsum(terms, absolute=True), floor), terms

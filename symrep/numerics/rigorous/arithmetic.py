@@ -29,6 +29,7 @@ class Balls(Arithmetic):
     def __init__(self, bits: int) -> None:
         super().__init__()
         self.bits = bits
+        self.is_at_its_limit = False  # Set by a `Node` whose enclosure more bits would not narrow.
         self._analytic, self._tails = Analytic(self), _Tails(self)
         self._integrands: dict[tuple[Any, ...], BallIntegrand] = {}
 
@@ -85,7 +86,8 @@ class Balls(Arithmetic):
 
     def integrand(self, node: Quadrature, parameters: Sequence[Interval]) -> BallIntegrand:
         ends = (end for parameter in parameters for end in (parameter.lower, parameter.upper))
-        key = (node.integrand, *(end.man_exp() if end.is_finite() else end > 0 for end in ends))
+        formula = node.integrand.expressions, node.integrand.arguments  # The cost and its slopes compile their own.
+        key = (formula, *(end.man_exp() if end.is_finite() else end > 0 for end in ends))
         if key not in self._integrands:
             real, analytic = self.bind(node.integrand), self._analytic.bind(node.integrand)
             balls = [acb(parameter.ball()) for parameter in parameters]

@@ -37,7 +37,8 @@ def _polished(bounds: Bounds, guess: Any, bits: int) -> Any:
         trend = bounds.at(bounds.curve.trend, exact)
         if not trend.sign() and (sign := bounds.trend_sign(exact, exact)):
             return mp.mpf(sign), None
-        return middle(trend), middle(bounds.at(bounds.curve.bend, exact)) * point
+        bend = bounds.at(bounds.curve.bend, exact)
+        return middle(trend), middle(bend) * point if bend.is_bounded() else None
 
     point, end = middle(Interval.of(guess)), mp.mpf(bounds.end.enclosure().lower)
     low, high = point - mp.ldexp(point, -_GUESS_BITS), min(point + mp.ldexp(point, -_GUESS_BITS), end)

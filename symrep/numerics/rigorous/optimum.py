@@ -28,6 +28,7 @@ from symrep.numerics.solve.problem import Case, Course, Ending, Problem
 SPARE_BITS = (16, 80, 400)
 _COVER_BITS = 96
 _MOST_STEPS_TO_FLOOR = 60
+_MOST_DIGITS_AT_A_LIMIT = 50
 
 
 class Enclosed(NamedTuple):
@@ -83,6 +84,21 @@ def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) ->
                 return prover.judged(found)
             if 0 < guess < math.inf and problem.cost.has(Node):  # One that has no enclosure at all says why.
                 balls.bind(problem.cost_program)(*map(balls.number, (guess, *entry)))
+            if balls.is_at_its_limit:
+                return prover.judged(_as_narrow_as_asked(prover, guess, digits))
+    raise not_enclosed(digits)
+
+
+def _as_narrow_as_asked(prover: "Prover", guess: Any, digits: int) -> Enclosed:
+    """With no bits to spare, where more would not help; or else an error that says how many digits can be had."""
+    for fewer in range(min(digits, _MOST_DIGITS_AT_A_LIMIT), 0, -1):
+        bits = math.ceil(fewer * math.log2(10)) + 2
+        found = prover.candidate(guess, bits, 3)
+        if found is None or not found.cost.is_within(bits):
+            continue
+        if fewer == digits:
+            return found
+        raise PrecisionError(f"this optimum can be certified to {fewer} digits, not {digits}; ask for digits={fewer}")
     raise not_enclosed(digits)
 
 
@@ -241,6 +257,9 @@ class Prover:
                     return Cover(bounds, level).through(end, and_beyond=False)
         raise Unproved(f"no bound was found for times beyond {float(end):.4g}")
 
+    def _has_bend(self, box: Interval) -> bool:
+        return bool(self._bounds.at(self._bounds.curve.bend, box.lower).is_bounded())
+
     def _cover(self, found: Enclosed) -> None:
         """Far from the minimum few bits will do. All are needed beside a kink, or to tell close costs apart."""
         may_fall = found.point is INFINITY or self._beats_limit(found)
@@ -248,13 +267,16 @@ class Prover:
         cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=is_hump, floor=self._problem.floor)
         start, never = self._start(), self._never()
         is_close = found.point is not INFINITY and (found.cost | never).is_within(_COVER_BITS // 2)
+        inner: Interval | None = None
+        if found.point is INFINITY:  # The boxes on either side of any point meet there.
+            inner = Interval(start, start)
+        elif found.ending is Ending.AT_START:
+            inner = found.point
+        elif self._problem.cost.has(Node) and not self._has_bend(found.point):
+            inner = cover(self._bounds).beside(found.point)
         with ball_arithmetic(_COVER_BITS) as balls:
             coarse = Bounds(self._bounds.curve, self._entry, balls)
-            inner: Interval | None
-            if found.point is INFINITY:  # The boxes on either side of any point meet there.
-                inner = Interval(start, start)
-            else:
-                inner = found.point if found.ending is Ending.AT_START else basin(coarse, found.point)
+            inner = inner or basin(coarse, found.point)
             if inner is not None and not is_close:
                 try:
                     return cover(coarse).around(inner)

@@ -9,6 +9,7 @@ from typing import Any
 
 from sympy import Expr
 
+from symrep import progress
 from symrep.numerics.rigorous.curve import Bounds
 from symrep.numerics.rigorous.intervals import INF, NOUGHT, Interval, flint
 
@@ -54,6 +55,13 @@ class Cover:
         if inner.lower > 0:
             self._below(inner.lower)
         self._beyond(inner.upper)
+
+    def beside(self, inner: Interval) -> Interval:
+        """Clear a little on each side of `inner`, and return the wider box; or raise `Unproved`."""
+        low, high = (inner.lower * 0.999).mid(), min(inner.upper * 1.001, (inner.upper + self._bounds.end.lower) / 2)
+        self._between(low, inner.lower)
+        self._between(inner.upper, high := high.mid())
+        return Interval(low, high)
 
     def through(self, point: Any, *, and_beyond: bool = True) -> None:
         """Clear everything from zero to `point`, and on from there, or raise `Unproved`."""
@@ -108,6 +116,7 @@ class Cover:
         while waiting:
             low, high = waiting.pop()
             self._boxes += 1
+            progress.count("boxes")
             if self._is_clear(low, high):
                 continue
             middle = (low * high).sqrt().mid()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from symrep import progress
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.minimum import minimise, minimise_in_digits, minimise_one
 from symrep.numerics.solve.problem import Minimum, Problem
@@ -25,7 +26,7 @@ def solve(
         return minimise_one(problem, quantities)
     flat, size = [quantity.flattened(shape) for quantity in quantities], math.prod(shape)
     if digits:
-        each = [solve(problem, [quantity[i] for quantity in flat], (), digits) for i in range(size)]
+        each = [solve(problem, [quantity[i] for quantity in flat], (), digits) for i in progress.counted(range(size))]
         kinds = (object, object, object, int, int, object)[: 5 + has_number]
         best = Minimum(*(np.array([one[i] for one in each], kind) for i, kind in enumerate(kinds)))
     else:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Le, Piecewise, oo, true
+from sympy import Expr, Le, S, sign, true
 
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
 from symrep.cycles.lemma import Ratio
@@ -16,13 +16,12 @@ from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.solve.problem import LEVEL, Case, Course, Problem
 from symrep.renewal.cells import NODES, spread
-from symrep.renewal.curves import LawCurves
+from symrep.renewal.curves import LawCurves, formula_of
 from symrep.renewal.early import SHARE, early_renewals, spans_of
 from symrep.renewal.entries import processes, scale_symbol, standardised
 from symrep.renewal.moments import MOMENTS, binomial_asymptote, for_law
 from symrep.renewal.nodes import NodeOfLaws, with_renewals
 from symrep.renewal.rates import cycle
-from symrep.renewal.series import ENCLOSED_LAWS
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, t
 from symrep.symbolic.symbols import T, x
 
@@ -104,15 +103,17 @@ def _cases(law: Law, never: Expr) -> tuple[Case, ...]:
     )
 
 
-def _floor(law: Law, never: Expr) -> Expr:
+def _floor(law: Law, never: Expr, failures: Expr) -> Expr:
     """If no interval up to T costs less than `LEVEL`, then by the argument of `Horizon` none costs less than this.
 
     More holds for a level above `never`. Up to T, c_p + c_f M - never * time is then at least the margin. After T it
     falls below its least earlier value by at most c_f times the chance that the unit in use is older than T. That
     chance is at most 1 + M(T) times the sum of the survival at T, 2T, 3T, ...
     """
-    margin, slack = c_p * (1 - never / LEVEL), c_f * (1 + RenewalFunction(T)) * (law.sf + law.tail_mean / x)
-    return Piecewise((oo, Le(slack, margin, evaluate=False)), (never * law.cdf, True)).xreplace({x: T})
+    older, failed = law.extended(law.sf + law.tail_mean / x, S.Zero), formula_of(law, "cdf")
+    margin, slack = c_p * (1 - never / LEVEL), c_f * (1 + failures) * older.xreplace({x: T})
+    # A step of twice the level serves for infinity. SymPy mangles a condition that holds cases or an integral.
+    return never * failed.xreplace({x: T}) + LEVEL * (1 + sign(margin - slack, evaluate=False))
 
 
 @lru_cache(maxsize=1)
@@ -138,5 +139,5 @@ def problem_for(horizon: type[Horizon]) -> Problem:
         marginal_until=Resolved.of(life)(*law.symbols),
         scale=scale_symbol(law),
         under_from=for_law(_UNDER_FROM, law),
-        floor=with_renewals(_floor(law, never), life) if isinstance(law, ENCLOSED_LAWS) else None,
+        floor=None if law.is_generic else _floor(law, never, with_renewals(RenewalFunction(T), life)),
     )
