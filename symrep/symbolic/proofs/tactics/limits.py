@@ -82,6 +82,12 @@ def _equal_forms(context: Context, term: sp.Expr, point: sp.Symbol) -> Iterator[
     values = {arg: _limit(context, arg) for arg in term.args}
     if term.is_Add:
         yield _with_one_logarithm(term, point)
+        has_root = any(
+            factor.is_Pow and factor.exp is sp.S.Half for arg in term.args for factor in sp.Mul.make_args(arg)
+        )
+        if len(term.args) == 2 and has_root and set(values.values()) == set(INFINITE):  # Multiply by the conjugate.
+            first, second = term.args
+            yield sp.expand(first**2 - second**2) / (first - second)
         if None not in values.values() and (form := _dominated(context, term)) is not None:
             yield form
         yield _combined(term)
