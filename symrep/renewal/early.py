@@ -43,7 +43,7 @@ class _Layout(NamedTuple):
     power: int
 
 
-_TRIES = (_Layout(40, 2, 18, 4), _Layout(64, 3, 28, 6), _Layout(96, 6, 40, 10))
+_TRIES = (_Layout(52, 3, 20, 5), _Layout(72, 4, 28, 6), _Layout(96, 6, 40, 10))
 _MOST_TERMS = _TRIES[-1].terms
 
 

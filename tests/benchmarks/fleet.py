@@ -29,7 +29,7 @@ def age(name, discount, shape, scale, cost):
 
 
 def cycle(discount, shape, scale, cost):
-    """The model is derived anew at each call."""
+    """Stating the model counts toward the time."""
     life, failure_cost = sr.draw(sr.Weibull(shape=shape, scale=scale)), sympy.Symbol("c", positive=True)
     end, rate = sympy.Min(life, sr.T), sympy.Rational(str(discount))
     paid, worth = sympy.Piecewise((failure_cost, life < sr.T), (1, True)), sympy.exp(-rate * end)
@@ -69,8 +69,8 @@ def jobs():
 def row(title, target, ours, error_of, peer):
     fleet, large = typed.fleet(UNITS), typed.fleet(10 * UNITS)
     error, rivals = error_of(ours(*fleet), *fleet), (ours, by_relife, *filter(None, [peer]))
-    time, baseline, *typed_time = seconds(*(partial(job, *fleet) for job in rivals), repeats=7)
-    (tenfold,) = seconds(partial(ours, *large), repeats=2)
+    time, baseline, *typed_time = seconds(*(partial(job, *fleet) for job in rivals), repeats=5)
+    (tenfold,) = seconds(partial(ours, *large), repeats=3 if time < 0.05 else 1)
     memory = peak_bytes(partial(ours, *large)) / peak_bytes(partial(ours, *fleet))
     ratio = f"{time / baseline:.3g}{' (a miss)' * bool(time > target * baseline)}"
     each = [f"{1e6 * taken / UNITS:.1f}" for taken in (time, baseline, *typed_time)]

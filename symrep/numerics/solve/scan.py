@@ -89,14 +89,18 @@ def _about_the_turns(problem: Problem, values: Sequence[Quantity], lowest: Any, 
     def sample(at: Any) -> None:
         gains[at], slopes[at] = _sampled(problem.equation, values, rows[at], points[at], lowest[rows[at]])
 
-    sample(np.flatnonzero(turns))
+    ranks = rank_in_row(rows)
+    from_zero = points[np.arange(rows.size) - ranks] < 1e-250
+    # A gain that has only fallen from zero is below every threshold, so zero may stand for it.
+    has_only_fallen = from_zero & (turns < 0) & (ranks == 2) & np.roll(is_steady, 2)
+    sample(np.flatnonzero((turns != 0) & ~has_only_fallen))
     # The exact top of a peak does not matter once a point near it is above every threshold; so with a trough.
     clear = np.flatnonzero(((turns > 0) & (gains > highest[rows])) | ((turns < 0) & (gains < lowest[rows])))
     is_open = turns != 0
     is_open[clear] = False
     is_steady[clear], is_steady[clear - 1] = ~is_open[clear + 1], ~is_open[clear - 1]
     needed = course.needed() | (turns != 0)
-    at_zero = np.r_[True, np.diff(rows) != 0] & (points < 1e-250) & is_steady
+    at_zero = (ranks == 0) & from_zero & is_steady
     sample(np.flatnonzero(needed & (turns == 0) & ~at_zero))
     return rows[needed], points[needed], gains[needed], slopes[needed], is_steady[needed]
 
