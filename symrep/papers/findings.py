@@ -34,6 +34,7 @@ VERDICTS: Mapping[str, Status] = {
 FAILURES = tuple(word for word, status in VERDICTS.items() if status == "undecided")
 ERRATA = tuple(word for word, status in VERDICTS.items() if status == "refuted")
 CONFIRMED = tuple(word for word in VERDICTS if word not in FAILURES + ERRATA)
+NO_PROOF = " This is evidence, not a proof."
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 
 
@@ -291,9 +292,7 @@ def checked(instances: Mapping[str, object], *, printed: Statement = None) -> Fi
         return Finding("undecided", f"Not confirmed on: {'; '.join(failed)}.", formulas, tables=tables)
     if not results:
         return Finding("undecided", "No instance was checked.", formulas)
-    evidence = (
-        f"Holds on {len(results)} named instance{'s' if len(results) > 1 else ''}. This is evidence, not a proof."
-    )
+    evidence = f"Holds on {len(results)} named instance{'s' if len(results) > 1 else ''}.{NO_PROOF}"
     return Finding("checked", evidence, formulas, tables=tables)
 
 

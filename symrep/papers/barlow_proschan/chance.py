@@ -12,7 +12,7 @@ import sympy as sp
 
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan.notation import at_most
-from symrep.papers.findings import CONFIRMED, Finding, combined, proved
+from symrep.papers.findings import CONFIRMED, NO_PROOF, Finding, combined, proved
 from symrep.symbolic.proofs import converges, eq, for_all, ge, gt, le, lt
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case
 from symrep.symbolic.proofs.statements import Statement
@@ -121,11 +121,14 @@ def concluded(goal: Statement, lemma: ScriptedProof, *point: object, then: Seque
     given = sp.Tuple(*proof.outcome.hypotheses)
     if not given.has(theta):
         return finding
-    legend = "; ".join(sorted(f"{name} is {meaning}" for name, meaning in _MEANINGS.items() if given.has(name)))
+    legend = "; ".join(f"{name} is {meaning}" for name, meaning in _MEANINGS.items() if given.has(name))
     return finding.noting(f"A mean is an integral over the sample point omega, so no density is needed. Here {legend}.")
 
 
 def with_instances(proofs: Mapping[str, Finding], instances: Finding) -> Finding:
     """Proofs, and the same statements evaluated by the library. The instances can only take a verdict away."""
     alone, both = combined(proofs), combined({**proofs, "Instances": instances})
-    return replace(both, verdict=alone.verdict) if instances.verdict in CONFIRMED else both
+    if instances.verdict not in CONFIRMED:
+        return both
+    evaluated = instances.evidence.replace(NO_PROOF, "")
+    return replace(both, verdict=alone.verdict, evidence=f"{alone.evidence} Instances: {evaluated}")

@@ -1,22 +1,23 @@
-"""The wait for a failure under a plan, for an unspecified lifetime. Its law and its mean are derived from one step."""
+"""The waits for a failure and for a removal under a plan. Their laws and means are derived for any lifetime."""
 
 from functools import cache
 
-from sympy import Dummy, Expr, Integral, Min, Piecewise, S, exp, floor
+from sympy import Dummy, Expr, Min, Piecewise, S, exp, floor, true
 from sympy.logic.boolalg import Boolean
 
 from symrep.cycles.models.draws import draw
 from symrep.cycles.models.model import CycleModel
-from symrep.lifetimes.generic import Cdf, Pdf, Sf
+from symrep.lifetimes.generic import Cdf, Sf
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.renewal.rates import cycle as cycle
 from symrep.renewal.rates import long_run_rate as long_run_rate
-from symrep.symbolic.symbols import T, x
+from symrep.symbolic.symbols import T
 
-LIFE = draw(Lifetime.generic(), name="X")
+_LAW = Lifetime.generic()
+LIFE = draw(_LAW, name="X")
 """The life of the unit that is new at the start."""
-_LATER = draw(Lifetime.generic(), name="W")
-_AFTERWARDS, _RATE, _MORE = (Dummy(name, positive=True) for name in ("afterwards", "rate", "more"))
+_SECOND, _LATER = draw(_LAW, name="Y"), draw(Lifetime.generic(), name="W")
+_AFTERWARDS, _RATE, _MORE, _AGE = (Dummy(name, positive=True) for name in ("afterwards", "rate", "more", "age"))
 
 
 @cache
@@ -31,6 +32,13 @@ def _whether(event: Boolean) -> Expr:
     return Piecewise((1, event), (0, True))
 
 
+def _outlasts(duration: Expr, time: Expr) -> Expr:
+    """The probability that a random duration exceeds a time below T."""
+    # Written as a share of T, the time is known to be below it.
+    chance = mean(_whether(duration > T / (1 + _MORE))).xreplace({_MORE: T / _AGE - 1})
+    return chance.xreplace({T > _AGE: true}).xreplace({_AGE: time})
+
+
 def wait(afterwards: Expr) -> Expr:
     """The wait for a failure: the unit's life, or else its planned age T and the wait `afterwards` from a new start."""
     return Piecewise((LIFE, LIFE <= T), (T + afterwards, True))
@@ -40,8 +48,7 @@ def unfailed(whole: Expr, rest: Expr) -> Expr:
     """The probability that the wait exceeds `whole` intervals and a `rest`, which is less than one more."""
     # The wait after a planned replacement is like the whole wait, so each interval multiplies the chance alike.
     each = mean(_whether(wait(_LATER) > T + _MORE), per=_whether(_LATER > _MORE))
-    early = T / (1 + _MORE)  # Any time below T.
-    return each**whole * mean(_whether(wait(_LATER) > early)).xreplace({early: rest})
+    return each**whole * _outlasts(wait(_LATER), rest)
 
 
 def failure_survival(time: Expr) -> Expr:
@@ -63,12 +70,10 @@ def failure_survival_transform(rate: Expr) -> Expr:
 
 def removal_survival(age: Expr) -> Expr:
     """The probability that age replacement leaves a unit in use beyond `age`."""
-    return Piecewise((Sf(age), age < T), (0, True))
+    in_use = Min(LIFE, T)
+    return Piecewise((_outlasts(in_use, age), age < T), (mean(_whether(in_use > T + _MORE)), True))
 
 
-def second_block_survival(wait: Expr) -> Expr:
-    """The probability that the second unit of a block plan is in use for more than `wait`, which is below T.
-
-    It must last that long, and start either at T or after a failure that leaves it that much of the interval.
-    """
-    return Sf(wait) * (Sf(T) + Integral(Pdf(x), (x, 0, T - wait)))
+def second_block_survival(time: Expr) -> Expr:
+    """The probability that the second unit of a block plan is in use for more than a time below T."""
+    return _outlasts(Piecewise((Min(_SECOND, T - LIFE), LIFE < T), (Min(_SECOND, T), True)), time)
