@@ -1,11 +1,9 @@
 import pytest
-import sympy as sp
 
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan import quantities as q
-from symrep.papers.barlow_proschan.algebra import by_algebra
 from symrep.papers.barlow_proschan.instances import checked_on, holds
-from symrep.papers.barlow_proschan.notation import M, S, area, mu, n, t
+from symrep.papers.barlow_proschan.notation import M, mu, n, t
 from symrep.papers.claims import load
 from symrep.papers.perturbations import perturbations
 from symrep.symbolic import proofs as prove
@@ -42,11 +40,6 @@ def test_a_grid_notices_a_small_error_at_one_point():
 def test_a_statement_that_needs_no_hypothesis_does_not_pass_as_one_that_does():
     grid = {t: (1,), T: (0.5,), n: (2,)}
     assert checked_on({"IFR": prove.le(q.P(n, t), q.P_A(n, t, T))}, grid).verdict == "undecided"
-
-
-def test_free_values_are_no_counter_example():
-    assert by_algebra(prove.ge(area(T), 0)).status == "undecided"
-    assert by_algebra(prove.le(S(T) ** 2, 1), [prove.ge(S(T), 0), prove.le(S(T), sp.S.One)]).proved
 
 
 @pytest.mark.parametrize("name", BY_VERDICT["proved"].split())

@@ -60,6 +60,6 @@ def test_a_report_keeps_each_part_of_a_claim_together():
     parts = {"First": proved(proof.step(a**2 < 1), label="Lemma"), "Second": derived(a + a, 2 * a)}
     ledger = Ledger((Entry("toy/one", "A claim.", "A paper", combined(parts)),))
     page = report.markdown(ledger)
-    places = [page.index(text) for text in ("**First**", "Lemma", r"a < b;\qquad b < 1", "Step 1", "**Second**")]
+    places = [page.index(text) for text in ("**First.**", "$a < b$, $b < 1$", "(1) By", "Lemma", "**Second.**")]
     assert places == sorted(places)
     assert "By way of $c_p$." in report.latex(ledger)

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from symrep.papers import textbook
-from symrep.papers.claims import Paper
+from symrep.papers.claims import Paper, load, paper_ids
 from symrep.papers.findings import proved
 from symrep.symbolic import proofs as prove
 
@@ -27,3 +27,8 @@ def test_a_proof_may_cite_only_the_list(cited, textbook_only, verdict):
     assert finding.verdict == verdict
     assert cited in finding.cited
     assert (cited in finding.evidence) == (verdict == "undecided")
+
+
+@pytest.mark.parametrize("paper_id", paper_ids())
+def test_every_paper_is_held_to_the_list(paper_id):
+    assert all(claim.textbook_only for claim in load(paper_id).claims.values())

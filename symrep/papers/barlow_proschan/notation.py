@@ -5,7 +5,6 @@ from dataclasses import replace
 import sympy as sp
 
 from symrep.lifetimes.generic import Cdf, Hazard, Pdf, Sf
-from symrep.papers import textbook
 from symrep.papers.findings import CONFIRMED, Finding, combined
 from symrep.renewal.symbols import RenewalFunction
 from symrep.symbolic import proofs as prove
@@ -24,8 +23,6 @@ STARTS_NEW = prove.eq(S(0), 1)
 MEAN = prove.eq(sp.Integral(S(x), (x, 0, sp.oo)), mu)
 FALLS = prove.decreasing(S(a), a)
 SIGNS = {"IFR": 1, "DFR": -1}
-
-RENEWAL_REWARD, CONVOLUTION = textbook.RENEWAL_REWARD, textbook.LAPLACE_CONVOLUTION
 
 phi = sp.Symbol("phi", positive=True)
 """The Laplace transform of the density."""

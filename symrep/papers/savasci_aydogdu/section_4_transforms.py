@@ -10,12 +10,11 @@ import sympy as sp
 
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.evaluate import evaluate
-from symrep.papers.barlow_proschan.algebra import lemma
 from symrep.papers.barlow_proschan.instances import EVERY, Grid, checked_on, holds
 from symrep.papers.barlow_proschan.laws import SEPARATING, SMOOTH, law
 from symrep.papers.barlow_proschan.notation import at_most, n, s
 from symrep.papers.barlow_proschan.quantities import quantity
-from symrep.papers.findings import Finding, combined, refuted
+from symrep.papers.findings import Finding, combined, proved, refuted
 from symrep.papers.savasci_aydogdu import discounting, paper, plans
 from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
 from symrep.papers.savasci_aydogdu.waits import t_0
@@ -157,7 +156,9 @@ def one_more(printed: Any) -> Finding:
     if not printed[_ANY_TIME]:
         return last
     is_nbul, inequality = counter_example()
-    support = combined({"The law of the counter-example is NBUL, with w = exp(-t)": lemma(is_nbul), "t_0 last": last})
+    support = combined(
+        {"The law of the counter-example is NBUL, with w = exp(-t)": proved(is_nbul, label="Lemma"), "t_0 last": last}
+    )
     correction = "the other planned times must be finitely many, and t_0 must come after them all."
     finding = refuted(inequality, correction=correction, support=support)
     if finding.verdict != "refuted":
