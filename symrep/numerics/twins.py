@@ -153,7 +153,8 @@ class _Lasting(_Twin):
         """`simplify` ends with this, and a formula less the textbook's should then come to zero."""
         done = textbook(self).doit(**hints)
         kind: Any = self.textbook
-        return _copy(done, _twin_class(_Twin, kind)) if type(done) is kind else done
+        is_same_kind = type(done) is kind
+        return _copy(done, _twin_class(_Twin, kind)) if is_same_kind else done
 
     def _eval_subs(self, old: Basic, new: Basic) -> Any:
         if old is self.textbook or self == old:

@@ -238,3 +238,11 @@ def test_pickle_plot_formula_and_derivation(name):
 def test_a_model_that_makes_no_sense(model, message):
     with pytest.raises(sr.InputError, match=message):
         sr.Cycle(**model).optimum()
+
+
+def test_a_number_whose_factorial_overflows_does_not_stop_the_search():
+    """The N-th failure is the dearer occasion, so the best is plain periodic replacement, whose optimum is closed."""
+    stop = Min(T, R.time(N))
+    best = sr.Cycle(cost=R.count(stop) + Piecewise((8, R.time(N) < T), (5, True)), length=stop).optimum()
+    assert best.number == math.inf
+    assert best.time == pytest.approx(10 * (5 / 1.5) ** 0.4, rel=1e-10)

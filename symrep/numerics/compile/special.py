@@ -18,6 +18,10 @@ class log1p(_Kernel):
     """log(1 + z)."""
 
 
+class loggamma(_Kernel):
+    """log(gamma(z)). SymPy's own turns into that where z is a whole number, and then overflows."""
+
+
 class gamma_p(_Kernel):
     """lowergamma(a, z) / gamma(a)."""
 

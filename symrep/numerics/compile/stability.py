@@ -1,6 +1,6 @@
 """Rewrites that leave an expression's value alone and keep it from overflowing or cancelling."""
 
-from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, erfc, exp, gamma, hyper, log, loggamma
+from sympy import Add, Basic, Expr, Integral, Mul, Piecewise, S, Sum, erfc, exp, gamma, hyper, log
 from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
@@ -94,7 +94,7 @@ def _join_exponentials(product: Expr) -> Expr:
     exponent, rest = S.Zero, S.One
     for base, power in powers:
         if isinstance(base, gamma) and base.args[0].is_positive:
-            exponent += power * loggamma(base.args[0])
+            exponent += power * special.loggamma(base.args[0])
         elif base.is_positive and not power.is_Number:
             exponent += power * log(base)
         else:
