@@ -12,9 +12,10 @@ from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from sympy import Expr, Pow, S, erfc, uppergamma
 
 from symrep.errors import PrecisionError
-from symrep.lifetimes.law import Law
+from symrep.lifetimes.law import Law, slope
 from symrep.numerics.compile.program import Quadrature
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous import cellwise
@@ -113,11 +114,17 @@ def _solved(density: Cells, misfit: _Gap, width: Fraction, tolerance: float) -> 
     return _Table(width, (function, guess - density), (known + r.feedback(known), of_density))
 
 
+def _density_of(law: Law) -> Expr:
+    """A hazard times a survival may divide by a tail that it also multiplies by, which wide balls do not cancel."""
+    divides = any(isinstance(power.base, erfc | uppergamma) for power in law.pdf.atoms(Pow) if power.exp.is_negative)
+    return law.extended(-slope(law.sf), S.Zero) if divides else formula_of(law, "pdf")
+
+
 class Enclosures:
     """Those of one law with numbers for its parameters, in one arithmetic. Each octave of times has its tables."""
 
     def __init__(self, law: Law, parameters: Sequence[Interval], balls: Balls) -> None:
-        program = compiled((formula_of(law, "pdf"),), (x, *law.symbols))
+        program = compiled((_density_of(law),), (x, *law.symbols))
         self._density, self._balls = balls.integrand(Quadrature(program), parameters), balls
         with np.errstate(all="ignore"):
             self._curves = solver_for((law, tuple(float(each.ball().mid()) for each in parameters))).curves
