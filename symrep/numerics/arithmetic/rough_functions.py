@@ -40,6 +40,7 @@ class RoughFunctions:
             **{name: partial(self._tame if name in _TAME else self.probed, f) for name, f in self._plain.items()},
             **{name: getattr(self, name) for name in own},
             **{name: partial(self._wave, name) for name in ("cos", "sin")},
+            **{name: partial(self._factorial, self._plain[name]) for name in ("gamma", "loggamma")},
             "add": add,
             "subtract": subtract,
             "divide": operator.truediv,
@@ -162,6 +163,15 @@ class RoughFunctions:
         has_saturated = raw[1] == 1  # As erf has, at 1: the rest is rounded away.
         depth = max(z.depth for z in arguments) + 2 * abs(z.size)
         return Rough(raw, self.prec, lost, 2 * self.prec if has_saturated else depth)
+
+    def _factorial(self, function: Callable[..., Any], z: Rough) -> Rough:
+        """At a small whole number the slope is bounded, not probed: beside it mpmath takes seconds at many bits."""
+        is_negative, mantissa, exponent, _ = z.raw
+        if is_negative or not mantissa or exponent < 0 or z.size > 8 or z.is_vague:
+            return self.probed(function, z)
+        value = Rough(self._value(function, z), self.prec, 0, z.depth + 2 * z.size)
+        slope = max(value.size, 0) + 3  # The digamma function is below 2**3 here.
+        return add(value, Rough.noise(self._error(z) + slope, self.prec, slope + _below(z, self.prec)))
 
     def probed(self, function: Callable[..., Any], *arguments: Rough) -> Rough:
         """Any function. Its loss is read from a second value, at arguments that are moved by more than their errors."""
