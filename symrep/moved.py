@@ -26,6 +26,7 @@ MODULES = {
     "policies.repair_trend": "renewal.repair_trend",
     "policies.sensitivity": "cycles.sensitivity",
     "simulation.chunks": "chunks",
+    "symbolic.proofs.witness": "symbolic.verdicts",
 }
 """Each released module that has gone, with the one that holds its names."""
 

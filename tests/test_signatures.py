@@ -24,7 +24,7 @@ PACKAGES = {
     "npi.md": "symrep.npi",
     "lifetimes.md": "symrep.lifetimes",
     "proofs.md": "symrep.symbolic.proofs",
-    "ledger.md": "symrep.papers",
+    "ledger.md": ("symrep.papers", "symrep.symbolic.proofs"),
 }
 FORMULA_PAGES = ("formulas.md", "errata.md")
 CONSTANTS = ("inf",)
@@ -40,9 +40,8 @@ def public_callables():
         for name, thing in vars(import_module(info.name)).items():
             if getattr(thing, "__module__", None) != info.name or not callable(thing):
                 continue
-            if inspect.isclass(thing) and issubclass(thing, sympy.Basic | BaseException | str | int):
-                continue
-            found[name].append((info.name, list(inspect.signature(thing).parameters.values())))
+            if not (inspect.isclass(thing) and issubclass(thing, sympy.Basic | BaseException | str | int)):
+                found[name].append((info.name, list(inspect.signature(thing).parameters.values())))
             for member, raw in vars(thing).items() if inspect.isclass(thing) else ():
                 if inspect.isfunction(raw) or isinstance(raw, classmethod | staticmethod):
                     parameters = inspect.signature(getattr(thing, member)).parameters.values()

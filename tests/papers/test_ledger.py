@@ -74,7 +74,7 @@ def test_corrections_name_only_the_parts_that_differ():
     assert [(old.label, old.text, new.label, new.text) for old, new in found] == [
         ("table, row 2, cost", "3.1", "table, row 2, cost", "1.3"),
         ("flags, part 2", "yes", "flags, part 2", "no"),
-        ("D", "pi", "D'", "pi"),
+        ("D", "π", "D'", "π"),
     ]
 
 

@@ -67,7 +67,7 @@ def test_theorem(given, expected):
 def test_printed_keeps_the_order_of_the_paper():
     draft = paper()
     draft.formula("eq-1", "A sum.", printed=lambda: b * x + a, derived=a + b * x)
-    assert "Printed: $b x + a$" in sr.reproduce(draft)["draft/eq-1"].latex()
+    assert "Printed:~${b x + a}$" in sr.reproduce(draft)["draft/eq-1"].latex()
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdfLaTeX")

@@ -110,7 +110,7 @@ def _ordered_means(sign: int, laws: ScriptedProof, tails: list[sp.Expr], means: 
 
 
 @dataclass(frozen=True)
-class Renewals:
+class RenewalCounts:
     """A count up to the horizon t that starts afresh at each event, after a `wait`."""
 
     tail: Tail
@@ -131,12 +131,12 @@ class Renewals:
         return for_all([n, y], eq(self.tail(n + 1, y), self.after(self.wait, y)), where=_SOON)
 
 
-UNPLANNED = Renewals(q.P, UNIT.life)
-_AGED = Renewals(lambda number, time: q.P_A_failures(number, time, T), W(T, w))
+UNPLANNED = RenewalCounts(q.P, UNIT.life)
+_AGED = RenewalCounts(lambda number, time: q.P_A_failures(number, time, T), W(T, w))
 
 
 @cache
-def _tail_rises(count: Renewals) -> ScriptedProof:
+def _tail_rises(count: RenewalCounts) -> ScriptedProof:
     proof, rises = begin(ONE, NIL, count.certain, count.recurs), rising(lambda time: count.tail(n, time), t)
     early, late = y - count.wait, z - count.wait
     cases = whether(early, at(ONE, late), at(rises, early, late), otherwise=[whether(late, at(rises, late, late))])
@@ -157,7 +157,7 @@ def _tail_rises(count: Renewals) -> ScriptedProof:
 
 
 def first_event(
-    proof: ScriptedProof, sign: int, count: Renewals, wait: sp.Expr, variables: list[sp.Symbol], *by: Move
+    proof: ScriptedProof, sign: int, count: RenewalCounts, wait: sp.Expr, variables: list[sp.Symbol], *by: Move
 ) -> Statement:
     """The rule that a count has fewer events if its first comes after a stochastically longer `wait`, or the reverse.
 

@@ -78,7 +78,7 @@ def from_basics(*hypotheses: Statement) -> ScriptedProof:
     return proof
 
 
-class Renewals(NamedTuple):
+class DiscountedRenewals(NamedTuple):
     """The transforms of a renewal process: of the chance of n or more renewals, and of its lifetimes' survival."""
 
     tail: sp.Expr
@@ -105,7 +105,9 @@ class Renewals(NamedTuple):
         return proof.show_by_induction(n, ge(self.tail, 0), "No factor is negative.", base=[], step=step)
 
 
-def _orders(proof: ScriptedProof, sign: int, first: Renewals, second: Renewals) -> tuple[Statement, Statement]:
+def _orders(
+    proof: ScriptedProof, sign: int, first: DiscountedRenewals, second: DiscountedRenewals
+) -> tuple[Statement, Statement]:
     """That the first process has fewer renewals if its lifetimes are longer, and the converse."""
     rules = [process.recurrence(proof) for process in (first, second)]
     fewer, longer = at_most(sign, first.tail, second.tail), at_most(sign, second.survival, first.survival)
@@ -128,7 +130,9 @@ def _orders(proof: ScriptedProof, sign: int, first: Renewals, second: Renewals) 
     return proof.show(implies(longer, for_all(n, fewer)), "That is for every n.", at(enough, n), at(onward)), needed
 
 
-def two_processes(sign: int, first: Renewals, second: Renewals, printed: Statement) -> ScriptedProof:
+def two_processes(
+    sign: int, first: DiscountedRenewals, second: DiscountedRenewals, printed: Statement
+) -> ScriptedProof:
     """Theorem 4.7, where `printed` is the equivalence of the order of the tails with that of the survivals."""
     proof = begin()
     _orders(proof, sign, first, second)
@@ -158,7 +162,7 @@ def age_plan(sign: int, planned: sp.Expr, unplanned: sp.Expr, printed: Statement
     """The consequence of Theorems 4.6 and 4.7: `printed` holds for all n just if the law is NBUL (NWUL) at T."""
     proof = from_basics()
     longer, better = wait_against_life(sign, proof)
-    fewer, needed = _orders(proof, sign, Renewals(planned, WAIT), Renewals(unplanned, NEW))
+    fewer, needed = _orders(proof, sign, DiscountedRenewals(planned, WAIT), DiscountedRenewals(unplanned, NEW))
     counts, ageing = for_all(n, printed), better_than_used(sign, T)
     proof.show(implies(ageing, counts), "The wait is longer.", at(longer), at(fewer), at(fewer.args[2], n))
     proof.show(implies(counts, ageing), "And back.", at(needed), at(better))

@@ -14,7 +14,7 @@ from symrep.papers.savasci_aydogdu.discounting import (
     NEW,
     SHRINKS,
     SPLIT,
-    Renewals,
+    DiscountedRenewals,
     better_than_used,
     early,
     from_basics,
@@ -55,14 +55,14 @@ def _at_each_failure(relation: Statement, *moves: Move, lead: sp.Expr = a) -> Mo
 _BY_PARTS = for_all(a, eq(_on_failure(), 1 - kept(a) - s * early(a)))
 
 
-def _opening(unplanned: sp.Expr, *hypotheses: Statement) -> tuple[ScriptedProof, Renewals, Statement]:
+def _opening(unplanned: sp.Expr, *hypotheses: Statement) -> tuple[ScriptedProof, DiscountedRenewals, Statement]:
     """A proof, the process with no plan, and its rule for one more failure."""
-    proof, free = from_basics(*hypotheses, _CUT), Renewals(unplanned, NEW)
+    proof, free = from_basics(*hypotheses, _CUT), DiscountedRenewals(unplanned, NEW)
     cited(proof, textbook.TRANSFORM_BY_PARTS, _BY_PARTS)
     return proof, free, free.recurrence(proof)
 
 
-def _early_failure(proof: ScriptedProof, sign: int, free: Renewals) -> Statement:
+def _early_failure(proof: ScriptedProof, sign: int, free: DiscountedRenewals) -> Statement:
     """Assume NBUL (NWUL), and bound the mean discount at a failure within the time a."""
     proof.assume(ageing := for_all(a, better_than_used(sign, a)))
     return proof.show(
@@ -141,7 +141,7 @@ def block_plan_needs(sign: int, planned: sp.Expr, unplanned: sp.Expr, printed: S
     return proof
 
 
-def _listed(free: Renewals) -> tuple[Statement, ...]:
+def _listed(free: DiscountedRenewals) -> tuple[Statement, ...]:
     """Define V_1 and V_2, with j times of the list still to come. Only under the second does t_0 follow them."""
 
     def first_unit(V_i: Callable[..., sp.Expr], otherwise: sp.Expr) -> Statement:

@@ -81,7 +81,10 @@ _INTERVALS: Grid = {**_GRID, T: (0.125, 3)}
     },
 )
 def renewal_processes(printed: Any) -> Finding:
-    own, other = discounting.Renewals(Lambda(n, s), L(s)), discounting.Renewals(Lambda_other(n, s), L_other(s))
+    own, other = (
+        discounting.DiscountedRenewals(Lambda(n, s), L(s)),
+        discounting.DiscountedRenewals(Lambda_other(n, s), L_other(s)),
+    )
     proofs = {
         f"theorem, {way}": discounting.two_processes(sign, other, own, statement)
         for (way, sign), statement in zip((("below", 1), ("above", -1)), printed["theorem"], strict=True)
