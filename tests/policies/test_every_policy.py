@@ -20,7 +20,9 @@ LIFE, DATA = sr.Gamma(shape=3, scale=2), [4, 6, 10, 11, 15]
 COSTS = {"preventive_cost": 1, "failure_cost": 10}
 FLEET = {"units": 20, "failure_rate": 0.1, "success_probability": 0.8}
 FLEET |= {"inspection_cost": 2, "replacement_cost": 1, "downtime_cost": 1}
+X = sr.draw(LIFE)
 POLICIES = [
+    sr.Cycle(cost=sympy.Piecewise((10, X < sr.T), (1, True)), length=sympy.Min(X, sr.T)),
     sr.AgeReplacement(LIFE, **COSTS),
     sr.OneCycleAgeReplacement(LIFE, **COSTS),
     sr.BlockReplacement(LIFE, **COSTS),
