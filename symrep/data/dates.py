@@ -10,18 +10,18 @@ ORDERS = ("dmy", "mdy", "ymd")
 DAY = 86_400
 
 _MONTHS = (
-    "jan janv january januar janner janvier januari janeiro ene enero gen gennaio",
-    "feb febr february februar februari fev fevr fevrier fevereiro febrero febbraio",
-    "mar march marz mrz maerz mars marzo marco maart mrt",
-    "apr april avr avril abr abril aprile",
-    "may mai mayo maio mag maggio mei maj",
-    "jun june juni juin junio junho giu giugno",
-    "jul july juli juil juillet julio julho lug luglio",
-    "aug august augustus augusti aou aout ago agosto",
-    "sep sept september septembre septiembre set setembro settembre",
-    "oct october okt oktober octobre octubre out outubro ott ottobre",
-    "nov november novembre noviembre novembro",
-    "dec december dez dezember decembre dic diciembre dicembre dezembro",
+    "jan janv january januar janner janvier januari janeiro ene enero gen gennaio ocak oca sty stycznia",
+    "feb febr february februar februari fev fevr fevrier fevereiro febrero febbraio subat sub lut lutego",
+    "mar march marz mrz maerz mars marzo marco maart mrt mart marca",
+    "apr april avr avril abr abril aprile nisan nis kwi kwietnia",
+    "may mai mayo maio mag maggio mei maj may\u0131s mayis maja",
+    "jun june juni juin junio junho giu giugno haziran haz cze czerwca",
+    "jul july juli juil juillet julio julho lug luglio temmuz tem lip lipca",
+    "aug august augustus augusti aou aout ago agosto agustos agu sie sierpnia",
+    "sep sept september septembre septiembre set setembro settembre eylul eyl wrz wrzesnia",
+    "oct october okt oktober octobre octubre out outubro ott ottobre ekim eki paz pazdziernika",
+    "nov november novembre noviembre novembro kas\u0131m kasim kas lis listopada",
+    "dec december dez dezember decembre dic diciembre dicembre dezembro aral\u0131k aralik ara gru grudnia",
 )
 _MONTH = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 _FILLER = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|of)\b")

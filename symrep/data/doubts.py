@@ -141,8 +141,10 @@ def _may_count(plan: ColumnPlan, column: Column) -> bool:
         return False
     if column.is_serial or column.is_years or names_units(column) or holds_statuses(column):
         return False
-    # Counts recur, or include a small one; measurements and serial numbers do neither.
-    return is_plural or float(np.nanmin(column.rough)) <= 10 or recurs
+    # Counts recur, include a small one or stand in a short table by age; measurements and serial numbers do not.
+    ages = plan.roles["time"].rough
+    is_table = len(ages) <= _MOST_GROUPS and bool((np.diff(ages) >= 0).all() and np.nanmax(column.rough) < ages[-1])
+    return is_plural or float(np.nanmin(column.rough)) <= 10 or recurs or is_table
 
 
 def _as_count(plan: ColumnPlan, column: Column) -> list[Reading]:

@@ -189,7 +189,7 @@ def _dates(plan: ColumnPlan) -> None:
     """The day on which each unit went into service, and that on which it came out."""
     time = plan.roles.get("time")
     dated = [column for column in plan.free if column.is_dates][:_MOST_COMPARED]
-    if (time and not time.is_dates) or not dated or ("survivors" in plan.roles and "install" not in plan.roles):
+    if not dated or any(column and not column.is_dates for column in (time, plan.roles.get("survivors"))):
         return
     ages = [] if time or "install" in plan.roles else age_columns(plan)
     pair = _date_pair(plan, dated, is_needed=not ages)

@@ -1,18 +1,22 @@
 """Which rows of a grid are the title, the header and the observations."""
 
+import math
 import re
 from collections.abc import Collection
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+import numpy as np
+
+from symrep.data.arrays import Floats
 from symrep.data.columns import Column
-from symrep.data.grid import MAX_COLUMNS, TOP, Grid, Row, check_size, row_list
+from symrep.data.grid import MAX_COLUMNS, TOP, Grid, Row, check_size, row_list, row_ranges
 from symrep.data.measures import is_value
 from symrep.data.notation import is_number
 from symrep.data.vocabulary import UNITS, is_missing, name_of
 from symrep.errors import shown
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|sum|summe|gesamt|somme|suma)\b.{0,20}", re.IGNORECASE)
-_STATISTIC = re.compile(r"(mean|average|avg|median|mittelwert|moyenne|std\.? ?(dev)?|mttf|mtbf)\W*", re.IGNORECASE)
+_STATISTIC = re.compile(r"(?i)(mean|average|avg|median|m(ax|in)(imum)?|mittelwert|moyenne|std\.? ?(dev)?|mt[tb]f)\W*")
 
 
 def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> list[Column]:
@@ -48,7 +52,20 @@ def columns_of(grid: Grid, header_row: int | None, wanted: Collection[str]) -> l
     check_size(grid.file, columns=width, cells=width * len(grid.rows))
     header += ("",) * (width - len(header))
     columns = [Column(i + 1, header[i], [row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
+    columns[0] = _filled_down(grid, columns[0])
     return [column for column in columns if column.heading or any(column.cells)]
+
+
+def _filled_down(grid: Grid, column: Column) -> Column:
+    """Merged cells leave the name of a unit or a part only in the first of its rows."""
+    names = len(column.cells) - column.cells.count("")
+    if not (column.cells[0] and 1 < names <= len(column.cells) / 2 and names == len(column.distinct)):
+        return column
+    is_measure = column.is_dates or (column.is_numeric and not column.senses & {"unit", "group"})
+    if is_measure or column.senses & {"note", "fail", "survive"} or column.name.role:
+        return column
+    grid.notes.append(f"A blank in column {column.label} is read as the name above it.")
+    return Column(column.number, column.heading, list(accumulate(column.cells, lambda above, cell: cell or above)))
 
 
 def refuse_totals(grid: Grid, others: list[Column]) -> None:
@@ -61,6 +78,31 @@ def refuse_totals(grid: Grid, others: list[Column]) -> None:
             if (leads or closes) if _TOTAL.fullmatch(cell) else (leads and closes):
                 problem = f"{shown(cell)} marks a summary; {grid.skip_hint(index)}, or keep it with --keep-totals"
                 raise grid.error(problem, index, column.label)
+
+
+def refuse_summary(grid: Grid, time: Column, times: Floats, others: list[Column]) -> None:
+    """In any language, a last row shows as the sum of five or more above it, or as their mean under an odd label."""
+    for index in range(max(len(times) - 4, 0), len(times)):
+        above, value = times[:index][~np.isnan(times[:index])], times[index]
+        if len(above) < 5:
+            continue
+        found = {"sum": above.sum()} if math.isclose(value, above.sum()) and value > above.max() else {}
+        if not found and value not in above and any(_ends_numbering(column, index) for column in others):
+            found = {"mean": above.mean(), "median": np.median(above)}
+        for name in (name for name, statistic in found.items() if math.isclose(value, statistic, rel_tol=0.005)):
+            problem = f"{shown(time.cells[index])} is the {name} of the times above it; to leave out the summary, add"
+            rows = row_ranges(grid.numbers[index:])
+            raise grid.error(f"{problem} --skip-rows {rows}, or keep it with --keep-totals", index, time.label)
+
+
+def _ends_numbering(column: Column, index: int) -> bool:
+    """Whether a first column has a digit in every row above `index`, as the names of units do, and none below."""
+    has_digit = re.compile(r"\d").search
+    return (
+        column.number == 1
+        and not any(map(has_digit, column.cells[index:]))
+        and all(map(has_digit, column.cells[:index]))
+    )
 
 
 def _has_number(row: Row) -> bool:

@@ -89,14 +89,34 @@ def lives_of(plan: ColumnPlan, scale: Scale) -> Lives:
 def _survivors(plan: ColumnPlan, values: dict[str, Floats]) -> Floats:
     """The column of survivors, or what the numbers tested or at risk leave for it."""
     role = "tested" if "tested" in values else "survivors"
-    if role == "survivors" and not (plan.is_table and "risk" in plan.roles[role].senses):
+    if not plan.is_table:
         return values[role]
-    left = values[role] - np.nan_to_num(values["count"])
+    failures = np.nan_to_num(values["count"])
+    whole = values[role] if role == "tested" else _at_risk(plan, values[role], failures)
+    if whole is None:
+        return values[role]
+    left = whole - failures
     if role == "survivors":
-        left -= np.append(values[role][1:], 0)
+        left -= np.append(whole[1:], 0)
         plan.grid.notes.append("Units at risk that neither fail nor reach the next row are survivors of their row.")
     _refuse(plan, role, ~(left >= 0), "it is too few for the failures, or for the row below; correct it")
     return left
+
+
+def _at_risk(plan: ColumnPlan, numbers: Floats, failures: Floats) -> Floats | None:
+    """The units at risk, if the column of survivors is a running balance, before or after each row's failures."""
+    column, drops = plan.roles["survivors"], -np.diff(numbers)
+    is_telling = len(drops) > 1 and bool(drops.any())
+    if "risk" in column.senses or (is_telling and (drops == failures[:-1]).all()):
+        return numbers
+    if not (is_telling and (drops >= failures[1:]).all()):
+        return None
+    if (drops > failures[1:]).any():
+        if plan.options.columns["survivors"] is not None or "withdrawn" in column.senses:
+            return None
+        problem = f"Column {column.label} falls from row to row, so it is read as all the units that remain"
+        plan.doubt(problem, [Reading(column_flags(count=plan.roles["count"], survivors=column), "they leave there")])
+    return numbers + failures
 
 
 def _outcomes(plan: ColumnPlan, scale: Scale, is_open: Mask, is_apart: bool) -> Outcomes:
@@ -117,7 +137,7 @@ def _outcomes(plan: ColumnPlan, scale: Scale, is_open: Mask, is_apart: bool) -> 
             Reading("--failed-value '*'", "they are the failures"),
         ]
         plan.doubt("Times with a star are read as survivors", readings)
-    elif "*" in scale.marks and plan.values.get("failed") == ["*"]:
+    elif "*" in scale.marks and plan.values.get("failed"):
         marked = np.array([mark == "*" for mark in scale.marks], dtype=np.int8)
     elif (named := [name for name, values in plan.values.items() if values]) and "*" not in scale.marks:
         raise grid.error(f"--{named[0]}-value is given, but no status column was found; choose it with --status-column")

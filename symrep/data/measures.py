@@ -25,13 +25,14 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "wk": 604_800, "mo": 2_629
 _NUMBER = r"[0-9.,](?:[0-9.,'\u2019]|\s(?=[0-9]{3}))*+(?:[eE][-+]?[0-9]+)?"
 _WORD = r"[^\W\d_]{1,14}"
 _MEASURE = re.compile(
-    rf"(?P<before>[<>≤≥]=?)?\s*(?:(?P<lower>{_NUMBER})\s*(?:[-\u2013\u2014]|to|bis)\s*)?(?P<number>{_NUMBER})"
-    rf"\s*(?P<inner>\+)?\s*(?:(?P<unit>{_WORD})\.?)?\s*(?P<after>[+*])?"
+    rf"(?P<before>[<>≤≥]=?)?\s*"
+    rf"(?:(?P<lower>{_NUMBER})\s*(?:[-\u2013\u2014~\uff5e]|tot?|bis|[aà])\s*)?(?P<number>{_NUMBER})"
+    rf"\s*(?P<inner>\+)?\s*(?:(?P<unit>{_WORD})\.?)?\s*(?P<after>[+*\uff0b])?"
 )
 _CLOCK = re.compile(r"(?:([0-9]{1,9})(?: ?(?:days?|d),? |\.))?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _PART = re.compile(rf"([0-9]{{1,9}}(?:\.[0-9]+)?) ?({_WORD}),? ?")
 _ISO = re.compile(r"P(?=.)(?:([0-9]{1,9})D)?(?:T(?:([0-9.]{1,12})H)?(?:([0-9]{1,9})M)?(?:([0-9.]{1,12})S)?)?")
-_MARKS = {">": "+", "≥": "+", "≤": "<"}
+_MARKS = {">": "+", "≥": "+", "≤": "<", "\uff0b": "+"}
 
 
 class Measure(NamedTuple):

@@ -18,7 +18,7 @@ from symrep.data.doubts import check_formulas, doubt_unused, refuse_unsure
 from symrep.data.grid import Grid, row_list
 from symrep.data.history import MODELS
 from symrep.data.kinds import assign_roles
-from symrep.data.layout import columns_of, refuse_totals
+from symrep.data.layout import columns_of, refuse_summary, refuse_totals
 from symrep.data.lives import Lives, data_of, lives_of
 from symrep.data.observations import LifetimeData, Source, with_source
 from symrep.data.plan import ROLES, ColumnPlan, Options
@@ -183,6 +183,8 @@ def _read(given: Mapping[str, Any]) -> dict[str, LifetimeData]:
     if not options.keep_totals:
         refuse_totals(grid, plan.unused)
     scale = read_scale(plan)
+    if not (options.keep_totals or plan.is_history or plan.roles["time"].is_dates):
+        refuse_summary(grid, plan.roles["time"], scale.values["time"].values, plan.unused)
     lives = lives_of(plan, scale)
     if plan.free:
         doubt_unused(plan, np.bincount(lives.rows, lives.failed, len(grid.numbers)) > 0, by)
@@ -276,19 +278,9 @@ def _sourced(plan: ColumnPlan, scale: Scale, lives: Lives, file: str) -> Lifetim
     grid = plan.grid
     notes, doubts = list(grid.notes), list(grid.warnings)
     data = data_of(plan, scale, lives)
-    if not plan.options.keep_totals and len(lives.rows) == len(grid.numbers) and scale.values.keys() <= {*ROLES[:4]}:
-        _refuse_sum(plan, lives)
     labels = {role: plan.roles[role].heading or plan.roles[role].number for role in ROLES if role in plan.roles}
     is_derived = scale.unit or plan.roles.keys() & {"install", "after", "survivors"}
     name = (f"age ({_unit_name(scale)})" if scale.unit else "age") if is_derived else None
     source = Source(file, labels, tuple(grid.notes), tuple(grid.warnings), name)
     grid.notes, grid.warnings = notes, doubts
     return with_source(data, source)
-
-
-def _refuse_sum(plan: ColumnPlan, lives: Lives) -> None:
-    """A total without a label shows as a last value that is the sum of at least five others."""
-    times, last, column = lives.times, len(lives.times) - 1, plan.roles["time"]
-    if last >= 5 and times.argmax() == last and math.isclose((times[:-1] / times[-1]).sum(), 1):
-        problem = f"{shown(column.cells[last])} is the sum of the times above it; {plan.grid.skip_hint(last)}"
-        raise plan.grid.error(f"{problem}, or keep it with --keep-totals", last, column.label)

@@ -1,5 +1,6 @@
 """The columns that a heading and its own cells identify: the time, the status, the entry age and the count."""
 
+import re
 from itertools import permutations
 
 import numpy as np
@@ -10,6 +11,8 @@ from symrep.data.plan import ColumnPlan
 from symrep.data.readings import Reading, choices, column_flags, ignoring, list_readings, span_readings
 from symrep.data.statuses import holds_statuses, names_censoring, read_statuses, speaks_for_itself
 from symrep.errors import InputError
+
+_DATE_IN_WORDS = re.compile(r"\d\d?\W{1,2}[^\W\d]{3,15}\W{1,2}(19|20)\d\d\D{0,3}")
 
 
 def age_columns(plan: ColumnPlan) -> list[Column]:
@@ -65,6 +68,10 @@ def find_time(plan: ColumnPlan) -> Column:
 
 
 def _doubt_serial(plan: ColumnPlan, column: Column) -> None:
+    for other in plan.free:
+        if not other.is_dates and _DATE_IN_WORDS.fullmatch(other.cells[other.first]):
+            problem = "it seems to hold dates in an unknown spelling; write them as 2020-07-18"
+            raise plan.refusal(other, problem, [Reading(column_flags(time=column), f"{column.label} holds the ages")])
     is_long = len(column.cells) > 4 and len({len(cell) for cell in column.cells}) == 1 and column.is_whole
     has_dates = any(other.is_dates for other in plan.free)
     if column.heading and (
@@ -83,6 +90,9 @@ def _several_times(plan: ColumnPlan, columns: list[Column]) -> InputError:
     pairs = [(a, b) for a, b in permutations(columns[:4], 2) if is_below(a, b)]
     for start, end in pairs if len(pairs) == 1 else ():
         readings += span_readings(start, end)
+        if start.is_whole and start.filled.all() and 3 * np.median(start.rough) < np.nanmedian(end.rough):
+            readings.append(Reading(column_flags(time=end, count=start), f"{start.label} counts units"))
+            readings.append(Reading(column_flags(time=end, unit=start), "it names them, and the times are cumulative"))
     for time in columns if len(columns) == 3 else ():
         counts = [column for column in columns if column is not time]
         if all(column.is_whole and np.nanmax(column.rough) < np.nanmax(time.rough) for column in counts):

@@ -11,15 +11,17 @@ from symrep.data.arrays import Floats, Numbers
 from symrep.data.columns import Column
 from symrep.data.dates import DAY, ORDERS, Spelling, is_placeholder, likely_orders, spelling_of
 from symrep.data.grid import row_list
-from symrep.data.measures import SECONDS, Measure, measure_of, unit_of
+from symrep.data.measures import SECONDS, Measure, is_unit, measure_of, unit_of
 from symrep.data.notation import is_number, is_plain, read_numbers
 from symrep.data.plan import ColumnPlan
-from symrep.data.readings import Reading
+from symrep.data.readings import Reading, choices, column_flags, flag
 from symrep.data.vocabulary import is_missing, outcome_of
 from symrep.errors import InputError, shown
 
 _TIMED = ("time", "install", "after", "entry", "survivors")
 _BLANKS = ("na", "n/a", "n.a.", "nan", "nat", "null", "none", "nil", "inf", "+inf", "-inf", "infinity", "∞")
+_FIGURES = re.compile(r"[\d.,'\u2019]+(?:[eE][-+]?\d+)?|[^\S\n]")
+_TAG_MEANINGS = ("survivor", "survivor"), ("failed", "failure")
 _SERIAL_ZERO = 693_594  # The day that spreadsheets number 0.
 
 
@@ -138,6 +140,8 @@ def _numbers(plan: ColumnPlan, columns: dict[str, Column], timed: dict[str, Colu
     """Blanks, units and marks are taken off, so that all the numbers of a file are read in one notation."""
     is_alone = len(timed) == 1 or timed.keys() == {"time", "entry"}
     parts = dict[str, list[Measure | None]]()
+    if is_alone and plan.is_open("status"):
+        columns = columns | {"time": _starred(plan, columns["time"])}
     for role, column in columns.items():
         if not is_plain(column.cells) or (role == "time" and plan.unit_words):
             may_be_blank = "survivors" in columns if role == "count" else role not in timed or not is_alone
@@ -161,6 +165,32 @@ def _numbers(plan: ColumnPlan, columns: dict[str, Column], timed: dict[str, Colu
     if plan.options.as_of and "install" in values:
         scale.as_of = _as_of_number(plan, values["install"].values)
     return scale
+
+
+def _starred(plan: ColumnPlan, column: Column) -> Column:
+    """A sign or a word beside only some times, as in +790 or (790), may be a status. Once named, it becomes a star."""
+    tags = _FIGURES.sub("", "\n".join(column.distinct)).split("\n")
+    if len(set(tags)) != 2 or "" not in tags:
+        return column
+    tag = max(tags)
+    tagged = [cell for cell in column.cells if _FIGURES.sub("", cell) == tag]
+    found = measure_of(tagged[0])
+    if not any(map(str.isdigit, tagged[0])) or (found and (found.mark or found.lower)):
+        return column
+    if found and tag != "s" and (found.seconds is not None or is_unit(found.unit)):
+        return column
+    if [tag] in (plan.values.get("failed"), plan.values.get("survivor")):
+        starred = {cell: "".join(_FIGURES.findall(cell)).strip() + "*" for cell in tagged}
+        return Column(column.number, column.heading, [starred.get(cell, cell) for cell in column.cells])
+    readings = [Reading(flag(f"{name}-value", tag), f"it marks a {word}") for name, word in _TAG_MEANINGS]
+    problem = f"some times have {shown(tag)}, as {shown(tagged[0])} does"
+    if found and tag != "-":
+        plan.doubt(f"Only {problem}", [*readings, Reading(column_flags(status="none"), "every unit failed")])
+    elif len(tagged) > 1:
+        raise plan.grid.error(
+            f"{problem}; correct them, or {choices(readings)}", column.cells.index(tagged[0]), column.label
+        )
+    return column
 
 
 def _check_gaps(plan: ColumnPlan) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from symrep.data.columns import Column
+from symrep.data.columns import Column, label_key
 from symrep.data.grid import Grid
 from symrep.data.readings import Reading, choices, column_flags, flag
 from symrep.data.vocabulary import censoring_of, is_missing, outcome_of, status_of, truth_of, yes_means_failure
@@ -127,7 +127,7 @@ def read_statuses(
         meaning = {cell: SURVIVED for cell in cells if cell not in ended and status_of(cell) is None}
         # One unknown word for all that came out says no more than their end does.
         is_unknown = all(status_of(cell) is None and not censoring_of(cell) and not is_missing(cell) for cell in ended)
-        if len(ended) == 1 and is_unknown and not any(named.values()):
+        if len(set(map(label_key, ended))) == 1 and is_unknown and not any(named.values()):
             meaning |= dict.fromkeys(ended, FAILED)
     rest = [cell for cell in cells if cell not in meaning]
     if any(named.values()):

@@ -16,6 +16,8 @@ from symrep.data.vocabulary import outcome_of
 # The logarithms of the chance that separate lives would look as cumulative times do.
 _SUSPECT, _LIKELY, _SURE = math.log(0.05), math.log(0.02), math.log(1e-4)
 _MOST_EVENT_KINDS = 6
+_ONE_UNIT = Reading(column_flags(unit=SINGLE), "the rows are the repairs of one unit")
+_SEPARATE = Reading(column_flags(unit="none"), "each row is a life of its own")
 
 
 def names_units(column: Column) -> bool:
@@ -45,6 +47,8 @@ def find_history(plan: ColumnPlan) -> None:
     if is_told:
         _told_history(plan, candidates)
         return
+    if not any(len(c.tally) > 1 or names_units(c) for c in candidates):
+        _doubt_one_meter(plan)
     if not candidates or not time.filled.all():
         return
     weighed = [
@@ -71,11 +75,20 @@ def find_history(plan: ColumnPlan) -> None:
         )
 
 
+def _doubt_one_meter(plan: ColumnPlan) -> None:
+    """Times that rise with the dates beside them may be the readings of one machine's meter."""
+    time = plan.roles["time"]
+    for column in plan.free if len(time.cells) > 4 and "install" not in plan.roles else ():
+        if column.is_dates and column.filled.all() and (np.diff(time.rough[column.rough.argsort()]) > 0).all():
+            problem = f"The times in {time.label} are read as separate lives, but they rise with {column.label}"
+            plan.doubt(problem, [_ONE_UNIT, _SEPARATE])
+            return
+
+
 def _told_history(plan: ColumnPlan, candidates: list[Column]) -> None:
     """The heading, the dates or the user say that it is a history; the question is whose."""
     time = plan.roles["time"]
     units = [column for column in candidates if "unit" in column.senses] or candidates
-    single = Reading(column_flags(unit=SINGLE), "the rows are the repairs of one unit")
     readings = [Reading(column_flags(unit=c), f"the rows are the repairs of each {c.label}") for c in units[:4]]
     if len(units) == 1 and (
         names_units(units[0]) or _closing_evidence(plan, units[0], time.rough, act=False) < _LIKELY
@@ -84,17 +97,13 @@ def _told_history(plan: ColumnPlan, candidates: list[Column]) -> None:
         _closing_evidence(plan, units[0], time.rough)
     elif time.is_dates and "install" not in plan.roles:
         problem = "it holds dates, and no column says when the units went into service (name it with --install-column)"
-        raise plan.refusal(time, problem, [*readings, single])
+        raise plan.refusal(time, problem, [*readings, _ONE_UNIT])
     elif units:
-        raise plan.refusal(time, "its times may be cumulative", [*readings, single, _separate()])
+        raise plan.refusal(time, "its times may be cumulative", [*readings, _ONE_UNIT, _SEPARATE])
     elif plan.options.repairs is not None:
         plan.is_history = True
     elif _is_sorted(time.rough):
-        plan.doubt(f"The times in {time.label} are read as separate lives", [single, _separate()])
-
-
-def _separate() -> Reading:
-    return Reading(column_flags(unit="none"), "each row is a life of its own")
+        plan.doubt(f"The times in {time.label} are read as separate lives", [_ONE_UNIT, _SEPARATE])
 
 
 def _has_repeats(column: Column) -> bool:

@@ -104,7 +104,8 @@ _ENTRY_NAMES = _set(
 )
 START_NAMES = _set("start, start time, tstart, t start, t0, tl, begin")
 _COUNT_NAMES = _set(
-    "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, unit count, number in state,anzahl"
+    "count, counts, n, qty, quantity, freq, frequency, number of units, no of units, unit count, number in state,"
+    "anzahl, stuck, aantal, antal, adet, liczba, cantidad, quantidade, quantita, quantite, effectif, 数量"
 )
 _MISSING = _set("na, n/a, n.a., n.a, nan, null, none, nil, missing, unknown, inf, infinity, tbd")
 
@@ -176,6 +177,7 @@ _SENSES = {
     r"|running|run ?outs?|zensiert\w*|uberleb\w+|working|intakt|^s$",
     "tested": r"inspected|tested|examined|sample size|gepruft",
     "risk": r"at risk",
+    "withdrawn": r"cens\w*|suspen\w*|withdraw\w*|zensiert\w*|run ?outs?|^s$",
     "period": r"year|month|week|day|quarter|period|interval",
     "label": r"code|mode|type|cause|reason|class|id|rate|temp\w*|pressure|speed|load|stress|percent|fraction",
     "meter": r"odo\w*|meter|reading|\w*stand|compteur|contador",

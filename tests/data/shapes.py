@@ -77,6 +77,32 @@ def _day(pump, time):
 TODAY = {"as_of": "2024-06-30"}
 # Each record, the options that it needs, and what it holds. None of them is in doubt.
 PLAIN = {
+    "survivors as a running balance": (
+        table("Age|Failures|Survivors", (5, 2, 18), (10, 5, 13), (15, 9, 4)),
+        {},
+        LifetimeData([5, 10, 15, 15], [1, 1, 1, 0], count=[2, 5, 9, 4]),
+    ),
+    "a history with merged names": (
+        table("Asset|Hours|Status", *((p * (t == PUMPS[p[-1]][0]), t, "SF"[f]) for p, t, f in EVENTS)),
+        {},
+        GAPS,
+    ),
+    "a spare that ties with the others": (
+        table("Pump|Hours", *((f"P{i}", 900) for i in range(6)), ("Spare", 900)),
+        {},
+        LifetimeData([900] * 7),
+    ),
+    "one word for a removal, in two spellings": (
+        table("Installed|Removed|Status", (1990, 2010, "déposé"), (1991, 2001, "de\u0301pose\u0301"), (2001, "", "ok")),
+        {"as_of": 2024},
+        LifetimeData([20, 10, 23], [1, 1, 0]),
+    ),
+    "ranges in Chinese": (table("时间|数量", *((f"{a}~{b}", n) for a, b, n in BINS)), {}, FOUND_FAILED),
+    "months in Polish and Turkish": (
+        table("Installed|Removed", ("1 lutego 2021", "1 paź 2021"), ("1 Şubat 2021", "1 Eylül 2021")),
+        {},
+        LifetimeData([242, 212]),
+    ),
     "ages, among columns without bearing": (
         record(
             "Work order|Serial|Hours|Status|Cost|Removed on|Comment",
@@ -417,7 +443,7 @@ DOUBTFUL = {
         LIVES,
     ),
     "a star": (record("time", lambda u: [f"{u.age}{u.says('', '*')}"]), LIVES),
-    "counts": (record("Hours|Status|Stück", lambda u: (u.age, u.says(), u.says(1, 20))), COUNTED),
+    "counts": (record("Hours|Status|Kpl", lambda u: (u.age, u.says(), u.says(1, 20))), COUNTED),
     "counts of parts": (record("Hours|Status|No. of parts", lambda u: (u.age, u.says(), u.says(1, 20))), COUNTED),
     "counts under unknown headings": (record("Tunnit|status|Kpl", lambda u: (u.age, u.says(), u.says(1, 20))), COUNTED),
     "two parts": (TWO_PARTS, LIVES),
@@ -454,6 +480,28 @@ DOUBTFUL = {
     "the day on which the record began": (
         record("Installed|Observed from|Removed|Failed", lambda u: (1960 + u.place, 1970, 1995 + u.place, u.failed)),
         LifetimeData([35] * 16, FAILED, [max(10 - u.place, 0) for u in UNITS]),
+    ),
+    **{
+        f"survivors as {form}": (record("Hours", lambda u, form=form: [u.says("{}", form).format(u.age)]), LIVES)
+        for form in ("+{}", "{} läuft", "{}s", "{} S", "({})", "-{}")
+    },
+    "one meter beside dates": (
+        table("Date|Hour meter", *((AS_OF + timedelta(e[1] // 8), e[1]) for e in EVENTS[:5])),
+        LifetimeData(PUMPS["A"][:5]),
+    ),
+    "large counts": (table("Hours|Kpl", (5000, 12), (9000, 31)), LifetimeData([5000, 9000], count=[12, 31])),
+    "counts in Finnish": (table("Tunnit|Kpl", (500, 2), (900, 7)), LifetimeData([500, 900], count=[2, 7])),
+    "a history of numbered units": (
+        table("Kone|Tunnit", *((ord(e[0][-1]) - 64, e[1]) for e in EVENTS if e[2])),
+        LifetimeData(GAPS.times[GAPS.failed]),
+    ),
+    "survivors that happen to fall": (
+        table("Age|Failures|Survivors", (5, 2, 30), (10, 5, 20), (15, 3, 10)),
+        LifetimeData([5, 10, 15] * 2, [1, 1, 1, 0, 0, 0], count=[2, 5, 3, 30, 20, 10]),
+    ),
+    "planned removals in a column of their own": (
+        record("Einbau|Ausfalldatum|Vorbeugend", lambda u: (u.installed, u.says(u.removed, ""), u.says("", u.removed))),
+        LIVES,
     ),
     "one machine": (table("Cumulative hours", *([e[1]] for e in EVENTS[:5])), LifetimeData(PUMPS["A"][:5])),
     "labour hours beside dates": (

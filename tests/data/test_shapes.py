@@ -121,6 +121,7 @@ def test_open_ends_in_years_and_in_day_numbers(read):
 
 
 OPEN = PLAIN["dates with open ends"][0]
+NAMED = record("Pump|Hours", lambda u: (u.name, u.age))
 TIED = history("Asset|Hours|Event", events=[("P1", 5, 1), ("P1", 5, 1), ("P1", 9, 0), ("P2", 7, 0)])
 
 
@@ -142,6 +143,15 @@ TIED = history("Asset|Hours|Event", events=[("P1", 5, 1), ("P1", 5, 1), ("P1", 9
         (table("Failures|Suspensions", (5, 3), ("#DIV/0!", 4), (9, "")), {}, "row 3.*missing"),
         (table("Failures|Suspensions", (5, 3), ("NA", 4), (9, "NA")), {}, "row 3.*missing"),
         (TWO_PARTS, {"where": "Part=Valve"}, "'Seal', 'Bearing'"),
+        ([*NAMED, ["Promedio", 1315]], {}, "row 18.*mean.*--skip-rows 18"),
+        ([*NAMED, ["Totaal", sum(AGES)], ["Gemiddelde", 1315]], {}, "row 18.*sum.*--skip-rows 18-19"),
+        (table("Failures|Suspensions", *[(5, 3)] * 6, (30, 18)), {}, "row 8.*sum"),
+        (table("km fitted|km removed", *[(2, 5)] * 6, (12, 30)), {}, "row 8.*sum"),
+        (
+            record("Ks|Montáž|Cena", lambda u: (u.name, f"{u.place + 1}. října 2020", u.meter + 1)),
+            {},
+            "unknown spelling",
+        ),
         (TWO_PARTS, {"where": "Part"}, "COLUMN=VALUE"),
         (TWO_PARTS, {"by": "Site"}, "--by is 'Site'"),
         (TIED, {"unit_column": 1, "repairs": "renewal"}, "row 3.*--repairs minimal"),
