@@ -113,7 +113,7 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
     data[_SINGLE] = [row for row in data[_SINGLE] if " " not in row[0] or is_number(row[0])]
 
     def digits(mark: str) -> int:
-        return sum(sum(map(str.isdigit, cell)) for row in data[mark] for cell in row if is_value(cell))
+        return _digits(data[mark])
 
     def names(mark: str) -> int:
         rows = [row for row in splits[mark][:20] if len(row) > 1 and not any(map(is_value, row))]
@@ -125,7 +125,8 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
     if marks:
         best = max(marks, key=lambda mark: (names(mark), digits(mark)))
         # In `17,88 F` the comma splits a number; in `A1,17.88,see 2` the spaces split a remark.
-        if names(best) or not (len(data[_SPACE]) >= most and digits(_SPACE) > digits(best)):
+        by_spaces = [row for row, cells in zip(splits[_SPACE], splits[best], strict=True) if row[1:] and cells[1:]]
+        if names(best) or not (len(data[_SPACE]) >= most and _digits(by_spaces) > digits(best)):
             return _columns_or_numbers(best, sample, splits, file, decimal) if best == "," else best
     elif not spaced:
         if data[_SINGLE] and len(data[_SPACE]) < len(data[_SINGLE]):
@@ -140,6 +141,10 @@ def _find_delimiter(sample: dict[int, str], file: str, decimal: str | None) -> s
         if headed and digits(_ALIGNED) >= digits(_SPACE) / 2:
             return _ALIGNED
     return _columns_or_numbers(_SPACE, sample, splits, file, decimal)
+
+
+def _digits(rows: list[Row]) -> int:
+    return sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if is_value(cell))
 
 
 def _is_one_column_with_units(data: dict[str, list[Row]]) -> bool:

@@ -65,7 +65,8 @@ def _filled_down(grid: Grid, column: Column) -> Column:
     if is_measure or column.senses & {"note", "fail", "survive"} or column.name.role:
         return column
     grid.notes.append(f"A blank in column {column.label} is read as the name above it.")
-    return Column(column.number, column.heading, list(accumulate(column.cells, lambda above, cell: cell or above)))
+    named = accumulate((index if cell else 0 for index, cell in enumerate(column.cells)), max)
+    return Column(column.number, column.heading, [column.cells[index] for index in named])
 
 
 def refuse_totals(grid: Grid, others: list[Column]) -> None:

@@ -149,7 +149,7 @@ TIED = history("Asset|Hours|Event", events=[("P1", 5, 1), ("P1", 5, 1), ("P1", 9
         (table("km fitted|km removed", *[(2, 5)] * 6, (12, 30)), {}, "row 8.*sum"),
         (
             record("Ks|Montáž|Cena", lambda u: (u.name, f"{u.place + 1}. října 2020", u.meter + 1)),
-            {},
+            {"delimiter": ","},
             "unknown spelling",
         ),
         (TWO_PARTS, {"where": "Part"}, "COLUMN=VALUE"),
