@@ -1,7 +1,7 @@
 """Existence and uniqueness are proved under hypotheses that give them, and under no others."""
 
 import pytest
-from sympy import Function, Limit, Max, Min, Piecewise, oo, symbols
+from sympy import Function, Limit, Max, Min, Piecewise, exp, oo, symbols
 
 import symrep as sr
 from symrep import N, T, prove
@@ -41,6 +41,11 @@ def test_each_hypothesis_is_needed(given, step):
 def test_a_named_law_with_a_symbol(given, status):
     repairs = sr.draw(sr.MinimalRepairProcess(sr.Weibull(shape=k, scale=1)))
     assert sr.Cycle(cost=c_p + repairs.count(T), length=T).uniqueness(given).status == status
+
+
+def test_a_hypothesis_on_the_time_does_not_hide_a_second_minimum():
+    policy = sr.Cycle(cost=1 + T**2 + 3 * T * exp(-((T - 5) ** 2)), length=T)  # Its rate has minima near 1 and 6.
+    assert policy.uniqueness(T > 50).status == "undecided"
 
 
 def test_a_whole_number_is_refused():

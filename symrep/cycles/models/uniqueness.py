@@ -109,8 +109,9 @@ def one_best_time(cost: Expr, length: Expr, marginal: Expr, given: Statement) ->
     ]
     proof, conclusion = Proof(*facts, *map(_plain, conjuncts(given))), statement(_conclusion(cost, length, marginal))
     for reason, claim in _hypotheses(cost, length, marginal, _at_zero(marginal * length - cost)).items():
-        if not (outcome := proof.step(claim, reason)).proved:
-            why = f"this step was not proved: {reason} {unicode_line(outcome.statement)}"
+        outcome = proof.step(claim, reason)
+        if not (outcome.proved and outcome.statement == statement(claim)):  # A hypothesis on T confines a rise.
+            why = f"this step was not proved: {reason} {unicode_line(statement(claim))}"
             return replace(outcome, status="undecided", statement=conclusion, witness=None, reason=why)
     if not lemma().proved:
         return replace(lemma(), status="undecided", statement=conclusion, witness=None)

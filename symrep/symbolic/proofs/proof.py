@@ -216,7 +216,7 @@ class Proof:
                 search,
                 [*self._theorems, *more],
                 only=None if facts is None else [*facts, *(theorem.statement for theorem in more)],
-                irregular=conventions.irregular(self._trusted),
+                irregular=conventions.irregular((*self._trusted, *conventions.supposed(goal))),
             )
         except (RefusalError, RecursionError):
             found = None
@@ -236,6 +236,8 @@ class Proof:
                 if not isinstance(found := self._theorem(each, depth, using, {}), str):
                     return self._proved(found, reason)
             if depth == (2 if unspecified else 1) and (against := witness.find(self._trusted, bounded, hint, 300)):
+                if (doubt := witness.doubt(against, (*self._trusted, bounded))) is not None:
+                    return self._failed(bounded, reason, doubt)
                 return self._failed(bounded, reason, "", against)
         assert isinstance(found, str)
         return self._failed(bounded, reason, found)

@@ -332,7 +332,7 @@ class ScriptedProof(Proof):
 
     def _follow(self, goal: Statement, reason: str, script: _Script) -> Statement:
         try:
-            irregular = conventions.irregular(self._trusted)
+            irregular = conventions.irregular((*self._trusted, *conventions.supposed(goal)))
             found = logic.theorem(goal, self._trusted, script, self._theorems, irregular=irregular)
         except RefusalError:
             found = None

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symrep.errors import InputError, shown
@@ -187,10 +188,7 @@ def statement(value: Statement) -> Statement:
     if isinstance(value, sp.Equivalent):
         return statement([iff(value.args[0], other) for other in value.args[1:]])
     if isinstance(value, sp.Or) and all(isinstance(arg, Relational) for arg in value.args):
-        # The other relations must have defined sides, or they would not hold by failing to be false.
-        others = [statement(arg) for arg in value.args[1:]]
-        sides = [eq(side, side) for other in others for side in other.args if not side.is_polynomial()]
-        return statement([*sides, implies([negation(other) for other in others], value.args[0])])
+        return _either([statement(arg) for arg in value.args])
     if isinstance(value, sp.Lt) and value.rhs is sp.oo and isinstance(value.lhs, sp.Integral | sp.Sum):
         return converges(value.lhs)
     if isinstance(value, Relational):
@@ -200,6 +198,25 @@ def statement(value: Statement) -> Statement:
     if isinstance(value, Compound) or value is sp.true or value is sp.false:
         return value
     raise InputError(f"expected a statement such as gt(a, b) or eq(a, b), not {shown(value)}")
+
+
+def _has_a_value(expr: sp.Expr) -> bool:
+    """Whether SymPy sees that an expression is real and finite wherever its symbols are."""
+    if isinstance(expr, sp.Integral | sp.Sum | sp.Limit | sp.Derivative | sp.Subs | sp.Piecewise):
+        return False
+    real = {part: sp.Dummy(real=True) for part in expr.atoms(sp.Symbol, AppliedUndef) if not part.is_real}
+    return all(map(_has_a_value, expr.args)) and bool(expr.xreplace(real).is_real)
+
+
+def _either(relations: list[Statement]) -> Statement:
+    """One of the relations holds. Each of the others may be false, or have no value."""
+    first, *others = sorted(relations, key=lambda relation: all(map(_has_a_value, relation.args)))
+    if all(_has_a_value(side) for other in others for side in other.args):
+        sides = [eq(side, side) for other in others for side in other.args if not side.is_polynomial()]
+        return statement([*sides, implies([negation(other) for other in others], first)])
+    pick = sp.Dummy("pick", real=True)
+    rest = _either(others) if others[1:] else others[0]
+    return exists(pick, [implies(gt(pick, 0), first), implies(le(pick, 0), rest)])
 
 
 def conjuncts(value: Statement) -> list[Statement]:

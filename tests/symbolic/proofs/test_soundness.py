@@ -12,7 +12,22 @@ from sympy import Derivative, Integral, Limit, Sum, exp, oo
 from sympy.core.function import AppliedUndef
 
 from symrep import reproduce
-from symrep.symbolic.proofs import Proof, check, converges, eq, exists, for_all, ge, gt, increasing, le, lt, substitute
+from symrep.symbolic.proofs import (
+    Proof,
+    check,
+    converges,
+    eq,
+    exists,
+    for_all,
+    ge,
+    gt,
+    implies,
+    increasing,
+    law,
+    le,
+    lt,
+    substitute,
+)
 from symrep.symbolic.proofs.kernel import logic
 from symrep.symbolic.proofs.kernel.statements import All, ForAll
 from symrep.symbolic.proofs.substitution import replaced
@@ -24,6 +39,7 @@ v = sp.Symbol("v", real=True)
 f, g = sp.Function("f"), sp.Function("g")
 NESTED = Integral(y * Integral(t * y * Integral(t * x, (x, 0, u)), (u, 0, 1)), (y, 0, 1))
 SHIFT = Integral(f(x + 1) - f(x), (x, 0, oo))
+P, FINITE = sp.Function("P", nonnegative=True), converges(Integral(f(x), (x, 0, 1)))
 CONVOLVED = for_all(t, eq(g(t), Integral(f(t - x), (x, 0, t))))
 
 FALSE = {
@@ -38,12 +54,35 @@ FALSE = {
     "a function with a pole": (converges(Integral(f(x), (x, 0, 1))), [for_all(x, ge(f(x), 1 / x))]),
     "a function with a jump": (exists(x, eq(f(x), sp.S.Half)), [for_all(v, eq(f(v), sp.floor(v)))]),
     "a limit that may be infinite": (lt(Limit(f(x), x, oo), oo), [gt(Limit(f(x), x, oo), 1)]),
+    "a pole in the goal's condition": (implies(for_all(x, eq(f(x), 1 / x)), FINITE), []),
+    "a pole under two quantifiers": (FINITE, [implies(a > 1, for_all(x, eq(f(x), 1 / x))), a > 2]),
+    "a pole at second hand": (FINITE, [for_all(x, [eq(f(x), g(x)), eq(g(x), 1 / x)])]),
+    "a pole as a factor": (FINITE, [for_all(x, eq(x * f(x), 1))]),
+    "a pole beside a function": (FINITE, [for_all(x, [eq(f(x), g(x) / x), ge(g(x), 1)])]),
+    "a pole as a limit": (FINITE, [eq(Limit(f(x), x, 0), oo)]),
+    "a derivative with a pole": (converges(Integral(f(x).diff(x) ** 2, (x, 0, 1))), [for_all(x, eq(f(x), x**0.5))]),
+    "a hazard with a pole": (
+        converges(Integral(f(x) ** 2, (x, 0, 1))),
+        [*law(g, f), for_all(x, eq(g(x), exp(-sp.sqrt(x))))],
+    ),
+    "a jump between two rules": (
+        exists(v, eq(f(v), 0)),
+        [for_all(v, eq(f(v), -1), where=v < 0), for_all(v, eq(f(v), 1), where=v >= 0)],
+    ),
+    "an alternative with no value": (gt(v**2, 0), [sp.Or(sp.Eq(v, 0), 1 / v > 1)]),
+    "two alternatives with no value": (gt(v, 0), [sp.Or(sp.log(-v) > 1, sp.log(v) > 1)]),
+    "a bound that is infinite": (gt(f(2), 7), [for_all(x, lt(f(x), sp.Piecewise((1, x < 1), (oo, True))))]),
     "two roots": (exists(v, eq(v**2, 1), unique=True), []),
 }
 NEVER_REFUTED = {
     "monotone where the hypotheses allow": (increasing(x * (2 - x), x), [x < 1]),
     "capture in a witness": (for_all(x, substitute(eq(Integral(x * y, (x, 0, 1)), y / 2), {y: x})), []),
     "nested integrals": (eq(Derivative(NESTED, t), t / 9), []),
+    "a declared sign, on both sides": (eq(sp.Subs(P(v).diff(v), v, 0), 0), [eq(P(0), 0)]),
+    "a computed float": (eq(Integral(0.5 * exp(-0.5 * x), (x, 0, 1)), 1 - exp(-0.5)), []),
+    "a sum of floats": (eq(0.1 * x + 0.2 * x, 0.3 * x), []),
+    "a symbol declared twice": (eq(sp.Symbol("x"), x), []),
+    "a function declared twice": (eq(sp.Function("f", positive=True)(x), f(x)), []),
     "an extended assumption": (gt(sp.Symbol("e", extended_positive=True) ** 3, 0), []),
 }
 
@@ -58,6 +97,15 @@ def test_a_trap_is_not_proved(name):
 def test_a_truth_is_not_refuted(name):
     statement, given = NEVER_REFUTED[name]
     assert not check(statement, given=given).refuted
+
+
+def test_a_computed_float_does_not_hide_a_real_error():
+    assert check(eq(0.1 * x + 0.2 * x, 0.31 * x)).refuted
+
+
+def test_an_alternative_needs_a_value_only_where_the_other_fails():
+    assert check(sp.Or(v <= 0, 1 / v > 0)).proved
+    assert check(gt(1 / v, 1), given=[sp.Or(v <= 0, 1 / v > 1), v > 0]).proved
 
 
 def test_use_captures_nothing():

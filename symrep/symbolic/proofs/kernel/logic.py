@@ -118,6 +118,9 @@ def _assume(scope: Scope, statement: Any, at: Values) -> None:
     try:
         terms = sides(scope, statement)
         values = [put(term, at) for term in terms]
+        # Its author may mean an infinite value, and to call that a number would prove anything.
+        require(not any(value is sp.nan or value.has(sp.zoo) for value in values))
+        require(not any(piece.expr in INFINITE for cases in statement.atoms(sp.Piecewise) for piece in cases.args))
     except RefusalError:
         return None  # A hypothesis that the kernel cannot read is not used.
     if any(isinstance(value, Lim) or value in INFINITE for value in values):

@@ -57,7 +57,8 @@ def _function(scope: Any, term: sp.Expr, at: Values, needs: Needs, level: int) -
 
     first, last = term.args[0], term.args[-1]
     if isinstance(term, tm.Signed):
-        return regular(scope, first, at, needs) and has(first, tm.signs_in(term))
+        keeps_them = tm.signs_in(term) if level <= CONTINUOUS or tm.signs_in(term) == ANY else tm.signs_in(term) - ZERO
+        return regular(scope, first, at, needs) and has(first, keeps_them)  # A derivative looks to both sides.
     if not all(regular(scope, arg, at, needs) for arg in term.args):
         return False
     if isinstance(term, AppliedUndef):  # The standing convention.

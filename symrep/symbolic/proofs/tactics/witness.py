@@ -6,6 +6,7 @@ Samples choose the point. The kernel then proves, there, every hypothesis and th
 import itertools
 import random
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
@@ -146,6 +147,29 @@ def find(hypotheses: Sequence[Statement], goal: Statement, example: Point, most:
                 continue
             if found is not None:
                 return found
+    return None
+
+
+def _is_rounded(number: sp.Rational) -> bool:
+    """Whether a number is what a float prints as, with more digits than anyone types."""
+    if number.q == 1 or not 1e-300 < abs(number) < 1e300:
+        return False
+    text = repr(float(number))
+    return len(Decimal(text).as_tuple().digits) >= 15 and sp.Rational(text) == number
+
+
+def doubt(found: Witness, statements: Sequence[Statement]) -> str | None:
+    """Why a witness may refute only what was typed, and not what was meant."""
+    named = {s for part in statements for s in part.free_symbols if not s.is_Dummy}
+    functions = {call.func for part in statements for call in part.atoms(AppliedUndef)}
+    for names in ([symbol.name for symbol in named], [function.__name__ for function in functions]):
+        if twice := sorted(name for name in names if names.count(name) > 1):
+            return f"it fails if two things named {twice[0]} differ, as their declarations do; declare {twice[0]} once"
+    if any(_is_rounded(number) for part in statements for number in part.atoms(sp.Rational)):
+        left, right = (sp.N(side, 30) for side in (found.left, found.right))
+        scale = 1 + abs(left) + abs(right) if 0 in (left, right) else abs(left) + abs(right)
+        if not (left.is_Number and right.is_Number and (scale is sp.oo or abs(left - right) > scale / 10**12)):
+            return "it may fail only by the rounding of a float that was computed; write fractions with Rational"
     return None
 
 
