@@ -165,7 +165,9 @@ def doubt(found: Witness, statements: Sequence[Statement]) -> str | None:
     for names in ([symbol.name for symbol in named], [function.__name__ for function in functions]):
         if twice := sorted(name for name in names if names.count(name) > 1):
             return f"it fails if two things named {twice[0]} differ, as their declarations do; declare {twice[0]} once"
-    if any(_is_rounded(number) for part in statements for number in part.atoms(sp.Rational)):
+    # Two bare numbers are compared as they are given.
+    formulas = [part for part in statements if not all(side.is_Rational for side in part.args)]
+    if any(_is_rounded(number) for part in formulas for number in part.atoms(sp.Rational)):
         left, right = (sp.N(side, 30) for side in (found.left, found.right))
         scale = 1 + abs(left) + abs(right) if 0 in (left, right) else abs(left) + abs(right)
         if not (left.is_Number and right.is_Number and (scale is sp.oo or abs(left - right) > scale / 10**12)):
