@@ -12,7 +12,7 @@ from symrep.symbolic.proofs import conventions
 from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.kernel import logic as kernel
 from symrep.symbolic.proofs.kernel import signs
-from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.scope import Assertion
 from symrep.symbolic.proofs.kernel.terms import INFINITE, RefusalError, put, translated
 from symrep.symbolic.proofs.outcome import Outcome, ProofStep, plain
 from symrep.symbolic.proofs.statements import Statement
@@ -113,11 +113,13 @@ class Proof:
         if rule not in self._known():
             return self._failed(conclusion, reason, "the rule is no hypothesis or proved step")
 
-        def plan(context: Context, claim: Claim) -> None:
+        def plan(context: Context, claim: Assertion) -> None:
             terms = [translated(value) for value in values]
             with context.search.using(plans={}):
                 defined = all(context.scope.defined(term) for term in terms)
-                if not defined or not instances.apply(context, Claim(rule), [put(t, {}) for t in terms], _DEEPEST - 1):
+                if not defined or not instances.apply(
+                    context, Assertion(rule), [put(t, {}) for t in terms], _DEEPEST - 1
+                ):
                     needs = f"the condition {plain(condition)}" if st.conjuncts(condition) else "the point"
                     context.search.stuck = f"{needs} was not proved, or not to meet the declarations of the variables"
                 else:
@@ -181,7 +183,7 @@ class Proof:
         marked = st.implies([], inner)
         lemma = marked if lemma is goal else lemma
 
-        def plan(context: Context, claim: Claim) -> None:
+        def plan(context: Context, claim: Assertion) -> None:
             at = dict(claim.values)
             lows = bounds(context, context.atoms.number(at.get(variable, variable)))[0]
             firsts = [context.atoms.expr(low) for low in lows] if start is None else [st.exact(start)]

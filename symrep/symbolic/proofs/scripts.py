@@ -12,7 +12,7 @@ import sympy as sp
 from symrep.symbolic.proofs import conventions
 from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.kernel import calculus, limits, logic
-from symrep.symbolic.proofs.kernel.scope import Claim, Scope
+from symrep.symbolic.proofs.kernel.scope import Assertion, Scope
 from symrep.symbolic.proofs.kernel.signs import ANY, NONNEGATIVE, OF_RELATION, POSITIVE, Signs
 from symrep.symbolic.proofs.kernel.terms import Binder, RefusalError, Total, fresh, put, require, translated
 from symrep.symbolic.proofs.outcome import ProofStep, plain
@@ -23,7 +23,7 @@ from symrep.symbolic.proofs.tactics.context import Context, Methods, Search, tot
 from symrep.symbolic.proofs.tactics.limits import seek_limit
 from symrep.symbolic.proofs.tactics.linear import by_sum_of_facts
 
-Move = Callable[["_Place", Claim, Sequence["Move"]], bool | None]
+Move = Callable[["_Place", Assertion, Sequence["Move"]], bool | None]
 """Takes the goal and the later moves. Returns True if it has seen to those itself."""
 Limits = tuple[sp.Symbol, Any, Any]
 
@@ -37,7 +37,7 @@ class _Script(Search):
     moves: Sequence[Move] = ()
     names: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     """The kernel's value for each quantified variable that the moves may mention."""
-    answer: Callable[["_Place", Claim], object] | None = None
+    answer: Callable[["_Place", Assertion], object] | None = None
     inside: Callable[["_Place", sp.Expr, Signs], object] | None = None
     """What to do at the kernel's new point of an integral."""
 
@@ -72,14 +72,14 @@ class _Place(Context):
         else:
             super().seek_sign(term, want, main)
 
-    def seek_proof(self, claim: Claim) -> None:
+    def seek_proof(self, claim: Assertion) -> None:
         if (answer := self.search.answer) is not None:
             with self.search.using(answer=None):
                 self.attempt(answer, self, claim)
         else:
             self.attempt(self.follow, claim, self.search.moves)
 
-    def follow(self, claim: Claim, moves: Sequence[Move]) -> None:
+    def follow(self, claim: Assertion, moves: Sequence[Move]) -> None:
         """Open the quantifiers, make the moves, and close by arithmetic."""
         if isinstance(claim.statement, st.ForAll):
             return self._generalise(claim, moves)
@@ -91,8 +91,8 @@ class _Place(Context):
             self.insist(self.scope.absurd, claim.statement)
         return None
 
-    def _generalise(self, claim: Claim, moves: Sequence[Move]) -> None:
-        def opened(inner: _Place, part: Claim) -> None:
+    def _generalise(self, claim: Assertion, moves: Sequence[Move]) -> None:
+        def opened(inner: _Place, part: Assertion) -> None:
             claims = [*(new for new in inner.scope.claims if new not in inner.earlier), part]
             values = {v: to for each in claims for v, to in each.values if v in claim.statement.args[0]}
             with self.search.using(names=self.search.names | values):
@@ -150,7 +150,7 @@ _METHODS = Methods(
 def at(rule: Statement, *point: object, by: Sequence[Move] = ()) -> Move:
     """Apply a `for_all` fact at a point, and so a `for_all` within it. The moves `by` show a `for_all` condition."""
 
-    def condition(place: _Place, claim: Claim) -> None:
+    def condition(place: _Place, claim: Assertion) -> None:
         place.follow(claim, by if isinstance(claim.statement, st.ForAll) else ())
 
     def move(place: _Place, *_: Any) -> None:
@@ -182,10 +182,10 @@ def have(statement: Statement, *moves: Move) -> Move:
 def case(relation: Statement, *then: Move, otherwise: Sequence[Move] = ()) -> Move:
     """Take the case of a relation and that of its failure. Each has its own moves, and then the later ones."""
 
-    def move(place: _Place, goal: Claim, later: Sequence[Move]) -> bool:
+    def move(place: _Place, goal: Assertion, later: Sequence[Move]) -> bool:
         test, met = place.gap(relation), OF_RELATION[relation.rel_op]
 
-        def within(inner: _Place, part: Claim) -> None:
+        def within(inner: _Place, part: Assertion) -> None:
             inner.follow(part, [*(then if inner.scope.known(test) <= met else otherwise), *later])
 
         with place.search.using(answer=within):
@@ -294,16 +294,16 @@ class ScriptedProof(Proof):
     ) -> Statement:
         """Prove a statement for each `number` from 0. The moves of `step` have it at `number`, and show the next."""
 
-        def base_or_step(inner: _Place, claim: Claim) -> None:
+        def base_or_step(inner: _Place, claim: Assertion) -> None:
             last = dict(claim.values)[number] - 1
             with inner.search.using(names={number: last}):
                 inner.follow(claim, base if last == -1 else step)
 
-        def start(place: _Place, claim: Claim) -> None:
+        def start(place: _Place, claim: Assertion) -> None:
             with place.search.using(answer=base_or_step):
                 place.rule(logic.induction, claim, number, sp.S.Zero)
 
-        def opened(place: _Place, claim: Claim) -> None:
+        def opened(place: _Place, claim: Assertion) -> None:
             with place.search.using(answer=start):
                 place.rule(logic.generalisation, claim)
 

@@ -6,7 +6,7 @@ from sympy import Integral, Limit, Sum, exp, log, oo, sin, sqrt
 
 from symrep.symbolic.proofs import converges, eq, exists, for_all, ge, gt, implies, le, lt
 from symrep.symbolic.proofs.kernel import algebra, calculus, limits, logic, terms
-from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.scope import Assertion
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from symrep.symbolic.proofs.kernel.terms import RefusalError
 from symrep.symbolic.proofs.tactics.logic import new_context, new_search
@@ -55,8 +55,8 @@ def tending(target, side, rule, make, whole=False):
 
 def establishes(rule, statement, *arguments):
     def run(scope):
-        rule(scope, Claim(statement), *arguments)
-        return Claim(statement) in scope.claims
+        rule(scope, Assertion(statement), *arguments)
+        return Assertion(statement) in scope.claims
 
     return run
 
@@ -79,7 +79,7 @@ def polynomial(expr, low, high):
 
 
 def instance(rule, *point):
-    return lambda scope: logic.instance(scope, Claim(rule), point) or scope.known(f(point[0]))
+    return lambda scope: logic.instance(scope, Assertion(rule), point) or scope.known(f(point[0]))
 
 
 ALL = for_all(x, gt(f(x), 0), where=lt(x, 1))
@@ -141,7 +141,7 @@ USES = {
     "example": ([], establishes(logic.example, exists(x, eq(x**2, 4)), [TWO]), True),
     "choice": (
         [exists(x, gt(f(x), 0))],
-        lambda c: c.known(f(*logic.choice(c, Claim(exists(x, gt(f(x), 0)))))),
+        lambda c: c.known(f(*logic.choice(c, Assertion(exists(x, gt(f(x), 0)))))),
         POSITIVE,
     ),
     "root": ([], lambda c: c.known(logic.intermediate_value(c, v**3 - 2, v, O, TWO) ** 3 - 2), ZERO),
@@ -286,10 +286,10 @@ REFUSALS = {
     ),
     "example: false": ([], establishes(logic.example, exists(x, eq(x**2, 4)), [ONE])),
     "example: not allowed": ([], establishes(logic.example, exists(x, eq(x**2, 4)), [-TWO])),
-    "choice: not known": ([], call(logic.choice, Claim(exists(x, gt(f(x), 0))))),
+    "choice: not known": ([], call(logic.choice, Assertion(exists(x, gt(f(x), 0))))),
     "choice: near a target": (
         [exists(x, gt(x, a))],
-        lambda c: logic.choice(c.near(oo, -1), Claim(exists(x, gt(x, a)))),
+        lambda c: logic.choice(c.near(oo, -1), Assertion(exists(x, gt(x, a)))),
     ),
     "root: one sign": ([], call(logic.intermediate_value, v**2 + 1, v, O, TWO)),
     "root: a jump": ([], call(logic.intermediate_value, JUMP, v, O, TWO)),

@@ -6,7 +6,7 @@ from symrep.symbolic.proofs.kernel import signs as sg
 from symrep.symbolic.proofs.kernel.regularity import CONTINUOUS, SMOOTH, regular
 from symrep.symbolic.proofs.kernel.scope import Near, Scope
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
-from symrep.symbolic.proofs.kernel.terms import INFINITE, Lim, Node, Total, derivative, free, fresh, put, require
+from symrep.symbolic.proofs.kernel.terms import INFINITE, KernelTerm, Lim, Total, derivative, free, fresh, put, require
 
 _AT_THE_ENDS = {
     sp.exp: {sp.oo: sp.oo, -sp.oo: sp.S.Zero},
@@ -38,7 +38,7 @@ def continuity(near: Near, term: sp.Expr) -> None:
 
 def arithmetic(near: Near, term: sp.Expr) -> None:
     """The limit of a sum, a product or a function from the limits of its arguments, unless that is indeterminate."""
-    require(near.defined(term) and term.args and not isinstance(term, Node))
+    require(near.defined(term) and term.args and not isinstance(term, KernelTerm))
     values = [near.limit(arg) for arg in term.args]
     infinite, moving = set(values) & set(INFINITE), [near.point in free(arg) for arg in term.args]
     if term.is_Add or term.is_Mul:

@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 from symrep.symbolic.proofs.kernel import signs as sg
 from symrep.symbolic.proofs.kernel.limits import end_value
 from symrep.symbolic.proofs.kernel.regularity import CONTINUOUS, regular
-from symrep.symbolic.proofs.kernel.scope import Claim, Near, Scope, Shared, Source
+from symrep.symbolic.proofs.kernel.scope import Assertion, Near, Scope, Shared, SignSource
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONNEGATIVE, OF_RELATION, POSITIVE, ZERO, Signs
 from symrep.symbolic.proofs.kernel.statements import All, Converges, Exists, ForAll, Iff
 from symrep.symbolic.proofs.kernel.terms import (
@@ -50,7 +50,7 @@ class Theorem:
 def theorem(
     statement: Any,
     hypotheses: Sequence[Any],
-    guide: Source,
+    guide: SignSource,
     lemmas: Sequence[Theorem] = (),
     *,
     only: Sequence[Any] | None = None,
@@ -83,16 +83,16 @@ def denials(statement: Any) -> Iterator[Any]:
         yield from (Exists(*statement.args[:2], denial) for denial in denials(statement.args[2]))
 
 
-def assuming(hypotheses: Sequence[Any], guide: Source, shared: Shared) -> Scope:
+def assuming(hypotheses: Sequence[Any], guide: SignSource, shared: Shared) -> Scope:
     """A scope that holds only the hypotheses."""
     scope = Scope(shared, guide)
     _assume(scope, All(*hypotheses), {})
     return scope
 
 
-def claim_of(statement: Any, at: Values) -> Claim:
+def claim_of(statement: Any, at: Values) -> Assertion:
     """The statement with the values that matter to it."""
-    return Claim(statement, frozenset((v, to) for v, to in at.items() if statement.has(v)))
+    return Assertion(statement, frozenset((v, to) for v, to in at.items() if statement.has(v)))
 
 
 def _parts(statement: All | Iff) -> Sequence[Any]:
@@ -169,7 +169,7 @@ def _extended(scope: Scope, term: sp.Expr, at: Values) -> sp.Expr:
     return scope._limits[limit]
 
 
-def relation(scope: Scope, claim: Claim) -> None:
+def relation(scope: Scope, claim: Assertion) -> None:
     """A relation holds if its sides are defined and their difference has the sign; convergence is being defined."""
     statement, at = claim.statement, dict(claim.values)
     require(isinstance(statement, Relational | Converges))
@@ -194,7 +194,7 @@ def is_kind(value: sp.Expr, symbol: sp.Symbol) -> bool:
     return symbol.is_real is not False and all(getattr(value, kind) is getattr(symbol, kind) for kind in kinds)
 
 
-def _allowed(scope: Scope, claim: Claim, point: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+def _allowed(scope: Scope, claim: Assertion, point: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     """Values for the variables of a quantifier, which meet their declarations and its condition."""
     variables, condition, _ = claim.statement.args
     values = dict(zip(variables, point, strict=True))
@@ -203,7 +203,7 @@ def _allowed(scope: Scope, claim: Claim, point: Sequence[sp.Expr]) -> dict[sp.Sy
     return at
 
 
-def generalisation(scope: Scope, claim: Claim) -> None:
+def generalisation(scope: Scope, claim: Assertion) -> None:
     """What holds for new variables, given the condition, holds for all."""
     require(isinstance(claim.statement, ForAll))
     variables, condition, conclusion = claim.statement.args
@@ -213,13 +213,13 @@ def generalisation(scope: Scope, claim: Claim) -> None:
     scope._claims[claim] = None
 
 
-def instance(scope: Scope, rule: Claim, point: Sequence[sp.Expr]) -> None:
+def instance(scope: Scope, rule: Assertion, point: Sequence[sp.Expr]) -> None:
     """What holds for all holds at an allowed point. With no variables this is modus ponens."""
     require(rule in scope._claims and isinstance(rule.statement, ForAll))
     _assume(scope, rule.statement.args[2], _allowed(scope, rule, point))
 
 
-def example(scope: Scope, claim: Claim, point: Sequence[sp.Expr], near: Near | None = None) -> None:
+def example(scope: Scope, claim: Assertion, point: Sequence[sp.Expr], near: Near | None = None) -> None:
     """What holds at an allowed point holds for some. The point may be one that is near enough to a target."""
     require(isinstance(claim.statement, Exists))
     if near is not None:
@@ -228,7 +228,7 @@ def example(scope: Scope, claim: Claim, point: Sequence[sp.Expr], near: Near | N
     scope._claims[claim] = None
 
 
-def choice(scope: Scope, claim: Claim) -> list[sp.Expr]:
+def choice(scope: Scope, claim: Assertion) -> list[sp.Expr]:
     """Names for values that exist. Near a target they would depend on the moving point, so none is given there."""
     require(claim in scope._claims and isinstance(claim.statement, Exists) and not isinstance(scope, Near))
     variables, *parts = claim.statement.args
@@ -252,7 +252,7 @@ def intermediate_value(scope: Scope, body: sp.Expr, variable: sp.Symbol, lower: 
     return root
 
 
-def by_cases(scope: Scope, claim: Claim, test: sp.Expr, groups: Sequence[Signs]) -> None:
+def by_cases(scope: Scope, claim: Assertion, test: sp.Expr, groups: Sequence[Signs]) -> None:
     """What holds in cases that cover the signs of a test, holds. A case may be absurd: that is contraposition."""
     require(scope.sign(test) <= frozenset().union(*groups))
     for group in groups:
@@ -262,7 +262,7 @@ def by_cases(scope: Scope, claim: Claim, test: sp.Expr, groups: Sequence[Signs])
     _assume(scope, claim.statement, dict(claim.values))
 
 
-def induction(scope: Scope, claim: Claim, variable: sp.Symbol, first: sp.Expr, strong: bool = False) -> None:
+def induction(scope: Scope, claim: Assertion, variable: sp.Symbol, first: sp.Expr, strong: bool = False) -> None:
     """What holds at a whole number, and passes from each (or from all so far) to the next, holds at a later one."""
     statement, at = claim.statement, dict(claim.values)
     last = at.get(variable, variable)

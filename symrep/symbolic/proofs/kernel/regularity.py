@@ -33,7 +33,7 @@ def regular(scope: Any, term: sp.Expr, at: Values, needs: Needs) -> bool:
     if plain and scope.knows(term):
         return True
     if not term.args:
-        return term in at or (_entire(term) and not isinstance(term, tm.Bound))
+        return term in at or (_entire(term) and not isinstance(term, tm.BoundVariable))
     rule = _binder if isinstance(term, tm.Binder) else _choice if isinstance(term, tm.Choice) else _function
     if (holds := rule(scope, term, at, needs, level)) and plain:
         scope._admit(term)

@@ -14,26 +14,26 @@ from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONNEGATIVE, NONZ
 from symrep.symbolic.proofs.kernel.terms import INFINITE, Binder, Bodies, Choice, Values, free, put, require
 
 
-class Claim(NamedTuple):
+class Assertion(NamedTuple):
     """A statement, with values for some of its free variables."""
 
     statement: Any
     values: frozenset[tuple[sp.Symbol, sp.Expr]] = frozenset()
 
 
-class Source(Protocol):
+class SignSource(Protocol):
     """What gives a new scope its guide."""
 
     def child(self, scope: "Scope") -> "Guide": ...
 
 
-class Guide(Source, Protocol):
+class Guide(SignSource, Protocol):
     """The search. Each request invites it to apply rules; nothing that it returns is believed."""
 
     def seek_sign(self, term: sp.Expr, want: Signs | None, main: bool) -> None: ...
     def seek_convergence(self, term: Binder) -> None: ...
     def seek_limit(self, term: sp.Expr) -> None: ...
-    def seek_proof(self, claim: Claim) -> None: ...
+    def seek_proof(self, claim: Assertion) -> None: ...
     def note_equation(self, left: sp.Expr, right: sp.Expr) -> None: ...
 
 
@@ -56,11 +56,11 @@ class Scope:
     is shown in the child holds for all its values.
     """
 
-    def __init__(self, shared: Shared, guide: Source, parent: "Scope | None" = None) -> None:
+    def __init__(self, shared: Shared, guide: SignSource, parent: "Scope | None" = None) -> None:
         self.shared, self.atoms = shared, shared.atoms
         self._signs: dict[sp.Expr, Signs] = dict(parent._signs) if parent else {}
         """Each term here is defined, and has one of these signs."""
-        self._claims: dict[Claim, None] = dict(parent._claims) if parent else {}
+        self._claims: dict[Assertion, None] = dict(parent._claims) if parent else {}
         self._limits: dict[sp.Expr, sp.Expr] = dict(parent._limits) if parent else {}
         self._facts: dict[sp.Expr, None] = dict(parent._facts) if parent else {}
         self._normal: Normal = Normal(self, dict(parent._normal.definitions) if parent else {})
@@ -82,7 +82,7 @@ class Scope:
         return tuple(self._facts)
 
     @property
-    def claims(self) -> tuple[Claim, ...]:
+    def claims(self) -> tuple[Assertion, ...]:
         """The statements that hold."""
         return tuple(self._claims)
 

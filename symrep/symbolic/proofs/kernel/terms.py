@@ -29,19 +29,19 @@ def require(condition: object) -> None:
         raise RefusalError
 
 
-class Node(sp.Expr):  # type: ignore[misc]
+class KernelTerm(sp.Expr):  # type: ignore[misc]
     is_commutative, is_real, is_number = True, True, False
 
 
-class Choice(Node):
+class Choice(KernelTerm):
     """(test, signs, first, second): `first` where the test has one of the signs, and else `second`."""
 
 
-class Signed(Node):
+class Signed(KernelTerm):
     """(value, signs): the value, defined only where it has one of the signs."""
 
 
-class Binder(Node):
+class Binder(KernelTerm):
     """(body, variable, ...): the variable is bound in the body alone."""
 
     whole = False
@@ -85,7 +85,7 @@ class At(Binder):
     """(body, variable, point): the value at the point."""
 
 
-class Bound(sp.Dummy):  # type: ignore[misc]
+class BoundVariable(sp.Dummy):  # type: ignore[misc]
     """The name of a bound variable. Where it is free it is not defined, so no term that a rule takes has it free."""
 
 
@@ -109,7 +109,7 @@ def _height(term: sp.Basic) -> int:
 
 @cache
 def _bound_name(height: int, whole: bool) -> sp.Symbol:
-    return Bound("ijklm"[height % 5], integer=True) if whole else Bound("uvwzy"[height % 5], real=True)
+    return BoundVariable("ijklm"[height % 5], integer=True) if whole else BoundVariable("uvwzy"[height % 5], real=True)
 
 
 def bind(kind: type[Binder], body: sp.Expr, variable: sp.Symbol, *rest: sp.Expr) -> sp.Expr:
@@ -216,7 +216,7 @@ def translated(expr: sp.Basic, bodies: Bodies = ()) -> sp.Expr:
         gap = _applied(_Y - _Z, (_Y, _Z), [inner(test.lhs), inner(test.rhs)])
         return Choice(gap, _tuple(OF_RELATION[test.rel_op]), first, second)
 
-    if isinstance(expr, Node) or expr.is_Symbol or expr.is_Rational or expr.is_NumberSymbol:
+    if isinstance(expr, KernelTerm) or expr.is_Symbol or expr.is_Rational or expr.is_NumberSymbol:
         return expr
     if isinstance(expr, sp.Integral | sp.Sum):
         term = inner(expr.function)

@@ -10,7 +10,7 @@ from symrep.symbolic.proofs.kernel import algebra, calculus, limits, logic
 from symrep.symbolic.proofs.kernel import polynomials as pl
 from symrep.symbolic.proofs.kernel import signs as sg
 from symrep.symbolic.proofs.kernel.regularity import CONTINUOUS, regular
-from symrep.symbolic.proofs.kernel.scope import Claim, Near
+from symrep.symbolic.proofs.kernel.scope import Assertion, Near
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONZERO, OF_RELATION, POSITIVE, ZERO, Signs
 from symrep.symbolic.proofs.kernel.terms import INFINITE, Int, Lim, Summed, Total, bind, derivative, free, fresh, put
 from symrep.symbolic.proofs.tactics.algebra import numerator
@@ -244,17 +244,17 @@ def by_induction(context: Context, expr: sp.Expr, want: Signs, depth: int) -> No
         n = sp.Dummy("n", integer=True)
         statement = sp.Rel(expr.xreplace({symbol: n}), 0, name, evaluate=False)
         for first in [low for low in dict.fromkeys(lows) if low.is_integer and symbol not in free(low)][:2]:
-            claim = Claim(statement, frozenset({(n, symbol)}))
+            claim = Assertion(statement, frozenset({(n, symbol)}))
             with context.search.using(plans={statement: _next_term}, plain=True):
                 if context.rule(logic.induction, claim, n, first, depth=depth - 1):
                     return
 
 
-def _next_term(context: Context, claim: Claim) -> None:
+def _next_term(context: Context, claim: Assertion) -> None:
     """In the step of an induction, first try whether the expression moves the right way."""
     ((n, point),), expr, want = claim.values, claim.statement.lhs, OF_RELATION[claim.statement.rel_op]
     depth = context.search.depth
-    if Claim(claim.statement, frozenset({(n, point - 1)})) in context.scope.claims and context.scope.defined(
+    if Assertion(claim.statement, frozenset({(n, point - 1)})) in context.scope.claims and context.scope.defined(
         expr, {n: point}
     ):
         now, following = put(expr, {n: point - 1}), put(expr, {n: point})

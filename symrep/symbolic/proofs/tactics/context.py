@@ -11,14 +11,14 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs.kernel import algebra
 from symrep.symbolic.proofs.kernel.polynomials import Poly
-from symrep.symbolic.proofs.kernel.scope import Claim, Scope
+from symrep.symbolic.proofs.kernel.scope import Assertion, Scope
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Signs
 from symrep.symbolic.proofs.kernel.terms import INFINITE, Binder, Lim, RefusalError, Total, free
 from symrep.symbolic.proofs.tactics.samples import Samples
 
 Tactic = Callable[["Context", sp.Expr, Signs, int], object]
 """Takes a defined expression, the signs hoped for and a depth, and applies rules that may narrow its signs."""
-Plan = Callable[["Context", Claim], object]
+Plan = Callable[["Context", Assertion], object]
 Result = TypeVar("Result")
 
 _DEEPEST_NESTING = 40
@@ -129,7 +129,7 @@ class Context:
         elif search.takes_limits and self.first_time("limit", term, facts=False):
             self.attempt(search.methods.limit, self, term)
 
-    def seek_proof(self, claim: Claim) -> None:
+    def seek_proof(self, claim: Assertion) -> None:
         self.attempt(self.search.methods.proof, self, claim)
 
     def note_equation(self, left: sp.Expr, right: sp.Expr) -> None:

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs.kernel import logic
-from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.scope import Assertion
 from symrep.symbolic.proofs.kernel.signs import OF_RELATION
 from symrep.symbolic.proofs.kernel.terms import (
     INFINITE,
@@ -57,7 +57,7 @@ def _undefined_part(context: Context, term: sp.Expr) -> sp.Expr:
     return term
 
 
-def why_stuck(context: Context, claim: Claim) -> str:
+def why_stuck(context: Context, claim: Assertion) -> str:
     """The subgoal that was left of a relation or a claim of convergence."""
     try:
         values = [put(side, dict(claim.values)) for side in logic.sides(context.scope, claim.statement)]

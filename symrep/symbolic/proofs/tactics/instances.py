@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.proofs.kernel import logic
-from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.scope import Assertion
 from symrep.symbolic.proofs.kernel.signs import ZERO
 from symrep.symbolic.proofs.kernel.statements import All, Converges, ForAll, Iff
 from symrep.symbolic.proofs.kernel.terms import INFINITE, Bodies, RefusalError, Total, free, put, translated
@@ -18,12 +18,12 @@ from symrep.symbolic.proofs.tactics.context import Context, unknowns
 _MOST_INSTANCES, _MOST_POINTS = 12, 250
 
 
-def rules(context: Context) -> list[Claim]:
+def rules(context: Context) -> list[Assertion]:
     """The facts that have variables."""
     return [claim for claim in context.scope.claims if isinstance(claim.statement, ForAll) and claim.statement.args[0]]
 
 
-def apply(context: Context, rule: Claim, point: Sequence[sp.Expr], depth: int = 1) -> bool:
+def apply(context: Context, rule: Assertion, point: Sequence[sp.Expr], depth: int = 1) -> bool:
     """Take the rule's conclusion at `point` as a fact, if its conditions hold there."""
     key = (rule, tuple(point))
     if key not in context.instances and context.first_time(key, level=depth):
@@ -68,7 +68,7 @@ def _conclusions(statement: Any) -> tuple[list[sp.Symbol], list[sp.Expr]]:
 
 
 @lru_cache(maxsize=1024)
-def patterns(rule: Claim, bodies: Bodies) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Expr, ...]]:
+def patterns(rule: Assertion, bodies: Bodies) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Expr, ...]]:
     """All the variables of a rule, the outermost first, and the unknowns that it speaks of."""
     variables, sides = _conclusions(rule.statement)
     at = {variable: value for variable, value in rule.values if variable not in variables}
@@ -108,7 +108,7 @@ def _solutions(variable: sp.Symbol, items: Sequence[sp.Expr], seen: Sequence[sp.
     return found
 
 
-def _points(context: Context, rule: Claim, seen: list[sp.Expr], goal: sp.Expr) -> Iterator[tuple[sp.Expr, ...]]:
+def _points(context: Context, rule: Assertion, seen: list[sp.Expr], goal: sp.Expr) -> Iterator[tuple[sp.Expr, ...]]:
     variables, items = patterns(rule, context.scope.shared.bodies)
     if context.search.work <= 0 or not {item.func for item in items} & {item.func for item in seen}:
         return

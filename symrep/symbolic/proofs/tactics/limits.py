@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from symrep.symbolic.proofs.kernel import limits as rules
 from symrep.symbolic.proofs.kernel.scope import Near
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, NONZERO, POSITIVE, ZERO
-from symrep.symbolic.proofs.kernel.terms import INFINITE, Choice, Lim, Node, Slope, Total, bind, free, fresh, put
+from symrep.symbolic.proofs.kernel.terms import INFINITE, Choice, KernelTerm, Lim, Slope, Total, bind, free, fresh, put
 from symrep.symbolic.proofs.tactics.context import Context, size
 from symrep.symbolic.proofs.tactics.primitives import powered
 from symrep.symbolic.proofs.tactics.totals import evaluated
@@ -194,7 +194,7 @@ def _by_squeezing(context: Context, term: sp.Expr) -> None:
 def _bounds(context: Context, node: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     if isinstance(node, sp.floor):
         yield node.args[0] - 1, node.args[0]
-    elif not isinstance(node, AppliedUndef | Node):
+    elif not isinstance(node, AppliedUndef | KernelTerm):
         yield -sp.S.One, sp.S.One
     else:
         slopes = {fact: fact.coeff(node) for fact in context.facts}

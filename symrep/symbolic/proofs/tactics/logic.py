@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from symrep.symbolic.proofs.kernel import logic as rules
 from symrep.symbolic.proofs.kernel.algebra import combination
-from symrep.symbolic.proofs.kernel.scope import Claim, Near, Shared
+from symrep.symbolic.proofs.kernel.scope import Assertion, Near, Shared
 from symrep.symbolic.proofs.kernel.signs import ANY, NEGATIVE, OF_RELATION, POSITIVE, ZERO
 from symrep.symbolic.proofs.kernel.statements import All, Converges, Exists, ForAll
 from symrep.symbolic.proofs.kernel.terms import INFINITE, declared, free, put
@@ -31,7 +31,7 @@ def new_context(hypotheses: Sequence[Any] = (), work: int = WORK, **settings: An
     return context_of(rules.assuming(hypotheses, new_search(work, **settings), Shared()))
 
 
-def seek_proof(context: Context, claim: Claim) -> None:
+def seek_proof(context: Context, claim: Assertion) -> None:
     """Apply the rules that may establish a claim."""
     statement, search = claim.statement, context.search
     if (plan := search.plans.get(statement)) is not None:
@@ -43,7 +43,7 @@ def seek_proof(context: Context, claim: Claim) -> None:
         directly(context, claim)
 
 
-def directly(context: Context, claim: Claim) -> None:
+def directly(context: Context, claim: Assertion) -> None:
     """As `seek_proof`, with no plan."""
     statement, search, depth = claim.statement, context.search, context.search.depth
     if not search.plain:
@@ -59,7 +59,7 @@ def directly(context: Context, claim: Claim) -> None:
         _seek_relation(context, claim)
 
 
-def _seek_relation(context: Context, claim: Claim) -> None:
+def _seek_relation(context: Context, claim: Assertion) -> None:
     search, depth = context.search, context.search.depth
     if search.plain:
         any(context.rule(rules.relation, claim, depth=level) for level in range(min(depth, 1), depth + 1))
@@ -83,7 +83,7 @@ def _seek_relation(context: Context, claim: Claim) -> None:
         search.stuck = search.stuck or why_stuck(context, claim)
 
 
-def _gap(context: Context, claim: Claim) -> Any:
+def _gap(context: Context, claim: Assertion) -> Any:
     """The left side minus the right side of a relation, or None if that is not known to be defined."""
     if not isinstance(claim.statement, Relational):
         return None
@@ -93,7 +93,7 @@ def _gap(context: Context, claim: Claim) -> Any:
     return values[0] - values[1]
 
 
-def _use_facts(context: Context, claim: Claim) -> None:
+def _use_facts(context: Context, claim: Assertion) -> None:
     """Name what exists, apply facts at the claim's own variables, and draw the conclusions whose conditions hold."""
     at = dict(claim.values)
     symbols = [
@@ -114,7 +114,7 @@ def _use_facts(context: Context, claim: Claim) -> None:
             return
 
 
-def _own_points(rule: Claim, claim: Claim, symbols: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, ...]]:
+def _own_points(rule: Assertion, claim: Assertion, symbols: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, ...]]:
     variables, at = rule.statement.args[0], dict(claim.values)
     named = {symbol.name: at.get(symbol, symbol) for symbol in (*claim.statement.free_symbols, *at)}
     if all(variable.name in named for variable in variables):
@@ -126,20 +126,20 @@ def _own_points(rule: Claim, claim: Claim, symbols: list[sp.Symbol]) -> Iterator
         yield from ((symbol,) for symbol in symbols if rules.is_kind(symbol, variables[0]))
 
 
-def _implications(context: Context) -> list[Claim]:
+def _implications(context: Context) -> list[Assertion]:
     """Those whose conclusions are not yet drawn."""
     found = [c for c in context.scope.claims if isinstance(c.statement, ForAll) and not c.statement.args[0]]
     return [claim for claim in found if (claim, ()) not in context.instances]
 
 
-def _indirectly(context: Context, claim: Claim) -> bool:
+def _indirectly(context: Context, claim: Assertion) -> bool:
     """Prove a relation by cases on the condition of an implication, or by showing its failure absurd."""
     gap, depth = _gap(context, claim), context.search.depth
     if gap is None:
         return False
     want = OF_RELATION[claim.statement.rel_op]
     for implication in _implications(context)[:3]:
-        condition = Claim(implication.statement.args[1], implication.values)
+        condition = Assertion(implication.statement.args[1], implication.values)
         if isinstance(condition.statement, Relational) and context.first_time("cases", condition, claim):
             context.attempt(
                 lambda c=condition: [
@@ -161,7 +161,7 @@ def _indirectly(context: Context, claim: Claim) -> bool:
         return bool(context.rule(rules.by_cases, claim, gap, groups, depth=depth))
 
 
-def _seek_contradiction(context: Context, claim: Claim) -> None:
+def _seek_contradiction(context: Context, claim: Assertion) -> None:
     """In a case: the claim holds outright, or a fact has the opposite of its assumed sign."""
     scope, depth = context.scope, context.search.depth
     if scope.absurd or context.rule(rules.relation, claim, depth=0):
@@ -183,7 +183,7 @@ def _seek_contradiction(context: Context, claim: Claim) -> None:
                     context.attempt(tactic, context, fact, want if 0 in signs else want | ZERO, max(depth, 3))
 
 
-def _seek_example(context: Context, claim: Claim) -> None:
+def _seek_example(context: Context, claim: Assertion) -> None:
     """A root by the intermediate value theorem, a value at hand, or a point near an end of the range."""
     scope, depth, at = context.scope, context.search.depth, dict(claim.values)
     (variable, *more), condition, conclusion = claim.statement.args

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symrep.symbolic.pieces import attempt
 from symrep.symbolic.proofs.kernel.signs import NEGATIVE, POSITIVE, ZERO
-from symrep.symbolic.proofs.kernel.terms import Node, derivative, free, put, translated
+from symrep.symbolic.proofs.kernel.terms import KernelTerm, derivative, free, put, translated
 from symrep.symbolic.proofs.tactics.context import Context, size
 
 _SECONDS = 3.0
@@ -101,7 +101,7 @@ def _by_chain_rule(inner: Context, body: sp.Expr, u: sp.Symbol) -> sp.Expr | Non
             guesses.append(sp.log(part.base) if part.exp == -1 else part.base ** (part.exp + 1))
         elif isinstance(part, AppliedUndef) and hasattr(part.func, "origin") and part.func.__name__.endswith("'"):
             guesses.append(part.func.origin(*part.args))
-        elif isinstance(part, sp.Function | Node):
+        elif isinstance(part, sp.Function | KernelTerm):
             guesses += [part, part**2]
     for guess in [guess for guess in dict.fromkeys(guesses) if u in free(guess) and free(guess) <= free(body)][:8]:
         slope = inner.attempt(derivative, guess, u)
@@ -132,7 +132,7 @@ def primitives(inner: Context, body: sp.Expr, u: sp.Symbol, whole: bool) -> Iter
     if whole:
         yield from _telescoping(body, u)
         return
-    if not body.has(AppliedUndef, Node):
+    if not body.has(AppliedUndef, KernelTerm):
         terms = sp.Add.make_args(powered(inner.tidy(body)))
         if None not in (found := [_of_power(inner, term, u) for term in terms]):
             yield sp.Add(*found)
@@ -140,7 +140,7 @@ def primitives(inner: Context, body: sp.Expr, u: sp.Symbol, whole: bool) -> Iter
             yield guess
     if (guess := _by_chain_rule(inner, body, u)) is not None:
         yield guess
-    if not body.has(AppliedUndef, Node) and size(body) < 30 and _is_tabulated(body, u):
+    if not body.has(AppliedUndef, KernelTerm) and size(body) < 30 and _is_tabulated(body, u):
         inner.search.work -= 200
         guess = attempt(lambda: sp.integrate(body, u, meijerg=False, heurisch=False, conds="none"), _SECONDS)
         if guess is not None and not guess.has(sp.Integral):
@@ -171,7 +171,7 @@ def _telescoping(body: sp.Expr, k: sp.Symbol) -> Iterator[sp.Expr]:
     if part != 0:
         yield part
     if (
-        not body.has(AppliedUndef, Node, sp.log)
+        not body.has(AppliedUndef, KernelTerm, sp.log)
         and size(body) < 40
         and (ratio := attempt(lambda: gosper_term(body, k), _SECONDS)) is not None
     ):

@@ -17,14 +17,14 @@ from symrep.symbolic.proofs import statements as st
 from symrep.symbolic.proofs.kernel import logic
 from symrep.symbolic.proofs.kernel.enclosure import enclosed_sign
 from symrep.symbolic.proofs.kernel.logic import is_kind
-from symrep.symbolic.proofs.kernel.scope import Claim
+from symrep.symbolic.proofs.kernel.scope import Assertion
 from symrep.symbolic.proofs.kernel.signs import ANY, OF_RELATION
 from symrep.symbolic.proofs.kernel.statements import All, Exists, ForAll
 from symrep.symbolic.proofs.kernel.terms import (
     INFINITE,
     Binder,
     Bodies,
-    Node,
+    KernelTerm,
     RefusalError,
     declared,
     free,
@@ -66,7 +66,7 @@ def _candidates(symbol: sp.Symbol, gaps: list[sp.Expr], wide: bool) -> list[sp.E
     for expr in gaps:  # Roots of a polynomial, and the gaps between them, are where its sign changes.
         small = (
             size(expr) < 120
-            and not expr.has(Node)
+            and not expr.has(KernelTerm)
             and all(p.exp.is_Integer and abs(p.exp) < 9 for p in expr.atoms(sp.Pow))
         )
         if expr.free_symbols == {symbol} and small and expr.is_rational_function(symbol):
@@ -96,7 +96,7 @@ def _points(symbols: list[sp.Symbol], gaps: list[sp.Expr], example: Point, most:
 def _worked_out(side: sp.Expr, bodies: Bodies, at: Point) -> sp.Expr:
     """One side of a relation as a term, with its integrals, derivatives and limits worked out where they can be."""
     term = side if side in INFINITE else put(translated(side, bodies), at)
-    if not term.has(Node):
+    if not term.has(KernelTerm):
         return term
     context = new_context(work=5000)
     if not context.attempt(context.scope.defined, term):
@@ -206,7 +206,9 @@ def _against(claim: Statement, functions: Point, example: Point, most: int) -> W
         if (evaluations := evaluations - 1) < 0:
             return None
         seems = _may_hold(*tests[-1], point)
-        if seems is False or (seems is None and 0 not in OF_RELATION[tests[-1][0]] and not tests[-1][1].has(Node)):
+        if seems is False or (
+            seems is None and 0 not in OF_RELATION[tests[-1][0]] and not tests[-1][1].has(KernelTerm)
+        ):
             continue
         plans = {layer: _at([point[name] for name in layers[layer]]) for layer in layers}
         if logic.theorem(claim, (), new_search(6000, plans=plans, depth=2), bodies=bodies) is not None:
@@ -220,7 +222,7 @@ def _against(claim: Statement, functions: Point, example: Point, most: int) -> W
 
 
 def _at(point: list[sp.Expr]) -> Plan:
-    def plan(context: Context, claim: Claim) -> None:
+    def plan(context: Context, claim: Assertion) -> None:
         context.rule(logic.example, claim, point, depth=2)
 
     return plan
