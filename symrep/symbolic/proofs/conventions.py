@@ -94,6 +94,13 @@ def _ties(relation: st.Statement) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         yield from ((term, formula), (rest, formula / factor))
 
 
+def _needs_a_pole(limit: sp.Limit, value: sp.Expr) -> bool:
+    """Whether the limit is infinite, or is not zero although its factor beside the unspecified functions is."""
+    body, variable, target = limit.args[:3]
+    factor, _ = body.as_independent(AppliedUndef, as_Add=False)
+    return value in INFINITE or bool(value != 0 and factor.subs(variable, target) == 0)
+
+
 @lru_cache(maxsize=256)
 def irregular(hypotheses: tuple[st.Statement, ...]) -> frozenset[tuple[Any, int]]:
     """The functions that the hypotheses deny some regularity, each with the levels that it may lack."""
@@ -103,7 +110,7 @@ def irregular(hypotheses: tuple[st.Statement, ...]) -> frozenset[tuple[Any, int]
     links, ranges = [], defaultdict(set)
     for variables, where, relation in (rule.args for rule in rules if rule.args[2].rel_op == "=="):
         for term, other in (relation.args, relation.args[::-1]):
-            if isinstance(term, sp.Limit) and term.args[2] not in INFINITE and other in INFINITE:
+            if isinstance(term, sp.Limit) and term.args[2] not in INFINITE and _needs_a_pole(term, other):
                 found |= {(f, level) for f in _functions(term.args[0]) for level in _LEVELS[:2]}
             if moving := {v for v in variables if v in term.free_symbols and not v.is_integer}:
                 # A function with a derivative in the equation is not to blame for what that derivative lacks.

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Derivative, Integral, Limit, Sum, exp, oo
 from sympy.core.function import AppliedUndef
 
-from symrep import reproduce
+from symrep import prove, reproduce
 from symrep.symbolic.proofs import (
     Proof,
     check,
@@ -249,3 +249,9 @@ def test_the_steps_of_the_ledger_hold_for_concrete_functions(monkeypatch):
             tried += met
             assert result or not met, step.statement
     assert tried >= 20
+
+
+def test_a_limit_that_needs_a_pole_withholds_the_convention():
+    u, g = sp.Symbol("u", positive=True), sp.Function("g")
+    pole = prove.eq(sp.Limit(u * g(u), u, 0), 1)
+    assert not prove.check(prove.converges(sp.Integral(g(u), (u, 0, 1))), given=pole).proved
