@@ -185,7 +185,7 @@ def test_cost_rate():
 
 def test_derivation():
     text = str(block(ERLANG, 10).derivation())
-    for part in ("T m(T) - M(T) = c_p / c_f", "exp(-2*T)/4", "T = 0.688211"):
+    for part in ("T m(T) - M(T) = c_p / c_f", "exp(-2 T) / 4", "T = 0.688211"):
         assert part in text
     assert "M(T)" in block(sr.Lifetime.generic(), 10).derivation().latex()
 

@@ -20,9 +20,9 @@ LIFE, DATA = sr.Gamma(shape=3, scale=2), [4, 6, 10, 11, 15]
 COSTS = {"preventive_cost": 1, "failure_cost": 10}
 FLEET = {"units": 20, "failure_rate": 0.1, "success_probability": 0.8}
 FLEET |= {"inspection_cost": 2, "replacement_cost": 1, "downtime_cost": 1}
-X = sr.draw(LIFE)
+X, PLANNED = sr.draw(LIFE), sympy.Symbol("c_p", positive=True)
 POLICIES = [
-    sr.Cycle(cost=sympy.Piecewise((10, X < sr.T), (1, True)), length=sympy.Min(X, sr.T)),
+    sr.Cycle(cost=sympy.Piecewise((10, X < sr.T), (PLANNED, True)), length=sympy.Min(X, sr.T), values={PLANNED: 1}),
     sr.AgeReplacement(LIFE, **COSTS),
     sr.OneCycleAgeReplacement(LIFE, **COSTS),
     sr.BlockReplacement(LIFE, **COSTS),
@@ -65,9 +65,12 @@ def test_the_formula_is_the_number(policy):
 
 @every_policy
 def test_costs_broadcast(policy):
-    name = "preventive_cost" if "preventive_cost" in policy.parameters else "inspection_cost"
-    value = policy.parameters[name]
-    best = type(policy)(**{**policy.parameters, name: np.array([[value], [1000]])}).optimum()
+    if isinstance(policy, sr.Cycle):
+        changed = {"values": {PLANNED: np.array([[1], [1000]])}}
+    else:
+        name = "preventive_cost" if "preventive_cost" in policy.parameters else "inspection_cost"
+        changed = {name: np.array([[policy.parameters[name]], [1000]])}
+    best = type(policy)(**{**policy.parameters, **changed}).optimum()
     assert best.time.shape == best.reason.shape == (2, 1)
     assert best.time[0, 0] == pytest.approx(policy.optimum().time, rel=1e-8)
     assert best.time[1, 0] == math.inf
