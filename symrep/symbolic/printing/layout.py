@@ -133,7 +133,11 @@ def _sources(formula: Basic) -> list[str]:
 
 def displays(formula: Basic) -> list[str]:
     """LaTeX for the formula and then for each of its named parts, to be set one under another."""
-    return [_aligned(_rows(source)) for source in _sources(formula)]
+    whole = [_aligned(_rows(source)) for source in _sources(formula)]
+    if type(formula).__name__ != "All" or len(whole[0]) <= _LONG + 100:
+        return whole
+    first, *others = map(latex, arranged(formula).formula.args)  # A long list gets a display for each statement.
+    return [*(_aligned(_rows(each)) for each in (first, *(rf"\text{{and }} {other}" for other in others))), *whole[1:]]
 
 
 def display(formula: Basic) -> str:

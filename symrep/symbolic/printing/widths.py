@@ -67,16 +67,17 @@ def _item(token: str, tokens: Iterator[str]) -> float:
 
 def stretches(source: str) -> list[tuple[int, str]]:
     """The parts between the places to break, each with how good a place its start is: a word, a relation or a sign."""
-    starts, depth, before = [(0, 0)], 0, "("
+    starts, depth, brackets, before = [(0, 0)], 0, 0, "("
     for found in _TOKEN.finditer(source):
         token = found[0]
         if not depth and found.start():
             is_sign = token in _OPERATORS and before not in _RELATIONS | _OPERATORS
-            rank = 3 if _WORDS.match(source, found.start()) else 2 if token in _RELATIONS else int(is_sign)
+            is_word = bool(_WORDS.match(source, found.start()))
+            rank = int(is_word) if brackets else 3 if is_word else 2 if token in _RELATIONS else int(is_sign)
             starts += [(rank, found.start())] if rank else []
-        is_delimiter = before in (r"\left", r"\right")
-        depth += token in ("{", r"\left") or token.startswith(r"\begin") or (token == "(" and not is_delimiter)
-        depth -= token in ("}", r"\right") or token.startswith(r"\end") or (token == ")" and not is_delimiter)
+        depth += token in ("{", r"\left") or token.startswith(r"\begin")
+        depth -= token in ("}", r"\right") or token.startswith(r"\end")
+        brackets += 0 if before in (r"\left", r"\right") else (token == "(") - (token == ")")
         before = token
     ends = [start for _, start in starts[1:]] + [len(source)]
     return [(rank, source[start:end]) for (rank, start), end in zip(starts, ends, strict=True)]

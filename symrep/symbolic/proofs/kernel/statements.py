@@ -66,6 +66,19 @@ class Quantified(Compound):
         where = word(" with ") + show(conditions) if conditions.args else ""
         return f"{show(conclusion)}{word(self.words)}{', '.join(map(show, variables))}{where}"
 
+    def _latex(self, printer: Any) -> str:
+        """As a paper has it: each variable stands with its sign, and commas join the plain conditions."""
+        variables, condition, conclusion = self.args
+        parts = [p for p in (condition.args if isinstance(condition, All) else [condition]) if p is not sp.true]
+        if not variables:
+            return super()._latex(printer)
+        show, plain = printer._print, [part for part in parts if part.is_Relational]
+        ranges = (show(All(*declaration(variable))) or show(variable) for variable in variables)
+        conditions = [r",\ ".join(map(show, plain)), *(f"({show(part)})" for part in parts if part not in plain)]
+        where = r"\text{ and }".join(filter(None, conditions))
+        listed = r",\ ".join(ranges) + (rf"\text{{ with }}{where}" if where else "")
+        return rf"{show(conclusion)}\text{{{self.words}}}{listed}"
+
 
 class ForAll(Quantified):
     """The conclusion holds at all values that meet the declarations and the condition."""
