@@ -6,16 +6,19 @@ from typing import Any
 import sympy
 from sympy import Add, Basic, Expr, Mul, Pow, S
 
+from symrep.symbolic.budget import budget
 from symrep.symbolic.printing.notation import rebuilt
 from symrep.symbolic.rendering import Boxed, WrittenProduct, WrittenSum
+
+_SECONDS = 2
 
 
 def unevaluated(build: Callable[[], Any]) -> Any:
     """What `build` gives if SymPy leaves each operation as it is typed; None if it cannot do without them."""
     try:
-        with sympy.evaluate(False):
+        with sympy.evaluate(False), budget(_SECONDS):
             return build()
-    except Exception:  # Code that expects evaluation may fail in any way.
+    except Exception:  # Code that expects evaluation may fail in any way, or never end.
         return None
 
 
