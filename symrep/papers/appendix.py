@@ -165,7 +165,8 @@ class Chapter:
         for n, step in enumerate(steps[shared:], shared + 1):
             self._steps.setdefault(sources[:n], place)
             found = _STEP.fullmatch(_own_label(step))
-            yield [f"({found[1] if found else n}) {_reason(step)}", *_set(step, ".")]
+            reason = f"Cited: {self._result(found[3])}" if found and found[2] == "cited" else _reason(step)
+            yield [f"({found[1] if found else n}) {reason}", *_set(step, ".")]
 
     def _result(self, text: str) -> str:
         if text in self._results and not self.in_full:

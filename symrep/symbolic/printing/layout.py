@@ -16,6 +16,8 @@ PAGE = 430.0
 """The width of a line in points, less the indent of its later parts."""
 
 _LONG = 300  # Characters of source, from which a repeated part is worth a name even if the formula fits.
+_LONGEST_DISPLAY = 400
+_INDENT = r"&\quad {}"
 _LEAST_WORTH_A_NAME, _MOST_NAMES = 18, 40
 
 
@@ -107,7 +109,7 @@ def arranged(formula: Basic) -> Arranged:
 
 def _rows(source: str) -> list[str]:
     first, *later = broken(source, PAGE) if width(source) > PAGE + 20 else [source]
-    return [f"&{first}", *(rf"&\quad {{}}{line}" for line in later)]
+    return [f"&{first}", *(_INDENT + line for line in later)]
 
 
 def _aligned(rows: list[str]) -> str:
@@ -133,11 +135,20 @@ def _sources(formula: Basic) -> list[str]:
 
 def displays(formula: Basic) -> list[str]:
     """LaTeX for the formula and then for each of its named parts, to be set one under another."""
-    whole = [_aligned(_rows(source)) for source in _sources(formula)]
-    if type(formula).__name__ != "All" or len(whole[0]) <= _LONG + 100:
-        return whole
-    first, *others = map(latex, arranged(formula).formula.args)  # A long list gets a display for each statement.
-    return [*(_aligned(_rows(each)) for each in (first, *(rf"\text{{and }} {other}" for other in others))), *whole[1:]]
+    return [_aligned(rows) for source in _sources(formula) for rows in _clauses(_rows(source))]
+
+
+def _clauses(rows: list[str]) -> list[list[str]]:
+    """A long statement in several displays, each from a word such as "and" or "for all". A page may end between."""
+    if len(_aligned(rows)) <= _LONGEST_DISPLAY:
+        return [rows]
+    groups = [rows[:1]]
+    for row in rows[1:]:
+        if (text := row.removeprefix(_INDENT)).startswith(r"\text{"):
+            groups.append([f"&{text}"])
+        else:
+            groups[-1].append(row)
+    return groups
 
 
 def display(formula: Basic) -> str:
