@@ -22,7 +22,8 @@ _KNOWN_UNITS = {*UNITS, *_CLOCK_UNIT, *(unit.removesuffix("s") for unit in UNITS
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "wk": 604_800, "mo": 2_629_800, "yr": 31_557_600}
 """A year is 365.25 days, and a month a twelfth of it."""
 
-_NUMBER = r"[0-9.,](?:[0-9.,'\u2019]|\s(?=[0-9]{3}))*+(?:[eE][-+]?[0-9]+)?"
+# An atomic group, since early releases of Python 3.11 misread a possessive one.
+_NUMBER = r"[0-9.,](?>(?:[0-9.,'\u2019]|\s(?=[0-9]{3}))*)(?:[eE][-+]?[0-9]+)?"
 _WORD = r"[^\W\d_]{1,14}"
 _MEASURE = re.compile(
     rf"(?P<before>[<>≤≥]=?)?\s*"
