@@ -77,7 +77,7 @@ class Curves:
     def hazard_slope(self) -> Cases:
         """The shapes that the solvers use; failing those, what the same provers make of the exact parameters."""
         exact, shapes = self.exact, hazard_shapes(self.exact.law)
-        cases = self._here(tuple((when_shaped(shapes, shape), shape.value) for shape in Shape))
+        cases = self._here(tuple((when_shaped(shapes, shape), shape.signs) for shape in Shape))
         if isinstance(exact.life, Family) or any(when is sympy.true for when, _ in cases):
             return cases
         return cases + hazard_slope_of(exact.hazard, exact.pdf, exact.end)

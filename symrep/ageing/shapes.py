@@ -46,7 +46,7 @@ def _if_quick(prove: Callable[..., Any], *formulas: Expr) -> Shapes:
     is_family = any(formula.free_symbols - {x} for formula in formulas)
     seconds = _SECONDS_WITH_PATIENCE if _is_patient.get() else _SECONDS_FOR_A_FAMILY if is_family else _SECONDS
     cases = attempt(lambda: prove(*formulas), seconds) or ()
-    known = {shape.value: shape for shape in Shape}
+    known = {shape.signs: shape for shape in Shape}
     return tuple((when, known[pattern]) for when, pattern in cases if pattern in known)
 
 
@@ -60,7 +60,7 @@ def hazard_shapes(law: Law) -> Shapes:
         return unit if law.is_series else ((when_shaped(unit, Shape.RISING, Shape.CONSTANT), Shape.RISING),)
     if isinstance(law, ResidualLaw):  # A shape outlasts the loss of its start, but a turn may be lost with it.
         whole = hazard_shapes(law.parent)
-        return whole if all(len(shape.value) < 2 for _, shape in whole) else (*_by_slope(law), *whole)
+        return whole if all(len(shape.signs) < 2 for _, shape in whole) else (*_by_slope(law), *whole)
     if not isinstance(law, CombinedLaw):
         return _by_slope(law)
     parts = [hazard_shapes(part) for part in law.parts]

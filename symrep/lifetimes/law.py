@@ -37,6 +37,11 @@ class Shape(Enum):
     HUMP = (1, -1)
     BATHTUB = (-1, 1)
 
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """The member's value, which early releases of Python 3.11 lose where it is empty."""
+        return self.value if isinstance(self.value, tuple) else ()
+
 
 Shapes = tuple[tuple[Basic, Shape], ...]
 """The first shape whose condition on the law's symbols holds is proved. If none holds, nothing is."""

@@ -164,7 +164,7 @@ def hazard_range(life: Lifetime) -> dict[Symbol, Expr]:
         return {}
     shapes = hazard_shapes(life.law)
     shape = next((shape for shape in Shape if substitute(when_shaped(shapes, shape), life.values) is S.true), None)
-    if shape is None or (life.is_symbolic and (len(shape.value) > 1 or life.law.limiting_hazard is None)):
+    if shape is None or (life.is_symbolic and (len(shape.signs) > 1 or life.law.limiting_hazard is None)):
         return {}
     first, last = _end_hazard(life, life.law.initial_hazard, 0), _end_hazard(life, life.law.limiting_hazard, math.inf)
     if shape is Shape.HUMP:
