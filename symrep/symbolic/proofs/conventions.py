@@ -94,11 +94,16 @@ def _ties(relation: st.Statement) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         yield from ((term, formula), (rest, formula / factor))
 
 
-def _needs_a_pole(limit: sp.Limit, value: sp.Expr) -> bool:
-    """Whether the limit is infinite, or is not zero although its factor beside the unspecified functions is."""
-    body, variable, target = limit.args[:3]
-    factor, _ = body.as_independent(AppliedUndef, as_Add=False)
-    return value in INFINITE or bool(value != 0 and factor.subs(variable, target) == 0)
+def _denied_by_limit(relation: st.Statement) -> Iterator[Any]:
+    """The functions in a limit at a finite point, if the relation cannot hold where they have finite limits."""
+    for limit in (part for part in relation.atoms(sp.Limit) if part.args[2] not in INFINITE):
+        body, variable, target = limit.args[:3]
+        finite = {call: sp.Dummy(real=True) for call in body.atoms(AppliedUndef)}
+        value = body.xreplace(finite).subs(variable, target)
+        is_plain = value.is_extended_real is not False and not value.has(sp.nan, sp.zoo, sp.Integral, sp.Derivative)
+        fails = is_plain and relation.func(*(side.xreplace({limit: value}) for side in relation.args)) is sp.false
+        if fails or (relation.rel_op == "==" and limit in relation.args and any(s in INFINITE for s in relation.args)):
+            yield from _functions(body)
 
 
 @lru_cache(maxsize=256)
@@ -107,11 +112,10 @@ def irregular(hypotheses: tuple[st.Statement, ...]) -> frozenset[tuple[Any, int]
     plain = tuple(part for part in hypotheses if part.is_Relational)
     rules = [rule for hypothesis in hypotheses for rule in _rules(hypothesis)]
     found = {mark for rule in rules for mark in _marks(rule, plain)}
+    found |= {(f, level) for rule in rules for f in _denied_by_limit(rule.args[2]) for level in _LEVELS[:2]}
     links, ranges = [], defaultdict(set)
     for variables, where, relation in (rule.args for rule in rules if rule.args[2].rel_op == "=="):
         for term, other in (relation.args, relation.args[::-1]):
-            if isinstance(term, sp.Limit) and term.args[2] not in INFINITE and _needs_a_pole(term, other):
-                found |= {(f, level) for f in _functions(term.args[0]) for level in _LEVELS[:2]}
             if moving := {v for v in variables if v in term.free_symbols and not v.is_integer}:
                 # A function with a derivative in the equation is not to blame for what that derivative lacks.
                 smooth = {call.func for slope in relation.atoms(sp.Derivative) for call in slope.atoms(AppliedUndef)}

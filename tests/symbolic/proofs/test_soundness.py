@@ -251,7 +251,12 @@ def test_the_steps_of_the_ledger_hold_for_concrete_functions(monkeypatch):
     assert tried >= 20
 
 
-def test_a_limit_that_needs_a_pole_withholds_the_convention():
+@pytest.mark.parametrize(
+    ("relation", "body", "value"),
+    [(eq, "u*g", 1), (prove.gt, "u*g", 1), (eq, "u*g - 1", 0), (eq, "1/g", 0)],
+)
+def test_a_limit_that_needs_a_pole_withholds_the_convention(relation, body, value):
     u, g = sp.Symbol("u", positive=True), sp.Function("g")
-    pole = prove.eq(sp.Limit(u * g(u), u, 0), 1)
+    bodies = {"u*g": u * g(u), "u*g - 1": u * g(u) - 1, "1/g": 1 / g(u)}
+    pole = relation(sp.Limit(bodies[body], u, 0), value)
     assert not prove.check(prove.converges(sp.Integral(g(u), (u, 0, 1))), given=pole).proved
