@@ -15,7 +15,6 @@ from symrep.tables import Table
 if TYPE_CHECKING:
     from symrep.cycles.policy import Certificate, Optimum, Policy
 
-CERTIFIED_DIGITS = 30
 
 
 def add_cost_arguments(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
@@ -56,7 +55,7 @@ def write_plot(path: str | None, draw: Callable[[Any], Any]) -> None:
 
 def certificate_for(policy: "Policy", args: argparse.Namespace) -> "Certificate | None":
     """The certificate, if `--certify` was given."""
-    return policy.certify(digits=args.digits or CERTIFIED_DIGITS) if args.certify else None
+    return policy.certify(digits=args.digits) if args.certify else None
 
 
 def optimum_json(best: "Optimum", digits: int | None, certificate: "Certificate | None" = None) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from symrep.cycles.policy import Certificate
+from symrep.cycles.policy import CERTIFIED_DIGITS, Certificate
 from symrep.numerics.arithmetic.digits import result_bits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.balls import ball_arithmetic
@@ -30,12 +30,22 @@ _NOT_ATTAINED = {
 }
 
 
-def certify(problem: Problem, quantities: Sequence[Quantity], digits: int) -> Certificate:
-    """Enclosures of the optimal time and cost rate, each at most 10**-digits wide relative to its size."""
-    found = (enclose_minimum if problem.number is None else enclose_whole_minimum)(problem, quantities, digits)
+def certify(problem: Problem, quantities: Sequence[Quantity], digits: int | None) -> Certificate:
+    """Enclosures of the optimal time and cost rate, each at most 10**-digits wide relative to its size.
+
+    With no `digits`, the usual number is tried, and fewer are accepted.
+    """
+    wanted = digits or CERTIFIED_DIGITS
+    if problem.number is None:
+        found = enclose_minimum(problem, quantities, wanted, or_fewer=digits is None)
+    else:
+        found = enclose_whole_minimum(problem, quantities, wanted)
+    digits = found.digits or wanted
     time, cost = padded(found.point, digits), padded(found.cost, digits)
     number = None if found.number is None else found.number.enclosure(digits)
     reason = _reason(problem, found) + _NOT_ATTAINED.get(found.ending, "")
+    if digits < wanted:
+        reason += f" The enclosures have {digits} digits, since {wanted} could not be reached."
     if problem.is_whole:
         time = found.point.enclosure(digits)
     return Certificate(time, cost, found.obstacle is None, reason, number)

@@ -239,10 +239,10 @@ class FormulaPolicy(Policy):
         return TimeRange(*(end.reshape(shape) if shape else end.item() for end in ends))
 
     @progress.working("certifying")
-    def certify(self, *, digits: int = 30) -> Certificate:
+    def certify(self, *, digits: int | None = None) -> Certificate:
         from symrep.cycles.certification import certify
 
-        quantities, digits = self._numbers("a certificate"), check_digits(digits)
+        quantities, digits = self._numbers("a certificate"), None if digits is None else check_digits(digits)
         if self._no_start is not None:
             self.optimum()
         certificate = certify(self._problem, quantities, digits)

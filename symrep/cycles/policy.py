@@ -23,6 +23,8 @@ c_p = Symbol("c_p", positive=True)
 c_f = Symbol("c_f", positive=True)
 """The cost of a replacement at failure."""
 
+CERTIFIED_DIGITS = 30
+
 TIME = Domain("positive (inf means never)", low=0, includes_high=True)
 STEPS = Domain("a whole number of steps from 1 (inf means never)", low=0, includes_high=True, whole=True)
 
@@ -171,13 +173,13 @@ class Policy(ABC):
         """
 
     @abstractmethod
-    def certify(self, *, digits: int = 30) -> Certificate:
+    def certify(self, *, digits: int | None = None) -> Certificate:
         """The optimum enclosed by ball arithmetic. Needs the `certify` extra.
 
         Parameters
         ----------
-        digits : int, default 30
-            The number of digits to enclose.
+        digits : int, optional
+            The number of digits to enclose. By default 30, or else as many as can be reached, which `reason` then says.
 
         Returns
         -------
@@ -190,7 +192,7 @@ class Policy(ABC):
         InputError
             If a parameter is a symbol or an array.
         PrecisionError
-            If no enclosure can be proved.
+            If no enclosure can be proved, or none of the `digits` that were asked for.
 
         Examples
         --------

@@ -11,7 +11,7 @@ import numpy as np
 from sympy import Basic, Expr, S, Symbol
 
 from symrep import progress
-from symrep.cycles.policy import TIME, Certificate, Optimum, Policy, c_f, c_p
+from symrep.cycles.policy import CERTIFIED_DIGITS, TIME, Certificate, Optimum, Policy, c_f, c_p
 from symrep.data.observations import LifetimeData, as_data
 from symrep.errors import InputError, shown
 from symrep.npi import pictures
@@ -146,12 +146,13 @@ class NPIPolicy(Policy):
         return Table(("from", "to", "time", "cost rate"), list(zip(*columns, strict=True)))
 
     @progress.working("certifying")
-    def certify(self, *, digits: int = 30) -> Certificate:
+    def certify(self, *, digits: int | None = None) -> Certificate:
         from symrep.npi.certificate import certify  # Loading the certifier would slow every other use.
 
         self._require_numbers("certify()", single=True)
         sample, costs = self._problem(self._criterion).sample(exact=True), _exact(self._costs)
-        return certify(self._criterion, sample, costs, check_digits(digits), pays=bool(_pays(self._costs)))
+        digits = CERTIFIED_DIGITS if digits is None else check_digits(digits)
+        return certify(self._criterion, sample, costs, digits, pays=bool(_pays(self._costs)))
 
     def with_observation(self, time: Value, *, failed: Any = True) -> Self:
         """The policy for the next unit, after a cycle ended at age `time`: in a failure, or else as planned."""

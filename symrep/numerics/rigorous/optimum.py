@@ -40,6 +40,8 @@ class Enclosed(NamedTuple):
     obstacle: str | None = None
     ending: Ending = Ending.FOUND
     number: Interval | None = None
+    digits: int | None = None
+    """How many were reached, at an arithmetic's limit."""
 
 
 @lru_cache(maxsize=256)
@@ -67,8 +69,8 @@ def _separated(formula: Expr, variable: Symbol) -> Expr:
     return formula.xreplace({part: taken_out(part) for part in moving}) if moving else formula
 
 
-def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) -> Enclosed:
-    """The minimum over a real variable, with ends that agree to more than `digits` digits.
+def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int, *, or_fewer: bool = False) -> Enclosed:
+    """The minimum over a real variable, with ends that agree to more than `digits` digits, `or_fewer` if need be.
 
     Nothing rests on the solver but where to look.
     """
@@ -85,19 +87,19 @@ def enclose_minimum(problem: Problem, entry: Sequence[Quantity], digits: int) ->
             if 0 < guess < math.inf and problem.cost.has(Node):  # One that has no enclosure at all says why.
                 balls.bind(problem.cost_program)(*map(balls.number, (guess, *entry)))
             if balls.is_at_its_limit:
-                return prover.judged(_as_narrow_as_asked(prover, guess, digits))
+                return prover.judged(_as_narrow_as_asked(prover, guess, digits, or_fewer))
     raise not_enclosed(digits)
 
 
-def _as_narrow_as_asked(prover: "Prover", guess: Any, digits: int) -> Enclosed:
+def _as_narrow_as_asked(prover: "Prover", guess: Any, digits: int, or_fewer: bool) -> Enclosed:
     """With no bits to spare, where more would not help; or else an error that says how many digits can be had."""
     for fewer in range(min(digits, _MOST_DIGITS_AT_A_LIMIT), 0, -1):
         bits = math.ceil(fewer * math.log2(10)) + 2
         found = prover.candidate(guess, bits, 3)
         if found is None or not found.cost.is_within(bits):
             continue
-        if fewer == digits:
-            return found
+        if fewer == digits or or_fewer:
+            return found._replace(digits=fewer)
         raise PrecisionError(f"this optimum can be certified to {fewer} digits, not {digits}; ask for digits={fewer}")
     raise not_enclosed(digits)
 
