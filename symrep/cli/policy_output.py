@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from symrep.cycles.policy import Certificate, Optimum, Policy
 
 
-
 def add_cost_arguments(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     """Add the two costs. They stay text, so that every digit typed counts."""
     parser.add_argument("--preventive-cost", metavar="COST", required=required, help="of a planned replacement")

@@ -1,60 +1,64 @@
 """Rigorous enclosures of the renewal function M and density m, for any law whose density f is bounded.
 
 Any guess g at m leaves a residual r = f + f * g - g in the renewal equation, and then m - g = r + r * g + r * (m - g).
-The guess is a polynomial on each of many equal cells, so that r is known exactly but for the fit of f. Where f is
-singular r is not small, but it is nearly orthogonal to polynomials: r * g is small all the same, wherever g is smooth.
+The guess is a polynomial on each of many equal cells, and so is a fit of f, which misses it by d. So r = p + d + d * g,
+where p is known exactly. Where f is singular p and d are not small, but they are orthogonal to polynomials: so p * g,
+d * g and d * (g * g) are small all the same, wherever g is smooth.
 """
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Expr, Pow, S, erfc, uppergamma
+from sympy import Expr, Pow, S, erfc, expand_mul, ordered, uppergamma
 
 from symrep.errors import PrecisionError
 from symrep.lifetimes.law import Law, slope
 from symrep.numerics.compile.program import Quadrature
+from symrep.numerics.compile.switches import switches, zero_of
 from symrep.numerics.evaluate import compiled
 from symrep.numerics.rigorous import cellwise
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.cellwise import UNIT_BITS, Cells, Fitter, convolved, masses, peaks
+from symrep.numerics.rigorous.integrals import BallIntegrand
 from symrep.numerics.rigorous.intervals import POSITIVE, Interval, arb
 from symrep.renewal.counting import solver_for
 from symrep.renewal.curves import formula_of
 from symrep.symbolic.symbols import x
 
-_COUNTS = (16, 64, 256)
+_COUNTS = (16, 32, 64, 128, 256)
 _ROUGH_UP_TO = 96  # An arithmetic of so few bits only rules out distant times.
 _ROUGH, _FINE = (12, 30), (32, 140)  # The coefficients of a cell, and the most bits that they are asked for.
 _MOST_LIVES = 2**10
+_FEEDBACK_ROUNDS = 32
 _ROUNDING = 1.001  # Bounds are sums and products of positive doubles, whose rounding errors this covers.
 
 
 class _Gap(NamedTuple):
     """Bounds on a function, cell by cell, as in `cellwise.Part`."""
 
-    peak: Any
     hidden: Any
     plain: Any
 
-    def against(self, cells: Cells) -> Any:
-        """A bound on its convolution with these polynomials."""
+    def against(self, cells: Cells, size: int) -> Any:
+        """A bound on its convolution with these polynomials. Its hidden part is blind to `size` coefficients."""
         sizes = _with_the_cell_before(peaks(cells))
-        rough = np.minimum(cellwise.roughness(cells, cells.shape[1] // 2), sizes)
+        rough = np.minimum(cellwise.roughness(cells, size), sizes)
         return _spread(self.hidden, rough) + _spread(self.plain, sizes)
 
-    def feedback(self, known: Any) -> Any:
-        """A bound on its convolution with a bounded error e, where |e| is at most `known` plus that convolution."""
-        mass = self.hidden + self.plain
-        if not mass.sum() < 0.5:
-            return np.full(mass.size, math.inf)
-        bound = np.full(mass.size, known.max())
-        for _ in range(4):
-            bound = _spread(mass, _with_the_cell_before(known + bound))
-        return bound
+
+def _with_feedback(mass: Any, known: Any) -> Any:
+    """A bound on r * e, where |r| has this `mass` in each cell, and e is bounded, and at most `known` + |r * e|."""
+    if not mass.sum() < 0.5:
+        return np.full(mass.size, math.inf)
+    bound = np.full(mass.size, known.max())
+    for _ in range(_FEEDBACK_ROUNDS):
+        bound = _spread(mass, _with_the_cell_before(known + bound))
+    return bound
 
 
 def _with_the_cell_before(sizes: Any) -> Any:
@@ -85,33 +89,37 @@ class _Table(NamedTuple):
         return (total / width, error * (last + 1)) if derivative else (total, error)
 
 
-def _guess(density: Cells, tolerance: float) -> Cells:
-    """The sum of the density's convolution powers, doubled in length at each step. Nothing rests on it."""
-    size, total, power = density.shape[1], density, density
-    for _ in range(_MOST_LIVES.bit_length() + 2):
-        total = total + (added := convolved(total, power)[:, :size])
-        if peaks(added).max() < tolerance or peaks(power := convolved(power, power)[:, :size]).max() < tolerance:
+def _guess(density: Cells, tolerance: float) -> tuple[Cells, Cells]:
+    """g and p, by Newton's method, which doubles the number of lives at each step. Nothing rests on its success."""
+    size, guess = density.shape[1], density
+    for steps_left in range(_MOST_LIVES.bit_length() + 6, -1, -1):
+        residual = convolved(density, guess)
+        residual[:, :size] += density - guess
+        if peaks(visible := residual[:, :size]).max() < tolerance or not steps_left:
             break
-    return total
+        guess = guess + visible + convolved(visible, guess)[:, :size]
+    return guess, residual
 
 
-def _solved(density: Cells, misfit: _Gap, width: Fraction, tolerance: float) -> _Table:
-    count, size = density.shape
-    guess, slip = _guess(density, tolerance / count), 2 * size * 2.0**-UNIT_BITS
-    residual = convolved(density, guess)
-    residual[:, :size] += density - guess
+def _solved(density: Cells, misfits: tuple[Any, ...], width: Fraction, tolerance: float) -> _Table:
+    """`misfits` are the `peak`, `hidden` and `plain` of d."""
+    (count, size), misfit = density.shape, _Gap(*misfits[1:])
+    guess, residual = _guess(density, tolerance / count)
+    slip = 8 * size * count * 2.0**-UNIT_BITS  # More than the rounding of any convolution or integral here.
     late = residual * (np.arange(2 * size) >= size)
-    carried = misfit.against(guess) + slip
-    others = peaks(residual) + carried  # All of r but the misfit of f, which a caller need not bear: it knows f.
-    r = _Gap(others + misfit.peak, misfit.hidden + masses(late), misfit.plain + masses(residual[:, :size]) + carried)
-    known = r.against(guess)
-    of_density = others + known + r.feedback(r.peak + known)
-    # The same for the integrals of m, g and r. The hidden part of r has none over a whole cell.
-    one = np.zeros_like(guess)
-    one[:, 0] = 1 << UNIT_BITS
-    function = convolved(guess, one)[:, : size + 1]
-    known = r.hidden + np.cumsum(r.plain) + slip + r.against(function)
-    return _Table(width, (function, guess - density), (known + r.feedback(known), of_density))
+    exact = _Gap(masses(late), masses(residual[:, :size]) + slip)
+    mass = sum(misfit) + sum(exact) + misfit.against(guess, size)
+    carrier = convolved(guess, guess)
+    carrier[:, :size] += 2 * guess
+    slip += slip * np.sum([misfit, exact])
+    # m - g is d + p + p * g + d * (2 g + g * g) + r * (m - g). A caller need not bear the first: it knows f.
+    known = peaks(residual) + exact.against(guess, size) + misfit.against(carrier, size) + slip
+    of_density = known + _with_feedback(mass, misfits[0] + known)
+    # The same for the integral of each term. A hidden part has none over a whole cell.
+    function, carrier = cellwise.integrated(guess), cellwise.integrated(carrier)
+    known = misfit.hidden + exact.hidden + np.cumsum(misfit.plain + exact.plain)
+    known += exact.against(function, size) + misfit.against(carrier, size) + slip
+    return _Table(width, (function, guess - density), (known + _with_feedback(mass, known), of_density))
 
 
 def _density_of(law: Law) -> Expr:
@@ -120,28 +128,70 @@ def _density_of(law: Law) -> Expr:
     return law.extended(-slope(law.sf), S.Zero) if divides else formula_of(law, "pdf")
 
 
+@lru_cache(maxsize=16)
+def _about_corners(formula: Expr) -> list[tuple[Expr, list[Expr]]]:
+    """Zero and each kink that has a formula, with the density on either side in terms of the distance x from it."""
+    kinks = {zero_of(switch.expression, x) for switch in switches(formula, x) if switch.feature and not switch.repeats}
+
+    def at(age: Expr) -> Expr:
+        return formula.xreplace({x: age}).replace(lambda part: part.is_Add and part.is_polynomial(x), expand_mul)
+
+    return [(S.Zero, [formula]), *((kink, [at(kink - x), at(kink + x)]) for kink in ordered(kinks - {None, S.Zero}))]
+
+
+def _bounded_at(corners: list[tuple[Interval, list[BallIntegrand]]], density: BallIntegrand) -> BallIntegrand:
+    """At a corner the formula may be zero times infinity. It is then bounded in powers of the distance from there."""
+
+    def on(ages: Interval) -> Interval:
+        heights = density.on(ages)
+        for corner, sides in () if heights.is_bounded() else corners:
+            if (distances := abs(ages - corner)).lower <= ages.width():
+                with suppress(PrecisionError):
+                    heights &= reduce(Interval.__or__, (side.tail(distances.upper, False).range() for side in sides))
+        return heights
+
+    return BallIntegrand(on, density.analytic, density.tail)
+
+
+def _steps(kinks: Any, corners: list[Any]) -> list[Fraction]:
+    """Times at which cells should end: one that divides every kink, if they are in simple ratios; else each kink."""
+
+    def exactly(kink: float) -> Fraction:
+        middles = (corner.mid().fmpq() for corner in corners if abs(corner / kink - 1) < 1e-13)
+        return next((Fraction(int(middle.p), int(middle.q)) for middle in middles), Fraction(f"{kink:.13g}"))
+
+    if not kinks.size:
+        return [Fraction(1)]
+    parts = math.lcm(*(Fraction(kink / kinks[0]).limit_denominator(10**6).denominator for kink in kinks[:8]))
+    return [exactly(kinks[0]) / parts] if 4 * parts <= _COUNTS[-1] else list(map(exactly, kinks))
+
+
 class Enclosures:
     """Those of one law with numbers for its parameters, in one arithmetic. Each octave of times has its tables."""
 
     def __init__(self, law: Law, parameters: Sequence[Interval], balls: Balls) -> None:
-        program = compiled((_density_of(law),), (x, *law.symbols))
-        self._density, self._balls = balls.integrand(Quadrature(program), parameters), balls
+        def integrand(formula: Expr) -> BallIntegrand:
+            return balls.integrand(Quadrature(compiled((formula,), (x, *law.symbols))), parameters)
+
+        corners = [
+            (balls.bind(compiled((corner,), law.symbols))(*parameters)[0], list(map(integrand, sides)))
+            for corner, sides in _about_corners(_density_of(law))
+        ]
+        self._density, self._balls = _bounded_at(corners, integrand(_density_of(law))), balls
         with np.errstate(all="ignore"):
             self._curves = solver_for((law, tuple(float(each.ball().mid()) for each in parameters))).curves
         self._size, most_bits = _ROUGH if balls.bits <= _ROUGH_UP_TO else _FINE
         self._bits = min(most_bits, balls.bits - 26)
         self._fitter, self._table = lru_cache(maxsize=None)(self._new_fitter), lru_cache(maxsize=None)(self._new_table)
         self._tolerance = lru_cache(maxsize=None)(self._new_tolerance)
-        # Cells end at the kinks, if those are in simple ratios; else at the first.
-        kinks = [Fraction(f"{kink:.13g}") for kink in self._curves.kinks[:8]] or [Fraction(1)]
-        common = Fraction(math.gcd(*(k.numerator for k in kinks)), math.lcm(*(k.denominator for k in kinks)))
-        self._step = common if common * _COUNTS[1] >= kinks[0] else kinks[0]
+        self._steps = _steps(self._curves.kinks, [corner.ball() for corner, _ in corners])
 
     def at(self, derivative: int, time: Interval) -> Interval:
         """M or m, at every point of a bounded interval of positive times."""
         if not 1 / _MOST_LIVES**4 < float(time.upper) / self._curves.typical < _MOST_LIVES:
             return POSITIVE
-        span = self._step * Fraction(2) ** math.ceil(math.log2(float(time.upper) / self._step) + 1e-9)
+        step = min(self._steps, key=lambda step: abs(step - float(time.upper)))
+        span = step * Fraction(2) ** math.ceil(math.log2(float(time.upper) / step) + 1e-9)
         for count in _COUNTS:
             value, error = self._table(span, count).enclose(derivative, time)
             if error <= self._tolerance(span):
@@ -154,7 +204,7 @@ class Enclosures:
             return float(2.0**-self._bits * max(1e-9, self._curves.plain("cdf", np.array([float(span)]))[0]))
 
     def _new_fitter(self, span: Fraction) -> Fitter:
-        return Fitter(self._density, self._size, self._tolerance(span) / 256)
+        return Fitter(self._density, self._size, self._tolerance(span) / 4096)
 
     def _new_table(self, span: Fraction, count: int) -> _Table:
         try:
@@ -162,4 +212,4 @@ class Enclosures:
         except PrecisionError as error:
             raise PrecisionError(f"only a bounded density has a certified renewal function, and {error}") from None
         density, *misfit = cellwise.rounded(parts, span / count)
-        return _solved(density, _Gap(*misfit), span / count, self._tolerance(span))
+        return _solved(density, tuple(misfit), span / count, self._tolerance(span))

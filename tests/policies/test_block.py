@@ -81,17 +81,46 @@ def test_the_certificate_of_a_uniform_law():
         assert 5 * mpmath.exp(time) in certificate.cost_rate
 
 
-def test_a_certificate_names_the_digits_that_it_can_reach(monkeypatch):
-    monkeypatch.setattr("symrep.renewal.residuals._COUNTS", (16, 64))  # The finest table takes seconds.
-    policy = block(sr.Lifetime.from_survival("exp(-x**2.3)"), 5)
-    with pytest.raises(sr.PrecisionError, match=r"certified to \d+ digits, not 40") as refusal:
-        policy.certify(digits=40)
-    certificate = policy.certify(digits=int(str(refusal.value).rpartition("=")[2]))
+def test_the_certificate_of_a_typed_law_with_a_fractional_power():
+    certificate = block(sr.Lifetime.from_survival("exp(-x**2.3)"), 5).certify()
     by_series = block(sr.Weibull(shape=2.3, scale=1), 5).optimum(digits=40)
     assert certificate.is_global
     assert by_series.time in certificate.time
     assert by_series.cost_rate in certificate.cost_rate
-    assert agree(certificate.time.lower, by_series.time, 12)
+    assert agree(certificate.time.lower, by_series.time, 30)
+
+
+def test_a_certificate_names_the_digits_that_it_can_reach(monkeypatch):
+    monkeypatch.setattr("symrep.renewal.residuals._FINE", (12, 50))  # The real limit takes seconds to meet.
+    policy = block(sr.Lifetime.from_survival("exp(-x**2.4)"), 5)
+    with pytest.raises(sr.PrecisionError, match=r"certified to \d+ digits, not 30"):
+        policy.certify(digits=30)
+    certificate, by_series = policy.certify(), block(sr.Weibull(shape=2.4, scale=1), 5).optimum(digits=30)
+    assert certificate.is_global
+    assert f"have {certificate.time.digits} digits, since 30 could not" in certificate.reason
+    assert by_series.time in certificate.time
+    assert agree(certificate.time.lower, by_series.time, max(certificate.time.digits, 12))
+
+
+def test_the_certificate_of_an_optimum_at_the_end_of_a_guaranteed_life():
+    certificate = block(sr.Lifetime.from_hazard("0 if x < 3 else 0.2"), 6).certify(digits=10)
+    assert certificate.is_global
+    assert 3 in certificate.time
+    assert sympy.Rational(1, 3) in certificate.cost_rate
+
+
+def test_the_certificate_of_a_density_that_is_zero_times_infinity_at_its_threshold():
+    """No second failure can come before twice the threshold, so M is F."""
+    certificate = block(sr.Weibull3(shape=1.75, scale=10, location=8), 5).certify(digits=10)
+    with mpmath.workdps(30):
+
+        def cost(time):
+            return (6 - 5 * mpmath.exp(-(((time - 8) / 10) ** 1.75))) / time
+
+        time = mpmath.findroot(lambda time: mpmath.diff(cost, time), 8.7)
+        assert certificate.is_global
+        assert time in certificate.time
+        assert cost(time) in certificate.cost_rate
 
 
 def test_an_unbounded_density_gets_no_certificate():

@@ -54,11 +54,13 @@ def _matrix(rows: int, columns: int, entry: Any) -> Any:
 
 
 @cache
-def _moved(size: int, start: Fraction, width: Fraction) -> Any:
-    """The matrix from p(t) to p(start + width t)."""
-    a, w = (flint.fmpq(value.numerator, value.denominator) for value in (start, width))
-    shift = _matrix(size, size, lambda n, j: math.comb(n, j) * a ** (n - j) * w**j if j <= n else 0)
-    return _matrix(size, size, _in_powers) * shift * _matrix(size, size, _in_legendre)
+def _halving(size: int) -> tuple[list[Any], list[Any]]:
+    """The matrices from a polynomial down to each half of its cell, and up from each half by projection."""
+    powers, legendre = _matrix(size, size, _in_powers), _matrix(size, size, _in_legendre)
+    left = _matrix(size, size, lambda n, j: flint.fmpq(int(n == j), 2**n))
+    right = _matrix(size, size, lambda n, j: flint.fmpq(math.comb(n, j), 2**n))
+    down = [powers * half * legendre for half in (left, right)]
+    return down, [_matrix(size, size, lambda j, k, half=half: half[k, j] * (2 * k + 1) / (4 * j + 2)) for half in down]
 
 
 def _whole(matrix: Any) -> Cells:
@@ -97,6 +99,15 @@ def convolved(first: Cells, second: Cells) -> Cells:
     return total // (int(denominator) << UNIT_BITS)
 
 
+def integrated(cells: Cells) -> Cells:
+    """The integral from the start of the first cell, which has one more coefficient. Each is off by under two units."""
+    shares = cells // (4 * np.arange(cells.shape[1], dtype=object) + 2)
+    total = np.hstack([shares[:, :1], shares])
+    total[:, :-2] -= shares[:, 1:]
+    total[1:, 0] += np.cumsum(cells[:-1, 0])
+    return total
+
+
 def peaks(cells: Cells) -> Any:
     """For each cell, a bound on the size of the polynomial."""
     return abs(cells).sum(axis=1).astype(float) * 2.0**-UNIT_BITS
@@ -110,10 +121,11 @@ def masses(cells: Cells) -> Any:
 
 def roughness(cells: Cells, size: int) -> Any:
     """How far the function is, on each cell and the one before, from one polynomial with `size` coefficients."""
-    padding = np.zeros((len(cells), cells.shape[1] - size), object)
-    carried_back = np.hstack([_times(cells[:, :size], _moved(size, Fraction(-1), Fraction(1))), padding])  # Exact.
-    carried_back[1:] -= cells[:-1]
-    return np.maximum(peaks(carried_back), peaks(cells[:, size:]))
+    pair = np.vstack([0 * cells[:1], cells[:-1]]), cells
+    down, up = _halving(size)
+    joint = sum(_times(half[:, :size], matrix) for half, matrix in zip(pair, up, strict=True))
+    gaps = (peaks(h[:, :size] - _times(joint, m)) + peaks(h[:, size:]) for h, m in zip(pair, down, strict=True))
+    return np.maximum(*gaps) + size * 2.0**-UNIT_BITS
 
 
 def values(row: Cells, low: Any, high: Any) -> Interval:
@@ -143,12 +155,10 @@ class _Rules(NamedTuple):
 
 @cache
 def _rules(size: int) -> _Rules:
-    halves = [_moved(size, Fraction(side, 2), Fraction(1, 2)) for side in (0, 1)]
-    up = [_matrix(size, size, lambda j, k, half=half: half[k, j] * (2 * k + 1) / (4 * j + 2)) for half in halves]
     with _precision(_BITS_OF_TABLES):
         nodes = [arb.cos_pi_fmpq(flint.fmpq(2 * i + 1, 2 * size)) for i in range(size)]
         interpolate = flint.arb_mat([[node.legendre_p(k) for node in nodes] for k in range(size)]).inv()
-        as_balls = [[flint.arb_mat(matrix) for matrix in pair] for pair in (halves, up)]
+        as_balls = [[flint.arb_mat(matrix) for matrix in pair] for pair in _halving(size)]
         return _Rules([(1 + node) / 2 for node in nodes], interpolate, *as_balls)
 
 
@@ -210,9 +220,10 @@ class Fitter:
             if all(sample.is_finite() for sample in samples):
                 return Part(flint.arb_mat([samples]) * self._rules.interpolate, error, 0.0, error)
         ends = Interval.of(start) | Interval.of(start + width)
-        if not (heights := self._function.on(ends)).is_bounded() and not start:
-            heights &= self._function.tail(ends.upper, False).range()
-        if (error := _size(heights.ball() - heights.ball().mid())) > allowed:
+        heights = self._function.on(ends)
+        error = _size(heights.ball() - heights.ball().mid())
+        is_finest = width * 2 ** (flint.ctx.prec - 4) < start  # Halving would no longer narrow the ends.
+        if error > allowed and not (is_finest and error < math.inf):
             return None
         return Part(flint.arb_mat([[heights.ball().mid()] + [0] * (self._size - 1)]), error, 0.0, error)
 
