@@ -34,7 +34,6 @@ VERDICTS: Mapping[str, Status] = {
 FAILURES = tuple(word for word, status in VERDICTS.items() if status == "undecided")
 ERRATA = tuple(word for word, status in VERDICTS.items() if status == "refuted")
 CONFIRMED = tuple(word for word in VERDICTS if word not in FAILURES + ERRATA)
-NO_PROOF = " This is evidence, not a proof."
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 
 
@@ -292,7 +291,9 @@ def checked(instances: Mapping[str, object], *, printed: Statement = None) -> Fi
         return Finding("undecided", f"Not confirmed on: {'; '.join(failed)}.", formulas, tables=tables)
     if not results:
         return Finding("undecided", "No instance was checked.", formulas)
-    evidence = f"Holds on {len(results)} named instance{'s' if len(results) > 1 else ''}.{NO_PROOF}"
+    evidence = (
+        f"Holds on {len(results)} named instance{'s' if len(results) > 1 else ''}. This is evidence, not a proof."
+    )
     return Finding("checked", evidence, formulas, tables=tables)
 
 
@@ -315,3 +316,8 @@ def combined(parts: Mapping[str, Finding] | Sequence[Finding]) -> Finding:
         tuple(draw for _, part in named for draw in part.figures),
         tuple(dict.fromkeys(cause for _, part in named for cause in part.causes)),
     )
+
+
+def all_proved(outcomes: Mapping[str, Outcome]) -> Finding:
+    """One finding from the named proofs that make up a claim."""
+    return combined({name: proved(outcome, label="Statement") for name, outcome in outcomes.items()})

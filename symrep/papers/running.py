@@ -17,6 +17,7 @@ from typing import Any
 from sympy import Basic
 
 from symrep.errors import InputError, shown
+from symrep.numerics.domains import whole_number
 from symrep.papers import folder
 from symrep.papers.claims import PACKAGE, Claim, Paper, Shelf, load, paper_ids
 from symrep.papers.corrections import as_written, corrections
@@ -150,8 +151,7 @@ def run(
     in_full: bool = False,
 ) -> Ledger:
     """`reproduce`, for the papers under any package."""
-    if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
-        raise InputError(f"workers must be a whole number of at least 1, not {shown(workers)}")
+    workers = whole_number(workers, "workers", 1)
     ids = [claim.id for claim in _selected(paper, claims, package)]
     if out is not None:
         folder.check_writable(out)

@@ -1,10 +1,8 @@
 import pytest
 import sympy as sp
 
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.section_2 import density
 from symrep.papers.bagai_jain.waits import Lambda, intensity
-from symrep.symbolic.proofs import gt
 from tests.papers.harness import assert_claim, assert_complete
 
 PARTS = {"theorem-1": "abc", "theorem-2": "abcdefgh", "theorem-3": "bcdef", "theorem-4": "bcdef"}
@@ -45,13 +43,3 @@ def test_the_density_of_theorem_3a_rises_for_a_short_wait_and_falls_for_a_long_o
         for wait in (sp.Rational(1, 10), 2)
     ]
     assert slopes[0] > 0 > slopes[1]
-
-
-def test_an_argument_uses_only_what_it_has_established_and_stops_at_a_false_step():
-    a = sp.Symbol("a", real=True)
-    proof = Argument(gt(a, 1))
-    with pytest.raises(ValueError, match="not established"):
-        proof.step(gt(a, 2), "", gt(a, 3))
-    false = proof.rearrange(gt(a, 3), "", gt(a, 1))
-    proof.step(gt(a, 2), "", false)
-    assert (proof.outcome.status, proof.outcome.statement) == ("undecided", false)

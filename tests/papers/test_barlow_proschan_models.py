@@ -61,7 +61,7 @@ def gamma_law(shape):
         "r": lambda x: life.hazard(x),
         "M": renewals_by,
         "M_i": renewals_by,
-        "Q": lambda v: np.interp(v, renewals_by(fine), fine),
+        "Minv": lambda v: np.interp(v, renewals_by(fine), fine),
         "V": lambda n, i, t: sum(tail(k, t) for k in range(int(n))),
         "P": tail,
         "Phat": lambda n, t: sr.RenewalProcess(life).stationary().at_least(int(n), t),

@@ -3,17 +3,14 @@ import pytest
 import sympy as sp
 
 import symrep as sr
-from symrep.papers.barlow_proschan.laws import SEPARATING, belongs, law
 from symrep.papers.barlow_proschan.notation import n, s, t
-from symrep.papers.barlow_proschan.quantities import COMPUTED
-from symrep.papers.claims import load
-from symrep.papers.perturbations import perturbations
-from symrep.papers.savasci_aydogdu import plans, verdicts, waits
+from symrep.papers.savasci_aydogdu import plans, waits
 from symrep.papers.savasci_aydogdu.coupling import Failures, fewer_failures
 from symrep.papers.savasci_aydogdu.section_4_transforms import Lambda, Lambda_B, counter_example
 from symrep.symbolic.proofs import ge, le
 from symrep.symbolic.symbols import T
 from tests.papers.harness import assert_claim, assert_complete
+from tests.papers.instances import COMPUTED, law
 
 BY_VERDICT = {
     "derived": "eq-2 theorem-4.1 theorem-4.2 age-cost block-second-interval block-cost",
@@ -34,11 +31,6 @@ def test_claim(name):
     assert_claim("savasci-aydogdu", name, EXPECTED[name])
 
 
-@pytest.mark.parametrize("name", SEPARATING)
-def test_the_separating_laws_are_as_named(name):
-    assert [belongs(name, ageing_class) for ageing_class in name.split(", not ")] == [True, False]
-
-
 def test_the_counter_example_to_lemma_4_2_by_quadrature():
     # From time 6 on, the transform is a geometric series.
     rate, nodes, weights = 1 / 200, *np.polynomial.legendre.leggauss(20)
@@ -52,31 +44,6 @@ def test_the_counter_example_to_lemma_4_2_by_quadrature():
         transforms.append(1 / rate - early - np.exp(-6 * rate) * unfailed(6) * steady)
     assert transforms[0] < transforms[1] - 1e-3
     assert [float(side) for side in counter_example()[1].statement.args] == pytest.approx(transforms, rel=1e-10)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "class-chain",
-        "count-law",
-        "current-life",
-        "theorem-4.4",
-        "age-interval-monotone",
-        "lemma-4.1",
-        "theorem-4.5",
-        "theorem-4.7",
-        "lemma-4.2",
-        "theorem-4.8",
-    ],
-)
-def test_the_proofs_reject_a_false_form_without_the_instances(name, monkeypatch):
-    monkeypatch.setattr(verdicts, "with_instances", lambda *_: pytest.fail("a false form was proved"))
-    claim = load("savasci-aydogdu").claims[f"savasci-aydogdu/{name}"]
-    form = (claim.corrected or claim.printed)()
-    variants = dict(claim.perturbed(form) if claim.perturbed else perturbations(form))
-    variants = [variant for part, variant in variants.items() if not part.endswith("negated")]
-    assert variants
-    assert {claim.check(variant).verdict for variant in variants} == {"undecided"}
 
 
 def test_the_coupling_needs_the_order_of_the_waits():
@@ -122,4 +89,4 @@ def test_the_first_unit_equation_gives_the_transforms_of_block_replacement():
     for number in (1, 2, 3):
         failed = step * (np.convolve(density, transform)[: leads.size] - density * transform[0] / 2)
         transform = failed + kept * failed[-1] / (1 - kept[-1])
-        assert transform[-1] == pytest.approx(COMPUTED[Lambda_B](life, number, 1, 3), rel=1e-7)
+        assert transform[-1] == pytest.approx(COMPUTED["Lambda_B"](life, number, 1, 3), rel=1e-7)

@@ -27,6 +27,7 @@ from symrep.papers.findings import Finding, combined, proved
 from symrep.papers.textbook import BINOMIAL_MEAN, CESARO_MEANS, HYPERGEOMETRIC_MEAN
 from symrep.policies.control import CyclicControl
 from symrep.policies.control.model import FleetModel, N, alpha, n, q, r, rate
+from symrep.symbolic.limits import limit_at
 from symrep.symbolic.proofs import lt
 from symrep.symbolic.symbols import T
 
@@ -167,7 +168,7 @@ def _as_steps_shrink(mean: Expr) -> Expr:
     shrinking = {q: rate * step * (1 + excess), T: T / step - rounding}
 
     def limit(part: Expr) -> Expr:
-        return sp.limit(part.xreplace(shrinking), step, 0).subs(excess, 0)
+        return sp.sympify(limit_at(part.xreplace(shrinking), step, 0)).subs(excess, 0)
 
     survival, exposure, placeholder = FleetModel(discrete=True).survival(T), q * T, sp.Dummy()
     in_parts = mean.subs(survival, placeholder).subs(exposure, limit(exposure))

@@ -14,6 +14,7 @@ from symrep.papers.findings import Finding, combined, derived, proved, reproduce
 from symrep.policies.control import TotalControl
 from symrep.policies.control.closed_forms import lambert_interval
 from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, r, rate
+from symrep.symbolic.limits import limit_at
 from symrep.symbolic.proofs import Outcome, Proof, check, eq, for_all, gt, iff, implies, le, lt
 from symrep.symbolic.symbols import T
 
@@ -26,21 +27,12 @@ def _scaled_slope(model: FleetModel) -> Expr:
     return model.net_saving * (model.replaced - T * model.replaced.diff(T)) - model.visit_cost
 
 
-@cache
-def _at_infinity(expression: Expr) -> Expr:
-    """Term by term and factor by factor: SymPy is slow on the whole, and asks for signs that do not matter."""
-    if expression.is_Add:
-        return sp.Add(*map(_at_infinity, expression.args))
-    constant, varying = expression.as_independent(T, as_Add=False)
-    return constant * (_at_infinity(varying) if varying.is_Add else sp.limit(varying, T, sp.oo))
-
-
 def _outcomes(limit: Expr, rise: Expr, cost: Expr, level: Expr) -> list[Any]:
     return [implies(gt(limit, 0), gt(rise, 0)), implies(le(limit, 0), gt(cost, level))]
 
 
 def _far(model: FleetModel) -> Expr:
-    return _at_infinity(_scaled_slope(model))
+    return limit_at(_scaled_slope(model), T)
 
 
 @cache
@@ -69,7 +61,7 @@ def _course() -> Outcome:
     why = "u and u - T u' tend to 1, so T^2 C'(T) tends to L, and the cost rate to c_0."
     if not (limits := proof.step([ends, in_shares], why, using=le(model.effective_probability, 1))).proved:
         return limits
-    formulas = (_far(model), slope.diff(T), model.cost_rate, _at_infinity(model.cost_rate))
+    formulas = (_far(model), slope.diff(T), model.cost_rate, limit_at(model.cost_rate, T))
     decide(*formulas, *(part.xreplace({chance: model.effective_probability}) for part in (share, share.diff(T, 2))))
     return proof.step(
         [eq(slope, T**2 * model.cost_rate.diff(T)), lt(slope.subs(T, 0), 0), *_outcomes(*formulas)],

@@ -4,11 +4,15 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from scipy.special import log_ndtr
 
+from symrep.numerics.evaluate import evaluate
 from symrep.papers.arim import paper
 from symrep.papers.arim.chapter_4_optimum import example
 from symrep.papers.findings import Estimate, Finding, reproduced
+from symrep.policies.control.model import rate
+from symrep.symbolic.symbols import T, x
 from symrep.tables import Table
 
 _PRINTED = """
@@ -38,7 +42,10 @@ def _simulated_costs() -> Any:
 
 
 def _mean_choice(grid: Any, noise: Any) -> float:
-    """The mean T at which the least draw falls, if each T's draw is normal about the exact cost rate."""
+    """The mean T at which the least draw falls, if each T's draw is normal about the exact cost rate.
+
+    The sum over levels is a plain one: as a formula, each of 80 integrands would have 80 factors, for two decimals.
+    """
     costs = _FLEET.cost_rate(grid)
     levels = costs.min() + np.linspace(-8, 3, 600)[:, None] * noise[costs.argmin()]
     scores = (levels - costs) / noise
@@ -50,8 +57,8 @@ def _mean_choice(grid: Any, noise: Any) -> float:
 def _noise(grid: Any) -> Any:
     """The standard deviation of one simulated cost rate. The units are independent, so one unit's downtime gives it."""
     given = _FLEET.parameters
-    lives = -np.log1p(-(np.arange(20_000) + 0.5) / 20_000) / given["failure_rate"]
-    spread = np.maximum(grid[:, None] - lives, 0).std(axis=1)
+    mean, square = (sp.Integral((T - x) ** power * rate * sp.exp(-rate * x), (x, 0, T)) for power in (1, 2))
+    spread = evaluate(sp.sqrt(square - mean**2), {T: grid, rate: given["failure_rate"]})
     return given["downtime_cost"] * np.sqrt(given["units"]) * spread / grid
 
 

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import product
 from typing import Any
 
 import sympy as sp
 from sympy import Expr, Symbol
 
 from symrep.papers import textbook
-from symrep.papers.findings import Finding, combined, derived, proved, rendered
+from symrep.papers.findings import Finding, combined, derived, proved
 from symrep.policies.control.model import C0, C1, C2, FleetModel, N, alpha, n, q, r, rate
 from symrep.symbolic.proofs import Outcome, Proof, eq, ge, identity, le, lt
 from symrep.symbolic.symbols import T
@@ -44,8 +43,8 @@ class Setting:
         return Setting(replace(self.model, discrete=True), (*self.letters, (q, 1 - p)), (*self.given, lt(p, 1)))
 
     def agrees(self, printed: Expr, ours: Expr) -> Finding:
-        """Compare a printed formula with the library's. A printed sum or integral is carried out first."""
-        return _agreement(self, printed, ours)
+        """Compare a printed formula with the library's."""
+        return derived(printed, self.written(ours), given=self.given)
 
     def all_agree(self, printed: Mapping[str, Expr], ours: Mapping[str, Expr]) -> Finding:
         """Compare each named formula."""
@@ -66,38 +65,6 @@ CYCLIC = Setting(FleetModel(grouped=True), (), (le(alpha, 1),))
 CYCLIC_PARTIAL = Setting(
     FleetModel(grouped=True, sampled=True), ((alpha, beta), (n, m), (N, n * r)), (le(beta, 1), le(m, n))
 )
-
-
-@cache
-def _agreement(setting: Setting, printed: Expr, ours: Expr) -> Finding:
-    finding = derived(_carried_out(printed), _carried_out(setting.written(ours)), given=setting.given)
-    return replace(finding, formulas=(rendered("Printed", printed), *finding.formulas[1:]))
-
-
-@cache
-def _carried_out(expression: Expr) -> Expr:
-    def value(node: Expr) -> Expr:
-        # Term by term, with constants outside: SymPy is slow on the whole.
-        variable = node.limits[0][0]
-        parts = (term.as_independent(variable, as_Add=False) for term in _terms(node.function, variable))
-        return sp.Add(*(constant * _generic(node.func(rest, *node.limits).doit()) for constant, rest in parts))
-
-    return expression.replace(lambda node: isinstance(node, sp.Sum | sp.Integral), value)
-
-
-def _terms(expression: Expr, variable: Symbol) -> tuple[Expr, ...]:
-    """`expression` as a sum of products, multiplied out only where the variable is."""
-    if not expression.has(variable) or not (expression.is_Add or expression.is_Mul):
-        return (expression,)
-    parts = [_terms(argument, variable) for argument in expression.args]
-    if expression.is_Add:
-        return tuple(term for part in parts for term in part)
-    return tuple(sp.Mul(*factors) for factors in product(*parts))
-
-
-def _generic(value: Expr) -> Expr:
-    """A geometric sum without its case p = 1, which every setting excludes."""
-    return value.xreplace({sp.Eq(p, 1): sp.false})
 
 
 @cache

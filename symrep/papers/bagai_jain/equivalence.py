@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import FIRST, Lambda, from_survival, intensity, u, x
 from symrep.papers.findings import Finding, combined, proved
-from symrep.symbolic.proofs import Outcome, check
-from symrep.symbolic.proofs.statements import Statement, conjuncts, mapped
+from symrep.symbolic.proofs import Outcome, Proof, check
+from symrep.symbolic.proofs.statements import Statement, mapped
 
 z = sp.Symbol("z", positive=True)
 MEANS = {"improves": 2 * sp.log(1 + z), "deteriorates": z**2}
@@ -40,10 +39,9 @@ def points_for_class(against: str, sense: str) -> Points:
 def _follows(premise: Statement, goal: Statement, point: Point, given: Statement) -> Outcome:
     """The goal at arbitrary values of its variables, from the premise at one point."""
     variables, where, conclusion = goal.args
-    proof = Argument(given, premise, where)
-    instance = proof.apply(premise, point(*variables), where)
-    proof.rearrange(conclusion, "", instance, *conjuncts(given), where)
-    return proof.outcome
+    proof = Proof(given, premise, where)
+    instance = proof.use(premise, *point(*variables), reason="An instance of the hypothesis.")
+    return proof.step(conclusion, using=[instance, given, where])
 
 
 @cache

@@ -46,9 +46,8 @@ def _as_used(name: str, definition: Statement) -> Finding:
     """Whether the definition is what Theorem 2 says that the class is equivalent to."""
     sense, pair = next((sense, pair) for sense, pair in CLASSES["first"].items() if name in pair)
     use, usual = trend(FIRST, "first", sense, TRENDS[pair.index(name)]), classes()[name]
-    finding = equivalent(use, definition, points_for_class("first", sense))
-    if finding.verdict == "proved" or definition == usual:
-        return finding
+    if definition == usual or for_gamma_law(definition).status == for_gamma_law(usual).status:
+        return equivalent(use, definition, points_for_class("first", sense))
     met, failed = sorted((for_gamma_law(definition), for_gamma_law(usual)), key=lambda outcome: outcome.refuted)
     support = combined({"Usual form": _as_used(name, usual), "The example meets the other form": proved(met)})
     finding = refuted(failed, correction="the opposite inequality.", support=as_correction(support))

@@ -10,7 +10,6 @@ import sympy as sp
 
 from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.equivalence import (
     MEANS,
     SAME,
@@ -39,7 +38,7 @@ from symrep.papers.bagai_jain.waits import (
     y,
 )
 from symrep.papers.findings import Finding, combined, proved, refuted
-from symrep.symbolic.proofs import Outcome, converges, eq, for_all, ge, le
+from symrep.symbolic.proofs import Outcome, Proof, converges, eq, for_all, ge, le
 from symrep.symbolic.proofs.statements import Statement
 
 Conditions = dict[str, Statement]
@@ -210,9 +209,9 @@ _theorem(
 def _bounded_by_chord(direction: str, shape: Statement, early: bool) -> Outcome:
     """The mean function lies on one side of the chord to age y before y, and on the other side after it."""
     larger, way = ge if direction == "improves" else le, 1 if early else -1
-    proof = Argument(shape, order := le(*(u, y)[::way]))
-    proof.step(larger(*(Lambda(u), u * Lambda(y) / y)[::way]), "", proof.apply(shape, (u, y)[::way], order))
-    return proof.outcome
+    proof = Proof(shape, le(*(u, y)[::way]))
+    ratios = proof.use(shape, *(u, y)[::way], reason="Compare the two ages.")
+    return proof.step(larger(*(Lambda(u), u * Lambda(y) / y)[::way]), using=ratios)
 
 
 @cache
@@ -227,17 +226,16 @@ def _ordered_by_chord(direction: str) -> Outcome:
     head, tail, whole = (sp.Integral(sp.exp(-Lambda(u)), (u, *limits)) for limits in ((0, y), (y, sp.oo), (0, sp.oo)))
     early, late = (sp.Integral(sp.exp(-a * u), (u, *limits)) for limits in ((0, y), (y, sp.oo)))
     finite, level = converges(whole), sp.exp(-a * y)
-    proof = Argument(before, after, ends, finite)
-    exact = proof.step([eq(early, early.doit()), eq(late, late.doit())], "The integrals of an exponential.")
-    first = proof.step(larger(early, head), "Compare the integrands before the repair.", before)
-    second = proof.step(larger(tail, late), "Compare them after it.", after, finite)
-    split = proof.step(eq(whole, head + tail), "Split the mean at the repair.", finite)
-    weighed = proof.rearrange(
-        larger(tail * (1 - level), head * level), "The exponential has no memory.", first, second, exact
+    proof = Proof(before, after, ends, finite)
+    exact = proof.step([eq(early, early.doit()), eq(late, late.doit())], "The integrals of an exponential.", using=[])
+    first = proof.step(larger(early, head), "Compare the integrands before the repair.", using=before)
+    second = proof.step(larger(tail, late), "Compare them after it.", using=[after, finite])
+    split = proof.step(eq(whole, head + tail), "Split the mean at the repair.", using=finite)
+    weighed = proof.step(
+        larger(tail * (1 - level), head * level), "The exponential has no memory.", using=[first, second, exact]
     )
     waits = (BY_INTENSITY.after(y), BY_INTENSITY)
-    proof.rearrange(ORDERS["E"](*waits[:: 1 if direction == "improves" else -1]), "", weighed, split, ends)
-    return proof.outcome
+    return proof.step(ORDERS["E"](*waits[:: 1 if direction == "improves" else -1]), using=[weighed, split, ends])
 
 
 @paper.claim(

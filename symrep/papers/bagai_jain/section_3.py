@@ -11,7 +11,6 @@ from symrep.lifetimes.generic import CumulativeHazard, Hazard
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import Lambda, t
 from symrep.papers.findings import Finding, combined, derived, proved, rendered
 from symrep.policies.ratio import CostRatio
@@ -19,7 +18,8 @@ from symrep.policies.repair.cost import earlier, mean_cost, n
 from symrep.policies.repair.integrals import unreplaced
 from symrep.policies.repair.policy import MinimalRepair
 from symrep.renewal.repair_process import poisson_pmf
-from symrep.symbolic.proofs import Outcome, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
+from symrep.symbolic.limits import limit_at
+from symrep.symbolic.proofs import Outcome, Proof, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x
 
@@ -211,33 +211,23 @@ def weibull(printed: Statement) -> Finding:
     return combined({"The integral": integral, "The equation": replace(same, formulas=forms)})
 
 
-@cache
-def _falling_hazard() -> tuple[Argument, list[Statement]]:
-    dfr, spent = decreasing(r(t), t), [gt(survival(T), 0), le(survival(T), 1)]
-    cumulative = [eq(Lambda(0), 0), for_all(x, eq(Lambda(x).diff(x), r(x)))]
-    proof = Argument(dfr, le(p, 1), ge(Lambda(T), 0), cumulative)
-    failures = sp.Integral(r(x) * survival(x), (x, 0, T))
-    exact = eq(failures, (1 - survival(T)) / p)
-    return proof, [
-        proof.step(exact, "The cumulative hazard has the slope r.", cumulative),
-        proof.step(le(r(T) * LENGTH, failures), "The hazard is least at T.", dfr),
-        proof.step(gt(LENGTH, 0)),
-        proof.step(spent, "", ge(Lambda(T), 0)),
-        le(p, 1),
-    ]
-
-
-@cache
 def _never_pays(claim: Statement) -> Outcome:
     """Gamma is c_b times a number between -1 and 0, and c_b exceeds -c_2."""
-    start, facts = _falling_hazard()
-    proof, gain = start.branch(), p * r(T) * LENGTH - 1 + survival(T)
-    bounds = proof.rearrange([le(gain, 0), gt(gain, -1)], "", *facts)
-    margin = proof.step(gt(c_b, -c_2), "", le(p, 1))
-    factored = proof.rearrange(eq(notation(lemma(c_0, p).Gamma), c_b * gain), "Factor Gamma.")
-    proof.rearrange(lt(c_b * gain, c_2), "", bounds, margin)
-    proof.rearrange(claim, "", factored, lt(c_b * gain, c_2))
-    return proof.outcome
+    dfr, share = decreasing(r(t), t), le(p, 1)
+    cumulative = [eq(Lambda(0), 0), for_all(x, eq(Lambda(x).diff(x), r(x)))]
+    proof, gain = Proof(dfr, share, ge(Lambda(T), 0), cumulative), p * r(T) * LENGTH - 1 + survival(T)
+    failures = sp.Integral(r(x) * survival(x), (x, 0, T))
+    facts = [
+        proof.step(eq(failures, (1 - survival(T)) / p), "The cumulative hazard has the slope r.", using=cumulative),
+        proof.step(le(r(T) * LENGTH, failures), "The hazard is least at T.", using=dfr),
+        proof.step(gt(LENGTH, 0), using=[]),
+    ]
+    bounds = proof.step([le(gain, 0), gt(gain, -1)], using=facts)
+    g = sp.Symbol("g", real=True)
+    rule = proof.step(for_all(g, lt(c_b * g, c_2), where=[le(g, 0), gt(g, -1)]), "c_b exceeds -c_2.", using=share)
+    below = proof.use(rule, gain, using=bounds)
+    is_gamma = eq(notation(lemma(c_0, p).Gamma), c_b * gain)
+    return proof.step([is_gamma, claim], "Factor Gamma.", using=below)
 
 
 @paper.claim(
@@ -345,28 +335,24 @@ def _dearer_repairs(claim: Statement, late: bool) -> Outcome:
     """For an IFR lifetime and times a <= T; if `late`, T is past a bound that depends on a alone."""
     ifr, grows, order, dear = increasing(r(t), t), increasing(Lambda(t), t), le(a, T), gt(c_0, 1)
     bound = [gt(T * r(a), c_2 + 1 / (c_0 - 1))] if late else []
-    proof = Argument(ifr, grows, order, dear, ge(Lambda(a), 0), bound)
-    hazards, means = proof.apply(ifr, (a, T), order), proof.apply(grows, (a, T), order)
+    proof = Proof(ifr, grows, order, dear, ge(Lambda(a), 0), bound)
+    hazards, means = (proof.use(rule, a, T, using=order) for rule in (ifr, grows))
     if not late:
-        dearer = proof.rearrange(le(_mean_repair(c_0, a), _mean_repair(c_0, T)), "", means, dear)
-        proof.rearrange(claim, "", hazards, dearer)
-        return proof.outcome
-    growth, excess = sp.exp(-Lambda(T) * (1 - c_0)), T * r(T) - 1 / (c_0 - 1)
-    large = proof.rearrange(ge(growth, 1), "", means, dear, ge(Lambda(a), 0))
-    past = proof.rearrange(gt(excess, c_2), "", hazards, dear, bound)
-    g, e = sp.symbols("g e", real=True)
-    rule = proof.step(for_all([g, e], gt(c_0 * g * e + c_0 / (c_0 - 1), c_2), where=[ge(g, 1), gt(e, c_2)]), "", dear)
-    proof.rearrange(claim, "This is Gamma.", proof.apply(rule, (growth, excess), large, past, dear), dear)
-    return proof.outcome
+        dearer = proof.step(le(_mean_repair(c_0, a), _mean_repair(c_0, T)), using=[means, dear])
+        return proof.step(claim, using=[hazards, dearer])
+    growth = sp.exp(-Lambda(T) * (1 - c_0))
+    large = proof.step(ge(growth, 1), using=[means, dear, ge(Lambda(a), 0)])
+    g, early, later, m = plain = sp.symbols("g e l m", positive=True)
+    where = [ge(g, 1), le(early, later), gt(early, c_2 + m)]
+    rule = proof.step(for_all(plain, gt(c_0 * (g * (later - m) + m), c_2), where=where), using=dear)
+    passed = proof.use(rule, growth, T * r(a), T * r(T), 1 / (c_0 - 1), using=[large, hazards, dear, bound])
+    return proof.step(claim, "This is Gamma.", using=[passed, dear])
 
 
 @cache
 def _cheaper_repairs(claim: Statement) -> Outcome:
-    cheap, spent = lt(c_0, 1), ge(Lambda(T), 0)
-    proof = Argument(cheap, spent)
-    proof.rearrange(gt(_power_cost_rate(), 0), "No finite time costs nothing.", cheap, spent)
-    proof.rearrange(claim, "So J tends to zero, its infimum.", cheap)
-    return proof.outcome
+    """No finite time costs nothing, and J tends to zero, its infimum."""
+    return check([gt(_power_cost_rate(), 0), claim], given=[lt(c_0, 1), ge(Lambda(T), 0)])
 
 
 @cache
@@ -389,7 +375,7 @@ def cases(printed: Forms) -> Finding:
     findings = (
         proved(_dearer_repairs(rises, False)),
         proved(_dearer_repairs(passes, True)),
-        _same(limit, sp.limit(left.replace(sp.exp, lambda power: sp.exp(sp.cancel(power))), z, sp.oo), lt(c_0, 1)),
+        _same(limit, limit_at(left.replace(sp.exp, lambda power: sp.exp(sp.cancel(power))), z), lt(c_0, 1)),
         proved(_cheaper_repairs(vanishes)),
     )
     parts = dict(zip(printed, findings, strict=True)) | {"Without IFR, Gamma may stay below c_2": _without_ifr()}

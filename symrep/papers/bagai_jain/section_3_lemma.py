@@ -9,10 +9,10 @@ import sympy as sp
 
 from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
-from symrep.papers.bagai_jain.argument import Argument
 from symrep.papers.bagai_jain.waits import u
 from symrep.papers.findings import Finding, combined, proved
-from symrep.symbolic.proofs import Outcome, decreasing, eq, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, Proof, decreasing, eq, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs.scripts import ScriptedProof
 from symrep.symbolic.proofs.statements import Statement
 
 R, a, b = sp.symbols("R a b", positive=True)
@@ -39,38 +39,32 @@ def C(time: sp.Expr) -> sp.Expr:
     return (R + psi(time)) / phi(time)
 
 
-def _between(proof: Argument, shape: Statement, order: Statement) -> list[Statement]:
-    """Split both integrals at a, and bound the growth of psi from a to b by the values of D at the two ends."""
-    more = {RISES: ge, RISES_STRICTLY: gt, FALLS: le}[shape]
-    return [
-        proof.step([eq(phi(b), phi(a) + phi(b, a)), eq(psi(b), psi(a) + psi(b, a))], "Split the integrals.", order),
-        proof.step([gt(phi(a), 0), gt(phi(b, a), 0)], "phi rises.", order),
-        proof.step(more(psi(b, a), D(a) * phi(b, a)), "Compare the integrands.", shape, order),
-        proof.step(more(D(b) * phi(b, a), psi(b, a)), "Compare the integrands.", shape, order),
-        proof.apply(shape, (a, b), order),
-    ]
-
-
 @cache
-def _base(shape: Statement) -> tuple[Argument, list[Statement]]:
-    proof = Argument(shape, lt(a, b))
-    return proof, _between(proof, shape, lt(a, b))
+def _between(shape: Statement) -> tuple[ScriptedProof, list[Outcome]]:
+    """Split both integrals at a, and bound the growth of psi from a to b by the values of D at the two ends."""
+    proof, more = ScriptedProof(shape, order := lt(a, b)), {RISES: ge, RISES_STRICTLY: gt, FALLS: le}[shape]
+    splits = [eq(phi(b), phi(a) + phi(b, a)), eq(psi(b), psi(a) + psi(b, a))]
+    return proof, [
+        proof.step(splits, "Split the integrals.", using=order),
+        proof.step([gt(phi(a), 0), gt(phi(b, a), 0)], "phi rises.", using=order),
+        proof.step(more(psi(b, a), D(a) * phi(b, a)), "Compare the integrands.", using=[shape, order]),
+        proof.step(more(D(b) * phi(b, a), psi(b, a)), "Compare the integrands.", using=[shape, order]),
+        proof.use(shape, a, b, reason="D is monotone."),
+    ]
 
 
 @cache
 def _for_two_times(claim: Statement, shape: Statement, *hypotheses: Statement) -> Outcome:
     """The claim for all times a < b."""
-    proof, facts = _base(shape)
-    proof = proof.branch(*hypotheses)
-    proof.rearrange(claim, "", *facts, *hypotheses)
-    return proof.outcome
+    proof, (start, facts) = ScriptedProof(), _between(shape)
+    proof.include(start)
+    proof.assume(*hypotheses)
+    return proof.step(claim, using=[*facts, *hypotheses])
 
 
 @cache
 def _from_zero(claim: Statement, shape: Statement) -> Outcome:
-    proof = Argument(shape)
-    proof.step(claim, "Compare the integrands.", shape)
-    return proof.outcome
+    return Proof(shape).step(claim, "Compare the integrands.")
 
 
 @paper.claim(
@@ -91,20 +85,19 @@ def part_i(printed: Forms) -> Finding:
 
 @cache
 def _value_at_root(claim: Statement) -> Outcome:
-    proof = Argument(root := eq(R, Gamma(a)))
-    proof.rearrange(claim, "", root, proof.step(gt(phi(a), 0), "phi rises."))
-    return proof.outcome
+    proof = Proof(eq(R, Gamma(a)))
+    proof.step(gt(phi(a), 0), "phi rises.")
+    return proof.step(claim)
 
 
 @cache
 def _only_at_a_root(claim: Statement) -> Outcome:
-    proof = Argument()
+    proof, gap = Proof(), w(a) * (Gamma(a) - R) / phi(a) ** 2
     length = proof.step(gt(phi(a), 0), "phi rises.")
-    gap = w(a) * (Gamma(a) - R) / phi(a) ** 2
-    slope = proof.rearrange(eq(C(a).diff(a), gap), "Differentiate.", length)
-    flat = proof.cite(textbook.SIGN_OF_SLOPE, eq(gap, 0), slope)
-    proof.rearrange(claim, "", flat, length)
-    return proof.outcome
+    if not (slope := proof.step(eq(C(a).diff(a), gap), "Differentiate.")).proved:
+        return slope
+    proof.cite(textbook.SIGN_OF_SLOPE, eq(gap, 0))
+    return proof.step(claim, using=[eq(gap, 0), length])
 
 
 @paper.claim(

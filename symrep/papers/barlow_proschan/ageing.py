@@ -7,8 +7,8 @@ import sympy as sp
 
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan import notation
-from symrep.papers.barlow_proschan.chance import begin, cited, named, onward, w, y, z
-from symrep.papers.barlow_proschan.notation import a, at_most, b, d, mu
+from symrep.papers.barlow_proschan.chance import begin, cited, onward, w, y, z
+from symrep.papers.barlow_proschan.notation import a, at_most, b, d, mu, named
 from symrep.symbolic.proofs import eq, for_all, ge, le
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, shift, split, termwise, times
 from symrep.symbolic.proofs.statements import Statement

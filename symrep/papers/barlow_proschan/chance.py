@@ -4,18 +4,16 @@ Each textbook result is cited as a rule whose conditions the kernel must then se
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import sympy as sp
 
 from symrep.papers import textbook
-from symrep.papers.barlow_proschan.notation import at_most
-from symrep.papers.findings import CONFIRMED, NO_PROOF, Finding, combined, proved
+from symrep.papers.barlow_proschan.notation import SIGNS, at_most, named, with_legend
+from symrep.papers.findings import Finding, combined, proved
 from symrep.symbolic.proofs import converges, eq, for_all, ge, gt, le, lt
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case
-from symrep.symbolic.proofs.statements import Statement
+from symrep.symbolic.proofs.statements import Statement, conjuncts
 from symrep.symbolic.symbols import T
 
 Curve = Callable[[sp.Expr], sp.Expr]
@@ -24,15 +22,6 @@ w = sp.Symbol("omega", positive=True)
 SAMPLE = (w, 0, 1)
 h, u, y, z = sp.symbols("h u y z", nonnegative=True)
 v = sp.Symbol("v", real=True)
-
-_MEANINGS: dict[Any, str] = {}
-
-
-def named(name: str, meaning: str) -> Any:
-    """A function of the proofs' own, which is never negative. The evidence says what it means."""
-    _MEANINGS[function := sp.Function(name, nonnegative=True)] = meaning
-    return function
-
 
 theta = named("theta", "1 from zero on and 0 before")
 ONE, NIL = for_all(v, eq(theta(v), 1), where=ge(v, 0)), for_all(v, eq(theta(v), 0), where=lt(v, 0))
@@ -108,8 +97,21 @@ def next_multiple(time: sp.Expr, step: sp.Expr = T) -> sp.Expr:
 def multiples(step: sp.Expr = T) -> ScriptedProof:
     """The next multiple of a step is at most a step away."""
     proof, following = begin(), next_multiple(v, step)
-    proof.step(for_all(v, [gt(following, v), le(following, v + step)]), "The bounds of the floor.")
+    bounds = [gt(following, v), le(following, v + step), gt(following / step, v / step)]
+    proof.step(for_all(v, bounds), "The bounds of the floor.")
     return proof
+
+
+def at_every_time(proof: ScriptedProof, rule: Statement, step: sp.Expr = T) -> Statement:
+    """From a rule for every n, drop its last condition: that y is within n steps."""
+    variables, condition, conclusion = rule.args[2].args
+    within_a_step = proof.include(multiples(step))
+    return proof.show(
+        for_all(list(variables), conclusion, where=conjuncts(condition)[:-1]),
+        "Each time is in some interval.",
+        at(within_a_step, y),
+        at(rule, sp.floor(y / step) + 1, *variables),
+    )
 
 
 def concluded(goal: Statement, lemma: ScriptedProof, *point: object, then: Sequence[Move] = ()) -> Finding:
@@ -118,17 +120,16 @@ def concluded(goal: Statement, lemma: ScriptedProof, *point: object, then: Seque
     rule = proof.include(lemma)
     proof.show(goal, "", *([at(rule, *point)] if point else []), *then)
     finding = proved(proof.outcome)
-    given = sp.Tuple(*proof.outcome.hypotheses)
-    if not given.has(theta):
-        return finding
-    legend = "; ".join(f"{name} is {meaning}" for name, meaning in _MEANINGS.items() if given.has(name))
-    return finding.noting(f"A mean is an integral over the sample point omega, so no density is needed. Here {legend}.")
+    if any(hypothesis.has(theta) for hypothesis in proof.outcome.hypotheses):
+        finding = finding.noting("A mean is an integral over the sample point omega, so no density is needed.")
+    return with_legend(finding, proof.outcome)
 
 
-def with_instances(proofs: Mapping[str, Finding], instances: Finding) -> Finding:
-    """Proofs, and the same statements evaluated by the library. The instances can only take a verdict away."""
-    alone, both = combined(proofs), combined({**proofs, "Instances": instances})
-    if instances.verdict not in CONFIRMED:
-        return both
-    evaluated = instances.evidence.replace(NO_PROOF, "")
-    return replace(both, verdict=alone.verdict, evidence=f"{alone.evidence} Instances: {evaluated}")
+def in_each_class(
+    printed: Mapping[str, Statement],
+    lemma: Callable[[int], ScriptedProof],
+    *point: object,
+    signs: Mapping[str, int] = SIGNS,
+) -> Finding:
+    """`concluded`, for a theorem that is printed for an ageing class and for its dual."""
+    return combined({name: concluded(printed[name], lemma(sign), *point) for name, sign in signs.items()})

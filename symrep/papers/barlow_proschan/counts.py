@@ -13,10 +13,10 @@ from symrep.papers.barlow_proschan.chance import (
     ONE,
     SAMPLE,
     Curve,
+    at_every_time,
     begin,
     h,
     multiples,
-    named,
     next_multiple,
     onward,
     rising,
@@ -26,10 +26,10 @@ from symrep.papers.barlow_proschan.chance import (
     y,
     z,
 )
-from symrep.papers.barlow_proschan.notation import M, S, at_most, n, run, t
+from symrep.papers.barlow_proschan.notation import M, S, at_most, n, named, run, t
 from symrep.symbolic.proofs import eq, for_all, ge, le, lt
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case, have, termwise, times
-from symrep.symbolic.proofs.statements import Statement, conjuncts
+from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T
 
 Tail = Callable[[sp.Expr, sp.Expr], sp.Expr]
@@ -183,20 +183,6 @@ _AFTER = for_all([lead, y], eq(H(lead, y), S(lead) * H(T, y - lead)), where=ge(y
 _WAIT = for_all([lead, y], eq(onward(y, W(lead, w)), 1 - H(lead, y)), where=_SOON)
 
 
-def _at_every_time(proof: ScriptedProof, rule: Statement, *others: sp.Symbol) -> None:
-    """Drop from a rule its last condition, that y is within n intervals."""
-    variables, condition, conclusion = rule.args[2].args
-    within_T = proof.include(multiples())
-    claim = for_all(list(variables), conclusion, where=conjuncts(condition)[:-1])
-    proof.show(
-        claim,
-        "Each time is in some interval.",
-        at(within_T, y),
-        times(1 / T),
-        at(rule, sp.floor(y / T) + 1, *others, y),
-    )
-
-
 @cache
 def _planned_against_free(sign: int) -> ScriptedProof:
     proof = begin(_BEFORE, _AFTER)
@@ -205,7 +191,7 @@ def _planned_against_free(sign: int) -> ScriptedProof:
     later = [at(_AFTER, T, y), at(claim, y - T), at(used, T, y - T), times(S(T))]
     step = case(ge(y, T), *later, otherwise=[at(_BEFORE, T, y)])
     reason = "Age replacement lengthens (shortens) the wait for a failure."
-    _at_every_time(proof, proof.show_by_induction(n, claim, reason, base=[], step=[step]))
+    at_every_time(proof, proof.show_by_induction(n, claim, reason, base=[], step=[step]))
     return proof
 
 
@@ -222,7 +208,7 @@ def _early_against_planned(sign: int) -> ScriptedProof:
     too_soon = [at(_BEFORE, T, y), at(_BEFORE, lead, y)]
     step = case(ge(rest, 0), at(_AFTER, lead, y), passed_T, times(S(T), S(lead)), otherwise=too_soon)
     reason = "A first planned replacement before T lengthens (shortens) it further."
-    _at_every_time(proof, proof.show_by_induction(n, claim, reason, base=[], step=[step]), lead)
+    at_every_time(proof, proof.show_by_induction(n, claim, reason, base=[], step=[step]))
     return proof
 
 

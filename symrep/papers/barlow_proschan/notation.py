@@ -1,6 +1,7 @@
 """The symbols of the paper, as functions of which the proof kit knows only what it is told."""
 
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 
@@ -26,6 +27,21 @@ SIGNS = {"IFR": 1, "DFR": -1}
 
 phi = sp.Symbol("phi", positive=True)
 """The Laplace transform of the density."""
+
+_MEANINGS: dict[Any, str] = {}
+
+
+def named(name: str, meaning: str, kind: str = "nonnegative") -> Any:
+    """A function whose meaning the evidence gives."""
+    _MEANINGS[function := sp.Function(name, **{kind: True})] = meaning
+    return function
+
+
+def with_legend(finding: Finding, *outcomes: prove.Outcome) -> Finding:
+    """With the meaning of each named function in the proofs' statements and hypotheses."""
+    used = sp.Tuple(*(part for outcome in outcomes for part in (outcome.statement, *outcome.hypotheses)))
+    meanings = sorted(f"{function} is {meaning}" for function, meaning in _MEANINGS.items() if used.has(function))
+    return finding.noting(f"Here {'; '.join(meanings)}.") if meanings else finding
 
 
 def F(age: sp.Expr) -> sp.Expr:

@@ -15,7 +15,6 @@ from symrep.papers.barlow_proschan.chance import (
     cited,
     finite,
     h,
-    named,
     onward,
     rising,
     sooner,
@@ -25,7 +24,7 @@ from symrep.papers.barlow_proschan.chance import (
     z,
 )
 from symrep.papers.barlow_proschan.counts import UNPLANNED, first_event
-from symrep.papers.barlow_proschan.notation import M, area, at_most, mu, n, t
+from symrep.papers.barlow_proschan.notation import M, area, at_most, mu, n, named, t
 from symrep.papers.barlow_proschan.renewals import RISES, X, comparison, superadditive
 from symrep.symbolic.proofs import eq, for_all, gt, le
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case, fundamental, have, termwise, times
@@ -33,7 +32,7 @@ from symrep.symbolic.symbols import x
 
 j = sp.Symbol("j", integer=True, nonnegative=True)
 _FIRST = named("Xhat", "the first life of the stationary process")(w)
-_INVERSE = named("Q", "the least time at which M reaches a level")
+_INVERSE = named("Minv", "the least time at which M reaches a level")
 _FIRST_LAW = for_all(y, eq(onward(y, _FIRST), area(y) / mu))
 
 
@@ -155,7 +154,7 @@ def dispersion(sign: int) -> ScriptedProof:
         level = case(gt(inverse, 0), at(no_jump, x), otherwise=[at(RISES, t, t - inverse)])
     proof.show(
         at_most(sign, q.variance(t), M(t)),
-        "By Corollary 2.1 (iv), M(t - Q(x)) is at most (at least) M(t) - x.",
+        "By Corollary 2.1 (iv), M(t - Minv(x)) is at most (at least) M(t) - x.",
         fundamental(heights, M(t) * x - x**2 / 2),
         termwise(levels, at_most(sign, pairs, heights), at(least, x, t), at(additive, t - inverse, inverse), level),
     )

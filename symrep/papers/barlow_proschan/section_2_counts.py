@@ -1,14 +1,13 @@
-"""Section 2: the counts under the three policies, proved in general and evaluated on instances."""
+"""Section 2: the counts under the three policies."""
 
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from symrep.papers.barlow_proschan import counts, paper, renewals
 from symrep.papers.barlow_proschan import quantities as q
-from symrep.papers.barlow_proschan.chance import concluded, with_instances
-from symrep.papers.barlow_proschan.instances import EVERY, Grid, chain, checked_on, holds
-from symrep.papers.barlow_proschan.laws import MONOTONE, belongs
+from symrep.papers.barlow_proschan.chance import concluded, in_each_class
 from symrep.papers.barlow_proschan.notation import SIGNS, M, at_most, d, k, mu, n, run, t
 from symrep.papers.findings import Finding, combined
 from symrep.symbolic import proofs as prove
@@ -16,12 +15,12 @@ from symrep.symbolic.proofs.scripts import at
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T
 
-TIMES: Grid = {t: (0.25, 0.5, 1.2, 2, 3, 6)}
-PLANS: Grid = {**TIMES, T: (0.5, 2, 3)}
-COUNTS: Grid = {**PLANS, n: range(5)}
-ANY_LAW = (*MONOTONE, "NBUL, not NBU")
-_PARTS: Grid = {**TIMES, k: (1, 2, 3, 7)}
 _FRACTION, _LATE = sp.Rational(3, 2), sp.Rational(17, 10)
+
+
+def chain(compare: Any, *terms: sp.Expr) -> list[Statement]:
+    """`compare` of each term and the next."""
+    return [compare(first, second) for first, second in pairwise(terms)]
 
 
 def ordered_removals() -> dict[str, Any]:
@@ -47,8 +46,7 @@ def mean_removals() -> Statement:
     },
 )
 def failures(printed: Any) -> Finding:
-    proofs = {name: concluded(printed[name], counts.failure_laws(sign), n, t) for name, sign in SIGNS.items()}
-    return with_instances(proofs, checked_on(printed, COUNTS))
+    return in_each_class(printed, counts.failure_laws, n, t)
 
 
 @paper.claim(
@@ -60,8 +58,7 @@ def failures(printed: Any) -> Finding:
     },
 )
 def mean_failures(printed: Any) -> Finding:
-    proofs = {name: concluded(printed[name], counts.mean_failures(sign)) for name, sign in SIGNS.items()}
-    return with_instances(proofs, checked_on(printed, PLANS))
+    return in_each_class(printed, counts.mean_failures)
 
 
 @paper.claim(
@@ -73,14 +70,11 @@ def mean_failures(printed: Any) -> Finding:
     },
 )
 def equal_parts(printed: Any) -> Finding:
-    whole, peaked = {name: printed[name] for name in SIGNS}, "gamma of shape 32"
-    proofs = {name: concluded(whole[name], renewals.equal_parts(sign), k - 1, t / k) for name, sign in SIGNS.items()}
+    proofs = {name: concluded(printed[name], renewals.equal_parts(sign), k - 1, t / k) for name, sign in SIGNS.items()}
     certain = renewals.certain_life()
     also = at(certain.outcome.statement, _LATE / _FRACTION)
     proofs["A counter-example with k = 3/2"] = concluded(printed["fraction"], certain, _LATE, then=[also])
-    fails = bool(belongs(peaked, "IFR")) and holds(printed["fraction"], peaked, {})
-    more = {f"k = 3/2: fails at t = 1.7 for the {peaked}, which is IFR": fails}
-    return with_instances(proofs, checked_on(whole, _PARTS, more=more))
+    return combined(proofs)
 
 
 @paper.claim(
@@ -89,8 +83,7 @@ def equal_parts(printed: Any) -> Finding:
     printed=lambda: {name: at_most(sign, M(t), t / mu) for name, sign in SIGNS.items()},
 )
 def below_the_line(printed: Any) -> Finding:
-    proofs = {name: concluded(printed[name], renewals.mean_rate_bound(sign), t) for name, sign in SIGNS.items()}
-    return with_instances(proofs, checked_on(printed, TIMES))
+    return in_each_class(printed, renewals.mean_rate_bound, t)
 
 
 @paper.claim(
@@ -99,8 +92,7 @@ def below_the_line(printed: Any) -> Finding:
     printed=lambda: {name: at_most(sign, M(d), M(t + d) - M(t)) for name, sign in SIGNS.items()},
 )
 def superadditive(printed: Any) -> Finding:
-    proofs = {name: concluded(printed[name], renewals.superadditive(sign), t, d) for name, sign in SIGNS.items()}
-    return with_instances(proofs, checked_on(printed, {**TIMES, d: (0, 0.1, 0.7, 2)}))
+    return in_each_class(printed, renewals.superadditive, t, d)
 
 
 @paper.claim(
@@ -110,20 +102,16 @@ def superadditive(printed: Any) -> Finding:
     printed=ordered_removals,
 )
 def removals(printed: Any) -> Finding:
-    paths: Grid = {n: range(1, 11), run: range(q.RUNS), T: (0.5, 2)}
-    grids = {"laws": COUNTS, "paths": paths}
     proofs = {
         "Paths": concluded(printed["paths"], counts.removal_times(), n, run),
         "Laws": concluded(printed["laws"], counts.removal_laws(), n, t),
     }
-    instances = {part: checked_on({EVERY: printed[part]}, grid, ANY_LAW) for part, grid in grids.items()}
-    return with_instances(proofs, combined(instances))
+    return combined(proofs)
 
 
 @paper.claim("corollary-2.2-i", "The mean numbers of removals are in the same order.", printed=mean_removals)
 def removals_on_average(printed: Any) -> Finding:
-    proof = concluded(printed, counts.mean_removals())
-    return with_instances({"Proof": proof}, checked_on({EVERY: printed}, PLANS, ANY_LAW))
+    return concluded(printed, counts.mean_removals())
 
 
 @paper.claim(
@@ -132,13 +120,11 @@ def removals_on_average(printed: Any) -> Finding:
     printed=lambda: prove.le(M(t), k * M(t / k) + k),
 )
 def equal_parts_and_removals(printed: Any) -> Finding:
-    proof = concluded(printed, renewals.equal_parts(0), k - 1, t / k)
-    return with_instances({"Proof": proof}, checked_on({EVERY: printed}, _PARTS, (*ANY_LAW, "gamma of shape 32")))
+    return concluded(printed, renewals.equal_parts(0), k - 1, t / k)
 
 
 @paper.claim(
     "corollary-2.2-iii", "For every law, M(t) is at least t/mu - 1.", printed=lambda: prove.ge(M(t), t / mu - 1)
 )
 def above_the_line(printed: Any) -> Finding:
-    proof = concluded(printed, renewals.mean_rate_floor(), t)
-    return with_instances({"Proof": proof}, checked_on({EVERY: printed}, TIMES, (*ANY_LAW, "gamma of shape 32")))
+    return concluded(printed, renewals.mean_rate_floor(), t)

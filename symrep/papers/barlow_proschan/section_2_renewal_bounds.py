@@ -6,9 +6,9 @@ The paper deduces them from its corollaries and the long-run rates. The proofs h
 from typing import Any
 
 from symrep.papers.barlow_proschan import paper, renewals
-from symrep.papers.barlow_proschan.chance import begin, concluded
+from symrep.papers.barlow_proschan.chance import begin, concluded, in_each_class
 from symrep.papers.barlow_proschan.notation import FALLS, SIGNS, F, M, S, area, at_most, mu
-from symrep.papers.findings import Finding, combined, proved
+from symrep.papers.findings import Finding, proved
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.proofs.scripts import times
 from symrep.symbolic.symbols import T
@@ -32,8 +32,7 @@ def lower_bound(printed: Any) -> Finding:
     },
 )
 def monotone_bounds(printed: Any) -> Finding:
-    parts = {name: concluded(printed[name], renewals.monotone_bound(sign)) for name, sign in SIGNS.items()}
-    return combined(parts)
+    return in_each_class(printed, renewals.monotone_bound)
 
 
 @paper.claim(

@@ -1,29 +1,15 @@
 """Section 4: a renewal count against the stationary process and the Poisson process."""
 
-from collections.abc import Callable
 from typing import Any
 
-import sympy as sp
-
 from symrep.papers.barlow_proschan import paper, poisson
-from symrep.papers.barlow_proschan.chance import concluded, with_instances
-from symrep.papers.barlow_proschan.instances import checked_on
-from symrep.papers.barlow_proschan.laws import MONOTONE
+from symrep.papers.barlow_proschan.chance import in_each_class
 from symrep.papers.barlow_proschan.notation import SIGNS, M, at_most, n, t
 from symrep.papers.barlow_proschan.quantities import B, P, P_hat, moment, variance
-from symrep.papers.barlow_proschan.section_2_counts import TIMES
 from symrep.papers.findings import Finding
-from symrep.symbolic.proofs.scripts import ScriptedProof
 
 _IN_EXPECTATION = {"NBUE": 1, "NWUE": -1}
 """The classes that (4.1) defines."""
-_LAWS = (*MONOTONE[1:4], "NBUE, not NBUL", "NWUE, not NWUL")
-_ORDERS = {**TIMES, n: range(4)}
-
-
-def _in_expectation(printed: Any, lemma: Callable[[int], ScriptedProof], *point: sp.Expr) -> Finding:
-    proofs = {name: concluded(printed[name], lemma(sign), *point) for name, sign in _IN_EXPECTATION.items()}
-    return with_instances(proofs, checked_on(printed, _ORDERS, _LAWS))
 
 
 @paper.claim(
@@ -32,7 +18,7 @@ def _in_expectation(printed: Any, lemma: Callable[[int], ScriptedProof], *point:
     printed=lambda: {name: at_most(sign, P(n, t), P_hat(n, t)) for name, sign in _IN_EXPECTATION.items()},
 )
 def stationary(printed: Any) -> Finding:
-    return _in_expectation(printed, poisson.stationary_laws, n)
+    return in_each_class(printed, poisson.stationary_laws, n, signs=_IN_EXPECTATION)
 
 
 @paper.claim(
@@ -43,7 +29,7 @@ def stationary(printed: Any) -> Finding:
     },
 )
 def binomial_moments(printed: Any) -> Finding:
-    return _in_expectation(printed, poisson.binomial_moments, n, t)
+    return in_each_class(printed, poisson.binomial_moments, n, t, signs=_IN_EXPECTATION)
 
 
 @paper.claim(
@@ -54,7 +40,7 @@ def binomial_moments(printed: Any) -> Finding:
     },
 )
 def moments(printed: Any) -> Finding:
-    return _in_expectation(printed, poisson.moments)
+    return in_each_class(printed, poisson.moments, signs=_IN_EXPECTATION)
 
 
 @paper.claim(
@@ -63,5 +49,4 @@ def moments(printed: Any) -> Finding:
     printed=lambda: {name: at_most(sign, variance(t), M(t)) for name, sign in SIGNS.items()},
 )
 def dispersion(printed: Any) -> Finding:
-    proofs = {name: concluded(printed[name], poisson.dispersion(sign)) for name, sign in SIGNS.items()}
-    return with_instances(proofs, checked_on(printed, TIMES))
+    return in_each_class(printed, poisson.dispersion)

@@ -11,11 +11,10 @@ from symrep.papers.barlow_proschan.chance import (
     ONE,
     SAMPLE,
     E,
+    at_every_time,
     begin,
     cited,
     finite,
-    multiples,
-    named,
     onward,
     rising,
     theta,
@@ -25,7 +24,7 @@ from symrep.papers.barlow_proschan.chance import (
     y,
     z,
 )
-from symrep.papers.barlow_proschan.notation import a, at_most, mu, n
+from symrep.papers.barlow_proschan.notation import a, at_most, mu, n, named
 from symrep.symbolic.proofs import eq, for_all, ge, gt, le, lt
 from symrep.symbolic.proofs.scripts import (
     Move,
@@ -219,12 +218,5 @@ def strict_bound(sign: int) -> ScriptedProof:
         base=[],
         step=[case(gt(S(y), 0), at(while_alive, i, y), otherwise=ended)],
     )
-    within_T = proof.include(multiples(_STEP))
-    proof.show(
-        always,
-        "Each time is within some n steps.",
-        at(within_T, y),
-        times(1 / mu),
-        at(stepwise, sp.floor(y / _STEP) + 1, i, y),
-    )
+    at_every_time(proof, stepwise, _STEP)
     return proof

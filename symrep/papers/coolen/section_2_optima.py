@@ -25,7 +25,7 @@ from symrep.papers.coolen.known_law import (
     one_cycle,
     renewal,
 )
-from symrep.papers.findings import Finding, combined, proved
+from symrep.papers.findings import Finding, all_proved, proved
 from symrep.symbolic.proofs import (
     Outcome,
     Proof,
@@ -107,9 +107,7 @@ def existence(bound: Any) -> Finding:
     statement = [gt(threshold, 0), iff(lt(threshold, limit_of_gain()), gt(last_hazard, bound))]
     example = {c_p: 1, c_f: 2, mean: 1, last_hazard: sp.Rational(201, 100)}
     parts = {**_one_crossing(), "The printed bound": Proof(DEARER).step(statement, example=example)}
-    return combined({name: proved(part, label="Statement") for name, part in parts.items()}).noting(
-        "Here k is the right side of (4)."
-    )
+    return all_proved(parts).noting("Here k is the right side of (4).")
 
 
 def gain_below(statement: Any = None) -> Outcome:
@@ -160,4 +158,4 @@ def earlier(printed: Any) -> Finding:
         "A finite T_r": one_cycle_first(printed),
         "T_1 is finite even if T_r is not": _one_cycle_is_finite(),
     }
-    return combined({name: proved(part, label="Statement") for name, part in parts.items()})
+    return all_proved(parts)

@@ -15,7 +15,7 @@ from symrep.npi.predictive import j, left, n, right
 from symrep.papers.coolen import paper
 from symrep.papers.coolen.intervals import INTERVAL, derived_with_17, first, later
 from symrep.papers.coolen.known_law import DEARER
-from symrep.papers.findings import Finding, combined, derived, proved
+from symrep.papers.findings import Finding, all_proved, combined, derived
 from symrep.symbolic.proofs import Outcome, Proof, check, decreasing, eq, for_all, ge, gt, iff, increasing, le, lt
 from symrep.symbolic.proofs.statements import substitute
 from symrep.symbolic.symbols import T
@@ -88,10 +88,6 @@ def _xi_0() -> sp.Expr:
     return (c_p + sp.sqrt(c_p * (4 * c_f - 3 * c_p))) / (2 * alpha * (c_f - c_p))
 
 
-def _all_proved(parts: dict[str, Outcome]) -> Finding:
-    return combined({name: proved(outcome, label="Statement") for name, outcome in parts.items()})
-
-
 @paper.claim(
     "lemma-2a",
     "Between two failure times the cost has a local minimum, at xi_j, exactly when c_f / c_p meets condition (25).",
@@ -103,7 +99,7 @@ def _all_proved(parts: dict[str, Outcome]) -> Finding:
 def minimum_inside(printed: Any) -> Finding:
     inside = [lt(left, later().stationary), lt(later().stationary, right)]
     conditions = [iff(*pair) for pair in zip(printed["(25)"], inside, strict=True)]
-    return _all_proved(
+    return all_proved(
         {
             "The slope": later_turn(printed["xi"]),
             "Such a slope gives one minimum": falls_then_rises(),
@@ -118,7 +114,7 @@ def minimum_inside(printed: Any) -> Finding:
     printed=_xi_0,
 )
 def minimum_early(printed: Any) -> Finding:
-    return _all_proved({"The slope": first_turn(printed), "Such a slope gives one minimum": falls_then_rises()})
+    return all_proved({"The slope": first_turn(printed), "Such a slope gives one minimum": falls_then_rises()})
 
 
 def _minimisers() -> dict[str, Any]:
@@ -173,4 +169,4 @@ def _is_that_case(name: str, time: sp.Expr, *conditions: Any) -> Outcome:
 )
 def minimisers(printed: Any) -> Finding:
     cases = {name: _is_that_case(name, time, *conditions) for name, (time, conditions) in printed.items()}
-    return _all_proved(_least_on_interval() | cases)
+    return all_proved(_least_on_interval() | cases)

@@ -10,28 +10,35 @@ import sympy as sp
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan.ageing import UNIT
 from symrep.papers.barlow_proschan.chance import begin, cited, v, y, z
-from symrep.papers.barlow_proschan.laws import DUALS, SEPARATING, SMOOTH, belongs
 from symrep.papers.barlow_proschan.notation import STARTS_NEW, S, a, at_most, b, d, s
-from symrep.papers.findings import Finding, checked
+from symrep.papers.findings import Finding
 from symrep.papers.savasci_aydogdu import paper
 from symrep.papers.savasci_aydogdu.discounting import FINITE, NEW, SPLIT, basics, better_than_used, early, transform
-from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
+from symrep.papers.savasci_aydogdu.verdicts import theorem
 from symrep.papers.savasci_aydogdu.waits import AT_MOST_ONE
 from symrep.symbolic.proofs import Proof, converges, decreasing, eq, for_all, ge, gt, le, lt, substitute
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case, have, shift, split, termwise, times
 from symrep.symbolic.proofs.statements import Statement, mapped, negation
 from symrep.symbolic.symbols import T, x
-from symrep.tables import Table
 
 _CHAINS = (("IFR", "NBU", "NBUL", "NBUE"), ("DFR", "NWU", "NWUL", "NWUE"))
-_LAWS = (*SMOOTH, *SEPARATING)
 _HALF_LINE, _HALF = (x, 0, sp.oo), sp.S.Half
-_OUTSIDE = {"IFR": {a: _HALF, b: 3, d: 1}, "NBU": {y: 2, z: 3}, "NBUL": {a: _HALF, s: 10}}
-"""Where a separating law breaks the inequality of the smaller class, or of its dual."""
+_w = sp.exp(-x)
+SEPARATING = {
+    "NBU, not IFR": _w + _w**2 - _w**3,
+    "NBUL, not NBU": (2 * _w + 5 * _w**2 - 4 * _w**3) / 3,
+    "NBUE, not NBUL": (7 * _w - 9 * _w**2 + 4 * _w**3) / 2,
+    "NWU, not DFR": _w - _w**2 + _w**3,
+    "NWUL, not NWU": (4 * _w - 5 * _w**2 + 4 * _w**3) / 3,
+    "NWUE, not NWUL": _w - 4 * _w**2 + 7 * _w**3 - 3 * _w**4,
+}
+"""Survival functions that lie in one class and outside the next smaller. The names are proved, not trusted."""
+_OUTSIDE = ({a: _HALF, b: 3, d: 1}, {y: 2, z: 3}, {a: _HALF, s: 10})
+"""For each class of a chain: where the separating law breaks its inequality."""
 
 
 def _tail(age: sp.Expr) -> sp.Expr:
-    return sp.Integral(S(x), (x, age, sp.oo))
+    return UNIT.area(age, sp.oo)
 
 
 _MEAN = _tail(sp.S.Zero)
@@ -124,7 +131,8 @@ def _implication(smaller: str, larger: str) -> Proof:
 def _separation(name: str) -> Proof:
     """The named function is a survival that is in one class, and breaks the inequality of the other at a point."""
     (larger, smaller), survival, proof = name.split(", not "), sp.Lambda(x, SEPARATING[name]), Proof()
-    broken = substitute(negation(_definition(smaller).args[2]), _OUTSIDE.get(smaller) or _OUTSIDE[DUALS[smaller]])
+    point = _OUTSIDE[_CHAINS[smaller in _CHAINS[1]].index(smaller)]
+    broken = substitute(negation(_definition(smaller).args[2]), point)
     is_survival = [STARTS_NEW, decreasing(S(a), a), eq(sp.Limit(S(x), x, sp.oo), 0)]
     proof.step(mapped([*is_survival, _definition(larger), broken], lambda side: side.replace(S, survival)))
     return proof
@@ -132,20 +140,6 @@ def _separation(name: str) -> Proof:
 
 def _reversed(links: list[tuple[str, str]]) -> dict[str, Any]:
     return {f"{b} implies {a}": [*links[:i], (b, a), *links[i + 1 :]] for i, (a, b) in enumerate(links)}
-
-
-def _instances(links: list[tuple[str, str]]) -> Finding:
-    results = {}
-    for smaller, larger in links:
-        places = {name: (belongs(name, smaller), belongs(name, larger)) for name in _LAWS}
-        results[f"every {smaller} law here is {larger}"] = all(
-            place in ((True, True), (False, True), (False, False)) for place in places.values()
-        )
-        results[f"some {larger} law here is not {smaller}"] = (False, True) in places.values()
-    classes = [name for chain in _CHAINS for name in chain]
-    words = {True: "yes", False: "no", None: "?"}
-    rows = [(sp.sstr(SEPARATING.get(name, name)), *(words[belongs(name, c)] for c in classes)) for name in _LAWS]
-    return checked(results).with_table(Table(("law or survival", *classes), rows, "The classes of each law"))
 
 
 @paper.claim(
@@ -158,4 +152,4 @@ def class_chain(printed: Any) -> Finding:
     proofs = {f"{smaller} implies {larger}": _implication(smaller, larger) for smaller, larger in printed}
     proofs |= {name: _separation(name) for name in SEPARATING}
     reading = "No unit fails at once, but the law may have other atoms. An infinite mean is NWUE by definition."
-    return proved_and_checked(proofs, reading, lambda: _instances(printed))
+    return theorem(proofs, reading)

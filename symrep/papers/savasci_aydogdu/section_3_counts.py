@@ -2,43 +2,25 @@
 
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers import textbook
 from symrep.papers.barlow_proschan.chance import SAMPLE, E, begin, cited, w
-from symrep.papers.barlow_proschan.instances import EVERY, Grid, checked_on
 from symrep.papers.barlow_proschan.notation import M, S, n, t
 from symrep.papers.barlow_proschan.quantities import P, quantity
 from symrep.papers.findings import Finding
 from symrep.papers.savasci_aydogdu import arrivals, paper
 from symrep.papers.savasci_aydogdu.arrivals import arrival, count, same_chance, whether_reached
 from symrep.papers.savasci_aydogdu.coupling import chance
-from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
-from symrep.renewal.process import RenewalProcess
+from symrep.papers.savasci_aydogdu.verdicts import theorem
 from symrep.symbolic.proofs import eq, for_all, ge, gt, implies, le, lt
 from symrep.symbolic.proofs.scripts import ScriptedProof, at, case, termwise
 
-
-def _convolution_power(life: Lifetime, n: Any, times: Any) -> Any:
-    """For a gamma law, whose shapes add. It owes nothing to the renewal solver."""
-    return np.where(n > 0, life.with_parameters(shape=np.maximum(n, 1) * life.parameters["shape"]).cdf(times), 1)
-
-
-power = quantity("F^*", "the n-th convolution power of F", _convolution_power)
-exactly = quantity("p", "the chance of just n renewals", lambda life, n, t: RenewalProcess(life).pmf(n, t))
-age_at_most = quantity(
-    "P_C", "the distribution function of the age at a time", lambda life, y, t: RenewalProcess(life).age_cdf(y, t)
-)
-excess_at_most = quantity(
-    "P_E",
-    "the distribution function of the excess life at a time",
-    lambda life, y, t: 1 - RenewalProcess(life).excess_sf(y, t),
-)
-never_failed = quantity(
-    "atom_C", "the chance that the age at t is t", lambda life, t: 1 - RenewalProcess(life).age_cdf(t * (1 - 1e-12), t)
-)
+power = quantity("F^*", "the n-th convolution power of F")
+exactly = quantity("p", "the chance of just n renewals")
+age_at_most = quantity("P_C", "the distribution function of the age at a time")
+excess_at_most = quantity("P_E", "the distribution function of the excess life at a time")
+never_failed = quantity("atom_C", "the chance that the age at t is t")
 y, k = sp.Symbol("y", positive=True), sp.Symbol("k", integer=True, positive=True)
 
 
@@ -75,10 +57,7 @@ def _count_law(printed: Any) -> ScriptedProof:
     ],
 )
 def count_law(printed: Any) -> Finding:
-    laws = ("gamma of shape 0.5", "gamma of shape 2", "gamma of shape 4")
-    grid: Grid = {t: (0.25, 1, 2.5, 5), n: range(5)}
-    proofs = {"The three formulas": _count_law(printed)}
-    return proved_and_checked(proofs, arrivals.READING, lambda: checked_on({EVERY: printed}, grid, laws))
+    return theorem({"The three formulas": _count_law(printed)}, arrivals.READING)
 
 
 def _current_life(printed: Any) -> ScriptedProof:
@@ -127,11 +106,8 @@ def _current_life(printed: Any) -> ScriptedProof:
     ],
 )
 def current_life(printed: Any) -> Finding:
-    laws = ("Weibull of shape 2.5", "exponential", "hyperexponential")
-    grid: Grid = {t: (1.2, 3), y: (0.1, 0.5, 1)}
     reading = (
         f"{arrivals.READING} The law must have no atom at 0, and the age none at y; every continuous law qualifies. "
         "The paper leaves that out: for lifetimes of exactly 1, t = 3/2 and y = 1/2, the last two chances are 1 and 0."
     )
-    proofs = {"The three formulas": _current_life(printed)}
-    return proved_and_checked(proofs, reading, lambda: checked_on({EVERY: printed}, grid, laws))
+    return theorem({"The three formulas": _current_life(printed)}, reading)

@@ -2,44 +2,26 @@
 
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from symrep.lifetimes.lifetime import Lifetime
 from symrep.papers.barlow_proschan import quantities as q
 from symrep.papers.barlow_proschan import section_2_counts as earlier
 from symrep.papers.barlow_proschan.chance import begin, y, z
-from symrep.papers.barlow_proschan.instances import checked_on
-from symrep.papers.barlow_proschan.laws import SMOOTH
 from symrep.papers.barlow_proschan.notation import STARTS_NEW, F, S, a, b, d, n, t
 from symrep.papers.findings import Finding, combined
 from symrep.papers.savasci_aydogdu import paper, waits
 from symrep.papers.savasci_aydogdu.coupling import READING, Failures, fewer_failures
-from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
+from symrep.papers.savasci_aydogdu.verdicts import theorem
 from symrep.papers.savasci_aydogdu.waits import FIRST, IFR, LATER, NBU, G, by_age, second_interval, t_0, unplanned
-from symrep.policies.counts.counts import ReplacementCounts
 from symrep.symbolic.proofs import eq, for_all, ge, gt, le
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T
 
-_LAWS = (*SMOOTH, "NBU, not IFR", "NBUL, not NBU")
-_LIST = (0.5, 7)
 W_1, W_2 = (sp.Function(name, nonnegative=True) for name in ("W_1", "W_2"))
 _UNPLANNED = Failures(q.P(n, t), unplanned, W_1)
-
-
-def _with_one_more(life: Lifetime, n: Any, times: Any, added: Any) -> Any:
-    counts = {time: ReplacementCounts(life, planned=[*_LIST, time]) for time in np.unique(added)}
-    return sum((added == time) * each.failures.at_least(n, times) for time, each in counts.items())
-
-
-P_1 = q.quantity(
-    "P_1",
-    "the chance of n or more failures under a list of times",
-    lambda life, n, t: ReplacementCounts(life, planned=_LIST).failures.at_least(n, t),
-)
-P_2 = q.quantity("P_2", "that with t_0 added", _with_one_more)
+P_1 = q.quantity("P_1", "the chance of n or more failures under a list of times")
+P_2 = q.quantity("P_2", "that with t_0 added")
 
 
 @paper.claim(
@@ -75,7 +57,7 @@ def _periodic_plan(printed: Any, safer: ScriptedProof, planned: Failures) -> Fin
         "if": fewer_failures(safer, _UNPLANNED, planned, printed["NBU"]),
         "only if": _needs_nbu(begin(order, STARTS_NEW, first, FIRST, LATER), moves),
     }
-    return proved_and_checked(proofs, READING, lambda: checked_on(printed, earlier.COUNTS, _LAWS, only_if=True))
+    return theorem(proofs, READING)
 
 
 @paper.claim(
@@ -116,8 +98,7 @@ def later_is_worse(printed: Any) -> Finding:
         "if": fewer_failures(waits.earlier_age_is_safer(), late, early, printed["IFR"]),
         "only if": _needs_ifr(printed["IFR"]),
     }
-    grid = {**earlier.COUNTS, d: (1,)}
-    return proved_and_checked(proofs, READING, lambda: checked_on(printed, grid, _LAWS, only_if=True))
+    return theorem(proofs, READING)
 
 
 @paper.claim(
@@ -137,12 +118,7 @@ def one_more_helps(printed: Any) -> Finding:
         f"{READING} The order is claimed for every list whose times grow without bound; the converse uses only lists "
         "that start after t."
     )
-    grid = {t: (0.4, 2, 5, 6.5, 9), t_0: (0.25, 3.5, 8), n: range(5)}
-    return proved_and_checked(
-        proofs,
-        reading,
-        lambda: checked_on(printed, grid, _LAWS, only_if=True).noting(f"The other planned times are {_LIST}."),
-    )
+    return theorem(proofs, reading)
 
 
 @paper.claim(

@@ -1,71 +1,32 @@
 """Section 4: when a plan lowers the failures in the Laplace order."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import evaluate
-from symrep.papers.barlow_proschan.instances import EVERY, Grid, checked_on, holds
-from symrep.papers.barlow_proschan.laws import SEPARATING, SMOOTH, law
 from symrep.papers.barlow_proschan.notation import at_most, n, s
 from symrep.papers.barlow_proschan.quantities import quantity
 from symrep.papers.findings import Finding, combined, proved, refuted
 from symrep.papers.savasci_aydogdu import discounting, paper, plans
-from symrep.papers.savasci_aydogdu.verdicts import proved_and_checked
+from symrep.papers.savasci_aydogdu.section_2_chain import SEPARATING
+from symrep.papers.savasci_aydogdu.verdicts import theorem
 from symrep.papers.savasci_aydogdu.waits import t_0
-from symrep.policies.counts.counts import ReplacementCounts
 from symrep.symbolic import proofs as prove
 from symrep.symbolic.symbols import T, x
 
 _CLASSES = {"NBUL": 1, "NWUL": -1}
-_LAWS = (*SMOOTH, "NBUL, not NBU", "NBUE, not NBUL", "NWUL, not NWU", "NWUE, not NWUL")
-_RATES, _COUNTS = (1, 8), (1, 2, 3)
-_GRID: Grid = {s: _RATES, n: _COUNTS}
 _ANY_TIME = "the list may be endless, and t_0 may come before some of its times"
-_EARLIER, _OTHER = 0.25, "gamma of shape 2"
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
-_EDGES = np.r_[0:4:0.5, 4:25]
 
-
-@cache
-def _transforms(life: Lifetime, plan: str, value: Any) -> Any:
-    """The integrals of exp(-s t) P(N(t) >= n), by n and s. Panels end at the planned times, which are kinks."""
-    edges = np.union1d(_EDGES, value if plan == "planned" else np.arange(0, _EDGES[-1], min(value, _EDGES[-1])))
-    halves = np.diff(edges)[:, None] / 2
-    times, weights = (edges[:-1, None] + halves * (_NODES + 1)).ravel(), (halves * _WEIGHTS).ravel()
-    tails = ReplacementCounts(life, **{plan: value}).failures.at_least(np.array(_COUNTS)[:, None], times)
-    return tails * weights @ np.exp(-np.outer(times, _RATES))
-
-
-def _transform(name: str, meaning: str, plan: str, value: Callable[..., Any], other: str | None = None) -> Any:
-    def compute(life: Lifetime, *arguments: Any) -> Any:
-        def single(count: float, rate: float, *rest: float) -> Any:
-            table = _transforms(life if other is None else law(other), plan, value(*rest))
-            return table[_COUNTS.index(int(count)), _RATES.index(int(rate))]
-
-        return np.vectorize(single)(*arguments)
-
-    return quantity(name, f"the transform in t of the chance of n or more failures {meaning}", compute)
-
-
-def _of_survival(life: Lifetime, rate: Any) -> Any:
-    return evaluate(sp.Integral(sp.exp(-s * x) * life.law.sf, (x, 0, sp.oo)), {s: rate, **life.values})
-
-
-Lambda = _transform("Lambda", "with no plan", "age", lambda: np.inf)
-Lambda_other = _transform("Lambda_other", "for the other law", "age", lambda: np.inf, _OTHER)
-Lambda_A = _transform("Lambda_A", "under age replacement", "age", float)
-Lambda_B = _transform("Lambda_B", "under block replacement", "block", float)
-Lambda_1 = _transform("Lambda_1", "under a list of times", "planned", lambda: (_EARLIER,))
-Lambda_2 = _transform("Lambda_2", "with t_0 added", "planned", lambda added: (_EARLIER, added))
-L = quantity("L", "the transform of the survival", _of_survival)
-L_other = quantity("L_other", "that of the other law", lambda _, rate: _of_survival(law(_OTHER), rate))
-_INTERVALS: Grid = {**_GRID, T: (0.125, 3)}
+Lambda = quantity("Lambda", "the transform in t of the chance of n or more failures with no plan")
+Lambda_other = quantity("Lambda_other", "that for the other law")
+Lambda_A = quantity("Lambda_A", "that under age replacement")
+Lambda_B = quantity("Lambda_B", "that under block replacement")
+Lambda_1 = quantity("Lambda_1", "that under a list of times")
+Lambda_2 = quantity("Lambda_2", "that with t_0 added")
+L = quantity("L", "the transform of the survival")
+L_other = quantity("L_other", "that of the other law")
 
 
 @paper.claim(
@@ -92,16 +53,7 @@ def renewal_processes(printed: Any) -> Finding:
     for name, sign in _CLASSES.items():
         proofs[name] = discounting.age_plan(sign, Lambda_A(n, s, T), Lambda(n, s), printed["consequence"][name])
     reading = f"{discounting.READING} The equivalences hold at each s and T, and so for all."
-    return proved_and_checked(proofs, reading, lambda: _renewal_instances(printed))
-
-
-def _renewal_instances(printed: Any) -> Finding:
-    crossing = "gamma of shape 4 and mean 0.8"
-    unordered = not any(holds(statement.args[1], crossing, _GRID) for statement in printed["theorem"])
-    more = {f"neither order holds for the {crossing}": unordered}
-    theorem = checked_on({EVERY: printed["theorem"]}, _GRID, (*SMOOTH, crossing), more=more)
-    consequence = checked_on(printed["consequence"], _INTERVALS, _LAWS, only_if=True)
-    return combined({"theorem": theorem.noting(f"The other law is the {_OTHER}."), "consequence": consequence})
+    return theorem(proofs, reading)
 
 
 @cache
@@ -142,9 +94,7 @@ def _added_last(orders: Any) -> Finding:
     for name, sign in _CLASSES.items():
         for way, argument in (("if", plans.last_time), ("only if", plans.last_time_needs)):
             proofs[f"{name}, {way}"] = argument(sign, *transforms, orders[name])
-    grid, remark = {**_GRID, t_0: (0.5, 3)}, f"The other planned time is {_EARLIER}."
-    reading = f"{plans.READING} The list has m times; the converse uses only the empty list."
-    return proved_and_checked(proofs, reading, lambda: checked_on(orders, grid, _LAWS, only_if=True).noting(remark))
+    return theorem(proofs, f"{plans.READING} The list has m times; the converse uses only the empty list.")
 
 
 @paper.claim(
@@ -187,5 +137,4 @@ def block(printed: Any) -> Finding:
     for name, sign in _CLASSES.items():
         for way, argument in (("if", plans.block_plan), ("only if", plans.block_plan_needs)):
             proofs[f"{name}, {way}"] = argument(sign, Lambda_B(n, s, T), Lambda(n, s), printed[name])
-    reading = f"{plans.READING} It does not use Lemma 4.2."
-    return proved_and_checked(proofs, reading, lambda: checked_on(printed, _INTERVALS, _LAWS, only_if=True))
+    return theorem(proofs, f"{plans.READING} It does not use Lemma 4.2.")

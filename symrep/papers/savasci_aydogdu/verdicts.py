@@ -1,15 +1,13 @@
-"""The verdict on a theorem that has both proofs and numerical instances."""
+"""The verdict on a theorem that takes several proofs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
-from symrep.papers.barlow_proschan.chance import with_instances
-from symrep.papers.findings import Finding, combined, proved
+from symrep.papers.barlow_proschan.notation import with_legend
+from symrep.papers.findings import Finding, all_proved
 from symrep.symbolic.proofs import Proof
 
 
-def proved_and_checked(proofs: Mapping[str, Proof], reading: str, instances: Callable[[], Finding]) -> Finding:
-    """`proved` if each proof succeeds, and the library's own numbers agree with the statement."""
-    parts = {name: proved(proof.outcome, label="Statement") for name, proof in proofs.items()}
-    if (alone := combined(parts)).verdict != "proved":
-        return alone
-    return with_instances(parts, instances()).noting(reading)
+def theorem(proofs: Mapping[str, Proof], reading: str) -> Finding:
+    """`proved` if each proof succeeds. The `reading` says how the paper's words became hypotheses."""
+    outcomes = {name: proof.outcome for name, proof in proofs.items()}
+    return with_legend(all_proved(outcomes), *outcomes.values()).noting(reading)

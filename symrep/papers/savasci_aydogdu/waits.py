@@ -5,9 +5,9 @@ from functools import cache
 
 import sympy as sp
 
-from symrep.papers.barlow_proschan.ageing import UNIT
-from symrep.papers.barlow_proschan.chance import begin, next_multiple, y, z
-from symrep.papers.barlow_proschan.notation import FALLS, STARTS_NEW, S, a, b, d, in_notation, n
+from symrep.papers.barlow_proschan.ageing import UNIT, used_against_new
+from symrep.papers.barlow_proschan.chance import at_every_time, begin, multiples, next_multiple, y, z
+from symrep.papers.barlow_proschan.notation import FALLS, S, a, b, d, in_notation, n
 from symrep.policies.counts import model
 from symrep.symbolic.proofs import eq, for_all, ge, gt, le
 from symrep.symbolic.proofs.scripts import Move, ScriptedProof, at, case, have, times
@@ -27,15 +27,6 @@ FIRST = for_all([y, U], eq(G(y, U), in_notation(model.unfailed(sp.S.Zero, y))), 
 LATER = for_all([y, U], eq(G(U + y, U), in_notation(model.unfailed(sp.S.One, y)).subs(T, U).subs(S(y), G(y, U))))
 
 
-@cache
-def within_multiples() -> ScriptedProof:
-    """Each time is before a multiple of the interval."""
-    proof = begin()
-    bounds = [ge(sp.floor(y / U) + 1, 0), le(y, next_multiple(y).subs(T, U))]
-    proof.step(for_all([y, U], bounds), "The bounds of the floor.")
-    return proof
-
-
 def interval_by_interval(
     proof: ScriptedProof,
     length: sp.Expr,
@@ -48,22 +39,7 @@ def interval_by_interval(
     """Prove a claim for all y. The moves `first` are for y up to `length`; `later` have the claim at y - length."""
     so_far = for_all(y, claim, where=le(y, n * length))
     step = case(le(y, length), *first, otherwise=[at(so_far, y - length), *later])
-    each = proof.show_by_induction(n, so_far, reason, base=first, step=[step])
-    covered = proof.include(within_multiples())
-    return proof.show(
-        for_all(y, claim),
-        "Each y is in some interval.",
-        at(covered, y, length),
-        at(each, sp.floor(y / length) + 1, y),
-    )
-
-
-@cache
-def rate_gives_nbu() -> ScriptedProof:
-    """IFR implies NBU."""
-    proof = begin(IFR, STARTS_NEW)
-    proof.show(NBU, "Compare the age y with the age 0.", at(IFR, 0, y, z))
-    return proof
+    return at_every_time(proof, proof.show_by_induction(n, so_far, reason, base=first, step=[step]), length)
 
 
 def _outlasts(proof: ScriptedProof, other: Curve, early: Sequence[Move], renewed: Move) -> None:
@@ -90,7 +66,7 @@ def planned_wait_is_longer() -> ScriptedProof:
 def wait_falls_with_interval() -> ScriptedProof:
     """Under IFR, the wait for a failure is stochastically shorter if the interval is longer."""
     proof, longer = begin(FIRST, LATER), T + d
-    proof.include(rate_gives_nbu())
+    proof.include(used_against_new(1))
     over = y + T - longer
     renewed = interval_by_interval(
         proof,
@@ -163,13 +139,13 @@ def earlier_age_is_safer() -> ScriptedProof:
 def block_is_safer() -> ScriptedProof:
     """Block replacement against no plan, under NBU."""
     proof = begin(FALLS, BEFORE_BLOCK, AFTER_BLOCK)
-    longer, covered = proof.include(planned_wait_is_longer()), proof.include(within_multiples())
+    longer, covered = proof.include(planned_wait_is_longer()), proof.include(multiples())
     beyond = [at(AFTER_BLOCK, b, y), at(NBU, _NEXT - b, y - _NEXT), at(longer, y - _NEXT), times(S(_NEXT - b))]
     proof.show(
         safer(unplanned, K_B),
         "Split the wait at the first planned time.",
         at(FALLS, y - b, y - a),
-        at(covered, b, T),
+        at(covered, b),
         case(le(y, _NEXT), at(BEFORE_BLOCK, b, y), otherwise=beyond),
     )
     return proof
