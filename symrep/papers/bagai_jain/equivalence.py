@@ -9,7 +9,8 @@ import sympy as sp
 
 from symrep.papers.bagai_jain.waits import FIRST, Lambda, from_survival, intensity, u, x
 from symrep.papers.findings import Finding, combined, proved
-from symrep.symbolic.proofs import Outcome, Proof, check
+from symrep.symbolic.proofs import Outcome, check
+from symrep.symbolic.proofs.scripts import ScriptedProof
 from symrep.symbolic.proofs.statements import Statement, mapped
 
 z = sp.Symbol("z", positive=True)
@@ -39,9 +40,9 @@ def points_for_class(against: str, sense: str) -> Points:
 def _follows(premise: Statement, goal: Statement, point: Point, given: Statement) -> Outcome:
     """The goal at arbitrary values of its variables, from the premise at one point."""
     variables, where, conclusion = goal.args
-    proof = Proof(given, premise, where)
+    proof = ScriptedProof(given, premise, where)
     instance = proof.use(premise, *point(*variables), reason="An instance of the hypothesis.")
-    return proof.step(conclusion, using=[instance, given, where])
+    return proof.deduce(conclusion, using=[instance, given, where])
 
 
 @cache

@@ -39,6 +39,7 @@ from symrep.papers.bagai_jain.waits import (
 )
 from symrep.papers.findings import Finding, combined, proved, refuted
 from symrep.symbolic.proofs import Outcome, Proof, converges, eq, for_all, ge, le
+from symrep.symbolic.proofs.scripts import ScriptedProof
 from symrep.symbolic.proofs.statements import Statement
 
 Conditions = dict[str, Statement]
@@ -209,9 +210,9 @@ _theorem(
 def _bounded_by_chord(direction: str, shape: Statement, early: bool) -> Outcome:
     """The mean function lies on one side of the chord to age y before y, and on the other side after it."""
     larger, way = ge if direction == "improves" else le, 1 if early else -1
-    proof = Proof(shape, le(*(u, y)[::way]))
+    proof = ScriptedProof(shape, le(*(u, y)[::way]))
     ratios = proof.use(shape, *(u, y)[::way], reason="Compare the two ages.")
-    return proof.step(larger(*(Lambda(u), u * Lambda(y) / y)[::way]), using=ratios)
+    return proof.deduce(larger(*(Lambda(u), u * Lambda(y) / y)[::way]), using=ratios)
 
 
 @cache

@@ -19,7 +19,8 @@ from symrep.policies.repair.integrals import unreplaced
 from symrep.policies.repair.policy import MinimalRepair
 from symrep.renewal.repair_process import poisson_pmf
 from symrep.symbolic.limits import limit_at
-from symrep.symbolic.proofs import Outcome, Proof, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, check, decreasing, eq, for_all, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs.scripts import ScriptedProof
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.symbols import T, x
 
@@ -215,7 +216,7 @@ def _never_pays(claim: Statement) -> Outcome:
     """Gamma is c_b times a number between -1 and 0, and c_b exceeds -c_2."""
     dfr, share = decreasing(r(t), t), le(p, 1)
     cumulative = [eq(Lambda(0), 0), for_all(x, eq(Lambda(x).diff(x), r(x)))]
-    proof, gain = Proof(dfr, share, ge(Lambda(T), 0), cumulative), p * r(T) * LENGTH - 1 + survival(T)
+    proof, gain = ScriptedProof(dfr, share, ge(Lambda(T), 0), cumulative), p * r(T) * LENGTH - 1 + survival(T)
     failures = sp.Integral(r(x) * survival(x), (x, 0, T))
     facts = [
         proof.step(eq(failures, (1 - survival(T)) / p), "The cumulative hazard has the slope r.", using=cumulative),
@@ -227,7 +228,7 @@ def _never_pays(claim: Statement) -> Outcome:
     rule = proof.step(for_all(g, lt(c_b * g, c_2), where=[le(g, 0), gt(g, -1)]), "c_b exceeds -c_2.", using=share)
     below = proof.use(rule, gain, using=bounds)
     is_gamma = eq(notation(lemma(c_0, p).Gamma), c_b * gain)
-    return proof.step([is_gamma, claim], "Factor Gamma.", using=below)
+    return proof.deduce([is_gamma, claim], "Factor Gamma.", using=below)
 
 
 @paper.claim(
@@ -335,24 +336,25 @@ def _dearer_repairs(claim: Statement, late: bool) -> Outcome:
     """For an IFR lifetime and times a <= T; if `late`, T is past a bound that depends on a alone."""
     ifr, grows, order, dear = increasing(r(t), t), increasing(Lambda(t), t), le(a, T), gt(c_0, 1)
     bound = [gt(T * r(a), c_2 + 1 / (c_0 - 1))] if late else []
-    proof = Proof(ifr, grows, order, dear, ge(Lambda(a), 0), bound)
+    proof = ScriptedProof(ifr, grows, order, dear, ge(Lambda(a), 0), bound)
     hazards, means = (proof.use(rule, a, T, using=order) for rule in (ifr, grows))
     if not late:
         dearer = proof.step(le(_mean_repair(c_0, a), _mean_repair(c_0, T)), using=[means, dear])
-        return proof.step(claim, using=[hazards, dearer])
+        return proof.deduce(claim, using=[hazards, dearer])
     growth = sp.exp(-Lambda(T) * (1 - c_0))
     large = proof.step(ge(growth, 1), using=[means, dear, ge(Lambda(a), 0)])
     g, early, later, m = plain = sp.symbols("g e l m", positive=True)
     where = [ge(g, 1), le(early, later), gt(early, c_2 + m)]
     rule = proof.step(for_all(plain, gt(c_0 * (g * (later - m) + m), c_2), where=where), using=dear)
     passed = proof.use(rule, growth, T * r(a), T * r(T), 1 / (c_0 - 1), using=[large, hazards, dear, bound])
-    return proof.step(claim, "This is Gamma.", using=[passed, dear])
+    return proof.deduce(claim, "This is Gamma.", using=[passed, dear])
 
 
 @cache
 def _cheaper_repairs(claim: Statement) -> Outcome:
     """No finite time costs nothing, and J tends to zero, its infimum."""
-    return check([gt(_power_cost_rate(), 0), claim], given=[lt(c_0, 1), ge(Lambda(T), 0)])
+    given = [lt(c_0, 1), ge(Lambda(T), 0)]
+    return ScriptedProof(given).deduce([gt(_power_cost_rate(), 0), claim], using=given)
 
 
 @cache

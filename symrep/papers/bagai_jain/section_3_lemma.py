@@ -11,7 +11,7 @@ from symrep.papers import textbook
 from symrep.papers.bagai_jain import paper
 from symrep.papers.bagai_jain.waits import u
 from symrep.papers.findings import Finding, combined, proved
-from symrep.symbolic.proofs import Outcome, Proof, decreasing, eq, ge, gt, increasing, le, lt
+from symrep.symbolic.proofs import Outcome, decreasing, eq, ge, gt, increasing, le, lt
 from symrep.symbolic.proofs.scripts import ScriptedProof
 from symrep.symbolic.proofs.statements import Statement
 
@@ -59,12 +59,12 @@ def _for_two_times(claim: Statement, shape: Statement, *hypotheses: Statement) -
     proof, (start, facts) = ScriptedProof(), _between(shape)
     proof.include(start)
     proof.assume(*hypotheses)
-    return proof.step(claim, using=[*facts, *hypotheses])
+    return proof.deduce(claim, using=[*facts, *hypotheses])
 
 
 @cache
 def _from_zero(claim: Statement, shape: Statement) -> Outcome:
-    return Proof(shape).step(claim, "Compare the integrands.")
+    return ScriptedProof(shape).deduce(claim, "Compare the integrands.", using=shape)
 
 
 @paper.claim(
@@ -85,19 +85,18 @@ def part_i(printed: Forms) -> Finding:
 
 @cache
 def _value_at_root(claim: Statement) -> Outcome:
-    proof = Proof(eq(R, Gamma(a)))
-    proof.step(gt(phi(a), 0), "phi rises.")
-    return proof.step(claim)
+    proof = ScriptedProof(root := eq(R, Gamma(a)))
+    return proof.deduce(claim, using=[root, proof.step(gt(phi(a), 0), "phi rises.")])
 
 
 @cache
 def _only_at_a_root(claim: Statement) -> Outcome:
-    proof, gap = Proof(), w(a) * (Gamma(a) - R) / phi(a) ** 2
+    proof, gap = ScriptedProof(), w(a) * (Gamma(a) - R) / phi(a) ** 2
     length = proof.step(gt(phi(a), 0), "phi rises.")
     if not (slope := proof.step(eq(C(a).diff(a), gap), "Differentiate.")).proved:
         return slope
     proof.cite(textbook.SIGN_OF_SLOPE, eq(gap, 0))
-    return proof.step(claim, using=[eq(gap, 0), length])
+    return proof.deduce(claim, using=[eq(gap, 0), length])
 
 
 @paper.claim(

@@ -15,7 +15,7 @@ from symrep.symbolic.proofs.kernel import calculus, limits, logic
 from symrep.symbolic.proofs.kernel.scope import Assertion, Scope
 from symrep.symbolic.proofs.kernel.signs import ANY, NONNEGATIVE, OF_RELATION, POSITIVE, Signs
 from symrep.symbolic.proofs.kernel.terms import Binder, RefusalError, Total, fresh, put, require, translated
-from symrep.symbolic.proofs.outcome import ProofStep, plain
+from symrep.symbolic.proofs.outcome import Outcome, ProofStep, plain
 from symrep.symbolic.proofs.proof import Proof
 from symrep.symbolic.proofs.statements import Statement
 from symrep.symbolic.proofs.tactics import algebra
@@ -28,6 +28,7 @@ Move = Callable[["_Place", Assertion, Sequence["Move"]], bool | None]
 Limits = tuple[sp.Symbol, Any, Any]
 
 _WORK = 100_000
+_SHORT = 2  # The depth of a short search.
 
 
 @dataclass
@@ -308,6 +309,14 @@ class ScriptedProof(Proof):
                 place.rule(logic.generalisation, claim)
 
         return self._follow(st.for_all(number, statement), reason, _Script(_METHODS, _WORK, answer=opened))
+
+    def deduce(self, statement: Statement, reason: str = "", *, using: Statement) -> Outcome:
+        """As `step`, by a short search and with none for a witness, so that a false statement fails soon."""
+        goal = st.statement(statement)
+        for depth in range(1, _SHORT + 1):
+            if not isinstance(found := self._theorem(goal, depth, using, {}), str):
+                return self._proved(found, reason)
+        return self._failed(goal, reason, found)
 
     def assume(self, *hypotheses: Statement) -> None:
         """Add to the hypotheses."""
