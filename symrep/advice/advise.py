@@ -11,7 +11,7 @@ from symrep.advice.result import Advice
 from symrep.cycles.near_optimal import WITHIN
 from symrep.data.observations import LifetimeData, as_data
 from symrep.errors import InputError, PrecisionError, SymrepError
-from symrep.fitting.levels import one_number, read_level
+from symrep.fitting.levels import read_level
 from symrep.fitting.ranking import Candidate, Ranking, rank
 from symrep.npi.renewal import NPIRenewal
 from symrep.npi.sample import unfit_for_npi
@@ -77,12 +77,12 @@ def advise(
     >>> round(sr.advise(data, preventive_cost=1, failure_cost=10, laws=[sr.Weibull]).time, 2)
     25.35
     """
-    observed, level, within = as_data(data), read_level(level), one_number(within, "within", WITHIN)
+    observed, level, within = as_data(data), read_level(level), WITHIN.one_number(within, "within")
     costs = {
-        "preventive_cost": one_number(preventive_cost, "preventive_cost", POSITIVE),
-        "failure_cost": one_number(failure_cost, "failure_cost", POSITIVE),
+        "preventive_cost": POSITIVE.one_number(preventive_cost, "preventive_cost"),
+        "failure_cost": POSITIVE.one_number(failure_cost, "failure_cost"),
     }
-    rate = one_number(discount_rate, "discount_rate", NONNEGATIVE)
+    rate = NONNEGATIVE.one_number(discount_rate, "discount_rate")
     kind: type[AgeReplacement | MinimalRepair] = AgeReplacement
     arguments = costs | {"discount_rate": rate}
     if observed.is_minimally_repaired:

@@ -1,6 +1,7 @@
 """Newton's method for a maximum, which tells a peak from a slope that only levels off.
 
 Steps are taken in the logarithms of positive unknowns and scaled by the curvature, so no unit is special.
+It is the only search for a fit's parameters: `maximum` and `threshold` choose where it starts.
 """
 
 import math
@@ -103,3 +104,9 @@ def climb(surface: Surface, start: Floats, pinned: int | None = None) -> Climb:
         drift = np.where(surface.positive, flat, flat / (abs(point) + 1e-300))
         drift *= math.copysign(1 / abs(drift).max(), drift @ (np.sign(point - earlier)))
     return Climb(point, value, score, information, free, False, promised < 1e-4, drift)
+
+
+def climb_at(surface: Surface, start: Floats, place: int, value: float) -> Climb | None:
+    """`climb`, with the unknown at `place` held at `value`; None if the likelihood is zero there."""
+    start = np.where(np.arange(len(start)) == place, value, start)
+    return climb(surface, start, pinned=place) if surface.value(start) > -math.inf else None

@@ -11,13 +11,12 @@ from symrep.data.arrays import Floats
 from symrep.data.observations import as_data
 from symrep.errors import InputError, shown
 from symrep.fitting.ascent import Climb
-from symrep.fitting.levels import one_number
 from symrep.fitting.maximum import maximum
 from symrep.fitting.model import Model, model_of
 from symrep.fitting.result import Fit
 from symrep.lifetimes.families import Family
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.domains import POSITIVE, REAL
+from symrep.lifetimes.typed import domain_of
 from symrep.numerics.quantity import Value
 
 MOST_UNKNOWNS = 12
@@ -82,7 +81,7 @@ def _read_start(model: Model, start: Mapping[str, Value] | None) -> dict[str, fl
     for key, value in (start or {}).items():
         if (name := str(key)) not in unknowns:
             raise InputError(f"start names {shown(name)}, which is not among the unknowns: {', '.join(unknowns)}")
-        values[name] = one_number(value, f"the start for {name}", POSITIVE if unknowns[name].is_positive else REAL)
+        values[name] = domain_of(unknowns[name]).one_number(value, f"the start for {name}")
     return values
 
 

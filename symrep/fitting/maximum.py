@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.errors import InputError
-from symrep.fitting.ascent import Climb, climb
+from symrep.fitting.ascent import Climb, climb, climb_at
 from symrep.fitting.model import Model
 from symrep.fitting.starts import starting_points
 from symrep.fitting.surface import Surface
@@ -81,20 +80,12 @@ def _climbs(model: Model, data: LifetimeData, start: Mapping[str, float]) -> lis
         if whole.value(point) == -np.inf:
             continue
         climbs.append(climb(whole, point))
-        if edge is not None:
-            climbs += _at_the_edge(whole, climbs[-1].point, edge)
+        if edge is not None:  # The greatest possible age is an unknown, and may be that of the oldest failure.
+            found = climb_at(whole, climbs[-1].point, edge, whole.oldest)
+            climbs += [found] if found and found.score[edge] < 0 else []
         elif model.is_family and climbs[-1].is_peak:
             break
     return climbs
-
-
-def _at_the_edge(surface: Surface, point: Floats, edge: int) -> list[Climb]:
-    """Where an unknown is the greatest possible age, the maximum may have it at the oldest failure."""
-    point = np.where(np.arange(len(point)) == edge, surface.oldest, point)
-    if surface.value(point) == -np.inf:
-        return []
-    found = climb(surface, point, pinned=edge)
-    return [found] if found.score[edge] < 0 else []
 
 
 def _way(model: Model, found: Climb) -> str:

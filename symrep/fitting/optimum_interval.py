@@ -1,6 +1,7 @@
 """A confidence interval for the best time of a policy: its range over the confidence region of a fit.
 
 The sensitivities of the optimum give its standard error, and lead along the edge of the region to each extreme.
+`ascent` cannot take that walk: it needs second derivatives, and here each value is the result of an optimisation.
 """
 
 import itertools

@@ -1,15 +1,17 @@
 """The confidence region of a fit: the parameters whose likelihood is not much below the maximum."""
 
-import math
+from typing import Any
 
+import mpmath
 import numpy as np
 
 from symrep.data.arrays import Floats
 from symrep.fitting.surface import Surface
+from symrep.numerics.arithmetic.root import root_between
 
-_FARTHEST = 30.0  # In units of the reach that the information predicts.
-_MOST_STEPS = 40
-_CLOSE = 1e-6
+_NEAREST, _FARTHEST = 1e-7, 30.0  # In units of the reach that the information predicts.
+_BITS = 22
+_MP = mpmath.MPContext()
 
 
 class Region:
@@ -34,17 +36,14 @@ class Region:
 
     def edge(self, direction: Floats) -> Floats:
         """The place where the ray along `direction` leaves the region, or a far one if it does not."""
-        unit = direction / np.linalg.norm(direction)
-        inside, outside, radius, before = 0.0, math.inf, self.reach, (0.0, 0.0)
-        for _ in range(_MOST_STEPS):
-            root = math.sqrt(2 * max(self._height - self._surface.value(self.point(radius * unit)), 0.0))
-            if abs(root - self.reach) < _CLOSE:
-                return radius * unit
-            inside, outside = (radius, outside) if root < self.reach else (inside, radius)
-            if inside >= _FARTHEST * self.reach or outside - inside < _CLOSE:
-                break
-            slope = (root - before[1]) / (radius - before[0])
-            secant = radius + (self.reach - root) / slope if slope > 0 else math.nan
-            before, limit = (radius, root), min(outside, 3 * radius)
-            radius = secant if inside < secant < limit else (inside + limit) / 2
-        return inside * unit
+        predicted = self.reach * direction / np.linalg.norm(direction)
+
+        def miss(share: Any) -> tuple[Any, Any]:
+            fall = max(self._height - self._surface.value(self.point(float(share) * predicted)), 0.0)
+            return _MP.ln(2 * fall / self.reach**2) / 2, 1 if share == 1 else None  # The slope, for a parabola.
+
+        share = root_between(_MP, miss, _NEAREST, 1, _FARTHEST, _BITS, trusted=True)
+        if _MP.isnan(share):
+            share = _FARTHEST if miss(1)[0] < 0 else 0
+        # Where the likelihood drops at once, the place must be on the inner side.
+        return float(share) * (1 - 2.0**-_BITS) * predicted

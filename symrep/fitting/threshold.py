@@ -13,7 +13,7 @@ import numpy as np
 from symrep.data.arrays import Floats
 from symrep.data.observations import LifetimeData
 from symrep.errors import InputError
-from symrep.fitting.ascent import Climb, climb
+from symrep.fitting.ascent import Climb, climb, climb_at
 from symrep.fitting.model import Model
 from symrep.fitting.starts import starting_points
 from symrep.fitting.surface import Surface
@@ -33,7 +33,7 @@ def threshold_climbs(model: Model, data: LifetimeData, start: Mapping[str, float
     # The other unknowns start from where the law begins about as far before the failures as they are spread.
     middle = int(abs(first - ages - min(spread / 4, first / 2)).argmin())
     guesses = starting_points(model, _since(data, ages[middle]), {**start, name: 0.0})[:_STARTS]
-    tried = [found for point in guesses if (found := _pinned(surface, point, place, ages[middle]))]
+    tried = [found for point in guesses if (found := climb_at(surface, point, place, ages[middle]))]
     if not any(found.is_peak for found in tried):
         return tried
     centre = max((found for found in tried if found.is_peak), key=lambda found: found.value)
@@ -46,7 +46,7 @@ def threshold_climbs(model: Model, data: LifetimeData, start: Mapping[str, float
     last = profile[-1]
     gain = last.score[place] * (first - last.point[place])
     if 0 < gain < _LEVELLED * data.failures**0.5 and last.point[place] == ages[-1]:  # As for a delayed exponential law.
-        edge = _pinned(surface, last.point, place, math.nextafter(first, 0))
+        edge = climb_at(surface, last.point, place, math.nextafter(first, 0))
         peaks += [edge] if edge and edge.is_peak and edge.value < last.value + 2 * gain else []
     if not any(found.is_peak for found in peaks) and gain > 0:
         raise InputError(
@@ -62,16 +62,11 @@ def _since(data: LifetimeData, age: float) -> LifetimeData:
     return LifetimeData(data.times[later] - age, data.failed[later])
 
 
-def _pinned(surface: Surface, point: Floats, place: int, age: float) -> Climb | None:
-    point = np.where(np.arange(len(point)) == place, age, point)
-    return climb(surface, point, pinned=place) if surface.value(point) > -math.inf else None
-
-
 def _walk(surface: Surface, found: Climb, place: int, ages: Floats) -> list[Climb]:
     """The profile at each of `ages`, for as long as the other unknowns have a peak."""
     profile = [found]
     for age in ages:
-        if not (found_next := _pinned(surface, profile[-1].point, place, age)) or not found_next.is_peak:
+        if not (found_next := climb_at(surface, profile[-1].point, place, age)) or not found_next.is_peak:
             break
         profile.append(found_next)
     return profile[1:]

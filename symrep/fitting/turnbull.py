@@ -53,7 +53,10 @@ class _Innermost:
         return float(self._weights @ np.log(-np.expm1(-run)) - self.passers @ hazard), pull - self.passers, bend
 
     def climb(self) -> tuple[Floats, float]:
-        """The hazards at the maximum, and its height. EM steps come near, but empty a cell only in the limit."""
+        """The hazards at the maximum, and its height. EM steps come near, but empty a cell only in the limit.
+
+        There may be thousands of cells, each with a bound, so SciPy's search serves here and `ascent` does not.
+        """
         from scipy.optimize import minimize
 
         hazard = 1 / np.arange(self._size + 1, 1, -1.0)

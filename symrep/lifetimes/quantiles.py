@@ -17,7 +17,6 @@ from symrep.numerics.solve.roots import root_in_digits, roots
 from symrep.symbolic.symbols import x
 
 _LEVEL = Dummy("probability", real=True)
-_HALVINGS = 64  # Of the logarithm of the whole range of doubles, down to their spacing.
 
 
 @lru_cache(maxsize=128)
@@ -42,26 +41,14 @@ def ages_at_exposure(law: Law, values: Mapping[Symbol, Quantity], levels: Any) -
     flat = [quantity.flattened(levels.shape) for quantity in (Quantity(levels), *values.values())]
     found = roots(equation, flat, levels.size)
     if (doubtful := np.flatnonzero(~found.sound)).size:
-        found.points[doubtful], is_close = _bisected(law, [quantity[doubtful].doubles for quantity in flat])
+        # The solver promises more than a random draw needs, and its many digits take a thousand times as long.
+        wanted, *parameters = (quantity[doubtful].doubles for quantity in flat)
+        ages = found.points[doubtful]
+        reached, end = plain_function([law.cumulative_hazard, law.end], (x, *law.symbols))(ages, *parameters)
+        is_close = (abs(reached - wanted) <= 1e-9 * wanted + 1e-14) | (ages >= end * (1 - 1e-6))
         for i in doubtful[~is_close]:
             found.points[i] = float(root_in_digits(equation, [quantity[i] for quantity in flat], 17))
     return found.points.reshape(levels.shape)
-
-
-def _bisected(law: Law, arguments: list[Any]) -> tuple[Any, Any]:
-    """Ages for these levels and parameters in plain doubles, and whether each is as close as a random draw needs.
-
-    The solver promises more, and where it cannot, its many digits take a thousand times as long.
-    """
-    (levels, *parameters), exposure = arguments, plain_function([law.cumulative_hazard], (x, *law.symbols))
-    (end,) = plain_function([law.end], law.symbols)(*parameters)
-    low, high = np.full(levels.size, 1e-300), np.minimum(end, np.full(levels.size, 1e300))
-    for _ in range(_HALVINGS):
-        middle = np.sqrt(low) * np.sqrt(high)
-        is_early = exposure(middle, *parameters)[0] < levels
-        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
-    is_close = abs(exposure(low, *parameters)[0] - levels) <= 1e-9 * levels + 1e-14
-    return low, is_close | (low >= end * (1 - 1e-6))
 
 
 @lru_cache(maxsize=128)
