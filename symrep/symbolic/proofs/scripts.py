@@ -316,6 +316,7 @@ class ScriptedProof(Proof):
         for depth in range(1, _SHORT + 1):
             if not isinstance(found := self._theorem(goal, depth, using, {}), str):
                 return self._proved(found, reason)
+        assert isinstance(found, str)
         return self._failed(goal, reason, found)
 
     def assume(self, *hypotheses: Statement) -> None:
