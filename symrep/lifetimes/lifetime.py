@@ -1,31 +1,28 @@
-"""A lifetime: a law, with a value for each of its parameters."""
+"""A lifetime: a law, with a value for each of its parameters.
+
+Typed and residual lifetimes are here too, since `Lifetime` both makes them and is their base.
+"""
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Dummy, Expr, Piecewise, S, Symbol, oo
+from sympy import Expr, Symbol, oo
 
 from symrep.errors import InputError, shown
 from symrep.lifetimes import quantiles
+from symrep.lifetimes.ages import at_ages, value_of
 from symrep.lifetimes.custom_laws import CustomLaw
 from symrep.lifetimes.law import GENERIC, Law
 from symrep.lifetimes.residual import ResidualLaw, residual_law
 from symrep.lifetimes.typed import domain_of, read_typed, typed_law
 from symrep.lifetimes.validity import NotALaw, check_law, plainly_valid
 from symrep.numerics.domains import NONNEGATIVE
-from symrep.numerics.evaluate import evaluate, for_each_entry, substitute
+from symrep.numerics.evaluate import evaluate, for_each_entry
 from symrep.numerics.quantity import Quantity, Value, common_shape
-from symrep.numerics.solve.limits import limit_of
 from symrep.symbolic.rendering import plain_text
-from symrep.symbolic.symbols import x
-
-# The formulas take x to be positive, so the age is compared with zero under another name.
-_AGE = Dummy("age", extended_real=True)
-_AT_START, _AT_INFINITY = Dummy("at_start"), Dummy("at_infinity")
 
 
 class Lifetime:
@@ -232,7 +229,8 @@ class Lifetime:
 
         Examples
         --------
-        >>> Lifetime.from_hazard("x").residual(3).hazard(x)
+        >>> import symrep as sr
+        >>> sr.Lifetime.from_hazard("x").residual(3).hazard(sr.x)
         x + 3
         """
         ages = NONNEGATIVE.read(age, "age")
@@ -264,13 +262,13 @@ class Lifetime:
 
     def mean(self, *, digits: int | None = None, exact: bool = False) -> Any:
         """The mean life, which may be infinite."""
-        return self._evaluate(self.law.moment(1), {}, digits, exact)
+        return value_of(self.law, self.law.moment(1), self.values, digits, exact)
 
     def variance(self, *, digits: int | None = None, exact: bool = False) -> Any:
         """The variance, which is infinite where the second moment is."""
         law = self.law
-        if self.is_symbolic or np.all(self._evaluate(law.moment(2), {}, None) < math.inf):
-            return self._evaluate(law.variance, {}, digits, exact)
+        if self.is_symbolic or np.all(evaluate(law.moment(2), self.values) < math.inf):
+            return value_of(law, law.variance, self.values, digits, exact)
 
         def single(entry: list[Quantity]) -> Any:
             values = dict(zip(law.symbols, entry, strict=True))
@@ -339,23 +337,10 @@ class Lifetime:
             raise InputError("a sample needs a number for every parameter, but this lifetime has symbols")
         return quantiles.sample(self.law, self.values, size, seed)
 
-    def _evaluate(self, formula: Basic, more: Mapping[Symbol, Value], digits: int | None, exact: bool = False) -> Any:
-        values = {**more, **self.values}
-        return substitute(formula, values) if self.law.is_generic else evaluate(formula, values, digits, exact)
-
     def _at(self, name: str, age: Value, digits: int | None, exact: bool) -> Any:
-        law, ages = self.law, Quantity.of(age, "age")
+        ages = Quantity.of(age, "age")
         common_shape([ages, *self.values.values()], ("age", *self.names))
-        if ages.doubles is None or np.all((ages.doubles > 0) & (ages.doubles < math.inf)):
-            return self._evaluate(_for_positive_ages(law, name), {x: ages}, digits, exact)
-        formula, limits = _for_every_age(law, name), {}
-        for symbol, edge in ((_AT_START, 0), (_AT_INFINITY, math.inf)):
-            if formula.has(symbol):
-                needed = np.any(ages.doubles == edge)
-                if needed and exact:
-                    raise InputError(f"the hazard's limit at age {edge} has no formula here, so it has no exact value")
-                limits[symbol] = limit_of(law.hazard, x, edge, self.values, digits) if needed else 0
-        return self._evaluate(formula, {x: ages, _AGE: ages, **limits}, digits, exact)
+        return at_ages(self.law, name, ages, self.values, digits, exact)
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={shown(value, 200)}" for name, value in self.parameters.items())
@@ -447,31 +432,3 @@ class ResidualLife(Lifetime):
 
 def _custom(kind: str, formula: Expr | str, upper: Value) -> Lifetime:
     return CustomLifetime(kind, *read_typed(kind, formula, upper))
-
-
-_AFTER_THE_END = {"sf": 0, "cdf": 1, "pdf": 0, "hazard": oo, "cumulative_hazard": oo, "mean_residual_life": 0}
-
-
-@lru_cache(maxsize=512)
-def _for_positive_ages(law: Law, name: str) -> Expr:
-    return law.extended(getattr(law, name), S(_AFTER_THE_END[name]))
-
-
-@lru_cache(maxsize=512)
-def _for_every_age(law: Law, name: str) -> Expr:
-    before, start, last = S.Zero, S.Zero, S(_AFTER_THE_END[name])
-    limit = oo if law.end is not oo else _AT_INFINITY if law.limiting_hazard is None else law.limiting_hazard
-    if name == "sf":
-        before = start = S.One
-    elif name in ("pdf", "hazard"):
-        start = _AT_START if law.initial_hazard is None else law.initial_hazard
-        last = limit if name == "hazard" else last
-    elif name == "mean_residual_life":
-        before, start, last = law.moment(1) - _AGE, law.moment(1), _inverse(limit)
-    return Piecewise((before, _AGE < 0), (start, _AGE <= 0), (getattr(law, name), law.end > _AGE), (last, True))
-
-
-def _inverse(limit: Expr) -> Expr:
-    if isinstance(limit, Piecewise):
-        return Piecewise(*((_inverse(value), condition) for value, condition in limit.args))
-    return oo if limit == 0 else 1 / limit

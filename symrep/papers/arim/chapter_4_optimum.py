@@ -126,11 +126,7 @@ def _lambert_solves(residual: Expr) -> Outcome:
     if not in_range.proved or lambert.args[1:] != (-1,):
         return proof.step(eq(lambert, _W)) if in_range.proved else in_range
     proof.cite(textbook.LAMBERT_BRANCH, [lt(_W, -1), eq(_W * sp.exp(_W), argument)])
-    at_root, (miss, scale) = residual.subs(T, interval), sp.symbols("a b", real=True)
-    why = "The residual of (4.1.8) at T = -(1 + W)/lambda is a multiple of that of W's equation."
-    vanishes = lemma(proof, (miss, scale), eq(miss, 0), where=[eq(scale, 0), eq(miss, -sp.E * scale)], reason=why)
-    vanishes(at_root, _W * sp.exp(_W) - argument)
-    return proof.step([gt(interval, 0), eq(at_root, 0)])
+    return proof.step([gt(interval, 0), eq(residual.subs(T, interval), 0)])
 
 
 @paper.claim(

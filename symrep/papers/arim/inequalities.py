@@ -20,7 +20,7 @@ _G = 1 - r * x ** (r - 1) + (r - 1) * x**r
 def lemma(
     proof: Proof, symbols: Sequence[Symbol], conclusion: Any, *, where: Any, reason: str
 ) -> Callable[..., Outcome]:
-    """Prove a statement in plain symbols; the result applies it to formulas, which would swamp the prover.
+    """Prove a statement in plain symbols; the result applies it to formulas, for which a search is five times as long.
 
     It is proved soonest as an early step, while the proof holds few facts.
     """

@@ -8,7 +8,7 @@ from sympy import Dummy, Expr, LambertW, Poly, solve, sqrt
 from symrep.policies.control.model import C0, FleetModel, N, alpha, rate
 from symrep.symbolic.symbols import T
 
-_EXPOSURE, _SHARE, _SURVIVAL = (Dummy(name, positive=True) for name in ("u", "c", "x"))
+_EXPOSURE, _SHARE = Dummy("u", positive=True), Dummy("c", positive=True)
 
 
 @cache

@@ -24,13 +24,14 @@ _ROUNDS, _AHEAD = (Symbol(name, integer=True, nonnegative=True) for name in ("ro
 class Fleet:
     """A fleet and its control. `interval` is always the time T from one control to the next."""
 
-    def __init__(self, inspection_cost_per: str, **arguments: Value) -> None:
-        self.arguments = read_arguments(arguments)
+    def __init__(self, given: Mapping[str, Value]) -> None:
+        """`given` has the arguments of a control's constructor, by name."""
+        self.arguments = read_arguments({name: given[name] for name in SYMBOLS if name in given})
         self.model = FleetModel(
             discrete="failure_probability" in self.arguments,
-            grouped="groups" in arguments,
-            sampled="sample_size" in arguments,
-            per_item=read_per_item(inspection_cost_per),
+            grouped="groups" in given,
+            sampled="sample_size" in given,
+            per_item=read_per_item(given["inspection_cost_per"]),
         )
 
     @property

@@ -69,16 +69,7 @@ class TotalControl(Control):
         downtime_cost: Value,
         inspection_cost_per: Basis = "visit",
     ) -> None:
-        super().__init__(
-            inspection_cost_per,
-            units=units,
-            failure_rate=failure_rate,
-            failure_probability=failure_probability,
-            success_probability=success_probability,
-            inspection_cost=inspection_cost,
-            replacement_cost=replacement_cost,
-            downtime_cost=downtime_cost,
-        )
+        super().__init__(locals())
 
 
 class PartialControl(Control):
@@ -129,17 +120,7 @@ class PartialControl(Control):
         downtime_cost: Value,
         inspection_cost_per: Basis = "visit",
     ) -> None:
-        super().__init__(
-            inspection_cost_per,
-            units=units,
-            sample_size=sample_size,
-            failure_rate=failure_rate,
-            failure_probability=failure_probability,
-            success_probability=success_probability,
-            inspection_cost=inspection_cost,
-            replacement_cost=replacement_cost,
-            downtime_cost=downtime_cost,
-        )
+        super().__init__(locals())
 
 
 class CyclicControl(Control):
@@ -191,17 +172,7 @@ class CyclicControl(Control):
         downtime_cost: Value,
         inspection_cost_per: Basis = "visit",
     ) -> None:
-        super().__init__(
-            inspection_cost_per,
-            units=units,
-            groups=groups,
-            failure_rate=failure_rate,
-            failure_probability=failure_probability,
-            success_probability=success_probability,
-            inspection_cost=inspection_cost,
-            replacement_cost=replacement_cost,
-            downtime_cost=downtime_cost,
-        )
+        super().__init__(locals())
 
 
 class CyclicPartialControl(Control):
@@ -255,15 +226,4 @@ class CyclicPartialControl(Control):
         downtime_cost: Value,
         inspection_cost_per: Basis = "visit",
     ) -> None:
-        super().__init__(
-            inspection_cost_per,
-            units=units,
-            groups=groups,
-            sample_size=sample_size,
-            failure_rate=failure_rate,
-            failure_probability=failure_probability,
-            success_probability=success_probability,
-            inspection_cost=inspection_cost,
-            replacement_cost=replacement_cost,
-            downtime_cost=downtime_cost,
-        )
+        super().__init__(locals())

@@ -1,6 +1,7 @@
 """A control as a policy: its cost rate, and the best interval."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Float, Integer, Lt, S, false, oo, true
@@ -37,8 +38,8 @@ class Control(Fleet, FormulaPolicy):
     _real_time_words = "a failure_rate"
     _no_start = _FREE
 
-    def __init__(self, inspection_cost_per: str, **arguments: Value) -> None:
-        super().__init__(inspection_cost_per, **arguments)
+    def __init__(self, given: Mapping[str, Value]) -> None:
+        super().__init__(given)
         self._values, self._names = self.values, tuple(self.arguments)
 
     @property
