@@ -12,6 +12,7 @@ from symrep.numerics.rigorous.analytic import Analytic
 from symrep.numerics.rigorous.integrals import BallIntegrand, tail_integral
 from symrep.numerics.rigorous.interval_functions import INTERVAL_FUNCTIONS
 from symrep.numerics.rigorous.intervals import INFINITY, ONE, WHOLE, ZERO, Interval, acb, arb
+from symrep.numerics.rigorous.sectors import Sector, Sectors
 from symrep.numerics.rigorous.sums import Terms, short_sum
 from symrep.numerics.rigorous.tails import TAIL_FUNCTIONS, Tail
 
@@ -31,6 +32,7 @@ class Balls(Arithmetic):
         self.bits = bits
         self.is_at_its_limit = False  # Set by a `Node` whose enclosure more bits would not narrow.
         self._analytic, self._tails = Analytic(self), _Tails(self)
+        self._sectors = Sectors(self._analytic)
         self._integrands: dict[tuple[Any, ...], BallIntegrand] = {}
 
     def constant(self, value: Constant) -> Interval:
@@ -89,11 +91,13 @@ class Balls(Arithmetic):
         formula = node.integrand.expressions, node.integrand.arguments  # The cost and its slopes compile their own.
         key = (formula, *(end.man_exp() if end.is_finite() else end > 0 for end in ends))
         if key not in self._integrands:
-            real, analytic = self.bind(node.integrand), self._analytic.bind(node.integrand)
+            real, analytic, wide = (kind.bind(node.integrand) for kind in (self, self._analytic, self._sectors))
             balls = [acb(parameter.ball()) for parameter in parameters]
+            sectors = [Sector.of(ball) for ball in balls]
             self._integrands[key] = BallIntegrand(
                 lambda z: real(z, *parameters)[0],
                 lambda z: analytic(z, *balls)[0],
+                lambda z, log: wide(Sector.polar(1, log, z), *sectors)[0].box,
                 lambda point, far: self.on_tail(node.integrand, point, parameters, far=far)[0],
             )
         return self._integrands[key]

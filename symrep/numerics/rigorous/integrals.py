@@ -24,6 +24,7 @@ from symrep.numerics.rigorous.tails import Tail
 
 _RATIO = 16
 _MOST_STEPS = 400
+_NARROW_BITS = 16
 
 
 def tail_integral(integrand: Tail, point: Interval, *, far: bool) -> Tail:
@@ -39,14 +40,25 @@ def tail_integral(integrand: Tail, point: Interval, *, far: bool) -> Tail:
 
 
 class BallIntegrand:
-    """One function, given on intervals, on complex balls and on tails. Integrals from 0 and to infinity are kept."""
+    """One function, given on intervals, on narrow and wide complex balls, and on tails.
+
+    A wide ball comes with its logarithm, which may be NaN. Integrals from 0 and to infinity are kept.
+    """
 
     def __init__(
-        self, real: Callable[[Interval], Interval], analytic: Callable[[Any], Any], tail: Callable[[Any, bool], Tail]
+        self,
+        real: Callable[[Interval], Interval],
+        narrow: Callable[[Any], Any],
+        wide: Callable[[Any, Any], Any],
+        tail: Callable[[Any, bool], Tail],
     ) -> None:
-        self._real, self.analytic, self.tail = real, analytic, tail
+        self._real, self._narrow, self._wide, self.tail = real, narrow, wide, tail
         self._tolerance = arb(2) ** (4 - flint.ctx.prec)
         self._known: dict[bool, tuple[list[Any], list[Interval]]] = {False: ([], []), True: ([], [])}
+
+    def analytic(self, z: Any) -> Any:
+        """The values on a complex ball. They are finite only if the function is analytic there."""
+        return self._narrow(z) if z.rel_accuracy_bits() > _NARROW_BITS else self._wide(z, z.log(analytic=True))
 
     def on(self, points: Interval) -> Interval:
         try:
@@ -139,12 +151,20 @@ class BallIntegrand:
         def function(z: Any, must_be_analytic: bool) -> Any:
             if must_be_analytic:
                 return self.analytic(z)
-            if z.real.rel_accuracy_bits() > flint.ctx.prec // 2 and (value := self.analytic(z)).is_finite():
+            if z.real.rel_accuracy_bits() > flint.ctx.prec // 2 and (value := self._narrow(z)).is_finite():
                 return value
             return acb(self.on(Interval.of(z.real) & Interval(a, b)).ball())
 
+        def in_logarithms(u: Any, must_be_analytic: bool) -> Any:
+            """Here a power of the variable has no singularity."""
+            z = a * u.exp()
+            if must_be_analytic and z.rel_accuracy_bits() <= _NARROW_BITS:
+                return self._wide(z, a.log() + u) * z
+            return function(z, must_be_analytic) * z
+
+        integral = (in_logarithms, 0, (b / a).log()) if 0 < 2 * a < b else (function, a, b)
         tolerances = {"rel_tol": self._tolerance, "abs_tol": above(self._tolerance * size)}
-        return Interval.of(_arb_integral(function, a, b, use_heap=True, **tolerances).real)
+        return Interval.of(_arb_integral(*integral, use_heap=True, **tolerances).real)
 
 
 def _arb_integral(function: Callable[[Any, bool], Any], a: Any, b: Any, **options: Any) -> Any:
