@@ -57,6 +57,9 @@ def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
         found = _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
         return found or (_by_substitution(term) if from_zero else None)
     coefficient, power, rate, order = parts
+    if order.is_negative and rate.is_negative and (power + 1).is_negative:  # The same in 1/x, from the other end.
+        mirrored = _by_rule(coefficient * x ** (-power - 2) * exp(rate / x**order), not from_zero)
+        return None if mirrored is None else mirrored.xreplace({x: 1 / x})
     if from_zero and (power + 1).is_nonpositive:
         return None
     if rate == 0:
@@ -100,18 +103,38 @@ def _of_stairs(term: Expr) -> Expr | None:
 
 
 def _by_substitution(term: Expr) -> Expr | None:
-    """c g' g**p, for a sum g that is positive from the start."""
+    """c g' g**p, for a sum g that does not start below zero, and does not pass through a pole."""
     for factor in Mul.make_args(term):
         base, power = factor.as_base_exp()
-        if not (base.is_Add and base.has(x)) or power.has(x) or not all(part.is_positive for part in base.args):
+        if not (base.is_Add and base.has(x)) or power.has(x) or base.has(Piecewise):
             continue
-        coefficient, start = term / factor / base.diff(x), base.xreplace({x: S.Zero})
-        if coefficient.has(x) or not start.is_positive:
+        is_positive = all(part.is_positive for part in base.args)
+        if not (is_positive or power.is_positive) or (rise := base.diff(x)) == 0:
+            continue
+        coefficient, start = term / factor / rise, base.xreplace({x: S.Zero})
+        if coefficient.has(x) or not (start.is_positive or (start == 0 and power.is_positive)):
             continue
         if power == -1:
             return coefficient * log(1 + (base - start) / start)
         if (power + 1).is_nonzero:
             return coefficient * (base ** (power + 1) - start ** (power + 1)) / (power + 1)
+    return None
+
+
+def _by_parts(formula: Expr) -> Expr | None:
+    """A sum of powers times one exponential that grows, if lowering the highest power in turn leaves nothing."""
+    primitive = S.Zero
+    for _ in range(_MOST_PARTS):
+        terms = [parts for term in Add.make_args(formula) if (parts := _term(term)) and parts.power.is_Rational]
+        if len(terms) < len(Add.make_args(formula)) or len({term[2:] for term in terms}) != 1:
+            return None
+        coefficient, power, rate, order = max(terms, key=lambda term: term.power)
+        if not (rate.is_positive and order.is_positive and (power + 1 - order).is_nonnegative):
+            return None
+        step = coefficient * x ** (power + 1 - order) * exp(rate * x**order) / (rate * order)
+        primitive, formula = primitive + step, sympy.expand_mul(formula - step.diff(x), deep=False)
+        if formula == 0:
+            return primitive - primitive.xreplace({x: S.Zero})
     return None
 
 
@@ -162,7 +185,7 @@ def by_rules(formula: Expr, *, from_zero: bool = True) -> Expr | None:
         terms = [_by_rule(term, from_zero) for term in Add.make_args(form)]
         if all(term is not None for term in terms):
             return Add(*terms)
-    return None
+    return _by_parts(forms[-1]) if from_zero else None
 
 
 def antiderivative(formula: Expr, end: Expr) -> Expr | None:

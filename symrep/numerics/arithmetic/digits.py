@@ -35,6 +35,7 @@ class Digits:
 
     def __init__(self, bits: int, spare: int) -> None:
         self.bits, self.spare, self.doubts = bits, spare, 0
+        self.side = 1 if spare.bit_length() % 2 == 0 else -1  # It alternates as the spare bits double.
         self.mp: Any = mpmath.MPContext()
         self.mp.prec = bits + spare
         self._rough = RoughArithmetic(self)
@@ -76,12 +77,11 @@ class Digits:
         if self.spare >= _MOST_SPARE_BITS // 2 and number.is_zero(_MOST_SPARE_BITS // 4):
             return mp.zero
         self.doubts += 1
-        side = 1 if self.spare.bit_length() % 2 == 0 else -1
         if number.lost is NOISE:
-            return side * abs(value)
+            return self.side * abs(value)
         if number.spread > 2 + abs(number.size) // 4:
             return mp.nan
-        return value + side * mp.ldexp(value, min(number.lost - mp.prec, -1))
+        return value + self.side * mp.ldexp(value, min(number.lost - mp.prec, -1))
 
 
 _local = threading.local()

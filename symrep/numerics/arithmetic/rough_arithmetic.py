@@ -24,7 +24,7 @@ from symrep.numerics.landmarks import Landmark
 _MANY_MARKS, _FAINT_IN_A_ROW = 200, 12
 _FAR_LIMIT = 2**1024  # An integral that has died out by here need not be followed any further.
 _MOST_POINTS = 50_000
-_MOST_SAMPLES = 8192
+_MOST_SAMPLES = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class RoughArithmetic(Arithmetic):
         self._plain, self.mp, self.prec = plain, plain.mp, plain.mp.prec
         self.functions = RoughFunctions(self.mp).table()
         self._nan, self._zero = Rough(fnan, self.prec, 1), Rough(fzero, self.prec)
-        self._integrator = Integrator(self.mp, plain.bits + plain.spare // 2)
+        self._integrator = Integrator(self.mp, plain.bits + plain.spare // 2, plain.side < 0)
         self._running_integral = lru_cache(maxsize=32)(self._new_running_integral)
         self._samples = lru_cache(maxsize=2)(self._new_samples)
         self._shares: WeakKeyDictionary[Integrals, list[Quadrature]] = WeakKeyDictionary()

@@ -2,32 +2,40 @@
 
 An integrand gives a value and its absolute error, and so does its integral. No rule is refined below the integrand's
 own error, and a tail that sinks into rounding noise is cut there and counted as error.
+
+A rule's error is foreseen from how fast the rules before it converged. That is a guess, so successive precisions use
+different nodes: what they agree on has then been found by two rules that share nothing.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from symrep import progress
 
 Integrand = Callable[[Any], tuple[Any, Any]]
 
-_LOBATTO_DEGREES = (3, 7, 15, 23, 31, 47, 63, 79, 95, 127)
+_LOBATTO_DEGREES = (3, 7, 15, 27, 43, 63, 91, 127)
 _MOST_LOBATTO_BITS = 500  # Beyond this, halving for the Lobatto rules takes more points than tanh-sinh.
 _FARTHEST = 2**40  # The distance in log x at which a tail that has not died out is given up.
 _MOST_STEPS = 600
+_TRUST = 0.75  # The share of a foreseen gain in bits that is counted on.
 
 
 class _Estimate(NamedTuple):
-    """A rule's value, its integral of |f|, the error that no finer rule would remove, and where to divide it."""
+    """A rule's value, its integral of |f|, and the error that no finer rule would remove.
+
+    `order` is in proportion to the points of a rule of its `kind`. `middle` is where to divide the stretch.
+    """
 
     value: Any
     size: Any
     floor: Any
+    kind: str = ""
+    order: int = 0
     middle: Any = None
 
 
@@ -41,27 +49,47 @@ class _Stretch(NamedTuple):
 
 
 class _Piece:
-    """A stretch with its best estimate, and how far that is from the one before."""
+    """A stretch with its best estimate, and the `gap` that is left between that and the truth."""
 
     def __init__(self, stretch: _Stretch, estimates: Iterator[_Estimate]) -> None:
-        self.stretch, self._estimates = stretch, estimates
-        self.best = next(estimates)
+        self.stretch, self._estimates, self._seen = stretch, estimates, [next(estimates)]
         self.gap: Any = self.best.size
         self.refine()
+
+    @property
+    def best(self) -> _Estimate:
+        return self._seen[-1]
 
     def refine(self) -> bool:
         """Move on to the next rule, if there is one."""
         if (better := next(self._estimates, None)) is None:
             return False
-        gap, self.best = abs(better.value - self.best.value), better
-        self.gap = 0 if gap <= 4 * better.floor else gap
+        gap = abs(better.value - self.best.value)
+        self._seen.append(better)
+        self.gap = 0 if gap <= 4 * better.floor else gap * self._foreseen_fall(gap)
         return True
+
+    def _foreseen_fall(self, gap: Any) -> Any:
+        """`gap` is the error of the last rule but one. The last has fallen below that at the same rate."""
+        if len(self._seen) < 3:
+            return 1
+        first, second, last = self._seen[-3:]
+        gap_before = abs(last.value - first.value)
+        if not (first.order and first.kind == last.kind and 16 * gap < gap_before < last.size / 16):
+            return 1
+        fall = (gap / gap_before) ** ((last.order - second.order) / (second.order - first.order))
+        return max(fall, gap / last.size) ** _TRUST
 
 
 class Integrator:
-    """Integrates to a relative error of 2**-bits, in the precision of an mpmath context."""
+    """Integrates to a relative error of 2**-bits, in the precision of an mpmath context.
 
-    def __init__(self, context: Any, bits: int) -> None:
+    `is_shifted` chooses between two sets of nodes.
+    """
+
+    def __init__(self, context: Any, bits: int, is_shifted: bool) -> None:
+        self._degrees = [degree + 2 * is_shifted for degree in _LOBATTO_DEGREES]
+        self._step = context.mpf(0.875 if is_shifted else 1)
         self.mp, self._bits, self._tolerance = context, bits, context.ldexp(1, -bits)
         self._nearest = context.eps**4  # How near to an end of (0, 1) the tanh-sinh nodes go.
         self._deepest = max(6, bits.bit_length())
@@ -98,13 +126,20 @@ class Integrator:
             if not worst.refine():
                 pieces.remove(worst)
                 a, b, tail, halvings = worst.stretch
-                middle = worst.best.middle or mp.sqrt(a * b)
+                middle = worst.best.middle or self._middle(a, b)
                 halves = (
                     _Stretch(a, middle, min(tail, 0), halvings + 1),
                     _Stretch(middle, b, max(tail, 0), halvings + 1),
                 )
                 pieces += [self._piece(f, half, kinks) for half in halves]
         return mp.nan, mp.zero
+
+    def _middle(self, a: Any, b: Any) -> Any:
+        """A round number near the geometric mean, so that like integrands come to share their samples."""
+        mp = self.mp
+        mean = mp.sqrt(a * b)
+        unit = mp.ldexp(1, max(mp.mag(mean - a), mp.mag(a) - mp.prec) - 2)
+        return mp.nint(mean / unit) * unit
 
     def _cut(self, f: Integrand, start: Any, direction: int) -> tuple[Any, Any]:
         """A point beyond which the tail does not count or cannot be seen, and the size of what is left out.
@@ -169,7 +204,7 @@ class Integrator:
         at_ends = {point: f(point) for point, _ in ends}
         is_wide, last, known = b > 2 * a, None, (0, 0)
         width = mp.ln(b / a) if is_wide else b - a
-        for before, degree in pairwise((1, *_LOBATTO_DEGREES)):
+        for before, degree in pairwise((1, *self._degrees)):
             if is_wide:
                 rule = [(z := a * mp.exp(node * width), z * weight) for node, weight in self._lobatto_rule(degree)]
             else:
@@ -178,7 +213,7 @@ class Integrator:
             end_rule = [(point, (end if is_wide else mp.one) / (degree * (degree + 1))) for point, end in ends]
             outer, (first, final) = self._sum(at_ends.__getitem__, end_rule)
             estimate = _Estimate(*((p + q) * width for p, q in zip(inner[:3], outer[:3], strict=True)))
-            yield estimate
+            yield estimate._replace(kind="Lobatto", order=degree)
             halves = [first, *terms[: degree // 2]], [*terms[degree // 2 :], final]
             lighter, heavier = sorted(mp.fsum(half, absolute=True) for half in halves)
             if degree >= 7 and lighter < self._tolerance * heavier:
@@ -186,8 +221,8 @@ class Integrator:
             if last is not None and estimate.value != last:
                 bits = mp.mag(estimate.size) - mp.mag(estimate.value - last)  # Of the rule before.
                 rate = (bits - known[1]) / (before - known[0])
-                is_slow = bits + rate * (_LOBATTO_DEGREES[-1] - before) < self._bits
-                if is_slow and degree >= (23 if may_be_singular else 47):
+                is_slow = bits + rate * (self._degrees[-1] - before) < self._bits
+                if is_slow and degree >= (27 if may_be_singular else 43):
                     break
                 known = before, bits
             last = estimate.value
@@ -220,9 +255,9 @@ class Integrator:
             if tail and mp.fsum(terms[-sum(n > least for n, _ in nodes) :], absolute=True) < self._tolerance * size:
                 # All of the mass lies far along the tail: divide it there.
                 heaviest = max(range(len(terms)), key=lambda i: abs(terms[i]))
-                yield _Estimate(total, size, floor, rule[heaviest][0])
+                yield _Estimate(total, size, floor, middle=rule[heaviest][0])
                 return
-            yield _Estimate(total, size, floor + beyond)
+            yield _Estimate(total, size, floor + beyond, "tanh-sinh", 2**level)
 
     def _beyond(self, point: Any, value: Any, a: Any, b: Any, tail: int) -> Any:
         """The part that is too near to an end to be sampled, judged by the value at the outermost `point`."""
@@ -234,7 +269,7 @@ class Integrator:
 
     def _new_tanh_sinh_level(self, level: int) -> list[tuple[Any, Any]]:
         """The nodes that a level adds, as distances from either end of (0, 1), with their weights."""
-        mp, step, rule = self.mp, self.mp.ldexp(1, -level), []
+        mp, step, rule = self.mp, self.mp.ldexp(self._step, -level), []
         k = 0 if level == 2 else 1
         while (node := 1 / (1 + mp.exp(mp.pi * (sinh := mp.sinh(k * step))))) > self._nearest:
             rule.append((node, step * mp.pi * mp.sqrt(1 + sinh * sinh) * node * (1 - node) / (1 if k else 2)))
@@ -242,12 +277,14 @@ class Integrator:
         return rule
 
     def _new_lobatto_rule(self, degree: int) -> list[tuple[Any, Any]]:
-        """The inner Gauss-Lobatto nodes and weights on (0, 1) for an odd degree, polished from NumPy's."""
+        """The inner Gauss-Lobatto nodes and weights on (0, 1) for an odd degree, by Newton's method."""
         mp, half = self.mp, []
         bits = mp.prec + 16  # In fixed point, which is ten times as quick as mpmath's numbers.
-        for start in np.polynomial.Legendre.basis(degree).deriv().roots().real[: degree // 2]:
-            node = int(mp.ldexp(float(start), bits))
-            for _ in range((bits // 40).bit_length() + 1):
+        for i in range(1, degree // 2 + 1):
+            angle = math.pi * (i + 0.25) / (degree + 0.5)
+            angle -= 0.375 / math.tan(angle) / (degree + 0.5) ** 2  # Good to 12 bits or more.
+            node = int(mp.ldexp(-math.cos(angle), bits))
+            for _ in range((bits // 12).bit_length() + 1):
                 before, value = 1 << bits, node
                 for k in range(2, degree + 1):
                     before, value = value, (((2 * k - 1) * node * value >> bits) - (k - 1) * before) // k
