@@ -77,11 +77,10 @@ def test_intervals_and_tails_hold_the_value_at_each_of_their_points(formula):
             outer.append(balls.on_tail(program, low.lower, [order], far=True)[0].within(high / low))
             for start, far in ((low.lower, True), (high.upper, False)):
                 (tail,) = balls.on_tail(program, start, [order], far=far)
-                logarithm = abs(balls.functions["log"](middle / Interval.of(start)))
-                outer += [
-                    tail.range(),
-                    tail.size * balls.functions["exp"](tail.power * logarithm) + tail.logs * logarithm,
-                ]
+                u = middle / Interval.of(start) if far else Interval.of(start) / middle
+                logarithm = balls.functions["log"](u)
+                growth = balls.functions["exp"](tail.power * logarithm + tail.rate * (u - Interval.of(1)))
+                outer += [tail.range(), tail.size * growth + tail.logs * logarithm]
         assert all(wide.lower <= inner.upper and inner.lower <= wide.upper for wide in outer)
 
     check()

@@ -15,7 +15,11 @@ from tests.numerics.formulas import A, a, z
 )
 def test_each_form_equals_the_original_where_it_says_so(total):
     values = {z: Rational(7, 5), a: A}
-    for rewrite, original in ((forms_with_means, z * total.diff(z) / total), (forms_with_pivots, log(total) / z)):
-        valid = [form for form in rewrite(original, z) if all(sp.N(p.subs(values)) > 0 for p in form.positive)]
-        assert valid
-        assert all(agrees(evaluate(form.expression, values, 20), original.subs(values), 20) for form in valid)
+    original = z * total.diff(z) / total
+    forms = forms_with_means(original, z)
+    valid = [form for form in forms if all(sp.N(p.subs(values)) > 0 for p in form.positive)]
+    assert valid
+    assert all(agrees(evaluate(form.expression, values, 20), original.subs(values), 20) for form in valid)
+    pivoted = forms_with_pivots(log(total) / z, z)
+    assert pivoted
+    assert all(agrees(evaluate(form, values, 20), (log(total) / z).subs(values), 20) for form in pivoted)

@@ -1,5 +1,6 @@
 """Functions and ranges that no arithmetic needs to know, since others define them."""
 
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy
@@ -9,6 +10,7 @@ from symrep.numerics.compile.special import expm1, power_mean
 from symrep.numerics.compile.switches import Feature, switches
 
 
+@lru_cache(maxsize=1024)
 def in_basic_terms(expression: Basic) -> Basic:
     """`expression` with each of these functions replaced by its definition.
 
@@ -17,11 +19,48 @@ def in_basic_terms(expression: Basic) -> Basic:
     """
     if not expression.has(*_DEFINITIONS):
         return expression
-    if any(integral.function.has(Integral) for integral in expression.atoms(Integral)):
-        expression = expression.replace(Integral, _unnested)
-    return expression.replace(
+    return _without_nesting(expression).replace(
         lambda node: type(node) in _DEFINITIONS, lambda node: _DEFINITIONS[type(node)](*node.args)
     )
+
+
+def _without_nesting(expression: Basic) -> Basic:
+    is_nested = any(integral.function.has(Integral) for integral in expression.atoms(Integral))
+    return expression.replace(Integral, _unnested) if is_nested else expression
+
+
+def measured_from_the_end(expression: Basic, end: Expr) -> Basic:
+    """`expression`, with each integrand that is singular at `end` measured from there once it is past halfway.
+
+    Its integral can then be bounded for a whole range of limits that reaches the end.
+    """
+    return _without_nesting(expression).replace(Integral, partial(_split_halfway, end))
+
+
+@lru_cache(maxsize=256)
+def _split_halfway(end: Expr, integrand: Expr, *limits: Expr) -> Expr:
+    (variable, *ends), half = limits[0], end / 2
+    vanishing = [base for base in _singular_bases(integrand, variable) if base.subs(variable, end) == 0]
+    if len(limits) != 1 or len(ends) != 2 or not vanishing:
+        return Integral(integrand, *limits)
+    distance = _distance(variable)
+    body = _moved(integrand, vanishing, variable, end - distance)
+    near, far = ([extreme(limit, half) for limit in ends] for extreme in (sympy.Min, sympy.Max))
+    return Integral(integrand, (variable, *near)) + Integral(body, (distance, end - far[1], end - far[0]))
+
+
+@lru_cache(maxsize=64)
+def _distance(variable: Symbol) -> Symbol:
+    return Dummy("y", real=True)
+
+
+def _singular_bases(integrand: Expr, variable: Symbol) -> list[Expr]:
+    return [s.expression for s in switches(integrand, variable) if s.feature in (Feature.EDGE, Feature.POLE)]
+
+
+def _moved(integrand: Expr, vanishing: list[Expr], variable: Symbol, place: Expr) -> Expr:
+    """The integrand at `place`, with the constants cancelled in the bases that vanish."""
+    return integrand.xreplace({base: base.subs(variable, place).expand() for base in vanishing}).subs(variable, place)
 
 
 def _beta(a: Expr, b: Expr) -> Expr:
@@ -107,6 +146,7 @@ def _by_parts(integrand: Expr, variable: Symbol, upper: Expr) -> Expr | None:
     return constant * Piecewise((discounted, expm1(rate) < 0), (with_primitive(variable), True))
 
 
+@lru_cache(maxsize=256)
 def _unnested(integrand: Expr, *limits: Expr) -> Expr:
     variable, *ends = limits[-1]
     is_nested = len(limits) == 1 and len(ends) == 2 and ends[0] == 0 and integrand.has(Integral)
@@ -114,6 +154,7 @@ def _unnested(integrand: Expr, *limits: Expr) -> Expr:
     return Integral(integrand, *limits) if flat is None else flat
 
 
+@lru_cache(maxsize=256)
 def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:
     """The same integral, measured from each end at which it has a power singularity, as a convolution may.
 
@@ -123,7 +164,7 @@ def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:
         return Integral(integrand, *limits)
     *inner, (variable, lower, upper) = limits
     body = _singular_ends_at_zero(integrand, *inner) if inner else integrand
-    bases = [s.expression for s in switches(body, variable) if s.feature in (Feature.EDGE, Feature.POLE)]
+    bases = _singular_bases(body, variable)
 
     def is_singular(end: Expr) -> bool:
         return end != 0 and not end.is_infinite and any(base.subs(variable, end) == 0 for base in bases)
@@ -131,9 +172,8 @@ def _singular_ends_at_zero(integrand: Expr, *limits: Expr) -> Expr:
     def measured_from(end: Expr, other: Expr, direction: int) -> Expr:
         length = direction * (other - end)
         distance = Dummy("y", positive=True) if length.is_extended_positive else Dummy("y", real=True)
-        moved = end + direction * distance
-        vanishing = {base: base.subs(variable, moved).expand() for base in bases if base.subs(variable, end) == 0}
-        return Integral(body.xreplace(vanishing).subs(variable, moved), (distance, 0, length))
+        vanishing = [base for base in bases if base.subs(variable, end) == 0]
+        return Integral(_moved(body, vanishing, variable, end + direction * distance), (distance, 0, length))
 
     if is_singular(upper):
         middle = upper - 1 if lower.is_infinite else (lower + upper) / 2

@@ -139,8 +139,8 @@ class _Tails(Arithmetic):
         if not (isinstance(upper, _Variable) and lower.is_level()):
             return Tail(self._real.integral(node, lower.range(), upper.range(), *ranges))
         far, point = upper.power.sign() > 0, upper.size
-        integrand = self.bind(node.integrand)(upper, *parameters)[0].plain()
-        rest = tail_integral(integrand, point, far=far)
+        integrand = self.bind(node.integrand)(upper, *parameters)[0]
+        rest, integrand = tail_integral(integrand, point, far=far), integrand.plain()
         if (lower.size.lower == INFINITY.lower) if far else lower.size.is_zero():
             return -rest if far else rest
         so_far = self._real.integral(node, lower.size, point, *ranges)

@@ -10,7 +10,7 @@ from sympy import Basic, Expr, Symbol
 
 from symrep.errors import PrecisionError
 from symrep.numerics.compile.switches import Feature, Switch, switches
-from symrep.numerics.evaluate import compiled
+from symrep.numerics.evaluate import compiled, with_values
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INF, WHOLE, ZERO, Interval
@@ -33,6 +33,8 @@ class Curve:
     bend: Expr
     end: Expr
     breaks: tuple[Switch, ...] = ()
+    limit: Expr | None = None
+    """Of the height, at the end."""
 
     @cached_property
     def steps(self) -> tuple[Switch, ...]:
@@ -59,6 +61,7 @@ class Bounds:
     def __init__(self, curve: Curve, quantities: Sequence[Quantity | Interval], balls: Balls) -> None:
         self.curve, self._balls = curve, balls
         self._arguments = (curve.variable, *curve.symbols)
+        self._given: dict[Symbol, Any] = dict(zip(curve.symbols, quantities, strict=True))
         self._values = [value if isinstance(value, Interval) else balls.number(value) for value in quantities]
         self.end: Interval = self.constant(curve.end)
 
@@ -154,12 +157,26 @@ class Bounds:
 
     def is_at_least(self, level: Any, low: Any, high: Any) -> bool:
         """Whether the curve is proved to be nowhere below `level`."""
-        height = self.curve.height
-        return any(
-            any(values.lower >= level for values in self.ranges(form.expression, low, high))
-            and self._is_valid(form, low, high)
-            for form in (Form(height, ()), *(forms_with_pivots(height, self.curve.variable) if high == INF else ()))
-        )
+        forms = (self.curve.height, *(self._pivoted if low > 0 else ()))
+        return any(values.lower >= level for form in forms for values in self.ranges(form, low, high))
+
+    def is_above_its_limit(self, low: Any, high: Any) -> bool:
+        """Whether the curve is proved to be above `Curve.limit`, however closely it nears that."""
+        return bool(low > 0) and any(self.sign(excess, low, high) > 0 for excess in self._excesses)
+
+    @cached_property
+    def _pivoted(self) -> tuple[Expr, ...]:
+        return forms_with_pivots(self.curve.height, self.curve.variable)
+
+    @cached_property
+    def _excesses(self) -> list[Expr]:
+        """The height less its limit, times the variable, from each form in which the limit cancels exactly."""
+        curve = self.curve
+        if curve.limit is None or not all(isinstance(value, Quantity) for value in self._given.values()):
+            return []
+        parts = (form.as_independent(curve.variable, as_Add=True) for form in self._pivoted)
+        rests = (rest for level, rest in parts if with_values(level - curve.limit, self._given) == 0)
+        return [sympy.Add(*(term * curve.variable for term in sympy.Add.make_args(rest))) for rest in rests]
 
     def _is_valid(self, form: Form, low: Any, high: Any) -> bool:
         return all(self.sign(part, low, high) > 0 for part in form.positive)

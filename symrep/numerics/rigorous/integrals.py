@@ -29,7 +29,12 @@ _NARROW_BITS = 16
 
 def tail_integral(integrand: Tail, point: Interval, *, far: bool) -> Tail:
     """The integral from x outward to infinity, or from zero to x, for every x of the tail that starts at `point`."""
-    mass = integrand.plain() * Tail(point, ONE if far else -ONE)
+    mass = integrand.without_logs() * Tail(point, ONE if far else -ONE)
+    power, rate = (Interval(z.upper, z.upper) for z in (mass.power, mass.rate))
+    if rate.sign() < 0 and (power + rate).sign() < 0 and (power + rate).is_bounded():
+        # From any u on, the greatest mass falls at least as fast as u**(power + rate).
+        return Tail((mass.size | ZERO) / -(power + rate), power, rate=rate)
+    mass = mass.plain()
     if mass.size.is_zero():
         return Tail(ZERO)
     if mass.power.upper < 0:

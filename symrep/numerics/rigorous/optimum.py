@@ -11,6 +11,7 @@ from sympy import Add, Basic, Expr, Integral, Le, Symbol, false, true
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
 from symrep.numerics.arithmetic.doubles import DOUBLES
+from symrep.numerics.compile.definitions import measured_from_the_end
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.switches import Feature, is_smooth, switches, zero_of
 from symrep.numerics.evaluate import with_values
@@ -52,7 +53,8 @@ def curve_of(problem: Problem, *, is_continuous: bool = False) -> Curve:
     poles = (switch for switch in switches(problem.cost, sides.variable) if switch.feature is Feature.POLE)
     breaks = () if is_continuous else tuple(dict.fromkeys((*problem.jumps, *poles)))
     formulas = (_separated(formula, sides.variable) for formula in (problem.cost, trend, sides.gain_slope))
-    return Curve(sides.variable, sides.symbols, *formulas, sides.end, breaks)  # type: ignore[call-arg]
+    height, trend, bend = (f if sides.end.is_infinite else measured_from_the_end(f, sides.end) for f in formulas)
+    return Curve(sides.variable, sides.symbols, height, trend, bend, sides.end, breaks, problem.never)
 
 
 def _separated(formula: Expr, variable: Symbol) -> Expr:

@@ -3,14 +3,31 @@
 Far out every term vanishes, so intervals say nothing of the whole. In these forms the exponentials have cancelled.
 """
 
+import itertools
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from itertools import permutations
 from typing import NamedTuple
 
-from sympy import Add, Expr, Function, Max, Min, Mul, Piecewise, S, Symbol, exp, log, loggamma, ordered, uppergamma
+from sympy import (
+    Add,
+    Expr,
+    Function,
+    Max,
+    Min,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    erf,
+    erfc,
+    exp,
+    log,
+    loggamma,
+    ordered,
+    uppergamma,
+)
 
-from symrep.numerics.compile.special import log_gamma_q
+from symrep.numerics.compile.special import erfcx, log_gamma_q
 
 _MOST_TERMS = 6
 
@@ -38,17 +55,42 @@ def forms_with_means(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
 
 
 @lru_cache(maxsize=256)
-def forms_with_pivots(expression: Expr, variable: Symbol) -> tuple[Form, ...]:
-    """For each logarithm of a sum and each of its terms, the form with that term taken out."""
+def forms_with_pivots(expression: Expr, variable: Symbol) -> tuple[Expr, ...]:
+    """For each logarithm, and each exponential in its terms, the expression with that exponential taken out.
+
+    It is multiplied out, so that a limit such as that of -log(exp(-t) + exp(-2 t)) / t is a term of its own.
+    """
     forms = []
     for node in ordered(expression.atoms(log)):
-        terms = Add.make_args(node.args[0])
-        if 1 < len(terms) <= _MOST_TERMS and all(term.has(variable) for term in terms) and not node.has(Piecewise):
-            for term in terms:
-                scale, size = _split(term, variable)
-                pivoted = log(scale) + size + log(1 / _share(term, terms, variable))
-                forms.append(Form(expression.xreplace({node: pivoted}), (scale, *_varying(terms, variable))))
+        inside = node.args[0].replace(erf, lambda z: 1 - erfc(z, evaluate=False))
+        terms = [_exponential_apart(term) for term in Add.make_args(_multiplied_out(inside))]
+        for pivot in dict.fromkeys(exponent for _, exponent in terms if exponent.has(variable)):
+            if len(terms) <= _MOST_TERMS and not node.has(Piecewise):
+                rest = log(Add(*(factor * exp(exponent - pivot) for factor, exponent in terms)))
+                forms.append(_multiplied_out(expression.xreplace({node: pivot + rest})))
     return tuple(forms)
+
+
+def _exponential_apart(term: Expr) -> tuple[Expr, Expr]:
+    """c and g of c exp(g)."""
+    factors, exponents = [], []
+    for factor in Mul.make_args(term):
+        if isinstance(factor, erfc):
+            factors.append(erfcx(*factor.args))
+            exponents.append(-(factor.args[0] ** 2).expand())
+        elif isinstance(factor, exp):
+            exponents.append(factor.args[0])
+        else:
+            factors.append(factor)
+    return Mul(*factors), Add(*exponents)
+
+
+def _multiplied_out(expression: Expr) -> Expr:
+    """Only sums and products: what stands in a function or a denominator is left alone."""
+    parts = [Add.make_args(_multiplied_out(part)) for part in expression.args] if expression.is_Mul else []
+    if parts:
+        return Add(*(Mul(*factors) for factors in itertools.product(*parts)))
+    return Add(*map(_multiplied_out, expression.args)) if expression.is_Add else expression
 
 
 def _varying(terms: tuple[Expr, ...], variable: Symbol) -> tuple[Expr, ...]:
@@ -58,7 +100,7 @@ def _varying(terms: tuple[Expr, ...], variable: Symbol) -> tuple[Expr, ...]:
 
 def _quotients(product: Expr, variable: Symbol) -> Iterator[tuple[Expr, list[Expr], tuple[Expr, ...]]]:
     """The other factors; each term of a denominator under the parts of a numerator most like it; and those terms."""
-    for inverse, numerator in permutations(product.args, 2):
+    for inverse, numerator in itertools.permutations(product.args, 2):
         if inverse.is_Pow and inverse.exp == -1 and inverse.base.is_Add and numerator.is_Add:
             terms = inverse.base.args
             if (

@@ -135,4 +135,7 @@ class Cover:
         return bend < 0 or (bend > 0 and (bounds.at(trend, low).sign() > 0 or bounds.at(trend, high).sign() < 0))
 
     def _is_above(self, low: Any, high: Any) -> bool:
-        return self._bounds.is_at_least(self._best.upper, low, high)
+        bounds = self._bounds
+        return bounds.is_at_least(self._best.upper, low, high) or (
+            self._may_fall and bounds.is_above_its_limit(low, high)
+        )

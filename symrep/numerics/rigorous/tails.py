@@ -1,7 +1,8 @@
 """Bounds that hold on a whole tail: for all x beyond a point X, or all x between zero and X.
 
-With u = x/X or u = X/x, which is at least one, a value is `size * u**power + logs * log(u)` for some three numbers in
-those intervals. Powers cancel where plain intervals would give infinity times zero.
+With u = x/X or u = X/x, which is at least one, a value is `size * u**power * exp(rate * (u - 1)) + logs * log(u)` for
+some four numbers in those intervals. Powers cancel where plain intervals would give infinity times zero, and the rate
+lets a logarithm undo an exponential. No tail has both a rate and logs.
 """
 
 import math
@@ -15,6 +16,7 @@ from symrep.numerics.rigorous import interval_functions as real
 from symrep.numerics.rigorous.intervals import INF, NOUGHT, ONE, POSITIVE, UNIT, ZERO, Interval, arb
 
 _SLIGHT = 2.0**-6
+_FROM_ONE = POSITIVE + ONE
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -22,25 +24,33 @@ class Tail:
     size: Interval
     power: Interval = ZERO
     logs: Interval = ZERO
+    rate: Interval = ZERO
 
     def range(self) -> Interval:
         """Every value that is taken on the tail."""
-        return self.size * _range_of_power(self.power) + self.logs * POSITIVE
+        return self.size * _range_of_power(self.without_rate().power) + self.logs * POSITIVE
 
     def within(self, ratio: Interval) -> Interval:
         """Every value that is taken while u is at most `ratio`."""
         logarithm = real.log(ratio) | ZERO
-        return self.size * real.exp(self.power * logarithm) + self.logs * logarithm
+        return self.size * real.exp(self.power * logarithm + self.rate * (ratio - ONE | ZERO)) + self.logs * logarithm
 
     def sign(self) -> int:
         """1 or -1 if the value has that sign on the whole tail, else 0."""
         return self.plain().size.sign()
 
     def is_level(self) -> bool:
-        return self.power.is_zero() and self.logs.is_zero()
+        return self.power.is_zero() and self.logs.is_zero() and self.rate.is_zero()
 
     def plain(self) -> "Tail":
-        """The same without a logarithm."""
+        """The same as a power alone."""
+        return self.without_logs().without_rate()
+
+    def without_rate(self) -> "Tail":
+        """u - 1 is log u times a number from one on."""
+        return self if self.rate.is_zero() else Tail(self.size, self.power + self.rate * _FROM_ONE)
+
+    def without_logs(self) -> "Tail":
         if self.logs.is_zero():
             return self
         if self.power.is_zero() and self.size.sign() and (rate := self.logs / self.size).lower >= 0:
@@ -49,9 +59,19 @@ class Tail:
         return Tail(self.size, self.power) + Tail(self.logs * UNIT / slight, slight)
 
     def __neg__(self) -> "Tail":
-        return Tail(-self.size, self.power, -self.logs)
+        return Tail(-self.size, self.power, -self.logs, self.rate)
 
     def __add__(self, other: "Tail") -> "Tail":
+        """The leading rate is taken out, and what is left of each term counts as a power."""
+        if self.rate.is_zero() and other.rate.is_zero():
+            return self._plus(other)
+        lead = max(z.rate.upper if z.rate.upper < 0 else max(z.rate.lower, NOUGHT) for z in (self, other))
+        if lead.is_zero() or not lead.is_finite():
+            return self.without_rate()._plus(other.without_rate())
+        common = Tail(ONE, rate=Interval(lead, lead))
+        return (self / common).plain()._plus((other / common).plain()) * common
+
+    def _plus(self, other: "Tail") -> "Tail":
         a, b = (self, other) if self.power.upper >= other.power.upper else (other, self)
         logs = a.logs + b.logs
         if a.size.is_zero() or b.size.is_zero():
@@ -67,15 +87,16 @@ class Tail:
         return self + -other
 
     def __mul__(self, other: "Tail") -> "Tail":
-        if self.is_level() or other.is_level() or (self.power.is_zero() and other.power.is_zero()):
+        keeps_logs = self.is_level() or other.is_level() or (self.power.is_zero() and other.power.is_zero())
+        if keeps_logs and self.rate.is_zero() and other.rate.is_zero():
             logs = self.size * other.logs + self.logs * other.size + self.logs * other.logs * POSITIVE
             return Tail(self.size * other.size, self.power + other.power, logs)
-        a, b = self.plain(), other.plain()
-        return Tail(a.size * b.size, a.power + b.power)
+        a, b = self.without_logs(), other.without_logs()
+        return Tail(a.size * b.size, a.power + b.power, rate=a.rate + b.rate)
 
     def __truediv__(self, other: "Tail") -> "Tail":
-        other = other.plain()
-        return self * Tail(other.size.inverse(), -other.power)
+        other = other.without_logs()
+        return self * Tail(other.size.inverse(), -other.power, rate=-other.rate)
 
 
 def _range_of_power(power: Interval) -> Interval:
@@ -87,22 +108,28 @@ def _by_range(name: str, *arguments: Any) -> Tail:
 
 
 def _exp(z: Tail) -> Tail:
+    z = z.without_rate()
+    if z.power.lower >= 1:  # u**p = 1 + r (u - 1), for some r >= p.
+        pace = ONE if z.power.upper == 1 else Interval(z.power.lower, INF)
+        return Tail(real.exp(z.size), z.logs, rate=z.size * pace)
     if z.power.lower > 0:  # u**p = 1 + r log u, for some r >= p.
         return Tail(real.exp(z.size), z.size * Interval(z.power.lower, INF) + z.logs)
     return Tail(real.exp(Tail(z.size, z.power).range()), z.logs)
 
 
 def _log(z: Tail) -> Tail:
-    z = z.plain()
-    return Tail(real.log(z.size), ZERO, z.power)
+    z = z.without_logs()
+    if z.rate.is_zero():
+        return Tail(real.log(z.size), ZERO, z.power)
+    return Tail(real.log(z.size) | z.rate, ONE, z.power)  # a + r (u - 1) is u times a mean of a and r.
 
 
 def _power(base: Tail, exponent: Tail) -> Tail:
-    base = base.plain()
+    base = base.without_logs()
     if base.size.upper < 0 and not exponent.is_level():  # Real only at whole exponents, as in an alternating sum.
         return _power(-base, exponent) * Tail(UNIT | -UNIT)
     if exponent.is_level():
-        return Tail(real.power(base.size, exponent.size), base.power * exponent.size)
+        return Tail(real.power(base.size, exponent.size), base.power * exponent.size, rate=base.rate * exponent.size)
     return _exp(exponent * _log(base)) if base.size.lower > 0 else _by_range("power", base, exponent)
 
 
@@ -120,8 +147,14 @@ def _extreme(name: str, a: Tail, b: Tail) -> Tail:
     return _by_range(name, a, b) if math.isnan(truth) else a if (truth == 1) == (name == "Min") else b
 
 
+def _abs(z: Tail) -> Tail:
+    if (values := z.range()).lower >= 0 or values.upper <= 0:
+        return z if values.lower >= 0 else -z
+    return Tail(abs(z.plain().size), z.plain().power)
+
+
 def _vanishes(z: Tail) -> bool:
-    return bool(z.power.upper < 0 and z.logs.is_zero())
+    return bool(z.without_rate().power.upper < 0 and z.logs.is_zero())
 
 
 def _is_large(z: Tail) -> bool:
@@ -198,7 +231,7 @@ TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "less": _less,
     "Min": partial(_extreme, "Min"),
     "Max": partial(_extreme, "Max"),
-    "Abs": lambda z: Tail(abs(z.plain().size), z.plain().power),
+    "Abs": _abs,
     "floor": lambda z: z - Tail(UNIT) if _is_large(z) or _is_large(-z) else _by_range("floor", z),
     "exp": _exp,
     "expm1": _expm1,
