@@ -11,8 +11,7 @@ import sympy
 from sympy import Expr, S, oo
 
 from symrep.ageing.patterns import sign_of
-from symrep.ageing.signs import log_slope
-from symrep.symbolic.limits import limit_at
+from symrep.symbolic.limits import limit_at, log_slope
 from symrep.symbolic.pieces import attempt, pieces
 from symrep.symbolic.symbols import x
 
@@ -51,7 +50,7 @@ def _exponentials_in_sums(formula: Expr) -> int:
 def decay_near(pdf: Expr, end: Expr, point: Expr) -> Expr | None:
     """g, next to `point`."""
     density = density_near(pdf, end, point)
-    return None if density is None or density == 0 else -log_slope(density)
+    return None if density is None or density == 0 else -log_slope(density, x)
 
 
 @lru_cache(maxsize=256)

@@ -17,7 +17,7 @@ from symrep.errors import SymrepError
 from symrep.numerics.arithmetic.doubles import TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.evaluate import compiled
-from symrep.symbolic.limits import limit_at
+from symrep.symbolic.limits import limit_at, log_slope
 from symrep.symbolic.pieces import Piece, attempt, pieces
 from symrep.symbolic.proofs import sign_on
 from symrep.symbolic.proofs.kernel.polynomials import roots_between
@@ -62,20 +62,9 @@ def ratio_pattern_of(above: Expr, below: Expr, end: Expr) -> Cases:
     whole = [pieces(density, end) for density in (above, below)]
     if all(len(parts) == 1 and _is_smooth(parts[0]) for parts in whole):
         (first,), (second,) = whole
-        if cases := pattern_of(log_slope(first.formula) - log_slope(second.formula), end):
+        if cases := pattern_of(log_slope(first.formula, x) - log_slope(second.formula, x), end):
             return cases
     return slope_pattern_of(above / below, end)
-
-
-def log_slope(formula: Expr) -> Expr:
-    """The slope of the logarithm of a positive formula, factor by factor so that exponentials drop out."""
-    if formula.is_Add and (factored := sympy.factor_terms(formula)).is_Mul:
-        formula = factored
-    slopes = []
-    for factor in sympy.Mul.make_args(formula):
-        base, exponent = factor.as_base_exp()
-        slopes.append(exponent.diff(x) * sympy.log(base) + exponent * base.diff(x) / base)
-    return sympy.Add(*slopes)
 
 
 def jump(before: Piece, after: Piece) -> Cases:

@@ -6,7 +6,8 @@ from itertools import dropwhile, pairwise
 from sympy import Expr, Piecewise, oo
 
 from symrep.ageing.patterns import ZERO, Cases, always, flipped, integrated, joined
-from symrep.ageing.signs import TAILS, jump, log_slope, slope_pattern_of
+from symrep.ageing.signs import TAILS, jump, slope_pattern_of
+from symrep.symbolic.limits import log_slope
 from symrep.symbolic.pieces import pieces
 from symrep.symbolic.symbols import x
 
@@ -18,7 +19,7 @@ def log_concavity_of(pdf: Expr, end: Expr) -> Cases:
     parts = list(dropwhile(lambda piece: piece.formula == 0, whole))
     if not parts or any(part.formula == 0 for part in parts) or any(jump(*p) != always(()) for p in pairwise(parts)):
         return ()
-    decay = [(-log_slope(part.formula), part is parts[-1] or x < part.high) for part in parts]
+    decay = [(-log_slope(part.formula, x), part is parts[-1] or x < part.high) for part in parts]
     return joined(always((1,) if len(parts) < len(whole) else ()), slope_pattern_of(Piecewise(*decay), end))
 
 

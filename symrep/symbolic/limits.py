@@ -66,9 +66,12 @@ def long_run_mean(formula: Expr, variable: Symbol) -> Expr | None:
         return _sum([long_run_mean(term, variable) for term in formula.args])
     waves = [factor for factor in Mul.make_args(formula) if oscillates(factor, variable)]
     wave, height = Mul(*waves), limit_at(formula / Mul(*waves), variable)
-    if height is None or _may_be_infinite(height) or (period := period_of(wave, variable)) is None:
+    if height is None or (period := period_of(wave, variable)) is None:
         return None
-    return height * worked_out(Integral(wave, (variable, 0, period))) / period
+    whole = Integral(wave, (variable, 0, period))
+    if _may_be_infinite(height):
+        return oo if height is oo and wave.is_nonnegative and _is_numeric(whole) and evaluate(whole, {}) > 0 else None
+    return height * worked_out(whole) / period
 
 
 @lru_cache(maxsize=256)
@@ -335,20 +338,31 @@ def _is_elementary(formula: Expr, approach: _Approach) -> bool:
 
 def _by_lhopital(formula: Expr, approach: _Approach) -> Expr | None:
     """The limit of something elementary times or over a function with an elementary slope, as a hazard often is."""
-    plain = Mul(*(factor for factor in Mul.make_args(formula) if _is_elementary(factor, approach)))
-    special = formula / plain
+    # Not by division: SymPy leaves exp(a + b) / exp(a + b) as it is.
+    groups = sympy.sift(Mul.make_args(formula), lambda factor: _is_elementary(factor, approach), binary=True)
+    plain, special = (Mul(*group) for group in groups)
     if not approach.moves(plain):
         return None
     if (value := _product([_limit(plain, approach), _limit(special, approach)])) is not None:
         return value
     for above, below in ((plain, 1 / special), (special, 1 / plain)):
-        rise, run = above.diff(approach.variable), below.diff(approach.variable)
-        if _is_elementary(rise / run, approach) and not oscillates(run, approach.variable):
+        run = below.diff(approach.variable)
+        # Factor by factor, so that what the two slopes share cancels at once.
+        ratio = sympy.powsimp(above / run, combine="exp") * log_slope(above, approach.variable)
+        if _is_elementary(ratio, approach) and not oscillates(run, approach.variable):
             ends = _limit(above, approach), _limit(below, approach)
             if ends == (0, 0) or ends[1] in _INFINITE:
-                value = _limit(sympy.powsimp(sympy.expand_mul(rise / run)), approach)
+                value = _limit(sympy.powsimp(sympy.expand_mul(ratio, deep=False)), approach)
                 return None if value is None or value.has(AccumBounds) else value
     return None
+
+
+def log_slope(formula: Expr, variable: Symbol) -> Expr:
+    """The slope of the logarithm of a positive formula, factor by factor so that exponentials drop out."""
+    if formula.is_Add and (factored := sympy.factor_terms(formula)).is_Mul:
+        formula = factored
+    powers = (factor.as_base_exp() for factor in Mul.make_args(formula) if factor.has(variable))
+    return Add(*(p.diff(variable) * sympy.log(base) + p * base.diff(variable) / base for base, p in powers))
 
 
 def _by_sympy(formula: Expr, approach: _Approach) -> Expr | None:

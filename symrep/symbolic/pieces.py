@@ -66,6 +66,8 @@ def _roots(switch: Expr) -> list[Expr] | None:
     """Every zero, as an algebraic number that SymPy orders quickly. `zero_of` gives one zero, of any form or size."""
     if switch.free_symbols != {x} or switch.has(sympy.Piecewise):
         return None
+    if isinstance(logarithm := switch.as_independent(x, as_Add=False)[1], sympy.log):
+        return _roots(logarithm.args[0] - 1)
     level, rest = switch.as_independent(x, as_Add=True)
     factor, power = rest.as_coeff_exponent(x)
     if not factor.has(x) and power.is_Rational and abs(power.p) + power.q < 40:

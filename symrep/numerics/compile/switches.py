@@ -15,9 +15,12 @@ from sympy import Basic, Expr, Integral, Piecewise, S, Sum, Symbol, floor
 _CORNERS = (sympy.Min, sympy.Max, sympy.Abs)
 _SIGNS = (sympy.sign, sympy.Heaviside)
 _STAIRS = (floor, sympy.ceiling, sympy.frac, sympy.Mod)
+REPEATING = (*_STAIRS, sympy.tan, Sum)
+"""Only these bring a switch that repeats."""
+
 _POSITIVE_AT_POSITIVE = (sympy.lowergamma, sympy.uppergamma, sympy.expint, sympy.gamma)
 _TERMS_OF_A_SUM = 32
-_MOST_TO_EXPAND = 300
+_MOST_TO_EXPAND, _MOST_TO_JUDGE = 300, 8
 
 
 class Feature(IntEnum):
@@ -176,12 +179,19 @@ def _surely_vanishes(pole: Switch, variable: Symbol) -> bool:
 def _keeps_its_sign(expression: Expr) -> bool:
     if expression.is_Mul:
         return all(map(_keeps_its_sign, expression.args))
-    return bool(expression.is_negative) or is_positive(expression)
+    return is_positive(expression) or is_positive(-expression)
 
 
+def _is_quick_to_judge(expression: Expr) -> bool:
+    """For the sign of a constant plus functions of one symbol, SymPy differentiates, factors and seeks roots."""
+    sums = (total for total in expression.atoms(sympy.Add) if len(total.free_symbols) == 1)
+    return not any(total.as_coeff_Add()[0] and sympy.count_ops(total) > _MOST_TO_JUDGE for total in sums)
+
+
+@lru_cache(maxsize=4096)
 def is_positive(expression: Expr) -> bool:
     """SymPy does not know this of the special functions and integrals in a lifetime."""
-    if expression.is_positive or isinstance(expression, sympy.erfc | sympy.exp):
+    if isinstance(expression, sympy.erfc | sympy.exp) or (_is_quick_to_judge(expression) and expression.is_positive):
         return True
     if expression.is_Add or expression.is_Mul or isinstance(expression, _POSITIVE_AT_POSITIVE):
         return all(map(is_positive, expression.args))

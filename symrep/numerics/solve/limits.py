@@ -16,7 +16,7 @@ from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, Digits, confirmed
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
-from symrep.numerics.compile.switches import switches
+from symrep.numerics.compile.switches import REPEATING, switches
 from symrep.numerics.evaluate import compiled, for_each_entry
 from symrep.numerics.quantity import Quantity, input_bits
 
@@ -29,7 +29,7 @@ _STEP_OF_A_WAVE = 10**12  # Three values of a wave may rise or fall by chance, b
 def oscillates(expression: Expr, variable: Symbol) -> bool:
     """Whether the expression has waves or endless steps, and so may rise and fall for ever."""
     has_waves = any(wave.has(variable) for wave in expression.atoms(sin, cos))
-    return has_waves or any(switch.repeats for switch in switches(expression, variable))
+    return has_waves or (expression.has(*REPEATING) and any(s.repeats for s in switches(expression, variable)))
 
 
 def limit_of(
