@@ -1,8 +1,8 @@
 """What the two ends of a life show, where no sample reaches.
 
-Write g = -f'/f. By l'Hopital's rule the hazard has the limit that g has. If g falls strictly beyond some age, the
-density is log-convex there: the hazard falls, and the mean and the variance of the residual life rise. If g rises, the
-reverse holds. Unlike the hazard, g is nearly always elementary.
+Write g = -f'/f. If g falls strictly beyond some age, the density is log-convex there: the hazard falls, and the mean
+and the variance of the residual life rise. If g rises, the reverse holds. Unlike the hazard, g is nearly always
+elementary. Each limit here is found by `symbolic.limits`.
 """
 
 from functools import lru_cache
@@ -76,7 +76,10 @@ def logarithm(density: Expr) -> Expr:
 
 
 def log_ratio_near(above: Expr | None, below: Expr | None, point: Expr) -> Expr | None:
-    """The limit of log(above/below), for two positive formulas without cases."""
+    """The limit of log(above/below), for two positive formulas without cases.
+
+    The logarithms are taken apart first: in a quotient, rounded coefficients would hide a growth or feign one.
+    """
     if above is None or below is None or S.Zero in (above, below):
         return None
     top, bottom = attempt(lambda: logarithm(above), 1), attempt(lambda: logarithm(below), 1)

@@ -5,7 +5,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Integral, S, Symbol, oo
 
-from symrep.ageing.ends import decay_near, density_near, formula_near, limit_near, log_ratio_near, trend_near
+from symrep.ageing.ends import decay_near, density_near, formula_near, log_ratio_near, trend_near
 from symrep.ageing.patterns import branches, sign_of
 from symrep.errors import InputError, shown
 from symrep.lifetimes.combinations import CompetingRisks, Mixture
@@ -82,8 +82,7 @@ class Exact:
     def limiting_hazard(self) -> Expr | None:
         if (declared := self.law.limiting_hazard) is not None:
             return self._constant(declared)
-        limit = limit_at(self.hazard, x, self.end)
-        return limit_near(self.late_decay, oo) if limit is None else limit
+        return limit_at(self.hazard, x, self.end)
 
     @cached_property
     def late_decay(self) -> Expr | None:
@@ -114,10 +113,7 @@ class Exact:
         """The limit of x h(x), for a life without end."""
         if (declared := self.law.tail_index) is not None:
             return self._constant(declared)
-        limit = limit_at(x * self.hazard, x)
-        if limit is None and self.late_decay is not None:  # l'Hopital's rule, on x f / S.
-            return limit_near(x * self.late_decay - 1, oo)
-        return limit
+        return limit_at(x * self.hazard, x)
 
     @cached_property
     def limiting_residual_life(self) -> Expr | None:

@@ -1,7 +1,8 @@
 """Proves the sign pattern of a formula in age, or of its slope.
 
 The tools are factors, Descartes' rule for sums of powers or of exponentials, Sturm's theorem, the proof kit and Rolle's
-theorem. Samples only choose which tool to try.
+theorem. Samples only choose which tool to try. The kit alone will not do: it proves one sign on an interval, and a
+pattern has several, whose places need not be known.
 """
 
 from collections import defaultdict

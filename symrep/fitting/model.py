@@ -1,8 +1,8 @@
 """What is to be fitted: a law, the unknowns in its parameters, and the parameters that are given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from symrep.errors import InputError, shown
 from symrep.fitting.likelihood import Likelihood, likelihood_of
 from symrep.lifetimes.families import Family
 from symrep.lifetimes.lifetime import Lifetime
-from symrep.numerics.evaluate import evaluate
+from symrep.numerics.evaluate import evaluate, plain_function
 from symrep.symbolic.symbols import T, x
 
 
@@ -36,10 +36,14 @@ class Model:
         return [value for value, slot in zip(self.template.values.values(), self.slots, strict=True) if slot is None]
 
     @property
+    def _filled(self) -> dict[str, Expr]:
+        """The slots of the parameters that are fitted, by name."""
+        return {name: slot for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None}
+
+    @property
     def is_family(self) -> bool:
         """Whether each unknown is simply a parameter of a named family."""
-        filled = [slot for slot in self.slots if slot is not None]
-        return isinstance(self.template, Family) and filled == list(self.unknowns)
+        return isinstance(self.template, Family) and tuple(self._filled.values()) == self.unknowns
 
     @property
     def label(self) -> str:
@@ -64,18 +68,22 @@ class Model:
 
     def chained(self, slopes: Mapping[str, float], point: Floats) -> Floats:
         """The gradient in the working coordinates, from the `slopes` in the lifetime's parameters."""
-        values = dict(zip(self.unknowns, point.tolist(), strict=True))
-        filled = [(name, slot) for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None]
-        gradient = [sum(slopes[name] * evaluate(slot.diff(u), values) for name, slot in filled) for u in self.unknowns]
+        entries = _jacobian(tuple(self._filled.values()), self.unknowns)(*point)
+        gradient = np.array([slopes[name] for name in self._filled]) @ np.reshape(entries, (-1, len(point)))
         return np.where(self.logged, point * gradient, gradient)
 
     def lifetime(self, point: Sequence[float]) -> Lifetime:
         """The lifetime with these values for the unknowns."""
         values = dict(zip(self.unknowns, map(float, point), strict=True))
-        filled = ((name, slot) for name, slot in zip(self.template.names, self.slots, strict=True) if slot is not None)
-        return self.template.with_parameters(
-            **{name: values[slot] if slot in values else evaluate(slot, values) for name, slot in filled}
-        )
+        filled = {
+            name: values[slot] if slot in values else evaluate(slot, values) for name, slot in self._filled.items()
+        }
+        return self.template.with_parameters(**filled)
+
+
+@lru_cache(maxsize=128)
+def _jacobian(slots: tuple[Expr, ...], unknowns: tuple[Symbol, ...]) -> Callable[..., tuple[Any, ...]]:
+    return plain_function([slot.diff(unknown) for slot in slots for unknown in unknowns], unknowns)
 
 
 def model_of(law: object) -> Model:

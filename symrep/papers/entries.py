@@ -9,7 +9,7 @@ from symrep.symbolic.verdicts import Status
 
 @dataclass(frozen=True)
 class JudgedClaim:
-    """What a report is made from."""
+    """What a report is made from. It is no `Verdict`, which has one witness and no truth value: a claim has parts."""
 
     id: str
     statement: str

@@ -165,3 +165,9 @@ def test_present_value_is_a_formula_for_symbols():
     formula = discounted(WEIBULL).net_present_value(T, current_age=age)
     assert float(formula.subs({T: 5.07362953182326, age: 3.0})) == pytest.approx(8.83487498463481666, rel=1e-11)
     assert "H(a)" in str(discounted(sr.Lifetime.generic()).net_present_value(T, current_age=age))
+
+
+def test_a_typed_density_with_a_symbolic_power_has_a_residual_life():
+    typed = sr.Lifetime.from_density("x**(k - 1)*exp(-x)/gamma(k)").with_parameters(k=2.5)
+    law = stats.gamma(2.5)
+    assert typed.residual(1).sf(2) == pytest.approx(law.sf(3) / law.sf(1), rel=1e-10)
