@@ -69,8 +69,8 @@ class Model:
     def chained(self, slopes: Mapping[str, float], point: Floats) -> Floats:
         """The gradient in the working coordinates, from the `slopes` in the lifetime's parameters."""
         entries = _jacobian(tuple(self._filled.values()), self.unknowns)(*point)
-        gradient = np.array([slopes[name] for name in self._filled]) @ np.reshape(entries, (-1, len(point)))
-        return np.where(self.logged, point * gradient, gradient)
+        gradient: Floats = np.array([slopes[name] for name in self._filled]) @ np.reshape(entries, (-1, len(point)))
+        return gradient * np.where(self.logged, point, 1.0)
 
     def lifetime(self, point: Sequence[float]) -> Lifetime:
         """The lifetime with these values for the unknowns."""

@@ -57,7 +57,7 @@ def test_age_times_hazard_is_proved_to_rise(family):
     assert shape is Shape.RISING
     if always(~when | when_shaped(hazard_shapes(law), Shape.RISING)):
         return
-    decay = sp.expand_mul(-x * log_slope(law.pdf))
+    decay = sp.expand_mul(-x * log_slope(law.pdf, x))
     if family is sr.BirnbaumSaunders:  # Its slope is a sum of terms that are not negative while k <= 2.
         k, theta = law.symbols
         square = (x - theta) ** 2 * (x**2 + 4 * x * theta + theta**2) / (8 * theta * x**2 * (x + theta) ** 2)
