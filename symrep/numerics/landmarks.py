@@ -238,7 +238,7 @@ def _nodes(program: Program) -> tuple[tuple[type[Node], Program], ...]:
     variable, *symbols = program.arguments
     nodes = sympy.ordered({node for expression in program.expressions for node in expression.atoms(Node)})
     of_variable = (n for n in nodes if n.args[0] == variable and sympy.Tuple(*n.args[1:]).free_symbols <= {*symbols})
-    return tuple((type(node), Program(node.args[1:], symbols)) for node in of_variable)
+    return tuple((type(node), Program(node.args[1:], symbols)) for node in of_variable if node.may_have_kinks())
 
 
 @lru_cache(maxsize=1024)

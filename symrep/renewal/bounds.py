@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from sympy import Basic, Expr, Max, Min, Piecewise, S, Symbol, factorial, oo
+from sympy import Basic, Dummy, Expr, Max, Min, Piecewise, S, Symbol, factorial, oo
 
 from symrep.ageing.classes import classify
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
@@ -34,6 +34,7 @@ Side = Literal["lower", "upper"]
 MEAN = MOMENTS[0]
 LEAST_HAZARD, GREATEST_HAZARD = Symbol("alpha", positive=True), Symbol("beta", positive=True)
 _QUANTITIES = ("function", "variance", "binomial_moment", "moment")
+_FAILURES = Dummy("failures", nonnegative=True)
 _ANY = "any lifetime"
 _DUAL = {"IFR": "DFR", "NBUE": "NWUE"}
 
@@ -207,11 +208,13 @@ def specialised(formula: Expr, law: Law) -> Expr:
     return inside if law.end is oo or inside == beyond else Piecewise((inside, law.end > T), (beyond, True))
 
 
-def _value(formula: Expr, life: Lifetime, times: Quantity) -> Any:
-    """A specialised bound at `times`."""
-    formula, values = with_renewals(formula, life), {T: times, **life.values}
+def _value(formula: Expr, life: Lifetime, function: Callable[[Any], Any], times: Quantity) -> Any:
+    """A specialised bound at `times`. M comes from the process's own `function`, with which it will be compared."""
+    values: dict[Symbol, Any] = {T: times, **life.values}
     if life.is_symbolic or times.doubles is None:
-        return with_closed_forms(substitute(formula, values))
+        return with_closed_forms(substitute(with_renewals(formula, life), values))
+    for part in formula.atoms(RenewalFunction):
+        formula, values[_FAILURES] = formula.xreplace({part: _FAILURES}), function(evaluate(part.args[0], values))
     try:
         return evaluate(formula, values)
     except PrecisionError:  # A ratio less one can be exactly zero, as before the first possible failure.
@@ -219,8 +222,10 @@ def _value(formula: Expr, life: Lifetime, times: Quantity) -> Any:
         return (ratio - 1) * (abs(ratio - 1) > 1e-11) + 0.0
 
 
-def bounds_for(lives: Sequence[Lifetime], times: Quantity, of: str, order: int) -> RenewalBounds:
-    """The bounds on a quantity of the process with these lifetimes."""
+def bounds_for(
+    lives: Sequence[Lifetime], function: Callable[[Any], Any], times: Quantity, of: str, order: int
+) -> RenewalBounds:
+    """The bounds on a quantity of the process with these lifetimes and this renewal `function`."""
     if not isinstance(of, str) or of not in _QUANTITIES:
         raise InputError(f"of is {shown(of)}; it must be one of {', '.join(map(repr, _QUANTITIES))}")
     if any(quantity.shape for life in lives for quantity in life.values.values()):
@@ -236,7 +241,7 @@ def bounds_for(lives: Sequence[Lifetime], times: Quantity, of: str, order: int) 
         needed = formula.free_symbols & {LEAST_HAZARD, GREATEST_HAZARD}
         if needed <= known.keys() and all(holds(hypothesis, each) for each in lives):
             own = specialised(formula.xreplace({symbol: known[symbol] for symbol in needed}), life.law)
-            expression, value = _value(own, life, Quantity.of(t)), _value(own, life, times)
+            expression, value = (_value(own, life, function, each) for each in (Quantity.of(t), times))
             bounds.append(Bound(name, side, hypothesis, source, formula, expression, value))
     return RenewalBounds(bounds)
 

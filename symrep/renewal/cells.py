@@ -77,12 +77,16 @@ def polynomial_at(edges: Any, coefficients: Any, times: Any) -> Any:
     """Piecewise Chebyshev series at `times`, of which each row lies in one cell; constant beyond the edges."""
     cell = cell_of(edges, times[:, times.shape[1] // 2])
     low, high = edges[cell], edges[cell + 1]
-    # Transposed, so that each step of Clenshaw's recurrence runs along the long axis.
-    twice = np.clip(log_ratio(np.ascontiguousarray(times.T), low) * (4 / log_ratio(high, low)) - 2, -2, 2)
-    rows = np.ascontiguousarray(coefficients[cell].T)
-    later, latest, scratch = np.zeros_like(twice), np.zeros_like(twice), np.empty_like(twice)
-    for row in rows[:0:-1]:
-        np.subtract(row, later, out=later)
+    # Transposed, so that each step of the recurrence runs along the long axis.
+    places = np.clip(log_ratio(np.ascontiguousarray(times.T), low) * (2 / log_ratio(high, low)) - 1, -1, 1)
+    return clenshaw(coefficients.T, cell, places).T
+
+
+def clenshaw(terms: Any, series: Any, places: Any) -> Any:
+    """Chebyshev series at `places`. `terms` has a column for each; `series` picks one along the last axis of those."""
+    twice, later, latest, scratch = 2 * places, np.zeros_like(places), np.zeros_like(places), np.empty_like(places)
+    for row in terms[:0:-1]:
+        np.subtract(row[series], later, out=later)
         later += np.multiply(twice, latest, out=scratch)
         later, latest = latest, later
-    return (rows[0] + twice * latest / 2 - later).T
+    return terms[0][series] + places * latest - later

@@ -24,6 +24,7 @@ FLOOR = 1e-120
 _SMOOTH = 1e-11  # At degree 20; the Gauss rule is exact to degree 31, where the coefficients are far smaller.
 _INSIDE = NODES * (1 - 1e-13)
 _FLAT = 2.0**-32
+_SCALES = np.exp2([-256.0, -64, -16, -4, 0, 2, 4, 8, 16, 64])  # First edges, which save rounds of halving.
 _MOST_KINKS = 400
 _NOISY = 2e-10  # A bound on the rounding error, some ten times the error itself.
 
@@ -142,9 +143,9 @@ class LawCurves:
         marks = [mark for name in ("pdf", "sf") for mark in landmarks(self._program(name), *parameters)]
         kinks = distinct([mark.point for mark in marks if mark.kink] + [min(end, self.last)])
         self.kinks = kinks[(kinks > first) & (kinks <= end * (1 + 1e-13)) & (kinks < self.last)]
-        self._seeds = np.unique(np.r_[first, self.kinks, self.last])
-        if abs(self._seeds / self.typical - 1).min() > 1e-3:
-            self._seeds = np.union1d(self._seeds, [self.typical])
+        ends, scales = np.r_[first, self.kinks, self.last], self.typical * _SCALES
+        is_apart = abs(ends / scales[:, None] - 1).min(axis=1) > 1e-3
+        self._seeds = np.union1d(ends, scales[is_apart & (scales > first) & (scales < self.last)])
         self.has_pole = False
         self._tails: dict[str, list[TailTable]] = {"pdf": [], "cdf": [], "sf": []}
         self._mend_tails(first, end)

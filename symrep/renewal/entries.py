@@ -13,6 +13,8 @@ from symrep.renewal.counting import Counting, Unit, solver_for
 from symrep.renewal.peaked import NARROW, PeakedCounting
 from symrep.symbolic.symbols import x
 
+_MOST_KEPT = 4096
+
 
 @lru_cache(maxsize=64)
 def counting_for(units: tuple[Unit, ...]) -> Counting:
@@ -28,6 +30,42 @@ def scale_symbol(law: Law) -> Symbol | None:
         return None
     standard = expand_log(law.sf.xreplace({x: x * law.typical}))
     return next((symbol for symbol in law.symbols if law.typical.has(symbol) and not standard.has(symbol)), None)
+
+
+def entries_at(columns: Sequence[Any], places: Any) -> list[Any]:
+    """Some entries of each column. A column is one number for all entries, or a flat array."""
+    return [column[places] if np.ndim(column) else column for column in columns]
+
+
+class KeptRows:
+    """`compute(columns, size)` gives an array with an item for each row. A search asks again, so the last are kept."""
+
+    def __init__(self, compute: Callable[[Sequence[Any], int], Any]) -> None:
+        self._compute = compute
+        self._kept: tuple[Any, Any] | None = (
+            None  # Sorted keys and their items, replaced whole for the sake of threads.
+        )
+
+    def __call__(self, columns: Sequence[Any], size: int) -> tuple[Any, Any]:
+        """The items, and the place among them of each of `size` entries."""
+        is_new = np.arange(size) == 0  # Equal rows mostly come in runs.
+        for column in filter(np.ndim, columns):
+            is_new[1:] |= column[1:] != column[:-1]
+        starts = np.flatnonzero(is_new)
+        rows = np.stack(np.broadcast_arrays(*entries_at(columns, starts), starts * 0), axis=1).astype(">f8")
+        asked = rows.view(f"S{rows[0].nbytes}")[:, 0]  # Bytes, which NumPy can sort and search.
+        keys, items = self._kept or (asked[:0], None)
+        places = keys.searchsorted(asked)
+        if (missing := np.append(keys, b"-")[places] != asked).any():
+            new_keys, firsts = np.unique(asked[missing], return_index=True)
+            new_items = self._compute(entries_at(columns, starts[missing][firsts]), firsts.size)
+            if items is not None:
+                stay = np.unique(places[~missing]) if keys.size + firsts.size > _MOST_KEPT else slice(None)
+                gaps = keys[stay].searchsorted(new_keys)
+                new_keys, new_items = np.insert(keys[stay], gaps, new_keys), np.insert(items[stay], gaps, new_items, 0)
+            self._kept = keys, items = new_keys, new_items
+            places = keys.searchsorted(asked)
+        return items, places[np.cumsum(is_new) - 1]
 
 
 def groups(columns: Sequence[Any], size: int) -> Iterator[tuple[tuple[float, ...], Any]]:

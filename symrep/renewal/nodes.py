@@ -22,8 +22,8 @@ from symrep.numerics.quantity import common_shape
 from symrep.renewal.closed_forms import closed_form
 from symrep.renewal.counting import Counting
 from symrep.renewal.curves import formula_of, kink_sums
-from symrep.renewal.early import early_renewals, is_unbroken
-from symrep.renewal.entries import by_law, processes, standardised
+from symrep.renewal.early import NOISE, early_renewals, is_unbroken
+from symrep.renewal.entries import by_law, entries_at, processes, standardised
 from symrep.renewal.marching import TOLERANCE
 from symrep.renewal.precise import in_digits
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, s, t
@@ -117,9 +117,11 @@ class Renewals(NodeOfLaws):
         return substitute(formula, {t: time}).xreplace({mask: symbol for symbol, mask in _MASKS.items()})
 
     @classmethod
+    def may_have_kinks(cls) -> bool:
+        return not all(map(is_unbroken, cls.laws))
+
+    @classmethod
     def kinks(cls, *others: float) -> tuple[float, ...]:
-        if all(map(is_unbroken, cls.laws)):
-            return ()
         ((counting, _, (unit,)),) = processes(cls.laws, others, 1)
         first_kinks = (curves.kinks for curves in counting().laws[:-1])
         return tuple((reduce(kink_sums, first_kinks, counting().solver.kinks) * unit).tolist())
@@ -131,22 +133,22 @@ class Renewals(NodeOfLaws):
         columns = [np.broadcast_to(each, shape).ravel() if np.ndim(each) else each for each in arguments[1:]]
         results = np.full((2, times.size), np.nan)
         inside = (times > 0) & (times < math.inf) & np.isfinite(sum(columns)) & (not cls.varied)
-        for solver in (cls._early, cls._marched):
+        for solver in (cls.in_first_life, cls._marched):
             if (left := np.flatnonzero(inside & np.isnan(results[0]))).size:
-                results[:, left] = solver(times[left], [each[left] if np.ndim(each) else each for each in columns])
+                results[:, left] = solver(times[left], entries_at(columns, left))
         return results[0].reshape(shape)[()], results[1].reshape(shape)[()]
 
     @classmethod
-    def _early(cls, times: Any, parameters: list[Any]) -> Any:
+    def in_first_life(cls, times: Any, parameters: list[Any]) -> Any:
         """Values and errors within the first life of one smooth law, for all entries at once; elsewhere NaN."""
         if len(cls.laws) > 1 or cls.target[:2] != FUNCTION[:2]:
-            return np.nan
+            return np.full((2, times.size), np.nan)
         columns, units = standardised(cls.laws, parameters)
 
         def solved(target: Target, times: Any) -> tuple[Any, Any]:
             repeated = [np.resize(column, times.size) if np.ndim(column) else column for column in columns]
-            values = early_renewals(cls.laws[0]).at(target.derivative, times, repeated)
-            return values, _NOISE * values
+            values = early_renewals(cls.laws[0], target.derivative, times, repeated)
+            return values, NOISE * values
 
         return np.array(_with_slopes(solved, cls.target, times / units)) / units**cls.target.derivative
 

@@ -20,7 +20,8 @@ from symrep.renewal import moments
 from symrep.renewal.closed_forms import closed_form, density_transform
 from symrep.renewal.counting import Counting
 from symrep.renewal.curves import formula_of
-from symrep.renewal.entries import groups, processes
+from symrep.renewal.early import NOISE
+from symrep.renewal.entries import entries_at, groups, processes, standardised
 from symrep.renewal.equilibrium import Equilibrium
 from symrep.renewal.nodes import renewals
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, s, t
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 TIME = Domain("zero or more", low=0, includes_low=True, includes_high=True)
 _HIGHEST_ORDER, _HIGHEST_COUNT = 20, 100_000
+_FLEET = 8  # Fewer laws are marched, which keeps more digits.
 _UNMASKED = {Dummy(positive=True): t, Dummy(positive=True): s}
 _SECOND = Target("binomial", 2)
 _FOR_ANY_LAW = {
@@ -149,7 +151,11 @@ class RenewalProcess:
     def error_estimate(self, time: Value) -> Any:
         """The solver's estimate of the relative error of `function(time)`, from an identity that it does not use."""
         arguments = {"time": NONNEGATIVE.read(time, "time")}
-        return self._doubles(lambda c, units, at: c.error(at / units), arguments, "an error estimate")
+
+        def early(times: Any, parameters: list[Any]) -> Any:
+            return np.where(np.isnan(self._early(FUNCTION, times, parameters)), np.nan, NOISE)
+
+        return self._doubles(lambda c, units, at: c.error(at / units), arguments, "an error estimate", early=early)
 
     def age_cdf(self, age: Value, time: Value) -> Any:
         """The probability that the unit in use at `time` is no older than `age`. An infinite time gives the limit."""
@@ -210,7 +216,7 @@ class RenewalProcess:
         highest = _HIGHEST_COUNT if of == "function" else _HIGHEST_ORDER
         if (orders := whole_numbers(1, highest).numbers(order, "order")).shape:
             raise InputError(f"order is {shown(order)}; it must be one number")
-        return bounds_for(self.lives, POSITIVE.read(time, "time"), of, int(orders.doubles))
+        return bounds_for(self.lives, self.function, POSITIVE.read(time, "time"), of, int(orders.doubles))
 
     @property
     def _is_symbolic(self) -> bool:
@@ -262,7 +268,11 @@ class RenewalProcess:
                 return np.divide(1, self.life.mean()) if time else self.lives[0].pdf(0)
             return np.vectorize(lambda n: at_edge(formula(int(n))[0][-1], time), otypes=[float])(numbers.doubles)
 
-        return self._doubles(scaled, arguments, "this", edge)
+        is_mean = not counts and len(targets := formula(1)[0]) == 1
+        return self._doubles(scaled, arguments, "this", edge, partial(self._early, *targets) if is_mean else None)
+
+    def _early(self, target: Target, times: Any, parameters: list[Any]) -> Any:
+        return renewals(self.lives, target).in_first_life(times, parameters)[0]
 
     def _expression(self, targets: list[Target], formula: Expr, times: Quantity) -> Expr:
         if not times.shape and times.doubles in (0, math.inf):
@@ -307,8 +317,12 @@ class RenewalProcess:
         arguments: dict[str, Quantity],
         purpose: str,
         edge: Callable[[float], Any] = lambda _: 0.0,
+        early: Callable[[Any, list[Any]], Any] | None = None,
     ) -> Any:
-        """`compute(counting, units, *arguments)` where the first argument, a time, is positive and finite."""
+        """`compute(counting, units, *arguments)` where the first argument, a time, is positive and finite.
+
+        A fleet of unlike laws is first given to `early(times, parameters)`, which leaves NaN for the rest.
+        """
         quantities = arguments | self._parameters
         if self._is_symbolic or any(quantity.doubles is None for quantity in arguments.values()):
             raise InputError(f"{purpose} needs a number for every argument and parameter, but one of them has symbols")
@@ -320,6 +334,10 @@ class RenewalProcess:
             for time in (0.0, math.inf):
                 if (there := columns[0] == time).any():
                     results[there] = np.broadcast_to(edge(time), shape).ravel()[there]
+            kinds = max((np.unique(column).size for column in standardised(self._laws, parameters)[0]), default=1)
+            if early and inside.any() and kinds >= _FLEET:
+                results[inside] = early(columns[0][inside], entries_at(parameters, inside))
+                inside &= np.isnan(results)
             for counting, places, units in processes(self._laws, parameters, results.size) if inside.any() else ():
                 if (places := places[(kept := inside[places])]).size:
                     results[places] = compute(counting(), units[kept], *(column[places] for column in columns))

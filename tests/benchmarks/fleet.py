@@ -9,7 +9,8 @@ import sympy
 from relife.policies import AgeReplacementPolicy
 
 import symrep as sr
-from symrep.renewal.early import early_renewals
+from symrep.policies.block.model import _horizons
+from symrep.renewal.early import solutions
 from symrep.tables import Table
 from tests.benchmarks import typed_fleets as typed
 from tests.benchmarks.timing import peak_bytes, seconds
@@ -38,9 +39,14 @@ def cycle(discount, shape, scale, cost):
     ).optimum()
 
 
+def forget_blocks():
+    """So that nothing is kept from an earlier solution."""
+    solutions.cache_clear()
+    _horizons.cache_clear()
+
+
 def block(shape, scale, cost):
-    """With nothing kept from an earlier solution."""
-    early_renewals.cache_clear()
+    forget_blocks()
     return sr.BlockReplacement(sr.Weibull(shape=shape, scale=scale), preventive_cost=1, failure_cost=cost).optimum()
 
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import special
 
 import symrep as sr
-from symrep.renewal.early import early_renewals
+from symrep.renewal.early import NOISE, early_renewals
+from symrep.renewal.entries import KeptRows
 from tests.benchmarks import typed_fleets
 
 SIZE = 40
@@ -93,13 +94,13 @@ def test_one_entry_that_is_no_law_is_named(kind, formula, good, bad, fault):
 
 def test_the_first_life_of_gamma_laws_is_a_sum_of_gamma_laws():
     shapes = np.repeat(np.geomspace(0.7, 12, 25), 8)
-    times = special.gammaincinv(shapes, np.tile([1e-30, 1e-9, 1e-3, 0.1, 0.3, 0.5, 0.8, 0.94], 25))
+    times = special.gammaincinv(shapes, np.tile([1e-30, 1e-9, 1e-3, 0.1, 0.3, 0.7, 0.94, 0.999], 25))
     sums = shapes * np.arange(1, 80)[:, None]
     function = special.gammainc(sums, times).sum(axis=0)
     density = np.exp((sums - 1) * np.log(times) - times - special.gammaln(sums)).sum(axis=0)
-    solver = early_renewals(sr.Gamma(shape=2, scale=1).law)
+    law = sr.Gamma(shape=2, scale=1).law
     with np.errstate(all="ignore"):
-        found = [solver.at(derivative, times, [shapes, np.float64(1)]) for derivative in (0, 1)]
+        found = [early_renewals(law, derivative, times, [shapes, np.float64(1)]) for derivative in (0, 1)]
     np.testing.assert_allclose(found, [function, density], rtol=1e-11)
 
 
@@ -115,3 +116,48 @@ def test_a_block_fleet_in_which_some_units_gain_little_or_nothing():
 
     best = assert_as_one_by_one(policy, np.geomspace(1.2, 9, 12), np.tile([2.1, 3, 30], 4), rtol=1e-9)
     assert 0 < np.isinf(best.time).sum() < 8
+
+
+def test_awkward_units_of_a_block_fleet_against_sums_of_gamma_laws():
+    """Units that share a law need horizons that do not grow with the threshold: the longest is at the border."""
+    shapes, costs = np.repeat(np.linspace(2.5, 9, 8), 12), np.tile(np.geomspace(1.3, 5, 12), 8)
+    best = sr.BlockReplacement(sr.Gamma(shape=shapes, scale=1), preventive_cost=1, failure_cost=costs).optimum()
+    lives = np.linspace(0.02, 5, 1000)[:, None]
+    function = sum(special.gammainc(n * shapes[::12], lives * shapes[::12]) for n in range(1, 25))
+    least = ((1 + costs * np.repeat(function, 12, axis=1)) / (lives * shapes)).min(axis=0)
+    assert np.array_equal(np.isinf(best.time), least > costs / shapes)
+    assert 20 < np.isinf(best.time).sum() < 76
+    np.testing.assert_allclose(best.cost_rate, np.minimum(least, costs / shapes), rtol=1e-4)  # The grid is coarse.
+    assert np.all(best.cost_rate <= least * (1 + 1e-10))
+
+
+@pytest.mark.parametrize(
+    "life_of",
+    [
+        lambda k: sr.Weibull(shape=3 * k, scale=2),
+        lambda k: sr.Weibull(shape=k / 2, scale=2),
+        lambda k: sr.InverseGaussian(mean=1, shape=2 * k),
+        lambda k: sr.Mixture([(0.1, sr.Weibull(shape=k / 6, scale=0.1)), (0.9, sr.Weibull(shape=k, scale=1))]),
+        lambda k: sr.Mixture([(0.001, sr.Weibull(shape=1.9, scale=0.11)), (0.999, sr.Weibull(shape=2 * k, scale=1))]),
+        lambda k: sr.Mixture([(0.2, sr.Gamma(shape=40, scale=1)), (0.8, sr.Gamma(shape=50 * k, scale=1))]),
+    ],
+    ids=["steep", "shallow", "no power", "early failures", "a small bump", "a valley"],
+)
+def test_the_renewal_function_of_a_fleet_agrees_with_marching(life_of):
+    shapes = np.linspace(2.7, 3.9, 8)
+    times = life_of(shapes).quantile(np.array([[1e-9], [0.01], [0.5], [0.9], [0.9994]]))
+    fleet, units = sr.RenewalProcess(life_of(shapes)), [sr.RenewalProcess(life_of(shape)) for shape in shapes[::7]]
+    assert np.all(fleet.error_estimate(times[:3]) == NOISE)  # So these did not come from marching.
+    for name in ("function", "density"):
+        marched = [getattr(unit, name)(column) for unit, column in zip(units, times.T[::7], strict=True)]
+        np.testing.assert_allclose(getattr(fleet, name)(times).T[::7], marched, rtol=5e-11)
+
+
+def test_kept_rows_give_each_entry_its_own_item(monkeypatch):
+    monkeypatch.setattr("symrep.renewal.entries._MOST_KEPT", 12)
+    kept, random = KeptRows(lambda columns, _: columns[0] + 100 * columns[1]), np.random.default_rng(5)
+    for size in random.integers(1, 15, 60):
+        first, second = random.integers(-2, 4, (2, size)) / 2
+        items, places = kept([first, second], size)
+        assert np.array_equal(items[places], first + 100 * second)
+        assert items.size <= max(12, size)

@@ -51,6 +51,11 @@ class Node(Function):  # type: ignore[misc]
         raise PrecisionError(f"{cls.__name__} cannot be enclosed")
 
     @classmethod
+    def may_have_kinks(cls) -> bool:
+        """False spares a fleet from asking `kinks` for each of its entries."""
+        return True
+
+    @classmethod
     def kinks(cls, *others: float) -> tuple[float, ...]:
         """The values of the first argument at which it, or its slope, may jump."""
         return ()

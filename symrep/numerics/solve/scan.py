@@ -87,7 +87,7 @@ def _about_the_turns(problem: Problem, values: Sequence[Quantity], lowest: Any, 
     gains, slopes = np.zeros((2, rows.size))
 
     def sample(at: Any) -> None:
-        gains[at], slopes[at] = _sampled(problem.equation, values, rows[at], points[at], lowest[rows[at]])
+        gains[at], slopes[at] = _sampled(problem.equation, values, rows[at], points[at], lowest)
 
     ranks = rank_in_row(rows)
     from_zero = points[np.arange(rows.size) - ranks] < 1e-250

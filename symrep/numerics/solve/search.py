@@ -104,8 +104,9 @@ class _Search:
         lowest, highest, examples = np.full(size, np.inf), np.full(size, -np.inf), np.empty(size, np.intp)
         np.minimum.at(lowest, group.rows, group.thresholds)
         np.maximum.at(highest, group.rows, group.thresholds)
-        # Of the entries that share a row, the one with the highest threshold has the farthest horizon.
-        order = np.argsort(group.thresholds)
+        # Of the entries that share a row, the one with the farthest horizon stands for all.
+        start, _, horizon = DOUBLES.bind(self.problem.reach_program)(*(q.doubles for q in self.at(group.entries)))
+        order = np.lexsort(np.broadcast_arrays(group.thresholds, horizon / start))
         examples[group.rows[order]] = group.entries[order]
         seen = scan(self.problem, self.at(examples if size > 1 else examples[0]), lowest, highest, outlined=outlined)
         if self.problem.scale is not None:

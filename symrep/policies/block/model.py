@@ -1,6 +1,7 @@
 """The cycle of block replacement, and the facts about it that the solver and the certifier are handed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -15,14 +16,14 @@ from symrep.cycles.policy import c_f, c_p
 from symrep.lifetimes.law import Law
 from symrep.numerics.evaluate import plain_function
 from symrep.numerics.solve.problem import LEVEL, Case, Course, Problem
-from symrep.renewal.cells import NODES, spread
-from symrep.renewal.curves import LawCurves, formula_of
-from symrep.renewal.early import SHARE, early_renewals, spans_of
-from symrep.renewal.entries import processes, scale_symbol, standardised
+from symrep.renewal.curves import formula_of
+from symrep.renewal.early import SURVIVALS, solutions, spans_of
+from symrep.renewal.entries import KeptRows, entries_at, scale_symbol, standardised
 from symrep.renewal.moments import MOMENTS, binomial_asymptote, for_law
-from symrep.renewal.nodes import NodeOfLaws, with_renewals
+from symrep.renewal.nodes import NodeOfLaws, Renewals, renewals, with_renewals
 from symrep.renewal.rates import cycle
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, t
+from symrep.renewal.targets import FUNCTION
 from symrep.symbolic.symbols import T, x
 
 _CYCLE = cycle("block")
@@ -36,60 +37,95 @@ LAST_GAIN = RATIO.gain.xreplace(_ON_THE_LINE).expand()
 
 # By Lorden's inequality M(T) <= T / mu + mu_2 / mu**2 - 1, so the cost rate is then at most halfway up to the level.
 _UNDER_FROM = 2 * (c_p + c_f * (MOMENTS[1] / MOMENTS[0] ** 2 - 1)) / (LEVEL - NEVER)
-_LAST_SURVIVAL = 1e-16
-_MANY_LIVES = 20
-_TRIAL_INTERVALS = np.exp2(-np.r_[0.25:3:0.25, 3:12])[:, None]
-_MARGIN = 0.999  # Leaves room for the differences that give a slope.
+# Each horizon that is tried: the share that survives it, and the number of equal steps at which M is looked at.
+_HORIZONS = (*zip(SURVIVALS, (16, 128, 1024), strict=True), (1e-6, 4096), (1e-10, 16384), (1e-16, 0))
+_SAMPLES_AT_ONCE = 2**15
+_TAIL_STEPS = 256
+_MOST_SLACK = 0.1  # With more survivors the slack would be of no use, and its integral is dear.
+_MARGIN = 0.9999  # Leaves room for the differences that give a slope.
 
 
 class Horizon(NodeOfLaws):
     """A time H after which no interval saves more than a shorter one does, or than the share 1e-16.
 
     Suppose that no interval up to H costs less than a share q of never replacing, and that F(H) >= q. Put
-    c_p + c_f M(T) - q c_f T / mu into the renewal equation: it cannot turn negative after H. Nor can it if, from H on,
-    a survivor's mean residual life is at least mu; that comes much sooner in a heavy tail.
+    c_p + c_f M(T) - q c_f T / mu into the renewal equation: it cannot turn negative after H. Nor can it with q = 1, if
+    up to H it stays above the slack of `_floor`. Nor, for any q, if from H on a survivor's mean residual life is at
+    least mu; that comes soon in a heavy tail.
 
-    The first argument is the threshold, c_p / c_f. Where M <= F / (1 - F) shows that some interval saves a good share,
-    H comes within the first life.
+    The first argument is the threshold, c_p / c_f. So H serves every small threshold, and every large one.
     """
 
     @classmethod
     def in_doubles(cls, *arguments: Any) -> tuple[Any, Any]:
-        shape, (law,) = np.broadcast_shapes(*map(np.shape, arguments)), cls.laws
+        shape = np.broadcast_shapes(*map(np.shape, arguments))
         threshold, *parameters = (np.broadcast_to(each, shape).ravel() if np.ndim(each) else each for each in arguments)
         columns, units = standardised(cls.laws, parameters)
-        horizons = np.array(np.broadcast_to(_MARGIN * spans_of(law, columns) * units, math.prod(shape)))
-        ages = np.vstack([_TRIAL_INTERVALS * horizons, horizons])
-        failed, mean = plain_function([law.cdf, law.moment(1)], (x, *law.symbols))(ages, *parameters)
-        share = np.fmin.reduce((threshold + failed / (1 - failed)) * mean / ages)
-        if (late := np.flatnonzero(~(share < _MARGIN * np.minimum(failed[-1], SHARE)))).size:
-            some = [each[late] if np.ndim(each) else each for each in parameters]
-            for counting, places, units in processes(cls.laws, some, late.size):
-                horizons[late[places]] = 1.01 * _horizon(counting().laws[0]) * units
-        return horizons.reshape(shape)[()], np.zeros(shape)[()]
-
-
-class Resolved(NodeOfLaws):
-    """A time up to which one polynomial gives the renewal density, which so has no waves to hide; or else NaN."""
+        thresholds = np.broadcast_to(threshold, size := math.prod(shape))
+        times, left = np.empty(size), np.arange(size)
+        for survival, steps in _HORIZONS:
+            if left.size:
+                found, places = _horizons(renewals(cls.lives, FUNCTION), survival, steps)(
+                    entries_at(columns, left), left.size
+                )
+                horizons, small, large = found[places].T
+                times[left] = cls._taken(horizons, survival, entries_at(columns, left))
+                left = left[~((thresholds[left] < small) | (thresholds[left] > large))]
+        return (times * units).reshape(shape)[()], np.zeros(shape)[()]
 
     @classmethod
-    def in_doubles(cls, *parameters: Any) -> tuple[Any, Any]:
-        shape = np.broadcast_shapes(*map(np.shape, parameters))
-        columns, units = standardised(cls.laws, [np.broadcast_to(each, shape).ravel() for each in parameters])
-        spans = early_renewals(cls.laws[0]).spans(columns, math.prod(shape)) * units
-        return spans.reshape(shape)[()], np.zeros(shape)[()]
+    def _taken(cls, horizons: Any, survival: float, values: Sequence[Any]) -> Any:
+        return horizons
+
+
+class Resolved(Horizon):
+    """The horizon, if one polynomial gives the renewal density up to it, which so has no waves to hide; or else NaN."""
+
+    @classmethod
+    def _taken(cls, horizons: Any, survival: float, values: Sequence[Any]) -> Any:
+        if survival not in SURVIVALS:
+            return np.nan
+        tables, places = solutions(cls.laws[0], survival)(values, horizons.size)
+        return np.where(tables["try"][places] < 0, np.nan, horizons)
 
 
 @lru_cache(maxsize=64)
-def _horizon(curves: LawCurves) -> float:
-    edges = curves.pdf.edges
-    last = min(np.append(edges[curves.plain("sf", edges) < _LAST_SURVIVAL], edges[-1])[0], curves.last / 1e11)
-    if last < _MANY_LIVES * curves.mean:
-        return float(last)
-    edges = np.append(curves.sf.edges[curves.sf.edges < last], last)
-    ages = spread(edges[:-1], edges[1:], NODES)
-    is_worn = np.any(curves.sf.integral(ages, before=False) < 1.01 * curves.mean * curves.sf.rows(ages), axis=1)
-    return float(edges[1:][is_worn].max(initial=curves.mean))
+def _horizons(function: type[Renewals], survival: float, steps: int) -> KeptRows:
+    """For each law of this family: a horizon, and the thresholds below which and above which it serves."""
+    (law,) = function.laws
+    older = _older(law) if survival < _MOST_SLACK else S.NaN
+    facts = plain_function([formula_of(law, "sf"), older, law.moment(1)], (x, *law.symbols))
+
+    def compute(values: Sequence[Any], size: int) -> Any:
+        horizons = np.broadcast_to(spans_of(law, values, survival) * (_MARGIN if steps else 1.01), size)
+        (small, large), (left, older, mean) = np.full((2, size), np.inf), facts(horizons, *values)
+        is_open = np.full(size, steps > 0)
+        if (hardy := np.flatnonzero(is_open & ((older - left) * horizons > mean * left))).size:
+            is_open[hardy] = ~_never_worn(law, entries_at(values, hardy), horizons[hardy], mean[hardy])
+        places, at_once = np.flatnonzero(is_open), _SAMPLES_AT_ONCE // (steps + 1)
+        for some in (places[first : first + at_once] for first in range(0, places.size, at_once)):
+            times = np.outer(horizons[some], np.arange(1, steps + 1) / steps)
+            failures, errors = function.in_doubles(times, *entries_at(values, some[:, None]))
+            lives = times / mean[some, None]
+            small[some] = (_MARGIN * (1 - left[some, None]) * lives - failures - errors).max(axis=1)
+            # M never falls, so over each step it is at least what it was at the start.
+            shortfall = np.maximum(lives[:, 0], (lives[:, 1:] - (failures - errors)[:, :-1]).max(axis=1))
+            large[some] = shortfall + (1 + failures[:, -1]) * older[some] / _MARGIN
+        return np.stack([horizons, small, large], axis=1)
+
+    return KeptRows(compute)
+
+
+def _never_worn(law: Law, values: Sequence[Any], start: Any, mean: Any) -> Any:
+    """Whether the mean residual life is at least the `mean` from `start` on, while any unit survives."""
+    ages = np.geomspace(start, spans_of(law, values, _HORIZONS[-1][0]), _TAIL_STEPS)
+    survival, tail = plain_function([law.sf, law.tail_mean], (x, *law.symbols))(ages, *values)
+    return np.all(tail[1:] >= mean * survival[:-1], axis=0)  # Both fall, so this covers the ages in between.
+
+
+def _older(law: Law) -> Expr:
+    """A bound on the sum of the survival at x, 2x, 3x, ..."""
+    return law.extended(law.sf + law.tail_mean / x, S.Zero)
 
 
 def _cases(law: Law, never: Expr) -> tuple[Case, ...]:
@@ -110,7 +146,7 @@ def _floor(law: Law, never: Expr, failures: Expr) -> Expr:
     falls below its least earlier value by at most c_f times the chance that the unit in use is older than T. That
     chance is at most 1 + M(T) times the sum of the survival at T, 2T, 3T, ...
     """
-    older, failed = law.extended(law.sf + law.tail_mean / x, S.Zero), formula_of(law, "cdf")
+    older, failed = _older(law), formula_of(law, "cdf")
     margin, slack = c_p * (1 - never / LEVEL), c_f * (1 + failures) * older.xreplace({x: T})
     # A step of twice the level serves for infinity. SymPy mangles a condition that holds cases or an integral.
     return never * failed.xreplace({x: T}) + LEVEL * (1 + sign(margin - slack, evaluate=False))
@@ -136,7 +172,7 @@ def problem_for(horizon: type[Horizon]) -> Problem:
         cases=_cases(law, never),
         horizon=horizon(RATIO.threshold, *law.symbols),
         marginal=with_renewals(RenewalDensity(T), life),
-        marginal_until=Resolved.of(life)(*law.symbols),
+        marginal_until=Resolved.of(life)(RATIO.threshold, *law.symbols),
         scale=scale_symbol(law),
         under_from=for_law(_UNDER_FROM, law),
         floor=None if law.is_generic else _floor(law, never, with_renewals(RenewalFunction(T), life)),
