@@ -269,7 +269,7 @@ class RenewalProcess:
             return np.vectorize(lambda n: at_edge(formula(int(n))[0][-1], time), otypes=[float])(numbers.doubles)
 
         is_mean = not counts and len(targets := formula(1)[0]) == 1
-        return self._doubles(scaled, arguments, "this", edge, partial(self._early, *targets) if is_mean else None)
+        return self._doubles(scaled, arguments, "this", edge, partial(self._early, targets[0]) if is_mean else None)
 
     def _early(self, target: Target, times: Any, parameters: list[Any]) -> Any:
         return renewals(self.lives, target).in_first_life(times, parameters)[0]

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -139,18 +139,14 @@ def _about_corners(formula: Expr) -> list[tuple[Expr, list[Expr]]]:
     return [(S.Zero, [formula]), *((kink, [at(kink - x), at(kink + x)]) for kink in ordered(kinks - {None, S.Zero}))]
 
 
-def _bounded_at(corners: list[tuple[Interval, list[BallIntegrand]]], density: BallIntegrand) -> BallIntegrand:
+def _heights(density: BallIntegrand, corners: list[tuple[Interval, list[BallIntegrand]]], ages: Interval) -> Interval:
     """At a corner the formula may be zero times infinity. It is then bounded in powers of the distance from there."""
-
-    def on(ages: Interval) -> Interval:
-        heights = density.on(ages)
-        for corner, sides in () if heights.is_bounded() else corners:
-            if (distances := abs(ages - corner)).lower <= ages.width():
-                with suppress(PrecisionError):
-                    heights &= reduce(Interval.__or__, (side.tail(distances.upper, False).range() for side in sides))
-        return heights
-
-    return BallIntegrand(on, density.analytic, density.tail)
+    heights = density.on(ages)
+    for corner, sides in () if heights.is_bounded() else corners:
+        if (distances := abs(ages - corner)).lower <= ages.width():
+            with suppress(PrecisionError):
+                heights &= reduce(Interval.__or__, (side.tail(distances.upper, False).range() for side in sides))
+    return heights
 
 
 def _steps(kinks: Any, corners: list[Any]) -> list[Fraction]:
@@ -177,7 +173,8 @@ class Enclosures:
             (balls.bind(compiled((corner,), law.symbols))(*parameters)[0], list(map(integrand, sides)))
             for corner, sides in _about_corners(_density_of(law))
         ]
-        self._density, self._balls = _bounded_at(corners, integrand(_density_of(law))), balls
+        self._density, self._balls = integrand(_density_of(law)), balls
+        self._heights = partial(_heights, self._density, corners)
         with np.errstate(all="ignore"):
             self._curves = solver_for((law, tuple(float(each.ball().mid()) for each in parameters))).curves
         self._size, most_bits = _ROUGH if balls.bits <= _ROUGH_UP_TO else _FINE
@@ -197,14 +194,14 @@ class Enclosures:
             if error <= self._tolerance(span):
                 break
         self._balls.is_at_its_limit |= error > self._tolerance(span) or self._bits == _FINE[1]
-        return (value + self._density.on(time) if derivative else value) & POSITIVE
+        return (value + self._heights(time) if derivative else value) & POSITIVE
 
     def _new_tolerance(self, span: Fraction) -> float:
         with np.errstate(all="ignore"):
             return float(2.0**-self._bits * max(1e-9, self._curves.plain("cdf", np.array([float(span)]))[0]))
 
     def _new_fitter(self, span: Fraction) -> Fitter:
-        return Fitter(self._density, self._size, self._tolerance(span) / 4096)
+        return Fitter(self._density.analytic, self._heights, self._size, self._tolerance(span) / 4096)
 
     def _new_table(self, span: Fraction, count: int) -> _Table:
         try:

@@ -5,7 +5,7 @@ sum of the coefficients' sizes bounds it, and dropping the later ones is the ort
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -16,7 +16,6 @@ import numpy as np
 
 from symrep import progress
 from symrep.errors import PrecisionError
-from symrep.numerics.rigorous.integrals import BallIntegrand
 from symrep.numerics.rigorous.intervals import NOUGHT, Interval, acb, arb, flint
 
 UNIT_BITS = 200
@@ -182,8 +181,11 @@ def _size(ball: Any) -> float:
 class Fitter:
     """Polynomials with `size` coefficients for a bounded function, by halving until a panel's error has little mass."""
 
-    def __init__(self, function: BallIntegrand, size: int, tolerance: float) -> None:
-        self._function, self._size, self._tolerance, self._rules = function, size, tolerance, _rules(size)
+    def __init__(
+        self, analytic: Callable[[Any], Any], real: Callable[[Interval], Interval], size: int, tolerance: float
+    ) -> None:
+        self._analytic, self._real = analytic, real  # The function on complex balls, and on intervals.
+        self._size, self._tolerance, self._rules = size, tolerance, _rules(size)
         self._panel = lru_cache(maxsize=None)(self._new_panel)
 
     def cells(self, start: Fraction, width: Fraction, count: int, known: Part | None = None) -> list[Part]:
@@ -216,11 +218,11 @@ class Fitter:
         low, length = Interval.of(start).ball(), Interval.of(width).ball()
         allowed = self._tolerance / float(width)
         if (error := self._interpolation_error(low + length / 2, length / 2, allowed)) <= allowed:
-            samples = [self._function.analytic(acb(low + length * point)).real for point in self._rules.points]
+            samples = [self._analytic(acb(low + length * point)).real for point in self._rules.points]
             if all(sample.is_finite() for sample in samples):
                 return Part(flint.arb_mat([samples]) * self._rules.interpolate, error, 0.0, error)
         ends = Interval.of(start) | Interval.of(start + width)
-        heights = self._function.on(ends)
+        heights = self._real(ends)
         error = _size(heights.ball() - heights.ball().mid())
         is_finest = width * 2 ** (flint.ctx.prec - 4) < start  # Halving would no longer narrow the ends.
         if error > allowed and not (is_finest and error < math.inf):
@@ -231,7 +233,7 @@ class Fitter:
         """By the function's size on an ellipse; Trefethen, *Approximation Theory and Approximation Practice*, 8.2."""
         for rho in _ELLIPSES:
             across, up = (arb(0, (half * (rho + sign / arb(rho)) / 2).upper()) for sign in (1, -1))
-            bound = self._function.analytic(acb(middle + across, up))
+            bound = self._analytic(acb(middle + across, up))
             if (error := 4 * _size(bound) / rho ** (self._size - 1) / (rho - 1)) <= allowed:
                 return float(error)
         return math.inf

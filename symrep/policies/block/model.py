@@ -65,9 +65,8 @@ class Horizon(NodeOfLaws):
         times, left = np.empty(size), np.arange(size)
         for survival, steps in _HORIZONS:
             if left.size:
-                found, places = _horizons(renewals(cls.lives, FUNCTION), survival, steps)(
-                    entries_at(columns, left), left.size
-                )
+                kept = _horizons(renewals(cls.lives, FUNCTION), survival, steps)  # type: ignore[arg-type]  # Hashable.
+                found, places = kept(entries_at(columns, left), left.size)
                 horizons, small, large = found[places].T
                 times[left] = cls._taken(horizons, survival, entries_at(columns, left))
                 left = left[~((thresholds[left] < small) | (thresholds[left] > large))]
