@@ -288,7 +288,9 @@ class Ratio:
         if limit is None and gain.has(Placeholder, AppliedUndef):
             limit = Limit(gain, T, oo)
         marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
-        return Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), marginal=marginal)
+        stepless = self._is_continuous(law) and all(rate.args[0] in (T, x) for rate in self.cost.atoms(Hazard, Pdf))
+        never, horizon = self.never(law), self._horizon(law)
+        return Problem(condition, weight, never, limit, cases, horizon, marginal=marginal, is_stepless=stepless)
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
         """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""

@@ -51,15 +51,12 @@ def _term(term: Expr) -> _Term | None:
 
 def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     """The integral of one term from zero to x, or from x to infinity."""
-    if from_zero and (endless := _of_wave(term) or _of_stairs(term)) is not None:
+    if from_zero and (endless := _of_wave(term) or _of_arches(term) or _of_stairs(term)) is not None:
         return endless
     if (parts := _term(term)) is None:
         found = _of_shifted_power(term, from_zero) or _of_bell(term, from_zero)
         return found or (_by_substitution(term) if from_zero else None)
     coefficient, power, rate, order = parts
-    if order.is_negative and rate.is_negative and (power + 1).is_negative:  # The same in 1/x, from the other end.
-        mirrored = _by_rule(coefficient * x ** (-power - 2) * exp(rate / x**order), not from_zero)
-        return None if mirrored is None else mirrored.xreplace({x: 1 / x})
     if from_zero and (power + 1).is_nonpositive:
         return None
     if rate == 0:
@@ -91,6 +88,21 @@ def _of_wave(term: Expr) -> Expr | None:
         amplitude = -amplitude.diff(x)
     primitive = Add(*terms) * exp(rate * x)
     return primitive - primitive.xreplace({x: S.Zero})
+
+
+def _of_arches(term: Expr) -> Expr | None:
+    """(c or c x) |sin(a x)| or its cosine: the mean height of the arches, and a ripple that has no steps."""
+    amplitude, arches = term.as_independent(sympy.Abs, as_Add=False)
+    if not isinstance(arches, sympy.Abs) or not isinstance(wave := arches.args[0], sympy.sin | sympy.cos):
+        return None
+    if (pace := wave.args[0] / x).has(x) or not pace.is_positive or (rise := amplitude.diff(x)).has(x):
+        return None
+    angle, turned = wave.args[0], wave.diff(x) / pace
+    zigzag = 2 * sympy.atan(turned / (1 + arches))  # The arcsine of `turned`, in a form that keeps its digits.
+    once = 2 * angle / pi + sympy.sign(wave) * (2 * zigzag / pi - turned)
+    twice = (angle**2 - zigzag**2) / pi - arches
+    primitive = amplitude * once / pace - rise * twice / pace**2
+    return primitive + rise * (-pi / 4 if isinstance(wave, sympy.sin) else -1) / pace**2
 
 
 def _of_stairs(term: Expr) -> Expr | None:
@@ -203,7 +215,7 @@ def antiderivative(formula: Expr, end: Expr) -> Expr | None:
 
 
 def _with_stairs(formula: Expr) -> Expr | None:
-    return by_rules(formula) if formula.has(sympy.floor, sympy.ceiling) else None
+    return by_rules(formula) if formula.has(sympy.floor, sympy.ceiling, sympy.Abs) else None
 
 
 def _over_symbolic_breaks(formula: Expr) -> Expr | None:

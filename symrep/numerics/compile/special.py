@@ -3,7 +3,7 @@
 They appear only in expressions that `stabilise` has rewritten; each arithmetic implements them by name.
 """
 
-from sympy import Function
+from sympy import Expr, Function
 
 
 class _Kernel(Function):  # type: ignore[misc]
@@ -16,6 +16,13 @@ class expm1(_Kernel):
 
 class log1p(_Kernel):
     """log(1 + z)."""
+
+
+class log(_Kernel):
+    """log(z), left as it stands. SymPy's own is rewritten for a z near one, which widens an interval far from it."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / self.args[0]
 
 
 class loggamma(_Kernel):

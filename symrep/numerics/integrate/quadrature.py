@@ -18,10 +18,11 @@ from symrep import progress
 
 Integrand = Callable[[Any], tuple[Any, Any]]
 
-_LOBATTO_DEGREES = (3, 7, 15, 27, 43, 63, 91, 127)
+_LOBATTO_DEGREES = (3, 7, 15, 27, 47, 79, 127)
 _MOST_LOBATTO_BITS = 500  # Beyond this, halving for the Lobatto rules takes more points than tanh-sinh.
 _FARTHEST = 2**40  # The distance in log x at which a tail that has not died out is given up.
 _MOST_STEPS = 600
+_HOPELESS_BITS = 12  # A rule of 15 points that gives fewer is not worth refining.
 _TRUST = 0.75  # The share of a foreseen gain in bits that is counted on.
 
 
@@ -193,7 +194,8 @@ class Integrator:
         reach = (b - a) / 256
         is_singular = bisect_left(kinks, a - reach * a / b) < bisect_right(kinks, b + reach)
         # Halving that has not helped points to a singularity that no mark shows.
-        return _Piece(stretch, self._lobatto(f, a, b, is_singular or halvings > 5 or self._bits > _MOST_LOBATTO_BITS))
+        may_be_singular = is_singular or halvings > 8 or self._bits > _MOST_LOBATTO_BITS
+        return _Piece(stretch, self._lobatto(f, a, b, may_be_singular))
 
     def _lobatto(self, f: Integrand, a: Any, b: Any, may_be_singular: bool) -> Iterator[_Estimate]:
         """Lobatto rules need the fewest points. Where they gain slowly, tanh-sinh takes over or the piece is halved."""
@@ -222,7 +224,7 @@ class Integrator:
                 bits = mp.mag(estimate.size) - mp.mag(estimate.value - last)  # Of the rule before.
                 rate = (bits - known[1]) / (before - known[0])
                 is_slow = bits + rate * (self._degrees[-1] - before) < self._bits
-                if is_slow and degree >= (27 if may_be_singular else 43):
+                if is_slow and degree >= (27 if may_be_singular or bits < _HOPELESS_BITS else 43):
                     break
                 known = before, bits
             last = estimate.value

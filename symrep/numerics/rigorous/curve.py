@@ -9,7 +9,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symrep.errors import PrecisionError
-from symrep.numerics.compile.switches import Feature, Switch, switches
+from symrep.numerics.compile.switches import Feature, Switch, is_smooth, switches
 from symrep.numerics.evaluate import compiled, with_values
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.rigorous.arithmetic import Balls
@@ -21,7 +21,7 @@ from symrep.numerics.solve.problem import LEVEL
 
 @dataclass(frozen=True)
 class Curve:
-    """A `height` between zero and `end`. `trend` has the sign of its derivative, and `bend` is that of `trend`.
+    """A `height` up to `end`. `trend` has the sign of its derivative, and `bend` is the derivative of `trend`.
 
     The height is continuous wherever none of its `breaks` is met.
     """
@@ -40,6 +40,17 @@ class Curve:
     def steps(self) -> tuple[Switch, ...]:
         """Where none of these is met, `trend` does not jump."""
         return tuple(switch for switch in switches(self.trend, self.variable) if switch.feature is Feature.JUMP)
+
+    @cached_property
+    def pivoted(self) -> tuple[Expr, ...]:
+        """Other forms of the height."""
+        return forms_with_pivots(self.height, self.variable)
+
+    @cached_property
+    def pivoted_slopes(self) -> tuple[Expr, ...]:
+        """The derivatives of those that are smooth, and have one that can be computed."""
+        slopes = (form.diff(self.variable) for form in self.pivoted if is_smooth(self.height, self.variable))
+        return tuple(slope for slope in slopes if not slope.has(sympy.Derivative))
 
     @cached_property
     def hides_steps(self) -> bool:
@@ -148,7 +159,7 @@ class Bounds:
         tests = (switch.step for switch in self.curve.steps if switch.step is not None and switch.step.is_Relational)
         truths = {test: self.at(test, low, high) for test in tests}
         trend = _on_branches(self.curve.trend, tuple((s, bool(t)) for s, t in truths.items() if t in (0, 1)))
-        forms = (Form(trend, ()),) if truths else ()
+        forms = tuple(Form(slope, ()) for slope in (*([trend] if truths else []), *self.curve.pivoted_slopes))
         for form in forms + forms_with_means(trend, self.curve.variable):
             sign = self.sign(form.expression, low, high)
             if sign and self._is_valid(form, low, high):
@@ -157,7 +168,7 @@ class Bounds:
 
     def is_at_least(self, level: Any, low: Any, high: Any) -> bool:
         """Whether the curve is proved to be nowhere below `level`."""
-        forms = (self.curve.height, *(self._pivoted if low > 0 else ()))
+        forms = (self.curve.height, *(self.curve.pivoted if low > 0 else ()))
         return any(values.lower >= level for form in forms for values in self.ranges(form, low, high))
 
     def is_above_its_limit(self, low: Any, high: Any) -> bool:
@@ -165,24 +176,28 @@ class Bounds:
         return bool(low > 0) and any(self.sign(excess, low, high) > 0 for excess in self._excesses)
 
     @cached_property
-    def _pivoted(self) -> tuple[Expr, ...]:
-        return forms_with_pivots(self.curve.height, self.curve.variable)
-
-    @cached_property
     def _excesses(self) -> list[Expr]:
         """The height less its limit, times the variable, from each form in which the limit cancels exactly."""
         curve = self.curve
         if curve.limit is None or not all(isinstance(value, Quantity) for value in self._given.values()):
             return []
-        parts = (form.as_independent(curve.variable, as_Add=True) for form in self._pivoted)
+        parts = (form.as_independent(curve.variable, as_Add=True) for form in curve.pivoted)
         rests = (rest for level, rest in parts if with_values(level - curve.limit, self._given) == 0)
         return [sympy.Add(*(term * curve.variable for term in sympy.Add.make_args(rest))) for rest in rests]
 
     def _is_valid(self, form: Form, low: Any, high: Any) -> bool:
         return all(self.sign(part, low, high) > 0 for part in form.positive)
 
-    def bend_sign(self, low: Any, high: Any) -> int:
-        """1 or -1 if `trend` is proved to be continuous and to rise, or to fall, throughout; else 0."""
-        if self.curve.hides_steps or not self.avoids(self.curve.steps + self.curve.breaks, low, high):
-            return 0
-        return self.sign(self.curve.bend, low, high) if self.at(self.curve.trend, low, high).is_bounded() else 0
+    def bend(self, low: Any, high: Any) -> Interval:
+        """The slopes of `trend` on a box, if it is proved to be continuous there."""
+        curve = self.curve
+        if curve.bend == 0 or curve.hides_steps:  # A problem in whole numbers gives zero, for want of a derivative.
+            return WHOLE
+        if not self.avoids(curve.steps + curve.breaks, low, high):
+            return WHOLE
+        if not self.at(self.curve.trend, low, high).is_bounded():
+            return WHOLE
+        for slopes in self.ranges(self.curve.bend, low, high):
+            if slopes.sign():
+                break
+        return slopes

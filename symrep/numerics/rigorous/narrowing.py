@@ -51,6 +51,6 @@ def basin(bounds: Bounds, root: Interval) -> Interval | None:
     for bits in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48):
         reach = 1 + arb(2) ** -bits
         low, high = (root.lower / reach).lower(), (root.upper * reach).upper()
-        if high < bounds.end.lower and bounds.bend_sign(low, high) > 0:
+        if high < bounds.end.lower and bounds.bend(low, high).sign() > 0:
             return Interval(low, high)
     return None

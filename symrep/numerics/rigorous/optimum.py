@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from symrep.numerics.solve.minimum import minimise_in_digits, minimise_one
 from symrep.numerics.solve.problem import Case, Course, Ending, Problem
 
 SPARE_BITS = (16, 80, 400)
-_COVER_BITS = 96
+_COVER_BITS, _ROUGH_BITS = 64, 40
 _MOST_STEPS_TO_FLOOR = 60
 _MOST_DIGITS_AT_A_LIMIT = 50
 
@@ -240,10 +240,15 @@ class Prover:
         return course in (Course.BELOW, Course.NO_SAVING)
 
     def _beats_limit(self, found: Enclosed) -> bool:
-        return bool(found.cost.upper < self._never().lower)
+        return bool(found.cost.upper < self._rough_never.lower or found.cost.upper < self._never().lower)
 
-    def _never(self) -> Interval:
-        return WHOLE if self._problem.never is None else self._bounds.constant(self._problem.never)
+    @cached_property
+    def _rough_never(self) -> Interval:
+        with ball_arithmetic(_ROUGH_BITS) as balls:
+            return self._never(Bounds(self._bounds.curve, self._entry, balls))
+
+    def _never(self, bounds: Bounds | None = None) -> Interval:
+        return WHOLE if self._problem.never is None else (bounds or self._bounds).constant(self._problem.never)
 
     def _cover_to_floor(self, floor: Expr, never: Interval) -> None:
         """Find a time and a level above `never` from which the floor holds, and clear everything before."""
@@ -269,8 +274,8 @@ class Prover:
         may_fall = found.point is INFINITY or self._beats_limit(found)
         is_hump = self.case.course is Course.HUMP
         cover = partial(Cover, best=found.cost, may_fall=may_fall, is_hump=is_hump, floor=self._problem.floor)
-        start, never = self._start(), self._never()
-        is_close = found.point is not INFINITY and (found.cost | never).is_within(_COVER_BITS // 2)
+        start, never = self._start(), self._rough_never
+        is_close = found.point is not INFINITY and (found.cost | never).is_within(_ROUGH_BITS // 2)
         inner: Interval | None = None
         if found.point is INFINITY:  # The boxes on either side of any point meet there.
             inner = Interval(start, start)

@@ -27,7 +27,7 @@ from sympy import (
     uppergamma,
 )
 
-from symrep.numerics.compile.special import erfcx, log_gamma_q
+from symrep.numerics.compile import special
 
 _MOST_TERMS = 6
 
@@ -66,7 +66,7 @@ def forms_with_pivots(expression: Expr, variable: Symbol) -> tuple[Expr, ...]:
         terms = [_exponential_apart(term) for term in Add.make_args(_multiplied_out(inside))]
         for pivot in dict.fromkeys(exponent for _, exponent in terms if exponent.has(variable)):
             if len(terms) <= _MOST_TERMS and not node.has(Piecewise):
-                rest = log(Add(*(factor * exp(exponent - pivot) for factor, exponent in terms)))
+                rest = special.log(Add(*(factor * exp(exponent - pivot) for factor, exponent in terms)))
                 forms.append(_multiplied_out(expression.xreplace({node: pivot + rest})))
     return tuple(forms)
 
@@ -76,7 +76,7 @@ def _exponential_apart(term: Expr) -> tuple[Expr, Expr]:
     factors, exponents = [], []
     for factor in Mul.make_args(term):
         if isinstance(factor, erfc):
-            factors.append(erfcx(*factor.args))
+            factors.append(special.erfcx(*factor.args))
             exponents.append(-(factor.args[0] ** 2).expand())
         elif isinstance(factor, exp):
             exponents.append(factor.args[0])
@@ -124,7 +124,7 @@ def _likeness(a: Expr, b: Expr, variable: Symbol) -> int:
 def _logarithm(factor: Expr) -> Expr:
     """In a form that `exp` does not undo."""
     if isinstance(factor, uppergamma) and factor.args[0].is_positive:
-        return log_gamma_q(*factor.args) + loggamma(factor.args[0])
+        return special.log_gamma_q(*factor.args) + loggamma(factor.args[0])
     return factor.args[0] if isinstance(factor, exp) else log(factor)
 
 

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from symrep import progress
 from symrep.numerics.rigorous.curve import Bounds
-from symrep.numerics.rigorous.intervals import INF, NOUGHT, Interval, flint
+from symrep.numerics.rigorous.intervals import INF, NOUGHT, WHOLE, Interval, flint
 
 _MOST_BOXES = 4000
 _MOST_TAIL_STEPS = 40
@@ -108,7 +108,7 @@ class Cover:
 
     def _is_past_the_hump(self, point: Any) -> bool:
         bounds = self._bounds
-        return self._is_hump and bounds.at(self._curve.trend, point).sign() < 0 and bounds.bend_sign(point, point) < 0
+        return self._is_hump and bounds.at(self._curve.trend, point).sign() < 0 and bounds.bend(point, point).sign() < 0
 
     def _between(self, low: Any, high: Any) -> None:
         """Clear a bounded stretch, by halving it."""
@@ -131,8 +131,13 @@ class Cover:
         bounds, trend = self._bounds, self._curve.trend
         if self._is_above(low, high) or self._trend_sign(low, high):
             return True
-        bend = 0 if self._by_height else bounds.bend_sign(low, high)
-        return bend < 0 or (bend > 0 and (bounds.at(trend, low).sign() > 0 or bounds.at(trend, high).sign() < 0))
+        if self._by_height or (bend := bounds.bend(low, high)) is WHOLE:
+            return False
+        if bend.sign():
+            return bend.sign() < 0 or bounds.at(trend, low).sign() > 0 or bounds.at(trend, high).sign() < 0
+        # By the mean value theorem. What this overestimates falls with the square of the width.
+        middle = ((low + high) / 2).mid()
+        return bool((bounds.at(trend, middle) + bend * (Interval(low, high) - Interval(middle, middle))).sign())
 
     def _is_above(self, low: Any, high: Any) -> bool:
         bounds = self._bounds

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Add, Basic, Dummy, Expr, Integral, Symbol, oo, pi
 
 from symrep.numerics.compile.program import Program
-from symrep.numerics.compile.switches import Switch, is_positive, jumps
+from symrep.numerics.compile.switches import Feature, Switch, is_positive, jumps
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
@@ -67,6 +67,8 @@ class Problem:
     """For the search: a cheaper formula that rises and falls with a gain that starts at zero."""
     marginal_until: Expr = oo
     """Beyond this, `marginal` may have waves that its form does not show."""
+    is_stepless: bool = False
+    """Whether the steps in the cost's formula are known to meet, as they do in a cumulative hazard."""
 
     @property
     def is_whole(self) -> bool:
@@ -81,7 +83,8 @@ class Problem:
     @cached_property
     def jumps(self) -> tuple[Switch, ...]:
         """Where the cost itself may jump."""
-        return jumps(self.cost, self.equation.variable)
+        found = jumps(self.cost, self.equation.variable)
+        return tuple(switch for switch in found if switch.feature is Feature.POLE) if self.is_stepless else found
 
     @cached_property
     def tie(self) -> float:
