@@ -147,7 +147,12 @@ class Prover:
         # The cost falls at one end of the box and rises at the other, so its least value there is inside.
         if (box := upward_crossing(self._bounds, arb(guess), bits + spare)) is None:
             return None
-        return Enclosed(box, self._bounds.at(self._bounds.curve.height, box.lower, box.upper))
+        at, curve = self._bounds.at, self._bounds.curve
+        cost = at(curve.height, box.lower, box.upper)
+        if self._problem.is_stepless and not cost.is_within(bits):  # Intervals do not see that its steps meet.
+            slope = at(self._problem.weight, box.lower, box.upper) * at(curve.trend, box.lower, box.upper)
+            cost &= at(curve.height, box.lower) + slope * Interval(NOUGHT, box.width())
+        return Enclosed(box, cost)
 
     def _at_start(self, bits: int) -> Enclosed | None:
         """The cost's limit at zero, from bounds on ever shorter stretches on which it rises."""
