@@ -11,6 +11,7 @@ from symrep.errors import PrecisionError
 DEGREE = 20
 NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE))
+TO_INTEGRAL = chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1)
 GAUSS_NODES, GAUSS_WEIGHTS = legendre.leggauss(16)
 
 NARROWEST = 2.0**-40
@@ -73,12 +74,22 @@ def cell_of(edges: Any, times: Any) -> Any:
     return np.searchsorted(edges[1:-1], times)
 
 
+def _places(times: Any, low: Any, high: Any) -> Any:
+    """Where in [-1, 1] each time lies in its cell; one outside counts as at the edge."""
+    return np.minimum(log_ratio(np.maximum(times, low), low) * (2 / log_ratio(high, low)) - 1, 1)
+
+
+def basis_at(edges: Any, times: Any) -> tuple[Any, Any]:
+    """For `times` of which each row lies in one cell: that cell, and each Chebyshev polynomial along a last axis."""
+    cell = cell_of(edges, times[:, times.shape[1] // 2])
+    return cell, chebyshev.chebvander(_places(times, edges[cell, None], edges[cell + 1, None]), DEGREE)
+
+
 def polynomial_at(edges: Any, coefficients: Any, times: Any) -> Any:
     """Piecewise Chebyshev series at `times`, of which each row lies in one cell; constant beyond the edges."""
     cell = cell_of(edges, times[:, times.shape[1] // 2])
-    low, high = edges[cell], edges[cell + 1]
     # Transposed, so that each step of the recurrence runs along the long axis.
-    places = np.clip(log_ratio(np.ascontiguousarray(times.T), low) * (2 / log_ratio(high, low)) - 1, -1, 1)
+    places = _places(np.ascontiguousarray(times.T), edges[cell], edges[cell + 1])
     return clenshaw(coefficients.T, cell, places).T
 
 

@@ -1,7 +1,7 @@
 """The renewal function and density over the first life, for a whole fleet of smooth laws at once.
 
-Marching reaches any time, but serves one law at a time, in some 30 ms. Block replacement seldom needs more than the
-first life, and there one polynomial a law is enough, in a thousandth of that. The unknowns are the later failures,
+Marching reaches any time, but serves one law at a time, in some 50 ms. Block replacement seldom needs more than the
+first life, and there one polynomial a law is enough, in some 50 microseconds. The unknowns are the later failures,
 (M - F) / t and m - f, over a weight that falls to zero as f does. They are found by collocation, on a grid that is the
 same for every law but for its scale. A solution counts only if its last coefficients have died out, it starts at zero,
 and a finer rule confirms that m = f + m * f, and that M is both the integral of m and F + m * F.
@@ -72,7 +72,7 @@ _TRIES = (
     _Layout(112, 3, 88, 3, "cdf", 0.99, math.inf),
     _Layout(128, 10, 104, 8, "power", 0, 2.4),
 )
-_FEWEST_TERMS = {0.25: 0, 0.02: 40, 0.0005: 40}
+_FEWEST_TERMS = {0.25: 0, 0.02: 40, 0.0005: 40, 1e-5: 60}
 SURVIVALS = tuple(_FEWEST_TERMS)
 """A law has a solution up to the age that each of these shares survives. The shortest that reaches a time is used."""
 

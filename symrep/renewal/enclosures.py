@@ -1,7 +1,8 @@
 """Rigorous enclosures of the renewal function and its first two derivatives.
 
 A Weibull or a gamma law with a shape of at least one has a series, which gives any number of digits: a partial sum in
-ball arithmetic, with a bound on the rest. Every other law goes to `residuals`, which has no second derivative.
+ball arithmetic, with a bound on the rest. Every other law goes to `residuals`, which has no second derivative, stops
+at about 40 digits, and takes seconds where a series takes a tenth of one.
 """
 
 from collections.abc import Sequence

@@ -9,7 +9,6 @@ import threading
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from symrep.errors import PrecisionError
 from symrep.renewal.cells import (
@@ -17,6 +16,8 @@ from symrep.renewal.cells import (
     NARROWEST,
     NODES,
     TO_COEFFICIENTS,
+    TO_INTEGRAL,
+    basis_at,
     cell_of,
     log_ratio,
     polynomial_at,
@@ -34,7 +35,6 @@ _LOCAL, _ORDER = 2e-11, 28
 _JUMP, _SMALL_CHANCE, _CHECKED_AT_ONCE = 3e-11, 1e-2, 24
 _MOST_STEPS = 12_000
 _MANY_RENEWALS = 200
-_INTEGRAL = chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1)
 
 
 class Solution(NamedTuple):
@@ -52,14 +52,14 @@ class Solution(NamedTuple):
     def integral(self, times: Any) -> Any:
         """The integral of r, at rows of times."""
         halves = log_ratio(self.edges[1:], self.edges[:-1])[:, None] / 2
-        series = self.coefficients @ _INTEGRAL.T * halves
+        series = self.coefficients @ TO_INTEGRAL.T * halves
         series[:, 0] += self.integrals[:-1]
         return np.where(times > self.edges[1], np.maximum(polynomial_at(self.edges, series, times), 0), 0)
 
     def extended(self, end: float, values: Any) -> "Solution":
         """With one more cell, given t r(t) at its nodes. Its defect is yet to be measured."""
         series = TO_COEFFICIENTS @ values
-        gain = np.sum(_INTEGRAL @ series) * log_ratio(end, self.edges[-1]) / 2
+        gain = np.sum(TO_INTEGRAL @ series) * log_ratio(end, self.edges[-1]) / 2
         return Solution(
             np.append(self.edges, end),
             np.vstack([self.coefficients, series]),
@@ -187,7 +187,7 @@ class RenewalSolver:
         history = rule.sums(known, DEGREE)
 
         ages = rule.second[new]
-        basis = chebyshev.chebvander(log_ratio(ages, start) * (2 / log_ratio(end, start)) - 1, DEGREE)
+        _, basis = basis_at(np.array([start, end]), ages)
         moments = np.einsum("ijk,ij->ik", basis, rule.weights[new] / ages)
         matrix = (rule.owner[new] == np.arange(DEGREE)[:, None]) @ moments @ TO_COEFFICIENTS * times[1:, None]
         if is_long:

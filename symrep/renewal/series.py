@@ -1,4 +1,7 @@
-"""Series that give a renewal process to any number of digits: for the Weibull, the gamma and the uniform law."""
+"""Series that give a renewal process to any number of digits: for the Weibull, the gamma and the uniform law.
+
+The general inversion stops at 60 digits, cannot pass a kink, and takes fifty times as long over a Weibull law's life.
+"""
 
 import math
 from collections.abc import Callable, Sequence

@@ -38,7 +38,7 @@ LAST_GAIN = RATIO.gain.xreplace(_ON_THE_LINE).expand()
 # By Lorden's inequality M(T) <= T / mu + mu_2 / mu**2 - 1, so the cost rate is then at most halfway up to the level.
 _UNDER_FROM = 2 * (c_p + c_f * (MOMENTS[1] / MOMENTS[0] ** 2 - 1)) / (LEVEL - NEVER)
 # Each horizon that is tried: the share that survives it, and the number of equal steps at which M is looked at.
-_HORIZONS = (*zip(SURVIVALS, (16, 128, 1024), strict=True), (1e-6, 4096), (1e-10, 16384), (1e-16, 0))
+_HORIZONS = (*zip(SURVIVALS, (16, 128, 1024, 16384), strict=True), (1e-10, 16384), (1e-16, 0))
 _SAMPLES_AT_ONCE = 2**15
 _TAIL_STEPS = 256
 _MOST_SLACK = 0.1  # With more survivors the slack would be of no use, and its integral is dear.

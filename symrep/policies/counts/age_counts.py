@@ -10,7 +10,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.signal import lfilter
 
 from symrep.errors import PrecisionError
@@ -46,20 +45,15 @@ class Mesh:
         moments = np.zeros((times.size, self.edges.size - 1, _SIZE))
         for start in range(0, times.size, _ROWS_AT_ONCE):
             rule = rule_for(density, piece, times[start : start + _ROWS_AT_ONCE])
-            cell = cells.cell_of(self.edges, rule.second[:, rule.second.shape[1] // 2])
-            sums = np.einsum("ijk,ij->ik", self._basis(cell, rule.second), rule.weights * density.rows(rule.first))
+            cell, basis = cells.basis_at(self.edges, rule.second)
+            sums = np.einsum("ijk,ij->ik", basis, rule.weights * density.rows(rule.first))
             np.add.at(moments, (start + rule.owner, cell), sums)
         return (moments @ cells.TO_COEFFICIENTS).reshape(times.size, -1)
 
-    def _basis(self, cell: Any, times: Any) -> Any:
-        low, high = self.edges[cell, None], self.edges[cell + 1, None]
-        place = 2 * cells.log_ratio(np.clip(times, low, high), low) / cells.log_ratio(high, low) - 1
-        return chebyshev.chebvander(place, cells.DEGREE)
-
     def reader(self, times: Any) -> Callable[[Any, Any], Any]:
         """A function of some pieces, and of the piece for each of `times`, that gives the values there."""
-        cell = cells.cell_of(self.edges, times)
-        weights = self._basis(cell, times[:, None])[:, 0] @ cells.TO_COEFFICIENTS
+        cell, basis = cells.basis_at(self.edges, times[:, None])
+        weights = basis[:, 0] @ cells.TO_COEFFICIENTS
         return lambda pieces, which: np.sum(pieces.reshape(len(pieces), -1, _SIZE)[which, cell] * weights, axis=1)
 
     def error(self, pieces: Any) -> Any:

@@ -19,7 +19,7 @@ from symrep.renewal.counting import solver_for
 from symrep.renewal.marching import RenewalSolver
 from symrep.renewal.process import RenewalProcess
 
-_NEVER_REACHED, _NEVER_FAILS = 1e-17, 1e-30
+NEVER_REACHED, NEVER_FAILS = 1e-17, 1e-30
 
 
 def _read_counts(value: Value) -> Any:
@@ -35,9 +35,9 @@ def _in_effect(life: Lifetime, plan: Plan, times: Any) -> Plan:
     """A simpler plan that gives the same counts by these times, if there is one."""
     if plan.is_periodic and not plan.split(times)[0].any():
         return NO_PLAN
-    if plan.kind == "age" and life.cdf(plan.interval) < _NEVER_FAILS:  # Only a failure shifts the planned times.
+    if plan.kind == "age" and life.cdf(plan.interval) < NEVER_FAILS:  # Only a failure shifts the planned times.
         return Plan("block", plan.value)
-    return NO_PLAN if plan.kind == "age" and life.sf(plan.interval) < _NEVER_REACHED else plan
+    return NO_PLAN if plan.kind == "age" and life.sf(plan.interval) < NEVER_REACHED else plan
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from symrep.errors import PrecisionError
 from symrep.lifetimes.lifetime import Lifetime
 from symrep.numerics.quantity import Quantity
 from symrep.policies.counts import age_counts
-from symrep.policies.counts.counts import ReplacementCounts, solver_of
+from symrep.policies.counts.counts import NEVER_FAILS, NEVER_REACHED, ReplacementCounts, solver_of
 from symrep.policies.counts.plans import Plan
 from symrep.renewal import cells
 from symrep.renewal.convolution import rule_for
@@ -22,12 +22,11 @@ from symrep.renewal.curves import CellCurve, distinct
 _GRADING = 8.0 ** -np.arange(15)
 """Cells shrink like this towards a start, where a function may be singular."""
 _COARSE_GRADING = np.array([1, 1e-1, 1e-3, 1e-7, 1e-13])
-_NEVER_REACHED, _NEVER_FAILS, _TOO_RARE, _BEYOND = 1e-17, 1e-30, 1e-60, 1.01
+_TOO_RARE, _BEYOND = 1e-60, 1.01
 _MOST_INTERVALS, _MOST_LOST = 5000, 1e-8
 _TIMES_AT_ONCE = 64
 _A_FAILURE, _A_PLANNED_ONE = np.array([[1, 0, 1, 0], [0, 1, 0, 1]])
-_INTEGRAL = cells.TO_COEFFICIENTS.T @ chebyshev.chebint(np.eye(cells.DEGREE + 1), lbnd=-1).T
-_RUNNING = _INTEGRAL @ chebyshev.chebvander(cells.NODES, cells.DEGREE + 1).T
+_RUNNING = (chebyshev.chebvander(cells.NODES, cells.DEGREE + 1) @ cells.TO_INTEGRAL @ cells.TO_COEFFICIENTS).T
 """Takes the values at a cell's nodes to the integrals up to each of them."""
 
 
@@ -40,7 +39,7 @@ class Outlook:
     def __init__(self, life: Lifetime, limit: float, discount: float, horizon: float) -> None:
         self._life, self._limit, self._discount = life, limit, discount
         self._rates = np.array([0, 0, discount, discount])
-        is_met = limit <= _BEYOND * horizon and life.sf(limit) > _NEVER_REACHED  # That is, by a new unit.
+        is_met = limit <= _BEYOND * horizon and life.sf(limit) > NEVER_REACHED  # That is, by a new unit.
         self._interval = interval = limit if is_met else _BEYOND * horizon
         if (pieces := int(horizon / interval * (1 + 1e-12)) + 1) > _MOST_INTERVALS:
             raise PrecisionError(f"the forecast spans {pieces} replacement ages, and the limit is {_MOST_INTERVALS}")
@@ -67,7 +66,7 @@ class Outlook:
     def _counts_from_new(self, pieces: int) -> tuple[Any, Any]:
         """The edges of cells on one interval, and the two counts at their nodes in each interval."""
         interval, life = self._interval, self._life
-        if life.cdf(interval) < _NEVER_FAILS:
+        if life.cdf(interval) < NEVER_FAILS:
             edges, nodes = self._refined([])
             failures = np.zeros((pieces, *nodes.shape))
             return edges, np.array([failures, failures + np.arange(pieces)[:, None, None]])
@@ -91,11 +90,9 @@ class Outlook:
 
     def _from_new(self, passed: Any, since: Any) -> Any:
         """The four counts of a new position. Each row of `since` lies in one cell, after `passed` whole intervals."""
-        cell = cells.cell_of(self._edges, since[:, since.shape[1] // 2])
-        low, high = self._edges[cell, None], self._edges[cell + 1, None]
-        place = 2 * cells.log_ratio(np.clip(since, low, high), low) / cells.log_ratio(high, low) - 1
+        cell, basis = cells.basis_at(self._edges, since)
         series = self._series[:, np.minimum(passed, self._starts.size - 1), cell]
-        return chebyshev.chebvander(place, cells.DEGREE) @ series.transpose(1, 2, 0)
+        return basis @ series.transpose(1, 2, 0)
 
     def counts(self, age: float, survival: float, times: Any) -> Any:
         """A row of the four counts in [0, time] for each of `times`. `survival` is the chance of reaching `age`."""
