@@ -7,7 +7,7 @@ limits the minima only if Gamma starts below R.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
@@ -289,8 +289,9 @@ class Ratio:
             limit = Limit(gain, T, oo)
         marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
         stepless = self._is_continuous(law) and all(rate.args[0] in (T, x) for rate in self.cost.atoms(Hazard, Pdf))
-        never, horizon = self.never(law), self._horizon(law)
-        return Problem(condition, weight, never, limit, cases, horizon, marginal=marginal, is_stepless=stepless)
+        problem = Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), is_stepless=stepless)
+        last = at_end(self.marginal.expression, law) if limit is not None and limit.has(Integral) else None
+        return replace(problem, marginal=marginal, growth=length_slope, last_marginal=last)
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
         """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""

@@ -12,6 +12,7 @@ from symrep.errors import shown
 from symrep.numerics.domains import Domain
 from symrep.numerics.quantity import Value
 from symrep.numerics.rigorous.enclosure import Enclosure
+from symrep.numerics.solve.problem import Postponed
 from symrep.symbolic.derivation import Derivation
 
 if TYPE_CHECKING:
@@ -52,6 +53,17 @@ class Optimum:
     reason: Any
     number: Any = None
     is_attained: Any = True
+
+    def __getattribute__(self, name: str) -> Any:
+        """A fleet's savings can cost more than its optima, so they may wait until they are read."""
+        if name in ("saving", "__dict__"):
+            fields = object.__getattribute__(self, "__dict__")
+            if isinstance(fields.get("saving"), Postponed):
+                fields["saving"] = fields["saving"]()
+        return object.__getattribute__(self, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
     def __repr__(self) -> str:
         names = [name for name in ("time", "number") if getattr(self, name) is not None]

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from sympy import Expr, S, oo
 
 from symrep.ageing.shapes import patience
+from symrep.cycles.families import once_for
 from symrep.cycles.lemma import Ratio
 from symrep.cycles.lifetime_policy import FAILURE_IS_CHEAP, Arguments, LifetimePolicy
 from symrep.errors import InputError, shown
@@ -19,9 +20,6 @@ from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation
 from symrep.symbolic.symbols import T
-
-_MOST_KEPT = 256
-_problems: dict[Hashable, Problem] = {}
 
 
 class RenewalRewardPolicy(LifetimePolicy):
@@ -65,12 +63,7 @@ class RenewalRewardPolicy(LifetimePolicy):
         key: Hashable = (type(self), self._variant(), self.life.law)
         if "_variant" not in vars(type(self)):
             key = (key, self._ratio, tuple(self._values))
-        problem = _problems.get(key)
-        if problem is None:
-            if len(_problems) >= _MOST_KEPT:
-                _problems.clear()
-            problem = _problems[key] = self._derive()
-        return problem
+        return once_for(key, self._derive)
 
     def _derive(self) -> Problem:
         ratio, law = self._ratio, self.life.law

@@ -21,6 +21,7 @@ _FINE = np.exp2(np.r_[-1000:-120:4, -120:120:0.125, 120:1001:4] + 1 / 17)
 _COARSE = np.exp2(np.r_[-1000:-120:40, -120:-48:4, -48:48:0.5, 48:120:4, 120:1001:40] + 1 / 17)
 _MOST_SCALES, _MOST_BREAKS, MOST_REPEATS = 8, 64, 2000
 _SAMPLES_AT_ONCE = 2**15
+_FLEET = 32  # From this many rows on, each sample counts.
 _WAVES = (sympy.sin, sympy.cos)
 
 
@@ -126,16 +127,19 @@ def landmarks_by_row(
     tracked: Arithmetic,
     least: Feature = Feature.SCALE,
     search: bool = True,
+    thorough: bool = True,
 ) -> Landmarks:
     """The landmarks of `size` rows, from the feature `least` up. Each parameter is one double or a flat array.
 
-    With no `search`, only those that have a closed form.
+    With no `search`, only those that have a closed form; unless `thorough`, no pole or handover is searched for.
     """
     parts = [(np.empty(0, np.intp), np.empty(0), np.empty(0, np.int8), np.empty(0, object))]
     breaks = np.empty(0)
     # Closed forms come first: narrow windows lie between them, so the grids then look there too.
     for finder in sorted(_finders(program), key=lambda finder: finder.zero is None):
-        if finder.switch.feature < least or not (search or finder.zero):
+        shows_on_any_grid = finder.switch.is_handover or finder.switch.feature is Feature.POLE
+        is_searched = search and (thorough or not shows_on_any_grid)
+        if finder.switch.feature < least or not (is_searched or finder.zero):
             continue
         if finder.weights and np.all(_share_a_sign(plain.bind(finder.weights)(*parameters))):
             continue
@@ -170,6 +174,8 @@ def _searched(
     if not any(map(np.ndim, values)):
         _, points = _zeros(finder, values, 1, grid, plain, tracked)
         return np.repeat(np.arange(size), points.size), np.tile(points, size)
+    if size >= _FLEET and not finder.switch.feature:
+        grid = np.union1d(_COARSE[::3], breaks)
     return _zeros(finder, values, size, grid, plain, tracked)
 
 

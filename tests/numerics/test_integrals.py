@@ -63,6 +63,26 @@ CASES = {
         lambda r, s, k, w: r + np.sqrt(np.pi),
         ((0.2, 1), (1, 1), (-3.3, -1.5)),
     ),
+    "a narrow peak inside a function": (
+        Integral(sqrt((1 + 2 * exp(-(((t - s) / (s * w)) ** 2)) / w) ** 2) / s, (t, 0, z)),
+        lambda r, s, k, w: r + 2 * np.sqrt(np.pi),
+        ((0.2, 1), (1, 1), (-3.3, -1.5)),
+    ),
+    "a late peak in a sum that is not multiplied out": (
+        Integral(exp(-t / s) / s - WEIBULL.subs(s, s * w) / 2, (t, 0, oo)),
+        lambda r, s, k, w: 0.5 + 0 * r,
+        ((0, 0), (1, 400), (0, 8)),
+    ),
+    "a threshold": (
+        Integral(Piecewise((0, t < s * w), (WEIBULL.subs(t, t - s * w), True)), (t, 0, z + s * w)),
+        lambda r, s, k, w: -np.expm1(-(r**k)),
+        ((-0.5, 2), (0.5, 6), (-2, 0.5)),
+    ),
+    "two kinks in either order": (
+        Integral(sp.Min(t, s) + sp.Max(t, s * w), (t, 0, z + s + s * w)),
+        lambda r, s, k, w: s * s * ((r + w + 0.5) + ((r + 1 + w) ** 2 + w * w) / 2),
+        ((-2, 2), (1, 1), (-1, 1)),
+    ),
     "a peak far from the scale": (
         Integral(exp(-t / s) / s + (t / s) ** (k - 1) * exp(-t / s) / s / sp.gamma(k), (t, 0, oo)),
         lambda r, s, k, w: 2 + 0 * r,

@@ -1,8 +1,13 @@
 """A fleet takes cheaper ways than one unit does, and must come to the same answers."""
 
+import copy
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 from scipy import special
+from sympy import Min
 
 import symrep as sr
 from symrep.renewal.early import NOISE, early_renewals
@@ -65,6 +70,65 @@ def test_a_narrow_part_of_a_mixture_is_not_stepped_over(name):
     best = assert_as_one_by_one(policy, ages, widths, 10 ** random.uniform(-3.5, -1, SIZE), random.uniform(8, 20, SIZE))
     is_just_before = (best.time < ages) & (best.time > ages * (1 - 10 * widths**0.6))
     assert 5 < is_just_before.sum() < SIZE - 5
+
+
+FAMILIES = {
+    "gamma": lambda shape, scale: sr.Gamma(shape=shape, scale=scale / 3),
+    "log-logistic": lambda shape, scale: sr.LogLogistic(shape=shape, scale=scale),
+    "parallel": lambda shape, scale: sr.Parallel(sr.Weibull(shape=shape, scale=scale), units=2),
+    "residual": lambda shape, scale: sr.Weibull(shape=shape, scale=scale).residual(scale / 5),
+    "two humps": lambda shape, scale: sr.Mixture(
+        [(0.1, sr.Weibull(shape=1.5, scale=scale / 10)), (0.9, sr.Weibull(shape=shape, scale=scale))]
+    ),
+    "a pole at zero": lambda shape, scale: sr.Mixture(
+        [(0.1, sr.Weibull(shape=0.5, scale=5)), (0.9, sr.Weibull(shape=shape, scale=scale))]
+    ),
+    "a step": lambda shape, scale: sr.Lifetime.from_hazard("0.002 if x < s/2 else k/s").with_parameters(
+        k=shape, s=scale
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_a_discounted_fleet_of_another_family(name):
+    def policy(shape, scale, cost):
+        return sr.AgeReplacement(FAMILIES[name](shape, scale), preventive_cost=1, failure_cost=cost, discount_rate=0.04)
+
+    shape, scale, cost = typed_fleets.fleet(SIZE)
+    cost[:3] = 1.2, 2, 3
+    best = policy(shape, scale, cost).optimum()
+    found = np.array([best.time, best.cost_rate, best.saving])
+    np.testing.assert_allclose(found[:, :8], one_by_one(policy, shape[:8], scale[:8], cost[:8]), rtol=1e-11, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda best: vars(best)["saving"],
+        lambda best: dataclasses.asdict(best)["saving"],
+        lambda best: pickle.loads(pickle.dumps(best)).saving,
+        lambda best: copy.copy(best).saving,
+    ],
+)
+def test_a_saving_that_waits_is_there_however_it_is_read(read):
+    shape, scale, cost = typed_fleets.fleet(SIZE)
+    life = sr.Weibull(shape=shape, scale=scale)
+    best = sr.AgeReplacement(life, preventive_cost=1, failure_cost=cost, discount_rate=0.04).optimum()
+    _, rate, never = typed_fleets.age_reference(typed_fleets.weibull(shape, scale), cost, 0.04, best.time * 1.01)
+    best.cost_rate[:] = 0
+    np.testing.assert_allclose(read(best), 1 - rate / never, rtol=1e-11)
+
+
+def test_models_of_one_family_keep_their_own_numbers_and_their_own_draws():
+    def mean_length(first, second, is_shared=False):
+        one = sr.draw(sr.Exponential(rate=first))
+        other = one if is_shared else sr.draw(sr.Exponential(rate=second))
+        return 1 / sr.Cycle(cost=1, length=Min(one, 2 * other, sr.T)).cost_rate(1)
+
+    for first, second in (1, 4), (4, 1), (3, 3):
+        rate = first + second / 2
+        assert mean_length(first, second) == pytest.approx(-np.expm1(-rate) / rate, rel=1e-12)
+    assert mean_length(3, 3, is_shared=True) == pytest.approx(-np.expm1(-3) / 3, rel=1e-12)
 
 
 def test_a_root_at_a_jump_of_the_hazard():

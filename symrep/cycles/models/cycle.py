@@ -125,9 +125,9 @@ class Cycle(FormulaPolicy):
     def _require_finite_means(self) -> None:
         model = self._model
         decided = {T: evaluate(model.start, self._values), N: 2}
-        for word, mean in zip(("cost", "length"), model.means, strict=True):
+        for word, mean in zip(("cost", "length"), model.concrete_means, strict=True):
             try:
-                value = evaluate(model.concrete(mean.formula), self._values | decided)
+                value = evaluate(mean, self._values | decided)
             except PrecisionError:
                 raise InputError(f"the mean {word} of a cycle is infinite, or its integral does not settle") from None
             if np.any(np.isinf(value)):
@@ -143,12 +143,12 @@ class Cycle(FormulaPolicy):
     @property
     def mean_cost(self) -> Expr:
         """The mean cost of a cycle, as an expression in the decisions."""
-        return self._formula(self._model.concrete(self._model.means[0].formula))
+        return self._formula(self._model.concrete_means[0])
 
     @property
     def mean_length(self) -> Expr:
         """The mean length of a cycle, as an expression in the decisions."""
-        return self._formula(self._model.concrete(self._model.means[1].formula))
+        return self._formula(self._model.concrete_means[1])
 
     def uniqueness(self, given: Any = ()) -> "Outcome":
         """A proof that one finite time is best: the cost rate falls up to a root of the condition, and rises after it.

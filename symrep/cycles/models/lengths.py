@@ -36,7 +36,7 @@ def refuse_negative_length(
 
     `letters` tells the draws apart in the message.
     """
-    if length.is_nonnegative:
+    if _is_surely_nonnegative(length):
         return
     witnesses = []
     for stand_ins in _stand_ins([symbol for symbol in symbols if symbol not in given]):
@@ -45,6 +45,13 @@ def refuse_negative_length(
             return
     stated = shown(length.xreplace(letters))
     raise InputError(f"length is {stated}, which can be negative: {witnesses[0]}. It must be zero or more")
+
+
+def _is_surely_nonnegative(length: Expr) -> bool:
+    """SymPy does not see that a discount factor is at most 1, until it is written as 1 / (1 + p)."""
+    factors = (part for part in length.atoms(sympy.exp) if part.args[0].is_nonpositive)
+    bounded = {factor: 1 / (1 + sympy.Dummy("p", nonnegative=True)) for factor in factors}
+    return bool(length.is_nonnegative or (bounded and length.xreplace(bounded).together().is_nonnegative))
 
 
 def _stand_ins(symbols: list[Symbol]) -> Iterator[dict[Symbol, Quantity]]:
@@ -63,7 +70,7 @@ def _witness(length: Expr, given: Mapping[Symbol, Quantity], letters: Mapping[An
     shape = np.broadcast_shapes(*(q.shape for q in (*given.values(), *(q for _, q in law_numbers(length)))))
     if not (entries := math.prod(shape)):
         return None
-    size = min(max(_CYCLES, 4 * entries), _MOST_CYCLES)
+    size = min(max(_CYCLES, entries), _MOST_CYCLES)
     places, generator = np.linspace(0, entries, size, endpoint=False).astype(int), _WideDraws(np.random.PCG64(0))
 
     def entry(quantity: Quantity) -> Any:

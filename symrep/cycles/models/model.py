@@ -1,12 +1,15 @@
 """A model as the user stated it, and all that is derived from it, down to the solver's `Problem`."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import sympy
 from sympy import Add, Basic, Expr, Ge, Integral, Max, Min, Piecewise, S, Sum, Symbol, ceiling, floor, oo, ordered, true
 
 from symrep.ageing.shapes import Shapes
+from symrep.cycles.families import once_for
 from symrep.cycles.lemma import Affine, Ratio
 from symrep.cycles.models.chances import Exactly, Fails, Fewer, Lasts, MeanRenewals, RenewalRate, Waits
 from symrep.cycles.models.closing import closed
@@ -70,6 +73,16 @@ class CycleModel:
     def symbols(self) -> tuple[Symbol, ...]:
         """The parameters: the user's own, then those of each law."""
         return (*self.own.values(), *(symbol for source in self.laws.sources for symbol in source.values))
+
+    @cached_property
+    def family(self) -> tuple[Any, ...]:
+        """The model without its numbers, and with its draws known only by their order and their laws."""
+        places = {random: i for i, random in enumerate(self.randoms)}
+        numbers = {id(source.life): source.number for source in self.laws.sources}
+        draws = tuple((type(r.source), *(numbers[id(life)] for life in lives_of(r))) for r in self.randoms)
+        laws = tuple((type(source.life), source.life.law) for source in self.laws.sources)
+        formulas = (self.cost, self.length, *(v for source in self.laws.sources for v in source.symbols.values()))
+        return draws, laws, self.symbols, tuple(_form(formula, places) for formula in formulas)
 
     @cached_property
     def means(self) -> tuple[Mean, Mean]:
@@ -165,8 +178,16 @@ class CycleModel:
         typical = source.law.typical.xreplace(source.symbols)
         return typical.xreplace(dict.fromkeys((T, N, *typical.atoms(Draw)), S.One))
 
-    @cached_property
+    @property
+    def concrete_means(self) -> tuple[Expr, ...]:
+        """The mean cost and length in the laws' own formulas."""
+        return once_for(("means", self.family), lambda: tuple(self.concrete(mean.formula) for mean in self.means))
+
+    @property
     def problem(self) -> Problem:
+        return once_for(("problem", self.family), self._derived_problem)
+
+    def _derived_problem(self) -> Problem:
         never = None if self.never is None else self.concrete(self.never)
         symbols = (*self.symbols, *self.decisions[1:])
         if T in self.decisions and self._suits_lemma():
@@ -232,6 +253,13 @@ class CycleModel:
         return Piecewise(
             (Min(bound, self.concrete(cost / length), evaluate=False), self.concrete(factor) >= 0), (-oo, True)
         )
+
+
+def _form(formula: Basic, places: Mapping[Draw | Path, int]) -> Hashable:
+    """`formula` as nested tuples, with each draw as its place. To rebuild a `Min` would take SymPy far longer."""
+    if formula.args:
+        return formula.func, *(_form(argument, places) for argument in formula.args)
+    return ("draw", places[formula]) if formula in places else formula
 
 
 def _has_plain_limit(formula: Expr, decision: Symbol) -> bool:

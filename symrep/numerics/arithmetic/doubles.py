@@ -6,7 +6,7 @@ Callers silence NumPy's warnings: a NaN or an overflow here is a signal to use m
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -48,23 +48,28 @@ class _OnArrays(Arithmetic):
             if truth == 1:
                 return self.bind(value)(*arguments)[0]
             if truth != 0:
-                break
+                return self._undecided(Branches(node.pieces[taken:]), arguments)
         return self.constant("nan")
 
     def _entry_by_entry(self, node: Branches, truth: Any, arguments: tuple[Any, ...]) -> Any:
         shape = np.broadcast_shapes(truth.shape, *(np.shape(self.split(argument)[0]) for argument in arguments))
         results = [np.full(shape, np.nan) for _ in range(self.parts)]
-        for outcome in (1, 0):
-            where = np.broadcast_to(truth == outcome, shape)
-            if where.any():
-                chosen = [self._select(argument, where) for argument in arguments]
-                if outcome:
-                    value = self.bind(node.pieces[0][1])(*chosen)[0]
-                else:
-                    value = self.piecewise(Branches(node.pieces[1:]), *chosen)
+        outcomes: tuple[tuple[Any, Callable[..., Any]], ...] = (
+            (truth == 1, lambda *chosen: self.bind(node.pieces[0][1])(*chosen)[0]),
+            (truth == 0, partial(self.piecewise, Branches(node.pieces[1:]))),
+            (np.isnan(truth), lambda *chosen: self._undecided(node, chosen)),
+        )
+        for holds, branch in outcomes:
+            if holds.any():
+                where = np.broadcast_to(holds, shape)
+                value = branch(*(self._select(argument, where) for argument in arguments))
                 for result, part in zip(results, self.split(value), strict=True):
                     result[where] = part
         return self.join(*results)
+
+    def _undecided(self, node: Branches, arguments: tuple[Any, ...]) -> Any:
+        """The value where rounding hides whether the first condition holds."""
+        return self.constant("nan")
 
     def _select(self, number: Any, where: Any) -> Any:
         parts = self.split(number)
@@ -81,12 +86,11 @@ class _OnArrays(Arithmetic):
     def integrals(self, node: Integrals, lower: Any, upper: Any, *parameters: Any) -> tuple[Any, ...]:
         shape, (lower, upper, *flat) = self._flattened(lower, upper, *parameters)
         rows = math.prod(np.broadcast_shapes(*(np.shape(self.split(parameter)[0]) for parameter in parameters)))
-        joint = Integrand(node.joint, tuple(flat), DOUBLES, TRACKED)
-        each = [Integrand(part.integrand, node.own(part, flat), DOUBLES, TRACKED) for part in node.parts]
+        joint = Integrand(node.joint, tuple(flat), DOUBLES, TRACKED, self.parts == 2)
         if self.sketches and (values := sketched(joint, lower, upper, math.prod(shape))) is not None:
             return tuple(value.reshape(shape)[()] for value in values)
-        results = integrate(joint, each, lower, upper, math.prod(shape), rows, with_error=self.parts == 2)
-        return tuple(self._shaped(results[:, i], shape) for i in range(len(each)))
+        results = integrate(joint, lower, upper, math.prod(shape), rows)
+        return tuple(self._shaped(results[:, i], shape) for i in range(len(node.parts)))
 
     def series(self, node: Series, lower: Any, upper: Any, *parameters: Any) -> Any:
         shape, (lower, upper, *flat) = self._flattened(lower, upper, *parameters)
@@ -139,6 +143,16 @@ class TrackedDoubles(_OnArrays):
         double = nearest_double(value)
         exact = value in ("inf", "-inf") or (np.isfinite(double) and Fraction(double) == value)
         return Tracked(double, np.float64(0.0 if exact else ROUNDOFF * abs(double) + TINY))
+
+    def _undecided(self, node: Branches, arguments: tuple[Any, ...]) -> Any:
+        """At a kink the branches meet, so either will do."""
+        first, other = (
+            self.bind(node.pieces[0][1])(*arguments)[0],
+            self.piecewise(Branches(node.pieces[1:]), *arguments),
+        )
+        gap, error = abs(first.value - other.value), first.error + other.error
+        unknown = np.where(gap <= 4 * error, 0.0, np.nan)[()]
+        return Tracked(first.value + unknown, error + gap + unknown)
 
 
 DOUBLES = Doubles()

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -333,7 +333,13 @@ def _body(node: Expr) -> Program:
     """What an integral or a sum runs over, as a program of its outermost variable and then its parameters."""
     *inner, (variable, *_) = node.limits
     body = node.func(node.function, *inner) if inner else node.function
-    return Program([body], (variable, *sympy.ordered(body.free_symbols - {variable})))
+    return program_in(variable, (body,))
+
+
+@lru_cache(maxsize=512)
+def program_in(variable: Symbol, expressions: tuple[Expr, ...]) -> Program:
+    """A program of `variable`, and then of just those other symbols that the expressions hold."""
+    return Program(expressions, (variable, *sympy.ordered(sympy.Tuple(*expressions).free_symbols - {variable})))
 
 
 def _outer_integrals(expression: Basic) -> Iterator[Basic]:

@@ -45,6 +45,8 @@ class Switch(NamedTuple):
     feature: Feature
     repeats: bool = False
     step: Basic | None = None
+    is_handover: bool = False
+    """Whether it only marks where one term of a sum overtakes the others."""
 
     def step_at(self, level: Expr) -> Basic:
         """The value of `step` where the switch is at the number `level`, or on the same side of its zeros."""
@@ -249,7 +251,7 @@ def _own_switches(node: Basic, variable: Symbol, nested: bool) -> Iterator[Switc
     elif isinstance(node, sympy.lowergamma | sympy.uppergamma):
         yield Switch(node.args[1] - first, Feature.SCALE)
     elif node.is_Add and nested:
-        yield from (Switch(node, Feature.SCALE), Switch(node - 2 * first, Feature.SCALE))
+        yield from (Switch(node, Feature.SCALE), Switch(node - 2 * first, Feature.SCALE, is_handover=True))
 
 
 def _factors(expression: Expr, variable: Symbol) -> Iterator[Expr]:

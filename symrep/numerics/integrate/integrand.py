@@ -5,15 +5,16 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from sympy import Expr
 
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
-from symrep.numerics.compile.program import Arithmetic, Program
+from symrep.numerics.compile.program import Arithmetic, Program, program_in
 from symrep.numerics.integrate.scaled_nodes import ScaledNodes
 from symrep.numerics.landmarks import landmarks_by_row
 
 NUDGE = 32 * ROUNDOFF
 """Keeps a sample off the jump that the end of a panel may sit on."""
-SAMPLES_AT_ONCE = 2**14
+SAMPLES_AT_ONCE = 2**15
 """Arrays of this size stay in the processor's cache."""
 MANY = 32
 """From this many entries on, a sample costs more than a call of NumPy does."""
@@ -30,6 +31,14 @@ class Integrand:
     parameters: tuple[Tracked, ...]
     doubles: Arithmetic
     tracked_doubles: Arithmetic
+    with_error: bool = True
+    """Whether rounding is to be counted in an integral's error."""
+
+    def with_terms(self, terms: tuple[Expr, ...]) -> "Integrand":
+        """Other expressions in the same symbols, with just the parameters that they hold."""
+        variable, *symbols = self.program.arguments
+        program, given = program_in(variable, terms), dict(zip(symbols, self.parameters, strict=True))
+        return replace(self, program=program, parameters=tuple(given[symbol] for symbol in program.arguments[1:]))
 
     def of_rows(self, rows: Any) -> "Integrand":
         """The same with only these rows, which may repeat."""

@@ -1,10 +1,12 @@
 """The one quadrature in doubles. Every step works on all entries at once, whatever their limits and parameters.
 
-An entry is first tried as one panel. Failing that, the axis of its row of parameters is cut into cells: at the limits
-of all the row's entries, which so share their work, at its landmarks, and on a logarithmic grid, so that no scale is
-special and a power singularity at zero is smooth. Each cell is refined as far as the smallest entry over it needs.
+An entry, or each smooth part of it, is first tried as one panel. Failing that, the axis of its row of parameters is cut
+into cells: at the limits of all the row's entries, which so share their work, at its landmarks, and on a logarithmic
+grid, so that no scale is special and a power singularity at zero is smooth. Each cell is refined as far as the smallest
+entry over it needs.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -12,11 +14,12 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
+from symrep.numerics.arithmetic.tracked import ROUNDOFF, TRACKED_FUNCTIONS, Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
-from symrep.numerics.integrate.integrand import NUDGE, SAMPLES_AT_ONCE, Integrand, distinct_rows, rules
+from symrep.numerics.integrate.integrand import MANY, NUDGE, SAMPLES_AT_ONCE, Integrand, distinct_rows, rules
 from symrep.numerics.integrate.one_panel import in_one_panel
+from symrep.numerics.integrate.parts import Part, parts_of
 from symrep.numerics.integrate.survey import GRID, extremes, survey
 
 _ORDER, _LOW_ORDER, _NARROW = 20, 7, 0.1  # A cell between two close limits is first tried with few nodes.
@@ -28,22 +31,58 @@ _ROWS_AT_ONCE = 512
 _MANY_LIMITS = 64  # With more on a row, cells cost less than a panel for each.
 
 
-def integrate(
-    joint: Integrand, each: list[Integrand], lower: Tracked, upper: Tracked, size: int, rows: int, *, with_error: bool
-) -> Any:
+def integrate(joint: Integrand, lower: Tracked, upper: Tracked, size: int, rows: int) -> Any:
     """The values and the errors of `size` entries, by integrand and entry; NaN where doubles cannot give them.
 
-    `joint` computes all of `each` together. The entries have at most `rows` distinct rows of parameters.
+    The entries have at most `rows` distinct rows of parameters.
     """
     if size > _MANY_LIMITS * rows:
-        results = np.full((2, len(each), size), np.inf)
-    else:
-        results = in_one_panel(joint, lower, upper, size, with_error=with_error)
-    for i, integrand in enumerate(each):
-        if (hard := np.flatnonzero(results[1, i] == np.inf)).size:
-            results[:, i, hard] = _in_cells(integrand.of_rows(hard), lower.at(hard), upper.at(hard), hard.size)
-            for end, other in ((lower, upper), (upper, lower)) if with_error else ():
-                results[1, i, hard] += _moved(integrand.of_rows(hard), end.at(hard), other.at(hard), hard.size)
+        return _completed(joint, lower, upper, np.full((2, len(joint.program.expressions), size), np.inf))
+    if (size < MANY and rows == 1) or not (parts := parts_of(joint.program)):
+        return _completed(joint, lower, upper, in_one_panel(joint, lower, upper, size))
+    results = _by_parts(joint, parts, lower, upper, size)
+    if (left := np.flatnonzero((results[1] == np.inf).any(axis=0))).size:
+        results[..., left] = in_one_panel(joint.of_rows(left), lower.at(left), upper.at(left), left.size)
+    return _completed(joint, lower, upper, results)
+
+
+def _by_parts(joint: Integrand, parts: tuple[Part, ...], lower: Tracked, upper: Tracked, size: int) -> Any:
+    """The sums of the parts. The error is infinite where a part failed, or where they cancel."""
+    values, errors, sizes = totals = np.zeros((3, len(joint.program.expressions), size))
+    for terms, owners, stretch in parts:
+        part, start, end, entries = joint.with_terms(terms), lower, upper, slice(None)
+        if stretch is not None:
+            start, end = _on_stretch(joint.tracked_doubles.bind(stretch)(*joint.parameters), lower, upper)
+            errors[:, np.broadcast_to(~((lower.value >= 0) & (upper.value >= lower.value)), size)] = np.inf
+            entries = np.flatnonzero(np.broadcast_to(~(start.value >= end.value), size))  # type: ignore[assignment]
+            part, start, end = part.of_rows(entries), start.at(entries), end.at(entries)
+        is_shared = not any(np.ndim(number.value) for number in (*part.parameters, start, end))
+        if count := min(values[0, entries].size, 1 if is_shared else size):
+            found = _completed(part, start, end, in_one_panel(part, start, end, count))
+            for i, value, error in zip(owners, *found, strict=True):
+                totals[:, i, entries] += value, error, abs(value)
+    return np.array([values, np.where((sizes <= 4 * abs(values)) & (errors < np.inf), errors, np.inf)])
+
+
+def _on_stretch(stretch: Sequence[Tracked], lower: Tracked, upper: Tracked) -> tuple[Tracked, Tracked]:
+    """The part of each range that lies on a stretch, counted from the start of that."""
+    low, high = stretch
+    start, end = lower - low, TRACKED_FUNCTIONS["Min"](upper, high) - low
+    is_inside = start.value > 0
+    start_error = np.where(start.value > -start.error, start.error, 0.0)
+    end_error = np.where(end.value < np.inf, end.error, 0.0)
+    return Tracked(np.where(is_inside, start.value, 0.0)[()], start_error[()]), Tracked(end.value, end_error[()])
+
+
+def _completed(joint: Integrand, lower: Tracked, upper: Tracked, results: Any) -> Any:
+    """`results`, with each entry whose error is infinite taken again in cells."""
+    for i, errors in enumerate(results[1]):
+        if (hard := np.flatnonzero(errors == np.inf)).size:
+            integrand = joint.with_terms(joint.program.expressions[i : i + 1]).of_rows(hard)
+            start, end = lower.at(hard), upper.at(hard)
+            results[:, i, hard] = _in_cells(integrand, start, end, hard.size)
+            if joint.with_error:
+                errors[hard] += _moved(integrand, start, end, hard.size) + _moved(integrand, end, start, hard.size)
     return results
 
 

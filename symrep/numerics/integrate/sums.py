@@ -170,7 +170,7 @@ def sum_in_doubles(term: Integrand, lower: Tracked, upper: Tracked, size: int, i
         if not is_smooth:
             return first * np.nan, first * np.nan
         some = term.of_rows(rows)
-        value, error = integrate(some, [some], exact(first), exact(last), rows.size, rows.size, with_error=True)[:, 0]
+        value, error = integrate(some, exact(first), exact(last), rows.size, rows.size)[:, 0]
         return value, error
 
     def marks(rows: Any) -> Any:

@@ -89,6 +89,11 @@ def _survey(integrand: Integrand, top: Any) -> Survey:
     head = _law(integrand, points[::-1], masses[::-1], errors[::-1], points[::-1] <= first_mark)
     tail = _law(integrand, points, masses, errors, points >= last_mark)
     tail = tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
+    if (beyond := np.flatnonzero((marks[1] > tail.edge[marks[0]]) & (marks[1] < top[marks[0]]))).size:
+        # An overflow may come before the next point of the grid, and hide a last peak from it.
+        owners = marks[0][beyond]
+        peaks, _ = _masses(integrand.of_rows(owners), marks[1][beyond])
+        tail.holds[owners[(tail.mass[owners] == 0) & (abs(peaks) > 0)]] = False
     return Survey(marks, (first_mark, last_mark), masses, head, tail)
 
 

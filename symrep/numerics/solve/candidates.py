@@ -30,15 +30,28 @@ def never_cost(problem: Problem, quantities: Sequence[Quantity], digits: int | N
     return confirmed_digits(problem.never_program, quantities, digits)[0]
 
 
-def ends_above(problem: Problem, quantities: Sequence[Quantity], size: int) -> Any:
+def last_marginal(problem: Problem, quantities: Sequence[Quantity]) -> Any:
+    """`Problem.last_marginal`, in plain doubles."""
+    program = compiled((problem.last_marginal,), problem.symbols)
+    return DOUBLES.bind(program)(*(quantity.doubles for quantity in quantities))[0]
+
+
+def ends_above(problem: Problem, quantities: Sequence[Quantity], never: Any) -> Any:
     """For each entry, 1 if the gain ends above the threshold, -1 if it does not, and 0 if that is not known."""
+    size = never.size
     if problem.limit is None:
         return np.zeros(size, np.int8)
-    values = [quantity.doubles for quantity in quantities]
-    if np.all(DOUBLES.bind(problem.endless_program)(*values)[0] == math.inf):
-        return np.ones(size, np.int8)
-    plain, _ = DOUBLES.bind(problem.limit_program)(*values)
+    if problem.last_marginal is not None:
+        last = last_marginal(problem, quantities)
+        signs = np.where(
+            (last == math.inf) | problem.beats(never, last), 1, np.where(problem.beats(last, never), -1, 0)
+        )
+        if signs.all():
+            return signs
     limit, threshold = TRACKED.bind(problem.limit_program)(*(quantity.tracked() for quantity in quantities))
+    plain = limit.value
+    if np.any(np.isnan(plain)):  # Tracked doubles leave a case open where its condition is a close call.
+        plain, _ = DOUBLES.bind(problem.limit_program)(*(quantity.doubles for quantity in quantities))
     signs = np.array(np.broadcast_to(np.where(np.isinf(plain), np.sign(plain), (limit - threshold).sign()), size))
     for i in np.flatnonzero((signs == 0) & ~np.isnan(plain)):
         margin = compiled((Add(problem.limit, -problem.equation.threshold, evaluate=False),), problem.symbols)

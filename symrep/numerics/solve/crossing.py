@@ -176,7 +176,7 @@ def _onto_jumps(equation: Equation, values: Sequence[Any], point: Any, low: Any,
     """Close each bracket in which the gain jumps past the threshold, which halving would take fifty steps to find."""
     rows, jumps, *_ = landmarks_by_row(equation.step, values, point.size, DOUBLES, TRACKED, Feature.JUMP, search=False)
     low, high = (np.array(np.broadcast_to(end, point.shape), float) for end in (low, high))
-    if (inside := (jumps > low[rows]) & (jumps < high[rows])).any():
+    if (inside := (jumps >= low[rows]) & (jumps <= high[rows])).any():
         rows, jumps = rows[inside], jumps[inside]
         some = [value[rows] if np.ndim(value) else value for value in values]
         gains, _, threshold = DOUBLES.bind(equation.step)(jumps * [[1 - 2e-15], [1 + 2e-15]], *some)

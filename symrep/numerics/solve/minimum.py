@@ -77,9 +77,14 @@ def minimise(problem: Problem, quantities: Sequence[Quantity], size: int) -> Min
         return whole
     with np.errstate(all="ignore"):
         cases, minima = _minima(problem, quantities, size)
-        costs = np.minimum(minima.costs, minima.never)
-        savings = np.where(costs < minima.never, abs(1 - costs / minima.never), 0.0)
-    return Minimum(minima.points, costs, savings, np.broadcast_to(cases, size), minima.endings)
+    costs = np.minimum(minima.costs, minima.never)
+    return Minimum(minima.points, costs, savings(costs, minima.never), np.broadcast_to(cases, size), minima.endings)
+
+
+def savings(costs: Any, never: Any) -> Any:
+    """The share of `never` that each cost saves, in doubles."""
+    with np.errstate(all="ignore"):
+        return np.where(costs < never, abs(1 - costs / never), 0.0)
 
 
 def _minima(problem: Problem, quantities: Sequence[Quantity], size: int) -> tuple[Any, Minima]:
@@ -123,18 +128,34 @@ def _place_at_breaks(problem: Problem, quantities: Sequence[Quantity], minima: M
     values = [quantity[found].doubles for quantity in quantities]
     sides = points * (1 + 2 * BESIDE * np.array([[-1.0], [1.0]]))
     costs = np.array([np.broadcast_to(run(side, *values)[0], found.shape) for side in sides])
-    for k in np.flatnonzero((abs(costs - least) > TOLERANCE / 2 * abs(least)).any(axis=0)):
-        i, cheap = found[k], np.argmin(costs[:, k])
+    steep = np.flatnonzero((abs(costs - least) > TOLERANCE / 2 * abs(least)).any(axis=0))
+    found, points, least, sides, costs = found[steep], points[steep], least[steep], sides[:, steep], costs[:, steep]
+
+    here = _costs_at(problem, quantities, found, points)
+    is_on_dear_side = (here > least + TOLERANCE * abs(here)) & problem.ties(costs.min(axis=0), least)
+    moved, cheap_side = found[is_on_dear_side], np.where(costs[0] <= costs[1], *sides)
+    minima.points[moved] = (points + (cheap_side - points) / 16)[is_on_dear_side]
+    here[is_on_dear_side] = _costs_at(problem, quantities, moved, minima.points[moved])
+    minima.costs[found] = np.fmin(here, least)
+
+    is_cusp = (costs > here + TOLERANCE * abs(here)).all(axis=0) & (not problem.jumps)
+    for i, point in zip(found[is_cusp], points[is_cusp], strict=True):
         entry = [quantity[i] for quantity in quantities]
-        with suppress(PrecisionError):  # A removable pole has no value.
-            here = checked_doubles(problem.cost_program, [Quantity.of(points[k]), *entry])
-            if here > least[k] + TOLERANCE * abs(here) and problem.ties(costs[cheap, k], least[k]):
-                minima.points[i] = points[k] + (sides[cheap, k] - points[k]) / 16
-                here = checked_doubles(problem.cost_program, [Quantity.of(minima.points[i]), *entry])
-            minima.costs[i] = min(here, least[k])
-            if not problem.jumps and np.all(costs[:, k] > here + TOLERANCE * abs(here)):
-                cusp = in_digits(problem, entry, bracket_at(problem, entry, points[k]), DOUBLE_DIGITS)[1]
-                minima.costs[i] = float(cusp)
+        with suppress(PrecisionError):
+            minima.costs[i] = float(in_digits(problem, entry, bracket_at(problem, entry, point), DOUBLE_DIGITS)[1])
+
+
+def _costs_at(problem: Problem, quantities: Sequence[Quantity], entries: Any, points: Any) -> Any:
+    """NaN where the cost has no value, as at a removable pole."""
+    try:
+        return checked_doubles(
+            problem.cost_program, [Quantity(points), *(quantity[entries] for quantity in quantities)]
+        )
+    except PrecisionError:
+        if entries.size == 1:
+            return np.full(1, np.nan)
+        halves = np.array_split(np.arange(entries.size), 2)
+        return np.concatenate([_costs_at(problem, quantities, entries[half], points[half]) for half in halves])
 
 
 def _select(quantities: Sequence[Quantity], entries: Any, size: int) -> Sequence[Quantity]:
@@ -163,7 +184,7 @@ def _at_start(problem: Problem, quantities: Sequence[Quantity], entries: Any, mi
 
 def _once(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
     equation, size = problem.equation, minima.never.size
-    ends = ends_above(problem, _select(quantities, entries, size), entries.size)
+    ends = ends_above(problem, _select(quantities, entries, size), minima.never[entries])
     if not (possible := entries[ends >= 0]).size:
         return
     left, stops = _roots(problem, quantities, possible, minima, hump=False)

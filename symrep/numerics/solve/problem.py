@@ -1,15 +1,15 @@
 """A cost to be minimised over a positive variable, with what is known about its course."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Add, Basic, Dummy, Expr, Integral, Symbol, oo, pi
+from sympy import Add, Basic, Dummy, Expr, S, Symbol, oo
 
 from symrep.numerics.compile.program import Program
-from symrep.numerics.compile.switches import Feature, Switch, is_positive, jumps
+from symrep.numerics.compile.switches import Feature, Switch, jumps
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
@@ -65,6 +65,10 @@ class Problem:
     """The condition as a reader would state it, where that is not gain = threshold."""
     marginal: Expr | None = None
     """For the search: a cheaper formula that rises and falls with a gain that starts at zero."""
+    growth: Expr = S.One
+    """With `marginal`: the gain is `marginal` times the integral of this, less the integral of their product."""
+    last_marginal: Expr | None = None
+    """Where `limit` holds integrals: a formula that exceeds `never` just if the gain ends above the threshold."""
     marginal_until: Expr = oo
     """Beyond this, `marginal` may have waves that its form does not show."""
     is_stepless: bool = False
@@ -79,6 +83,11 @@ class Problem:
     def parameters(self) -> tuple[Symbol, ...]:
         """The symbols that are given, not chosen."""
         return tuple(symbol for symbol in self.symbols if symbol != self.number)
+
+    @cached_property
+    def without_never(self) -> "Problem":
+        """The same, for entries whose minimum is known to cost less than the limit."""
+        return replace(self, never=oo)
 
     @cached_property
     def jumps(self) -> tuple[Switch, ...]:
@@ -116,7 +125,7 @@ class Problem:
 
     @cached_property
     def marginal_program(self) -> Program:
-        return self.equation.program(self.marginal)
+        return self.equation.program(self.marginal, self.growth)
 
     @cached_property
     def never_program(self) -> Program:
@@ -129,13 +138,6 @@ class Problem:
     @cached_property
     def limit_program(self) -> Program:
         return Program([self.limit, self.equation.threshold], self.symbols)
-
-    @cached_property
-    def endless_program(self) -> Program:
-        """Infinite where `limit` is. That does not depend on the size of a positive integral, so none is computed."""
-        assert self.limit is not None
-        integrals = {integral: pi for integral in self.limit.atoms(Integral) if is_positive(integral)}
-        return Program([self.limit.xreplace(integrals)], self.symbols) if integrals else self.limit_program
 
     @cached_property
     def case_program(self) -> Program:
@@ -162,6 +164,10 @@ class Ending(IntEnum):
     @staticmethod
     def beside_jump(side: int | None) -> "Ending":
         return Ending.FOUND if not side else Ending.JUST_BEFORE if side < 0 else Ending.JUST_AFTER
+
+
+class Postponed(partial[Any]):
+    """A result that is computed when it is first read."""
 
 
 class Minimum(NamedTuple):

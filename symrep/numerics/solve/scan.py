@@ -81,27 +81,31 @@ def scan(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any
 
 
 def _about_the_turns(problem: Problem, values: Sequence[Quantity], lowest: Any, highest: Any) -> tuple[Any, ...]:
-    """Rows, points, gains, slopes, and where the gain is steady. All thresholds are positive."""
-    course = outline(problem, [value.doubles for value in values], lowest.size)
-    rows, points, is_steady, turns = course
-    gains, slopes = np.zeros((2, rows.size))
+    """Rows, points, gains, slopes, and where the gain is steady. A gain stays rough where only its side counts."""
+    course = outline(problem, [value.doubles for value in values], lowest, highest)
+    rows, points, turns, is_steady = course.rows, course.points, course.turns, course.is_steady.copy()
+    gains, slopes = course.rough_gains.copy(), np.zeros(rows.size)
+    is_rough = np.ones(rows.size, bool)
 
-    def sample(at: Any) -> None:
+    def sample(wanted: Any) -> None:
+        at = np.flatnonzero(wanted & is_rough)
         gains[at], slopes[at] = _sampled(problem.equation, values, rows[at], points[at], lowest)
+        is_rough[at] = False
 
-    ranks = rank_in_row(rows)
-    from_zero = points[np.arange(rows.size) - ranks] < 1e-250
-    # A gain that has only fallen from zero is below every threshold, so zero may stand for it.
-    has_only_fallen = from_zero & (turns < 0) & (ranks == 2) & np.roll(is_steady, 2)
-    sample(np.flatnonzero((turns != 0) & ~has_only_fallen))
-    # The exact top of a peak does not matter once a point near it is above every threshold; so with a trough.
-    clear = np.flatnonzero(((turns > 0) & (gains > highest[rows])) | ((turns < 0) & (gains < lowest[rows])))
+    sample((turns != 0) & np.isnan(gains))
+    # A peak's exact top does not matter if a point near it is above every threshold, or far below. So with a trough.
+    above, below = gains - highest[rows], lowest[rows] - gains
+    passed, short = np.where(turns > 0, above, below), np.where(turns > 0, below, above)
+    clear = np.flatnonzero((turns != 0) & ((passed > 0) | (short > course.margins)))
     is_open = turns != 0
     is_open[clear] = False
     is_steady[clear], is_steady[clear - 1] = ~is_open[clear + 1], ~is_open[clear - 1]
-    needed = course.needed() | (turns != 0)
-    at_zero = (ranks == 0) & from_zero & is_steady
-    sample(np.flatnonzero(needed & (turns == 0) & ~at_zero))
+
+    is_last = np.r_[np.diff(rows) != 0, True]
+    is_first, is_uneven = np.r_[True, is_last[:-1]], ~(is_steady | is_last)
+    ends_an_uneven_cell = is_uneven | np.r_[False, is_uneven[:-1]]
+    needed = ends_an_uneven_cell | is_first | is_last | ~np.isnan(gains)
+    sample(ends_an_uneven_cell | (needed & np.isnan(gains)))
     return rows[needed], points[needed], gains[needed], slopes[needed], is_steady[needed]
 
 

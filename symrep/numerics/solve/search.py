@@ -264,7 +264,7 @@ class _Search:
         if not entries.size:
             return
         problem, minima, equation, last = self.problem, self.minima, self.problem.equation, seen.points[-1]
-        ends = ends_above(problem, self.at(entries), entries.size)
+        ends = ends_above(problem, self.at(entries), minima.never[entries])
         climbs = np.sum(np.diff(seen.gains[-2:])) > 1e-6 * abs(seen.gains[-1])
         stopped_short = last < FARTHEST and equation.end is oo and not oscillates(equation.gain, equation.variable)
         can_go_on = stopped_short or (equation.far_step is not None and last > FARTHEST**0.25)

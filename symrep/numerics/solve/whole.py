@@ -19,7 +19,7 @@ from symrep.numerics.evaluate import checked_doubles, confirmed_digits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.candidates import never_cost
 from symrep.numerics.solve.jumps import TIE_DIGITS, is_below
-from symrep.numerics.solve.minimum import case_of, minimise, minimise_in_digits, saving_of
+from symrep.numerics.solve.minimum import case_of, minimise, minimise_in_digits, saving_of, savings
 from symrep.numerics.solve.problem import Course, Ending, Minimum, Problem
 
 EVERY_NUMBER, EVERY_NUMBER_WITH_A_TIME = 512, 24
@@ -47,8 +47,7 @@ def minimise_whole(problem: Problem, quantities: Sequence[Quantity], size: int) 
         costs[finite] = checked_doubles(problem.cost_program, arguments)
         finite &= ~problem.beats(never, costs)
         numbers, costs = np.where(finite, numbers, math.inf), np.minimum(costs, never)
-        savings = np.where(costs < never, abs(1 - costs / never), 0.0)
-    return Minimum(numbers, costs, savings, cases, np.where(finite, Ending.FOUND, Ending.FALLS), numbers)
+    return Minimum(numbers, costs, savings(costs, never), cases, np.where(finite, Ending.FOUND, Ending.FALLS), numbers)
 
 
 def minimise_whole_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int) -> Minimum:

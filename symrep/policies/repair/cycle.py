@@ -237,7 +237,7 @@ def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
         return {formula: join(*same) for formula, same in zip((equation.gain, *equation.also), forms, strict=True)}
 
     equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),), far=far)
-    facts = ("weight", "never", "limit", "marginal")
+    facts = ("weight", "never", "limit", "marginal", "growth", "last_marginal")
     rest: dict[str, Any] = {name: field(map(attrgetter(name), problems)) for name in facts}
     return replace(problems[0], equation=equation, **rest)
 
