@@ -71,7 +71,7 @@ CASES = {
     "a late peak in a sum that is not multiplied out": (
         Integral(exp(-t / s) / s - WEIBULL.subs(s, s * w) / 2, (t, 0, oo)),
         lambda r, s, k, w: 0.5 + 0 * r,
-        ((0, 0), (1, 400), (0, 8)),
+        ((0, 0), (1, 40), (0, 8)),
     ),
     "a threshold": (
         Integral(Piecewise((0, t < s * w), (WEIBULL.subs(t, t - s * w), True)), (t, 0, z + s * w)),
@@ -163,6 +163,12 @@ def test_an_entry_with_no_value_does_not_disturb_the_others():
     plain, _, error = run(Integral(sqrt(s - t) * t**-k, (t, 0, z)), [1, 3, 1, np.nan], 2, [0, 0, 1.5, 0], 1)
     np.testing.assert_allclose(plain, [(2**1.5 - 1) / 1.5, np.nan, np.inf, np.nan], rtol=1e-13)
     assert error[0] < 1e-13
+
+
+def test_a_last_peak_just_before_an_overflow_is_not_dropped():
+    integral = CASES["a late peak in a sum that is not multiplied out"][0]
+    _, value, error = run(integral, 1, 1, [326, 350], [4.6e7, 2.4e6])
+    assert not np.any(abs(value - 0.5) > error)
 
 
 def test_a_pole_inside_is_not_given_a_value():
