@@ -11,7 +11,9 @@ from symrep.numerics.arithmetic.root import root_between
 
 _NEAREST, _FARTHEST = 1e-7, 30.0  # In units of the reach that the information predicts.
 _BITS = 22
-_MP = mpmath.MPContext()
+# mpmath's context of plain doubles, with functions that do not raise. Its own numbers would double the time.
+_MP = mpmath.FPContext()
+_MP.exp, _MP.ln, _MP.isfinite = np.exp, np.log, np.isfinite
 
 
 class Region:
@@ -39,7 +41,7 @@ class Region:
         predicted = self.reach * direction / np.linalg.norm(direction)
 
         def miss(share: Any) -> tuple[Any, Any]:
-            fall = max(self._height - self._surface.value(self.point(float(share) * predicted)), 0.0)
+            fall = max(self._height - self._surface.value(self.point(share * predicted)), 0.0)
             return _MP.ln(2 * fall / self.reach**2) / 2, 1 if share == 1 else None  # The slope, for a parabola.
 
         share = root_between(_MP, miss, _NEAREST, 1, _FARTHEST, _BITS, trusted=True)
