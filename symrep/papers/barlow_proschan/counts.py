@@ -38,8 +38,8 @@ Tail = Callable[[sp.Expr, sp.Expr], sp.Expr]
 lead = sp.Symbol("ell", positive=True)
 L = named("L", "the life of unit number n, counted from 0")
 W = named("W", "the wait for a failure if the first planned replacement is ell ahead and the others T apart")
-H = named("H", "the survival of that wait")
-_P_B = named("Q_B", "the chance of n or more failures under block replacement from such a start")
+H = named("H", "the survival of the wait W")
+_P_B = named("Q_B", "the chance of n or more failures under block replacement, with its next time ell ahead")
 _AHEAD, _SOON = le(lead, T), le(y, t)
 
 
