@@ -55,6 +55,18 @@ def _branchwise(formula: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     return rule(formula)
 
 
+def _limit_of_powers(formula: Expr) -> Expr | None:
+    """The limit of a sum of positive multiples of powers of x, whose exponents may be parameters."""
+    limits = []
+    for term in sympy.Add.make_args(formula):
+        factor, power = sympy.powsimp(sympy.expand_power_base(term)).as_independent(x, as_Add=False)
+        base, exponent = (x, S.Zero) if power == 1 else power.as_base_exp()
+        if base != x or exponent.has(x) or not factor.is_positive:
+            return None
+        limits.append(Piecewise((0, exponent < 0), (oo, exponent > 0), (factor, True)))
+    return sympy.Add(*limits)
+
+
 class CustomLaw(Law):
     """`formula` is what the user gave, in `x` and `symbols`; `kind` says what it is."""
 
@@ -70,7 +82,10 @@ class CustomLaw(Law):
 
     @cached_property
     def limiting_hazard(self) -> Expr | None:
-        return limit_at(self.hazard, x) if self.end is oo else None
+        if self.end is not oo:
+            return None
+        limit = limit_at(self.hazard, x)
+        return _limit_of_powers(self.hazard) if limit is None else limit
 
     @cached_property
     def tail_index(self) -> Expr | None:

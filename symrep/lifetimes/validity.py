@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from sympy import Expr, Integral, oo
@@ -12,7 +12,7 @@ from symrep.errors import PrecisionError
 from symrep.lifetimes.custom_laws import NEARLY_ONE, CustomLaw, DensityLaw
 from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED, landmarks
 from symrep.numerics.arithmetic.tracked import Tracked
-from symrep.numerics.compile.switches import Feature, switches
+from symrep.numerics.compile.switches import Feature, switches, zero_of
 from symrep.numerics.evaluate import compiled, evaluate
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.digit_roots import value_in_digits
@@ -23,7 +23,7 @@ from symrep.symbolic.symbols import x
 _AGES = np.exp2(np.r_[-1000:-100:10, -100:-40:0.5, -40:50:0.03125, 50:100:0.5, 100:1001:10] + 1 / 67)
 _OFFSETS = np.exp2(-np.arange(1.0, 44))
 _OUTERMOST = np.exp2([-1000.0, -400, -150, 30, 60, 150, 1000])[:, None]
-_MOST_POLES, _ROWS_AT_ONCE = 16, 8
+_MOST_POLES, _ROWS_AT_ONCE, _SPARSER = 16, 48, 16
 _LONG_GONE = 1e9  # A cumulative hazard beyond this is on its way to a pole, where the law ends.
 _SUGGESTION = "; if the formula holds only up to some age, give that age as upper"
 
@@ -84,32 +84,64 @@ def check_law(law: CustomLaw, entry: Sequence[Quantity]) -> float:
 def plainly_valid(law: CustomLaw, values: Sequence[Any], size: int) -> Any:
     """Which of `size` entries need no `check_law`. Each value is one double or a flat array.
 
-    A formula that cannot break needs only the right sign at every age, and the right values at both ends.
+    Where each break has a formula, a law needs only the right sign at every age, the right values at both ends, and
+    no jump in its survival.
     """
-    harmless = (Feature.SCALE,) if law.kind == "survival" else (Feature.SCALE, Feature.KINK, Feature.JUMP)
-    found = switches(law.formula, x)
-    if law.end is not oo or any(switch.feature not in harmless for switch in found):
+    breaks = [switch for switch in switches(law.formula, x) if switch.feature]
+    has_poles = law.kind != "survival" and any(switch.feature in (Feature.POLE, Feature.EDGE) for switch in breaks)
+    are_placed = all(not switch.repeats and zero_of(switch.expression, x) is not None for switch in breaks)
+    rate = law.formula if isinstance(law, DensityLaw) else law.hazard
+    is_signed = rate.is_nonnegative and law.formula.is_nonnegative
+    if law.end is not oo or has_poles or not (are_placed or (is_signed and law.kind != "survival")):
         return np.zeros(size, bool)
 
-    def at(formula: Expr, ages: Any, some: Any = slice(None)) -> Any:
-        run = DOUBLES.bind(compiled((formula,), (x, *law.symbols)))
-        return run(ages, *(value[some] if np.ndim(value) else value for value in values))[0] + 0 * ages
-
+    fleet = _Fleet(law, values, size)
     with np.errstate(all="ignore"):
         if isinstance(law, DensityLaw):
-            is_valid = abs(at(law.total, np.ones(size)) - 1) < NEARLY_ONE
+            is_valid = abs(fleet.at(law.total, np.ones(size)) - 1) < NEARLY_ONE
         else:
-            accrued = at(law.cumulative_hazard, _OUTERMOST * np.ones(size))
+            accrued = fleet.at(law.cumulative_hazard, _OUTERMOST)
             is_valid = (abs(accrued[:3]) < 1e-14).any(axis=0) & ~(abs(accrued[0]) >= 1e-14)
             is_valid &= (accrued == np.inf).any(axis=0) | ((accrued[-1] > 700) & _grows_without_bound(law))
-        rate = law.formula if isinstance(law, DensityLaw) else law.hazard
-        if not (rate.is_nonnegative and law.formula.is_nonnegative):
-            is_valid &= not any(switch.feature for switch in found)  # A narrow window could fall between the ages.
-            ordinary = (_AGES > 1e-60) & (_AGES < 1e60)
-            for some in np.array_split(np.flatnonzero(is_valid), 1 + size // _ROWS_AT_ONCE):
-                rates = at(rate, _AGES[:, None], some)
-                is_valid[some] &= ~(rates < 0).any(axis=0) & ~np.isnan(rates[ordinary]).any(axis=0)
+        for switch in breaks if are_placed else ():
+            places = fleet.at(zero_of(switch.expression, x), np.ones(1))
+            places = np.where(places > 0, places, 1.0)
+            is_valid &= is_signed or fleet.is_nonnegative(rate, np.outer(np.r_[1 - _OFFSETS, 1 + _OFFSETS], places))
+            if law.kind == "survival":
+                before, after = fleet.at(law.cumulative_hazard, np.outer([1 - 1e-14, 1 + 1e-14], places))
+                is_valid &= abs(after - before) < 1e-12 * np.maximum(before, 1)
+        if not is_signed:
+            for rows in np.array_split(np.flatnonzero(is_valid), 1 + size // _ROWS_AT_ONCE):
+                is_valid[rows] &= fleet.of_rows(rows).is_nonnegative_at_every_age(rate)
     return is_valid
+
+
+class _Fleet(NamedTuple):
+    """A law at `size` sets of parameters, in plain doubles. The last axis of an array runs over them."""
+
+    law: CustomLaw
+    values: Sequence[Any]
+    size: int
+
+    def of_rows(self, rows: Any) -> "_Fleet":
+        return _Fleet(self.law, [value[rows] if np.ndim(value) else value for value in self.values], rows.size)
+
+    def at(self, formula: Expr, ages: Any) -> Any:
+        (result,) = DOUBLES.bind(compiled((formula,), (x, *self.law.symbols)))(ages, *self.values)
+        return np.broadcast_to(result, (*ages.shape[:-1], self.size))
+
+    def is_nonnegative(self, formula: Expr, ages: Any) -> Any:
+        return (self.at(formula, ages) >= 0).all(axis=0)
+
+    def is_nonnegative_at_every_age(self, rate: Expr) -> Any:
+        """Ages are close together only while units fail in numbers. Far from there, a NaN is mere overflow."""
+        ages = _AGES[::_SPARSER, None]
+        rates = self.at(rate, ages)
+        masses = np.nan_to_num(self.at(self.law.pdf, ages) * ages)
+        busy = ages[(masses >= 1e-9 * masses.max(axis=0, initial=0)).any(axis=1)]
+        close = _AGES[(_AGES > busy.min(initial=np.inf) / 2) & (_AGES < busy.max(initial=0) * 2), None]
+        is_missing = np.isnan(rates) & (ages > 1e-60) & (ages < 1e60)
+        return ~((rates < 0) | is_missing).any(axis=0) & self.is_nonnegative(rate, close)
 
 
 @lru_cache(maxsize=128)

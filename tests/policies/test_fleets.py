@@ -145,6 +145,8 @@ def test_a_root_at_a_jump_of_the_hazard():
         ("hazard", "x**(a - 2)", 3, 0.5, "infinite"),
         ("survival", "a*exp(-x)", 1, 0.9, "starts at"),
         ("survival", "exp(-x)*(1 + a*x)", 0.5, 1.5, "rises"),
+        ("survival", "1 if x < 2 else a*exp(2 - x)", 1, 0.9, "jumps"),
+        ("hazard", "1 if x < 2 else (a - 1 if x < 2.000001 else 1)", 2, 0.5, "negative"),
         ("density", "a*exp(-x)", 1, 1.1, "integrates"),
     ],
 )

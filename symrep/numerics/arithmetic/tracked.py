@@ -108,17 +108,20 @@ def _unary(name: str, slope: Callable[[Any, Any], Any], roundings: float = 2) ->
     return function
 
 
-def _special(name: str, spread: Callable[..., Any], *, relative: bool = False) -> Callable[..., Tracked]:
+def _special(
+    name: str, spread: Callable[..., Any], *, relative: bool = False, least: float = 5e-324
+) -> Callable[..., Tracked]:
     """`spread(value, *arguments)` bounds the change for a relative change of one in the arguments.
 
-    With `relative` it is a share of the value, which may be too near overflow to be multiplied up.
+    With `relative` it is a share of the value, which may be too near overflow to be multiplied up. An argument
+    counts as no smaller than `least`: one that passes through zero has no relative error there.
     """
     plain = _PLAIN[name]
 
     def function(*arguments: Tracked) -> Tracked:
         values = [argument.value for argument in arguments]
         value = plain(*values)
-        disturbance = sum(map(_relative, arguments), 4 * ROUNDOFF)
+        disturbance = sum((z.error / np.maximum(abs(z.value), least) for z in arguments), 4 * ROUNDOFF)
         change = spread(value, *values) * disturbance
         return Tracked(value, (change * abs(value) if relative else change) + 8 * ROUNDOFF * abs(value) + TINY)
 
@@ -153,7 +156,7 @@ def _step(name: str) -> Callable[[Tracked], Tracked]:
     return lambda z: Tracked(plain(z.value), plain(z.value + 2 * z.error) - plain(z.value - 2 * z.error))
 
 
-_erfcx_in_range = _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True)
+_erfcx_in_range = _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True, least=1)
 
 
 def _erfcx(z: Tracked) -> Tracked:
@@ -193,10 +196,10 @@ TRACKED_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cosh": _unary("cosh", lambda z, v: v),
     "tanh": _unary("tanh", lambda z, v: 1 - v * v),
     "erf": _unary("erf", lambda z, v: 2 * np.exp(-z * z), 8),
-    "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * abs(z) * (1 + abs(z))),
+    "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * np.maximum(abs(z), 1) * (1 + abs(z)), least=1),
     "erfcx": _erfcx,
     "erfcinv": _unary("erfcinv", lambda z, v: np.exp(v * v), 16),
-    "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (3 + 3 * np.minimum(z, 0) ** 2)),
+    "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (3 + 3 * np.minimum(z, 0) ** 2), least=1),
     "gamma": _special("gamma", lambda v, z: abs(v) * (1 + abs(z * _PLAIN["polygamma"](0, z)))),
     "loggamma": _special("loggamma", lambda v, z: 1 + abs(v) + abs(z)),
     "polygamma": _special("polygamma", lambda v, n, z: np.where(z > 0, (n + 1) * abs(v) + (n == 0), np.nan)[()]),

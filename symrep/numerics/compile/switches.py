@@ -195,6 +195,8 @@ def is_positive(expression: Expr) -> bool:
     """SymPy does not know this of the special functions and integrals in a lifetime."""
     if isinstance(expression, sympy.erfc | sympy.exp) or (_is_quick_to_judge(expression) and expression.is_positive):
         return True
+    if expression.is_Add and len(expression.args) == 2 and isinstance(rest := 1 - expression, sympy.exp):
+        return bool(rest.args[0].is_negative)
     if expression.is_Add or expression.is_Mul or isinstance(expression, _POSITIVE_AT_POSITIVE):
         return all(map(is_positive, expression.args))
     if isinstance(expression, Integral):
