@@ -71,6 +71,13 @@ def test_certificates_of_other_laws():
     assert never.time.lower == np.inf
 
 
+def test_never_replacing_is_certified_in_a_heavy_tail():
+    """The cost rate nears its limit so slowly that no level above it holds for long."""
+    never = block(sr.LogLogistic(shape=1.4, scale=1), 1.01).certify()
+    assert never.is_global
+    assert float(never.cost_rate) == pytest.approx(1.01 * np.sinc(1 / 1.4), rel=1e-14)
+
+
 def test_the_certificate_of_a_uniform_law():
     """M(t) = exp(t) - 1 up to 1, so the optimum solves (t - 1) exp(t) = -4/5."""
     certificate = block(sr.Uniform(upper=1), 5).certify()

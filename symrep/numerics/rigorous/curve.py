@@ -16,7 +16,6 @@ from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.intervals import INF, WHOLE, ZERO, Interval
 from symrep.numerics.rigorous.quotients import Form, forms_with_means, forms_with_pivots
 from symrep.numerics.rigorous.tails import Tail
-from symrep.numerics.solve.problem import LEVEL
 
 
 @dataclass(frozen=True)
@@ -75,15 +74,6 @@ class Bounds:
         self._given: dict[Symbol, Any] = dict(zip(curve.symbols, quantities, strict=True))
         self._values = [value if isinstance(value, Interval) else balls.number(value) for value in quantities]
         self.end: Interval = self.constant(curve.end)
-
-    def at_level(self, expression: Expr, time: Any, level: Interval) -> Interval:
-        """An expression in the variable and `LEVEL`, at one point."""
-        run = self._balls.bind(compiled((expression,), (LEVEL, *self._arguments)))
-        try:
-            value: Interval = run(level, Interval(time, time), *self._values)[0]
-        except PrecisionError:
-            return WHOLE
-        return value
 
     def avoids(self, breaks: Sequence[Switch], low: Any, high: Any) -> bool:
         """Whether it is proved that none of these switches is met on the box."""

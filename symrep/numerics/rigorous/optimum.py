@@ -10,11 +10,10 @@ from sympy import Add, Basic, Expr, Integral, Le, Symbol, false, true
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
-from symrep.numerics.arithmetic.doubles import DOUBLES
 from symrep.numerics.compile.definitions import measured_from_the_end
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.switches import Feature, is_smooth, switches, zero_of
-from symrep.numerics.evaluate import with_values
+from symrep.numerics.evaluate import plain_function, with_values
 from symrep.numerics.quantity import Quantity, input_bits
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.balls import ball_arithmetic
@@ -28,7 +27,7 @@ from symrep.numerics.solve.problem import Case, Course, Ending, Problem
 
 SPARE_BITS = (16, 80, 400)
 _COVER_BITS, _ROUGH_BITS = 64, 40
-_MOST_STEPS_TO_FLOOR = 60
+_MOST_STEPS_TO_SLACK = 60
 _MOST_DIGITS_AT_A_LIMIT = 50
 
 
@@ -226,8 +225,8 @@ class Prover:
         if self._follows_from_case(found):
             return shown._replace(case=self.case)
         try:
-            if found.point is INFINITY and self._problem.floor is not None:
-                self._cover_to_floor(self._problem.floor, found.cost)
+            if found.point is INFINITY and self._problem.slack is not None:
+                self._cover_to_slack(self._problem.slack)
             else:
                 self._cover(found)
         except Unproved as obstacle:
@@ -255,20 +254,24 @@ class Prover:
     def _never(self, bounds: Bounds | None = None) -> Interval:
         return WHOLE if self._problem.never is None else (bounds or self._bounds).constant(self._problem.never)
 
-    def _cover_to_floor(self, floor: Expr, never: Interval) -> None:
-        """Find a time and a level above `never` from which the floor holds, and clear everything before."""
+    def _cover_to_slack(self, slack: Expr) -> None:
+        """Find a time up to which the surplus over the limit stays above the slack there, and prove that it does."""
+        problem, curve = self._problem, self._bounds.curve
         values, end = [quantity.doubles for quantity in self._entry], self._start()
+        surplus = curve.variable * problem.cost - curve.variable * problem.never
+        trend = surplus.diff(curve.variable)
+        curve = Curve(
+            curve.variable, curve.symbols, surplus, trend, trend.diff(curve.variable), curve.end, curve.breaks
+        )
+        in_doubles = plain_function([surplus], (curve.variable, *curve.symbols))
         with ball_arithmetic(_COVER_BITS) as balls:
-            bounds = Bounds(self._bounds.curve, self._entry, balls)
-            for _ in range(_MOST_STEPS_TO_FLOOR):
+            bounds = Bounds(curve, self._entry, balls)
+            for _ in range(_MOST_STEPS_TO_SLACK):
                 end = (end * 1.125).mid()
-                with np.errstate(all="ignore"):
-                    (costs,) = DOUBLES.bind(self._problem.cost_program)(float(end) * np.linspace(0.01, 1, 400), *values)
-                level = Interval.of(((never.upper + float(np.nanmin(costs))) / 2).mid())
-                if not level.lower > never.upper:
+                if not (least := np.nanmin(in_doubles(float(end) * np.linspace(0.01, 1, 400), *values))) > 0:
                     break
-                if bounds.at_level(floor, end, level).lower >= never.upper:
-                    return Cover(bounds, level).through(end, and_beyond=False)
+                if (level := bounds.at(slack, end).upper) < 0.8 * float(least):
+                    return Cover(bounds, Interval(level, level)).through(end, and_beyond=False)
         raise Unproved(f"no bound was found for times beyond {float(end):.4g}")
 
     def _has_bend(self, box: Interval) -> bool:

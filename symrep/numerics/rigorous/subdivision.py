@@ -101,7 +101,7 @@ class Cover:
     def _clears_tail(self, point: Any) -> bool:
         bounds, end = self._bounds, self._bounds.end.upper
         if self._floor is not None:
-            holds = bounds.at_level(self._floor, point, self._best).lower >= self._best.upper
+            holds = bounds.at(self._floor, point).lower >= self._best.upper
             return bool(holds and self._may_fall and self._is_above(point, point))
         sign = -1 if self._is_past_the_hump(point) else self._trend_sign(point, end)
         return sign > 0 or (sign < 0 and self._may_fall) or self._is_above(point, end)

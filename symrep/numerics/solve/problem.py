@@ -14,7 +14,7 @@ from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.digit_roots import Bracket
 
 LEVEL = Dummy("level", positive=True)
-"""A cost rate, in the facts `Problem.floor` and `Problem.under_from`."""
+"""A cost rate, in the fact `Problem.under_from`."""
 
 
 class Course(Enum):
@@ -55,8 +55,11 @@ class Problem:
     scale: Symbol | None = None
     """For a search with a horizon: a symbol that only stretches the gain's axis, in proportion to the start."""
     floor: Expr | None = None
-    """For the certifier: if no time up to the variable costs less than `LEVEL`, then no later time costs less than the
-    least of `LEVEL`, `never` and this. So it is infinite where those two alone are a bound."""
+    """For the certifier: if no time up to the variable costs less than some level, then no later time costs less than
+    the least of that level, `never` and this."""
+    slack: Expr | None = None
+    """For the certifier: if the time times (cost - `never`) is at least this value up to the variable, then no later
+    time costs less than `never`."""
     under_from: Expr = oo
     """For a near-optimal range: a time from which the cost stays below `LEVEL`, where that is above `never`."""
     number: Symbol | None = None

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Le, S, sign, true
+from sympy import Expr, Le, S, true
 
 from symrep.ageing.shapes import Shape, hazard_shapes, when_shaped
 from symrep.cycles.lemma import Ratio
@@ -50,8 +50,8 @@ class Horizon(NodeOfLaws):
 
     Suppose that no interval up to H costs less than a share q of never replacing, and that F(H) >= q. Put
     c_p + c_f M(T) - q c_f T / mu into the renewal equation: it cannot turn negative after H. Nor can it with q = 1, if
-    up to H it stays above the slack of `_floor`. Nor, for any q, if from H on a survivor's mean residual life is at
-    least mu; that comes soon in a heavy tail.
+    up to H it stays above the slack: c_f times the chance that the unit in use is older than H, by which at most it can
+    later fall. Nor, for any q, if from H on the mean residual life is at least mu; that comes soon in a heavy tail.
 
     The first argument is the threshold, c_p / c_f. So H serves every small threshold, and every large one.
     """
@@ -123,7 +123,7 @@ def _never_worn(law: Law, values: Sequence[Any], start: Any, mean: Any) -> Any:
 
 
 def _older(law: Law) -> Expr:
-    """A bound on the sum of the survival at x, 2x, 3x, ..."""
+    """At least the sum of S(x), S(2x), ... Times 1 + M(x), it bounds the chance that a unit in use is over x."""
     return law.extended(law.sf + law.tail_mean / x, S.Zero)
 
 
@@ -136,19 +136,6 @@ def _cases(law: Law, never: Expr) -> tuple[Case, ...]:
         Case(Le(never, 0, evaluate=False), Course.NO_SAVING, "The mean life is infinite"),
         Case(true, Course.UNKNOWN, "The renewal density may oscillate"),
     )
-
-
-def _floor(law: Law, never: Expr, failures: Expr) -> Expr:
-    """If no interval up to T costs less than `LEVEL`, then by the argument of `Horizon` none costs less than this.
-
-    More holds for a level above `never`. Up to T, c_p + c_f M - never * time is then at least the margin. After T it
-    falls below its least earlier value by at most c_f times the chance that the unit in use is older than T. That
-    chance is at most 1 + M(T) times the sum of the survival at T, 2T, 3T, ...
-    """
-    older, failed = _older(law), formula_of(law, "cdf")
-    margin, slack = c_p * (1 - never / LEVEL), c_f * (1 + failures) * older.xreplace({x: T})
-    # A step of twice the level serves for infinity. SymPy mangles a condition that holds cases or an integral.
-    return never * failed.xreplace({x: T}) + LEVEL * (1 + sign(margin - slack, evaluate=False))
 
 
 @lru_cache(maxsize=1)
@@ -174,5 +161,6 @@ def problem_for(horizon: type[Horizon]) -> Problem:
         marginal_until=Resolved.of(life)(RATIO.threshold, *law.symbols),
         scale=scale_symbol(law),
         under_from=for_law(_UNDER_FROM, law),
-        floor=None if law.is_generic else _floor(law, never, with_renewals(RenewalFunction(T), life)),
+        floor=never * formula_of(law, "cdf").xreplace({x: T}),  # By the argument of `Horizon`, as is the slack.
+        slack=c_f * (1 + with_renewals(RenewalFunction(T), life)) * _older(law).xreplace({x: T}),
     )
