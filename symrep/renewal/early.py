@@ -154,7 +154,8 @@ def is_unbroken(law: Law) -> bool:
 
 
 def _plain(law: Law, name: str, ages: Any, values: Sequence[Any]) -> Any:
-    return DOUBLES.bind(compiled((getattr(law, name),), (x, *law.symbols)))(ages, *values)[0]
+    program = compiled((getattr(law, name),), (x, *law.symbols))
+    return DOUBLES.bind(program)(np.asarray(ages) if program.nodes else ages, *values)[0]  # An integral needs arrays.
 
 
 def spans_of(law: Law, values: Sequence[Any], survival: float) -> Any:

@@ -281,3 +281,10 @@ def test_the_command(command):
     assert json.loads(command("block", "gamma(shape=2, scale=1)", *costs, 3, "--format", "json")[1])["time"] is None
     assert "every multiple of 0.68821" in command("block", "gamma(shape=2, scale=1)", *costs, 10)[1]
     assert command("block", "gamma(shape=2, scale=1)", *costs, -1)[0] == 2
+
+
+def test_a_hazard_whose_integral_has_no_closed_form():
+    typed, closed = sr.Lifetime.from_hazard("x**1.5/(1 + x)"), "exp(-2*x**1.5/3 + 2*sqrt(x) - 2*atan(sqrt(x)))"
+    assert typed.law.sf.has(sympy.Integral)
+    expected = block(sr.Lifetime.from_survival(closed), 8).optimum().time
+    assert block(typed, 8).optimum().time == pytest.approx(expected, rel=1e-9)
