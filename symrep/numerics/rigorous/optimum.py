@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Add, Basic, Expr, Integral, Le, Symbol, false, true
+from sympy import Add, Basic, Expr, Integral, Le, Mul, Symbol, false, true
 
 from symrep.errors import PrecisionError
 from symrep.numerics.arithmetic.digits import DOUBLE_DIGITS, result_bits
@@ -50,6 +50,8 @@ def curve_of(problem: Problem, *, is_continuous: bool = False) -> Curve:
     sides = problem.equation
     trend = Add(sides.gain, -sides.threshold, evaluate=False)
     poles = (switch for switch in switches(problem.cost, sides.variable) if switch.feature is Feature.POLE)
+    if problem.marginal is not None:  # The cycle's length, by whose square the weight divides, rises from zero.
+        poles = (pole for pole in poles if pole.expression**-2 not in Mul.make_args(problem.weight))
     breaks = () if is_continuous else tuple(dict.fromkeys((*problem.jumps, *poles)))
     formulas = (_separated(formula, sides.variable) for formula in (problem.cost, trend, sides.gain_slope))
     height, trend, bend = (f if sides.end.is_infinite else measured_from_the_end(f, sides.end) for f in formulas)

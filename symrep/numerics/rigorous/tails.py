@@ -125,6 +125,10 @@ def _log(z: Tail) -> Tail:
 
 
 def _power(base: Tail, exponent: Tail) -> Tail:
+    is_logarithm = base.power.is_zero() and base.size.lower > 0 and base.logs.lower > 0
+    if is_logarithm and exponent.is_level() and exponent.size.lower > 1:  # A convex power lies above its tangent.
+        size = real.power(base.size, exponent.size)
+        return Tail(size, ZERO, exponent.size * size / base.size * base.logs * _FROM_ONE)
     base = base.without_logs()
     if base.size.upper < 0 and not exponent.is_level():  # Real only at whole exponents, as in an alternating sum.
         return _power(-base, exponent) * Tail(UNIT | -UNIT)
@@ -162,13 +166,26 @@ def _is_large(z: Tail) -> bool:
 
 
 def _expm1(z: Tail) -> Tail:
-    if _vanishes(z):  # By the mean value theorem, as for log1p.
-        return z * Tail(real.exp(z.range() | ZERO))
-    return _exp(z) - Tail(ONE) if _is_large(z) else _by_range("expm1", z)
+    return _exp(z) - Tail(ONE) if _is_large(z) else _through_zero("expm1", z)
 
 
 def _log1p(z: Tail) -> Tail:
     return z / Tail(ONE + (z.range() | ZERO)) if _vanishes(z) and z.range().lower > -1 else _log(Tail(ONE) + z)
+
+
+def _through_zero(name: str, z: Tail) -> Tail:
+    """Where z dies out, the function is z times one of its slopes between zero and z."""
+    return z * Tail(_SLOPES[name](z.range() | ZERO)) if _vanishes(z) else _by_range(name, z)
+
+
+_SLOPES: dict[str, Callable[[Interval], Interval]] = {
+    "sin": real.INTERVAL_FUNCTIONS["cos"],
+    "sinh": real.INTERVAL_FUNCTIONS["cosh"],
+    "atan": lambda z: (ONE + real.integer_power(z, 2)).inverse(),
+    "tanh": lambda z: real.integer_power(real.INTERVAL_FUNCTIONS["cosh"](z), 2).inverse(),
+    "erf": lambda z: real.exp(-real.integer_power(z, 2)) * Interval.of(2 / arb.pi().sqrt()),
+    "expm1": real.exp,
+}
 
 
 def _gamma_scaled(a: Tail, z: Tail) -> Tail:
@@ -222,6 +239,7 @@ def _log_half_erfc(z: Tail) -> Tail:
 
 TAIL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: partial(_by_range, name) for name in real.INTERVAL_FUNCTIONS},
+    **{name: partial(_through_zero, name) for name in _SLOPES},
     "add": operator.add,
     "subtract": operator.sub,
     "divide": operator.truediv,
