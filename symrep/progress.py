@@ -3,6 +3,7 @@
 The work only counts its steps. A thread draws them, so a step that is itself long cannot freeze the line.
 """
 
+import os
 import sys
 import threading
 import time
@@ -21,7 +22,7 @@ class _Task:
     def __init__(self, label: str | None, draw: Callable[[str], None]) -> None:
         self.label, self.draw, self.start = label, draw, time.monotonic()
         self.counts: Counter[str] = Counter()
-        self.is_shown = False
+        self.shown = ""
 
     def __str__(self) -> str:
         counts = [f"{number:,} {unit}" for unit, number in list(self.counts.items())]
@@ -71,7 +72,7 @@ def working(label: str | None) -> Iterator[None]:
     finally:
         _task = None
         with _lock:
-            if task.is_shown:
+            if task.shown:
                 task.draw("")
 
 
@@ -87,9 +88,11 @@ def _paint() -> None:
             if idle > _IDLE_PAUSES:
                 _painter = None
                 return
-            if task is not None and task.label is not None and time.monotonic() - task.start > PATIENCE:
-                task.is_shown = True
-                task.draw(str(task))
+            if task is None or task.label is None or time.monotonic() - task.start <= PATIENCE:
+                continue
+            if (line := str(task)) != task.shown:
+                task.shown = line
+                task.draw(line)
 
 
 def _surface() -> Callable[[str], None] | None:
@@ -109,9 +112,12 @@ def _on_a_terminal() -> Callable[[str], None]:
 
     def draw(text: str) -> None:
         nonlocal width
-        width = max(width, len(text := text[:79]))
+        columns = 80
         with suppress(OSError, ValueError):
-            print(f"\r{text:<{width}}\r", end="", file=stream, flush=True)
+            columns = os.get_terminal_size(stream.fileno()).columns or columns
+        width = min(max(width, len(text)), columns - 1)  # A line that wraps could not be wiped.
+        with suppress(OSError, ValueError):
+            print(f"\r{text[:width]:<{width}}\r", end="", file=stream, flush=True)
 
     return draw
 

@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
 
 import pytest
 
@@ -59,23 +58,27 @@ def test_a_pipe_gets_nothing(impatient, capsys):
     assert capsys.readouterr() == ("", "")
 
 
-def test_a_notebook_gets_one_output_that_is_emptied(impatient, monkeypatch):
-    shown = []
-
-    def display(content, **_):
-        shown.append(content["text/plain"])
-        return SimpleNamespace(update=display)
-
-    shell = SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=1), display=SimpleNamespace(display=display))
-    monkeypatch.setitem(sys.modules, "ipykernel", shell)
-    monkeypatch.setitem(sys.modules, "IPython", shell)
-    work_until(lambda: shown)
-    assert shown[0].startswith("symrep: testing")
-    assert shown[-1] == ""
+def test_a_notebook_gets_one_output_that_is_emptied_and_stops_on_an_interrupt():
+    manager, client = pytest.importorskip("jupyter_client.manager").start_new_kernel()
+    try:
+        client.execute("from symrep import progress; progress.PATIENCE = 0" + LONG_WORK)
+        shown, kinds = [], []
+        while (message := client.get_iopub_msg(timeout=120))["msg_type"] != "stream":
+            if message["msg_type"].endswith("display_data"):
+                shown.append(message["content"]["data"]["text/plain"])
+                kinds.append(message["msg_type"])
+                if sum("finding the optimum" in line for line in shown) == 1 and shown[-1]:
+                    manager.interrupt_kernel()
+        assert message["content"]["text"].strip() == "stopped"
+        assert (kinds[0], kinds[-1], shown[-1]) == ("display_data", "update_display_data", "")
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
 
 
 def test_long_work_shows_itself_and_stops_on_ctrl_c():
     reader, terminal = pytest.importorskip("pty").openpty()
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 30))
     code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + LONG_WORK
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=terminal) as process:
         try:
@@ -85,6 +88,7 @@ def test_long_work_shows_itself_and_stops_on_ctrl_c():
                 seen += os.read(reader, 1000)
             process.send_signal(signal.SIGINT)
             assert process.communicate(timeout=60)[0] == b"stopped\n"
+            assert max(map(len, seen.split(b"\r"))) == 29
         finally:
             process.kill()
             os.close(reader)

@@ -32,8 +32,8 @@ class DigitFunctions:
         mp = self.mp
         own = ("power", "exp", "log", "erf", "erfc")
         special = ("erfcx", "erfcinv", "log_half_erfc", "gamma_p", "gamma_q", "log_gamma_q", "gamma_scaled", "expint")
-        moderate = {name: getattr(mp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "loggamma")}
-        moderate |= {"gamma": self._gamma, "polygamma": mp.psi, "Ei": mp.ei}
+        moderate = {name: getattr(mp, name) for name in ("sin", "cos", "tan", "sinh", "cosh")}
+        moderate |= {"gamma": self._gamma, "loggamma": self._loggamma, "polygamma": mp.psi, "Ei": mp.ei}
         return {
             **{name: getattr(self, name) for name in own + special},
             **{name: self._real(function, largest_bits=1100) for name, function in moderate.items()},
@@ -125,6 +125,9 @@ class DigitFunctions:
             value = mp.ldexp(total, -bits - 64) * mp.exp(a * mp.ln(far) - far) / a
         return +value
 
+    def _loggamma(self, a: Any) -> Any:
+        return self.mp.ln(self._gamma(a)) if self._simple_fraction(a) else self.mp.loggamma(a)
+
     def _is_far(self, a: Any, z: Any) -> bool:
         """Whether the asymptotic series of the upper incomplete gamma function reaches full precision."""
         return bool(z > 2 * abs(a) + self.mp.prec)
@@ -149,13 +152,13 @@ class DigitFunctions:
 
     def log_gamma_q(self, a: Any, z: Any) -> Any:
         if self._is_far(a, z):
-            return self.log(self.gamma_scaled(a, z)) + a * self.log(z) - z - self.mp.loggamma(a)
+            return self.log(self.gamma_scaled(a, z)) + a * self.log(z) - z - self._loggamma(a)
         return self.mp.log1p(-self.gamma_p(a, z)) if z < a else self.log(self.gamma_q(a, z))
 
     def gamma_scaled(self, a: Any, z: Any) -> Any:
         mp = self.mp
         if not self._is_far(a, z):
-            tail = self.gamma_q(a, z) * mp.gamma(a) if a > 0 else self._real(mp.gammainc)(a, z)
+            tail = self.gamma_q(a, z) * self._gamma(a) if a > 0 else self._real(mp.gammainc)(a, z)
             return tail * self.exp(z) * self.power(z, -a)
         total = term = mp.one
         k = 1

@@ -165,9 +165,9 @@ class RoughFunctions:
         return Rough(raw, self.prec, lost, 2 * self.prec if has_saturated else depth)
 
     def _factorial(self, function: Callable[..., Any], z: Rough) -> Rough:
-        """At a small whole number the slope is bounded, not probed: beside it mpmath takes seconds at many bits."""
-        is_negative, mantissa, exponent, _ = z.raw
-        if is_negative or not mantissa or exponent < 0 or z.size > 8 or z.is_vague:
+        """Its slope is bounded, not probed: beside a short fraction mpmath takes seconds at many bits."""
+        is_negative, mantissa, _, _ = z.raw
+        if is_negative or not mantissa or not -2 < z.size <= 8 or z.is_vague:
             return self.probed(function, z)
         value = Rough(self._value(function, z), self.prec, 0, z.depth + 2 * z.size)
         slope = max(value.size, 0) + 3  # The digamma function is below 2**3 here.

@@ -9,6 +9,9 @@ from sympy import Expr, Function
 class _Kernel(Function):  # type: ignore[misc]
     is_commutative = True
 
+    def _eval_evalf(self, prec: int) -> None:
+        """SymPy would look the name up in mpmath, and set the global precision to call it."""
+
 
 class expm1(_Kernel):
     """exp(z) - 1."""

@@ -140,6 +140,8 @@ def zero_of(expression: Expr, variable: Symbol) -> Expr | None:
             constant, inner = expression.as_independent(variable, as_Add=expression.is_Add)
             target = target - constant if expression.is_Add else target / constant
         elif isinstance(expression, sympy.exp):
+            if target.is_nonpositive:
+                return None
             inner, target = expression.args[0], sympy.log(target)
         elif isinstance(expression, sympy.log):
             inner, target = expression.args[0], sympy.exp(target)

@@ -106,11 +106,8 @@ class Analytic(Arithmetic):
         return self._on_real_axis(lambda: self._real.constant(value))
 
     def piecewise(self, node: Branches, *arguments: Any) -> Any:
-        for condition, value in node.pieces:
-            (truth,) = self.bind(condition)(*arguments)
-            if truth != 0:
-                return self.bind(value)(*arguments)[0] if truth == 1 else NOT_ANALYTIC
-        return NOT_ANALYTIC
+        value = self.decided_branch(node, *arguments)
+        return NOT_ANALYTIC if value is None else value
 
     def call(self, node: type[Node], *arguments: Any) -> Any:
         return self._on_real_axis(lambda *real: node.in_balls(self._real, *real), *arguments)

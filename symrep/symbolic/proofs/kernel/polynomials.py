@@ -99,7 +99,9 @@ def factors(poly: Poly) -> list[tuple[Poly, int]]:
         for m, c in rest.items()
     }
     degree = max(map(sum, table))
-    if degree < 2 or len(table) > 120 or len(atoms) > 10 or degree * len(atoms) > (24 if len(atoms) < 3 else 70):
+    most = 24 if len(atoms) < 3 else 70
+    is_long = any(max(map(abs, c.as_integer_ratio())).bit_length() > 200 for c in rest.values())
+    if is_long or degree < 2 or len(table) > 120 or len(atoms) > 10 or degree * len(atoms) > most:
         return [({common: ONE}, 1), (rest, 1)]
     lead, found = PolyRing(f"z:{len(atoms)}", sp.QQ).from_dict(table).factor_list()
     result = [({common: Fraction(int(lead.numerator), int(lead.denominator))}, 1)]
