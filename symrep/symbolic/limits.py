@@ -1,7 +1,7 @@
 """The one finder of exact limits. `numerics.solve.limits` has the numerical one, for limits that have no formula.
 
-A limit is built from those of the formula's parts. An indeterminate form is expanded; failing that it goes to SymPy,
-if it is of a kind for which SymPy can be trusted.
+A limit is built from those of the formula's parts, and an indeterminate form is expanded. SymPy's own `limit` is not
+used: it is slow, and wrong where it guesses the sign of an exponent or meets an incomplete gamma function.
 """
 
 import math
@@ -11,14 +11,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy
-from sympy import AccumBounds, Add, Basic, Dummy, Expr, Integral, Mul, Piecewise, Pow, S, Symbol, nan, oo, zoo
+from sympy import AccumBounds, Add, Basic, Dummy, Expr, Integral, Mul, Piecewise, S, Symbol, nan, oo, zoo
 
 from symrep.errors import SymrepError
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.switches import as_cases
 from symrep.numerics.evaluate import evaluate
-from symrep.numerics.quantity import Quantity
-from symrep.numerics.solve.limits import limit_of, oscillates
+from symrep.numerics.solve.limits import oscillates
 from symrep.symbolic.expansions import limit_by_expansion
 from symrep.symbolic.pieces import attempt
 
@@ -28,7 +27,7 @@ _INFINITE = (oo, -oo)
 _MOST_OPERATIONS = 250
 _MOST_FOLDED = 3  # Folding more `Piecewise` terms into one would make too many branches.
 _SURE_DIGITS = 45
-_SECONDS = 0.6  # For each way of settling one indeterminate form.
+_SECONDS = 0.6  # For expanding one indeterminate form.
 
 
 def limit_at(
@@ -307,13 +306,14 @@ def _indeterminate(formula: Expr, approach: _Approach) -> Expr | None:
         return value
     if formula.is_Mul and oscillates(formula, variable) and (terms := sympy.expand_mul(formula, deep=False)).is_Add:
         return _limit(terms, approach)
-    if not _is_elementary(formula, approach):  # SymPy gives 0 for exp(-x)/uppergamma(1/2, x), which grows.
-        return _by_lhopital(formula, approach)
-    return _by_sympy(formula, approach)
+    return None if _is_elementary(formula, approach) else _by_lhopital(formula, approach)
 
 
 def _by_leading_term(formula: Expr, variable: Symbol, point: Expr) -> Expr | None:
-    """The limit at zero or infinity of a sum of terms c x**p log(x)**n, if it is infinite."""
+    """The limit at zero or infinity of a sum of terms c x**p log(x)**n, if it is infinite.
+
+    An expansion is exact, so it refuses the floats that stand for long exponents.
+    """
     by_growth: dict[tuple[Expr, Expr], list[Expr]] = defaultdict(list)
     direction = S(1 if point is oo else -1)
     for term in Add.make_args(formula):
@@ -363,37 +363,3 @@ def log_slope(formula: Expr, variable: Symbol) -> Expr:
         formula = factored
     powers = (factor.as_base_exp() for factor in Mul.make_args(formula) if factor.has(variable))
     return Add(*(p.diff(variable) * sympy.log(base) + p * base.diff(variable) / base for base, p in powers))
-
-
-def _by_sympy(formula: Expr, approach: _Approach) -> Expr | None:
-    variable = approach.variable
-    # SymPy rounds an exponent of 2.0000000001 to 2. It guesses the sign of a symbolic exponent, and which of two
-    # symbolic growth rates is the larger: it takes x**(2*k - 1) + x**(k - 1) to vanish.
-    growing = [part for part in formula.atoms(Pow, sympy.exp) if approach.moves(part)]
-    rates = [part for part in growing if part.as_base_exp()[1].free_symbols - {variable}]
-    if formula.has(sympy.Float) or len(rates) > 1 or any(part.is_Pow for part in rates):
-        return None
-    constants = {part: Dummy(real=True) for part in formula.atoms(Integral, Piecewise)}
-    plain = formula.xreplace(constants)
-    value = attempt(lambda: sympy.limit(plain, variable, approach.point, approach.side), _SECONDS)
-    if value is None or value.has(sympy.Limit, AccumBounds, nan, zoo, sympy.I, variable):
-        return None
-    if value.has(*_INFINITE) and value not in _INFINITE:
-        return None
-    value = value.xreplace({name: part for part, name in constants.items()})
-    return None if _is_contradicted(formula, approach, value) else value
-
-
-def _is_contradicted(formula: Expr, approach: _Approach, limit: Expr) -> bool:
-    """Whether values close to the point settle elsewhere. SymPy's series go wrong with exponents such as 2013/2000."""
-    has_fractions = any(not part.exp.is_Integer for part in formula.atoms(Pow) if approach.moves(part))
-    if approach.point not in (0, oo) or not has_fractions:
-        return False
-    others = sympy.ordered(formula.free_symbols - {approach.variable})
-    trial = {symbol: Quantity.of(f"{13 + 2 * i}/7") for i, symbol in enumerate(others)}
-    try:
-        seen = limit_of(sympy.expand_mul(formula), approach.variable, float(approach.point), trial, None)
-        lost = seen == 0 and formula.is_Add  # Large terms may have cancelled to nothing.
-        return not (lost or math.isclose(seen, evaluate(limit, trial), rel_tol=1e-9))
-    except SymrepError:
-        return False

@@ -2,6 +2,9 @@
 
 Two precisions can agree on a wrong value: 1 - (1 - exp(-1000)) is 0 in both. So each number counts its loss, in whole
 bits. Like the estimate of tracked doubles, the count is first-order and not rigorous.
+
+Balls would do this job, but python-flint is an extra and digits must work without it. mpmath's own intervals lack the
+incomplete gamma and error functions, and compute every value twice.
 """
 
 import math

@@ -3,6 +3,8 @@
 With u = x/X or u = X/x, which is at least one, a value is `size * u**power * exp(rate * (u - 1)) + logs * log(u)` for
 some four numbers in those intervals. Powers cancel where plain intervals would give infinity times zero, and the rate
 lets a logarithm undo an exponential. No tail has both a rate and logs.
+
+A limit, exact or numerical, cannot stand in for this: it does not say from which point on it nearly holds.
 """
 
 import math
