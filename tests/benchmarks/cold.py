@@ -19,6 +19,11 @@ LAWS = {
     "bathtub": "from_survival('exp(-(x/200000)**0.6-(x/20000)**4)')",
     "steps": "from_hazard('2e-5 if x < 8760 else (6e-5 if x < 26280 else 3e-4)')",
     "seasonal": "from_hazard('4e-9*x*(1+0.5*sin(2*pi*x/8760))')",
+    "exponentiated Weibull": "from_survival('1-(1-exp(-(x/15000)**1.7))**2.6')",
+    "modified Weibull": "from_hazard('1e-4*(0.6+1e-4*x)*x**(-0.4)*exp(1e-4*x)')",
+    "Dagum": "from_survival('1-(1+(x/30000)**(-4.5))**(-0.8)')",
+    "arcsine": "from_density('1/(pi*sqrt(x*(40000-x)))', upper=40000)",
+    "rectified wave": "from_hazard('1e-5+2e-9*x*abs(sin(x/10000))')",
 }
 _CLOCK = "import json, time, sympy, scipy.special\nstart = time.process_time()\nimport symrep as sr\n"
 _OPTIMUM = """
