@@ -290,7 +290,8 @@ class Ratio:
         marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
         stepless = self._is_continuous(law) and all(rate.args[0] in (T, x) for rate in self.cost.atoms(Hazard, Pdf))
         problem = Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), is_stepless=stepless)
-        last = at_end(self.marginal.expression, law) if limit is not None and limit.has(Integral) else None
+        has_last = limit not in (None, oo) and not (law.is_generic or oscillates(varying, T))
+        last = at_end(self.marginal.expression, law) if has_last else None
         return replace(problem, marginal=marginal, growth=length_slope, last_marginal=last)
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:

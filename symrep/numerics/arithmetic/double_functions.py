@@ -19,6 +19,9 @@ def _from_scipy(name: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(_scipy(), name)(*arguments)
 
 
+digamma = _from_scipy("psi")
+
+
 def _less(a: Any, b: Any) -> Any:
     if isinstance(a, float) and isinstance(b, float):
         return 1.0 if a < b else 0.0 if a >= b else np.nan

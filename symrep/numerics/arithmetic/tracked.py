@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from symrep.numerics.arithmetic.double_functions import DOUBLE_FUNCTIONS as _PLAIN
+from symrep.numerics.arithmetic.double_functions import digamma
 
 ROUNDOFF = 2.0**-53
 TINY = 2.0**-1022  # What underflow may have dropped.
@@ -83,7 +84,8 @@ def _power(base: Tracked, exponent: Tracked) -> Tracked:
     value = base.value**exponent.value
     growth = abs(exponent.value) * _relative(base) + abs(np.log(abs(base.value) + 5e-324)) * exponent.error
     # A base that may have underflowed to zero leaves no relative error to go by.
-    lost = np.where(base.value == 0, base.error**exponent.value, 0.0)[()] if not np.all(base.value) else 0.0
+    has_zero = not (base.value.all() if _is_array(base.value) else base.value)
+    lost = np.where(base.value == 0, base.error**exponent.value, 0.0)[()] if has_zero else 0.0
     return Tracked(value, abs(value) * (growth + 2 * ROUNDOFF) + (lost + TINY))
 
 
@@ -114,14 +116,14 @@ def _special(
     """`spread(value, *arguments)` bounds the change for a relative change of one in the arguments.
 
     With `relative` it is a share of the value, which may be too near overflow to be multiplied up. An argument
-    counts as no smaller than `least`: one that passes through zero has no relative error there.
+    counts as larger by `least`: one that passes through zero has no relative error there.
     """
     plain = _PLAIN[name]
 
     def function(*arguments: Tracked) -> Tracked:
         values = [argument.value for argument in arguments]
         value = plain(*values)
-        disturbance = sum((z.error / np.maximum(abs(z.value), least) for z in arguments), 4 * ROUNDOFF)
+        disturbance = sum((z.error / (abs(z.value) + least) for z in arguments), 4 * ROUNDOFF)
         change = spread(value, *values) * disturbance
         return Tracked(value, (change * abs(value) if relative else change) + 8 * ROUNDOFF * abs(value) + TINY)
 
@@ -156,7 +158,7 @@ def _step(name: str) -> Callable[[Tracked], Tracked]:
     return lambda z: Tracked(plain(z.value), plain(z.value + 2 * z.error) - plain(z.value - 2 * z.error))
 
 
-_erfcx_in_range = _special("erfcx", lambda v, z: 1 + 2 * np.minimum(z, 0) ** 2, relative=True, least=1)
+_erfcx_in_range = _special("erfcx", lambda v, z: 1.5 + 4 * np.minimum(z, 0) ** 2, relative=True, least=1)
 
 
 def _erfcx(z: Tracked) -> Tracked:
@@ -196,11 +198,11 @@ TRACKED_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cosh": _unary("cosh", lambda z, v: v),
     "tanh": _unary("tanh", lambda z, v: 1 - v * v),
     "erf": _unary("erf", lambda z, v: 2 * np.exp(-z * z), 8),
-    "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * np.maximum(abs(z), 1) * (1 + abs(z)), least=1),
+    "erfc": _special("erfc", lambda v, z: np.minimum(v, 2 - v) * 2 * (1 + abs(z)) ** 2, least=1),
     "erfcx": _erfcx,
     "erfcinv": _unary("erfcinv", lambda z, v: np.exp(v * v), 16),
-    "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (3 + 3 * np.minimum(z, 0) ** 2), least=1),
-    "gamma": _special("gamma", lambda v, z: abs(v) * (1 + abs(z * _PLAIN["polygamma"](0, z)))),
+    "log_half_erfc": _special("log_half_erfc", lambda v, z: abs(v) * (4 + 6 * np.minimum(z, 0) ** 2), least=1),
+    "gamma": _special("gamma", lambda v, z: abs(v) * (1 + abs(z * digamma(z)))),
     "loggamma": _special("loggamma", lambda v, z: 1 + abs(v) + abs(z)),
     "polygamma": _special("polygamma", lambda v, n, z: np.where(z > 0, (n + 1) * abs(v) + (n == 0), np.nan)[()]),
     "expint": _special("expint", lambda v, n, z: abs(v) * (2 + z + abs(n))),

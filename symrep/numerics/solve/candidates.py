@@ -43,9 +43,9 @@ def ends_above(problem: Problem, quantities: Sequence[Quantity], never: Any) -> 
         return np.zeros(size, np.int8)
     if problem.last_marginal is not None:
         last = last_marginal(problem, quantities)
-        signs = np.where(
-            (last == math.inf) | problem.beats(never, last), 1, np.where(problem.beats(last, never), -1, 0)
-        )
+        if np.all(last == math.inf):
+            return np.ones(size, np.int8)
+        signs = 1 * problem.beats(never, last) - 1 * problem.beats(last, never)
         if signs.all():
             return signs
     limit, threshold = TRACKED.bind(problem.limit_program)(*(quantity.tracked() for quantity in quantities))

@@ -184,7 +184,8 @@ def _at_start(problem: Problem, quantities: Sequence[Quantity], entries: Any, mi
 
 def _once(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima: Minima) -> None:
     equation, size = problem.equation, minima.never.size
-    ends = ends_above(problem, _select(quantities, entries, size), minima.never[entries])
+    never = minima.never if entries.size == size else minima.never[entries]
+    ends = ends_above(problem, _select(quantities, entries, size), never)
     if not (possible := entries[ends >= 0]).size:
         return
     left, stops = _roots(problem, quantities, possible, minima, hump=False)

@@ -71,7 +71,7 @@ class Problem:
     growth: Expr = S.One
     """With `marginal`: the gain is `marginal` times the integral of this, less the integral of their product."""
     last_marginal: Expr | None = None
-    """Where `limit` holds integrals: a formula that exceeds `never` just if the gain ends above the threshold."""
+    """Cheaper than `limit`: a formula that exceeds `never` just if the gain ends above the threshold."""
     marginal_until: Expr = oo
     """Beyond this, `marginal` may have waves that its form does not show."""
     is_stepless: bool = False

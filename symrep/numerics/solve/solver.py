@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from sympy import Integral
 
 from symrep import progress
 from symrep.numerics.quantity import Quantity
@@ -45,7 +46,7 @@ def _shaped(best: Minimum, shape: tuple[int, ...]) -> Minimum:
 
 def _surely_saves(problem: Problem, quantities: Sequence[Quantity]) -> bool:
     """Whether a theorem gives every entry a finite optimum. Then only the saving needs the integrals to infinity."""
-    if problem.last_marginal is None:
+    if problem.last_marginal is None or problem.never is None or not problem.never.has(Integral):
         return False
     with np.errstate(all="ignore"):
         is_once = np.array([case.course is Course.ONCE for case in problem.cases])[case_of(problem, quantities)]
