@@ -159,6 +159,15 @@ def test_many_limits_on_each_row(limits):
         np.testing.assert_allclose(value, exact, rtol=1e-12, atol=1e-290)
 
 
+@pytest.mark.parametrize("limits", [(0, z), (z, oo)], ids=str)
+def test_thousands_of_limits_on_one_row(limits):
+    ends = np.random.default_rng(4).weibull(1.5, 5000).round(4) + 1e-4
+    exact = np.exp(-(ends**1.5)) if limits[0] == z else -np.expm1(-(ends**1.5))
+    plain, tracked, error = run(Integral(WEIBULL, (t, *limits)), ends, 1, 1.5, 1)
+    np.testing.assert_allclose(plain, exact, rtol=1e-13)
+    assert np.all(abs(tracked - exact) <= error + 1e-15 * exact) and np.all(error < 1e-12 * exact)
+
+
 def test_an_entry_with_no_value_does_not_disturb_the_others():
     plain, _, error = run(Integral(sqrt(s - t) * t**-k, (t, 0, z)), [1, 3, 1, np.nan], 2, [0, 0, 1.5, 0], 1)
     np.testing.assert_allclose(plain, [(2**1.5 - 1) / 1.5, np.nan, np.inf, np.nan], rtol=1e-13)

@@ -28,6 +28,8 @@ class _Try(NamedTuple):
 _SKETCH, _SKETCH_OF_A_SUM = _Try(8, 3, 1), _Try(18, 18, 0.25)
 _SHORT = (_Try(17, 5, 0.6), _Try(30, 18, 0.25))  # The second takes a pole at zero.
 _LONG = (_Try(38, 5, 0.15), _Try(60, 18, 0.12), _Try(100, 18, 0.15), _Try(160, 18, 0.15))  # These take a whole tail.
+CLOSE = (_Try(5, 1, 1), *_SHORT, *_LONG)
+"""The tries for ranges of which most are narrow."""
 _TOLERANCE = 2e-13
 _SMOOTH, _VARIES, _NOISY = 1e-5, 1e-3, 1e-9
 _NEAR_ZERO = 2.0**-60
@@ -78,7 +80,9 @@ def sketched(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) ->
     return values * width
 
 
-def in_one_panel(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) -> Any:
+def in_one_panel(
+    integrand: Integrand, lower: Tracked, upper: Tracked, size: int, tries: tuple[_Try, ...] = (*_SHORT, *_LONG)
+) -> Any:
     """The values and the errors, each by integrand and entry. The error is infinite where one panel is not enough."""
     count = len(integrand.program.expressions)
     results = np.full((2, count, size), np.inf)
@@ -86,7 +90,7 @@ def in_one_panel(integrand: Integrand, lower: Tracked, upper: Tracked, size: int
         return results
     with_places = replace(integrand, program=program)
     is_open, from_zero, end = np.ones(size, bool), lower.value == 0, upper
-    for attempt in (*_SHORT, *_LONG):
+    for attempt in tries:
         if attempt is _LONG[0] and not program.nodes:
             lean = with_places if len(program.expressions) == count else integrand
             end = without_light_tail(lean, lower, upper, is_open & (lower.value >= 0))

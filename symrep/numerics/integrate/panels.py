@@ -18,7 +18,7 @@ from symrep.numerics.arithmetic.tracked import ROUNDOFF, TRACKED_FUNCTIONS, Trac
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program
 from symrep.numerics.integrate.integrand import MANY, NUDGE, SAMPLES_AT_ONCE, Integrand, distinct_rows, rules
-from symrep.numerics.integrate.one_panel import in_one_panel
+from symrep.numerics.integrate.one_panel import CLOSE, in_one_panel
 from symrep.numerics.integrate.parts import Part, parts_of
 from symrep.numerics.integrate.survey import GRID, extremes, survey
 
@@ -28,6 +28,7 @@ _NARROWEST = 2e-13
 _PARTS = 4
 _MOST_AT_ONCE, _MOST_SPLITS = 256, 2_000  # Panels of one row that are split: in a round, and in all.
 _ROWS_AT_ONCE = 512
+_A_CHAIN = 1000  # From this many limits on, most lie close together.
 _MANY_LIMITS = 64  # With more on a row, cells cost less than a panel for each.
 
 
@@ -36,6 +37,8 @@ def integrate(joint: Integrand, lower: Tracked, upper: Tracked, size: int, rows:
 
     The entries have at most `rows` distinct rows of parameters.
     """
+    if size >= _A_CHAIN and rows == 1 and np.ndim(lower.value) + np.ndim(upper.value) == 1:
+        return _completed(joint, lower, upper, _chained(joint, lower, upper))
     if size > _MANY_LIMITS * rows:
         return _completed(joint, lower, upper, np.full((2, len(joint.program.expressions), size), np.inf))
     if (size < MANY and rows == 1) or not (parts := parts_of(joint.program)):
@@ -44,6 +47,22 @@ def integrate(joint: Integrand, lower: Tracked, upper: Tracked, size: int, rows:
     if (left := np.flatnonzero((results[1] == np.inf).any(axis=0))).size:
         results[..., left] = in_one_panel(joint.of_rows(left), lower.at(left), upper.at(left), left.size)
     return _completed(joint, lower, upper, results)
+
+
+def _chained(joint: Integrand, lower: Tracked, upper: Tracked) -> Any:
+    """Where one limit moves: the running sums of one panel from each of its values to the next."""
+    is_tail = bool(np.ndim(lower.value))
+    moving, fixed = (lower, upper) if is_tail else (upper, lower)
+    points, places = np.unique(moving.value, return_inverse=True)
+    edges = np.r_[points, fixed.value] if is_tail else np.r_[fixed.value, points]
+    links = in_one_panel(joint, *(Tracked(ends, np.float64(0)) for ends in (edges[:-1], edges[1:])), points.size, CLOSE)
+    order = slice(None, None, -1 if is_tail else 1)
+    values, errors, sizes = np.cumsum(np.array([*links, abs(links[0])])[..., order], axis=-1)[..., order][..., places]
+    errors += ROUNDOFF * np.sqrt(points.size) * sizes
+    for end in (moving, fixed) if joint.with_error else ():
+        heights = np.array(joint.plain(np.broadcast_to(end.value, places.size if end is moving else 1)))
+        errors += np.nan_to_num(abs(heights) * end.error, posinf=0)
+    return np.array([values, np.where((errors < np.inf) & np.all(np.diff(edges) >= 0), errors, np.inf)])
 
 
 def _by_parts(joint: Integrand, parts: tuple[Part, ...], lower: Tracked, upper: Tracked, size: int) -> Any:
