@@ -72,6 +72,21 @@ def test_a_narrow_part_of_a_mixture_is_not_stepped_over(name):
     assert 5 < is_just_before.sum() < SIZE - 5
 
 
+@pytest.mark.parametrize(
+    ("weight", "shape", "scale", "bulk", "cost", "time", "rate"),
+    [  # By mpmath. The second minima, at 0.5473 and 0.2035, cost 3e-5 and 3e-4 more.
+        (4.2e-5, 850, 0.5446, 3.6186, 4.424, 0.5436317234173522, 2.555841080570679),
+        (7.96e-4, 19.2, 0.18848, 2.2883, 30.69, 0.1894514130309839, 8.862233492856271),
+    ],
+)
+def test_a_low_bump_in_the_hazard_may_split_the_minimum(weight, shape, scale, bulk, cost, time, rate):
+    units = np.linspace(1, 2, SIZE)
+    parts = sr.Weibull(shape=shape, scale=scale * units), sr.Weibull(shape=bulk, scale=units)
+    life = sr.Mixture([(weight, parts[0]), (1 - weight, parts[1])])
+    best = sr.AgeReplacement(life, preventive_cost=1, failure_cost=cost).optimum()
+    np.testing.assert_allclose([best.time / time, rate / best.cost_rate], [units, units], rtol=1e-11)
+
+
 FAMILIES = {
     "gamma": lambda shape, scale: sr.Gamma(shape=shape, scale=scale / 3),
     "log-logistic": lambda shape, scale: sr.LogLogistic(shape=shape, scale=scale),

@@ -18,8 +18,9 @@ FARTHEST = 2.0**1000
 _OCTAVES = np.r_[0.125:3:0.25, 3:5:0.5, 5:8, 8.5, 10.5, 13, 16, 21, 28, 37, 52, 100, 300, 1100] + 1 / 19
 _ABOUT_THE_START = np.exp2(np.clip(np.r_[-_OCTAVES, _OCTAVES], -1022, 1023))
 _ABOUT_A_LANDMARK = np.exp2([0, -0.25, 0.25, -0.5, 0.5, -0.9, 0.9, -1.4, 1.4, -2, 2, -3])  # Near the start, fewer.
-_OFFSETS = np.r_[np.exp2(-np.r_[3:15:2, 16, 21, 27]), 1e-12]
+_OFFSETS = np.r_[np.exp2(-np.r_[3:17, 18, 21, 27]), 1e-12]
 _BESIDE_A_LANDMARK = np.r_[1 / (1 + _OFFSETS), 1 + _OFFSETS]
+_STEPS = np.exp2([-5.0, -12])  # In the logarithm of the point.
 _TO_THE_HORIZON = np.arange(1, 33) / 32
 _FLAT, _DIP = 1e-11, 0.8
 _FELT, _SPENT = 1e-6, 1e-17  # Shares of the length or the cost that a stretch adds.
@@ -80,13 +81,24 @@ def _centres(problem: Problem, values: Sequence[Any], end: Any) -> tuple[Any, An
     is_sharp = np.arange(centres.shape[1]) == centres.shape[1] - 1
     is_sharp[ranks[marks.features > 0]] = True
 
-    beside = np.array([31 / 32, 1, 32 / 31])[:, None] * marks.points
+    beside = np.exp(np.r_[0, -_STEPS, _STEPS])[:, None] * marks.points
     heights = DOUBLES.bind(problem.marginal_program)(beside, *(v[marks.rows] if v.ndim else v for v in values))[0]
-    before, at, after = np.broadcast_to(heights, beside.shape)
-    is_gentle = (abs(after - before) < 0.7 * abs(at)) & (abs(after + before - 2 * at) < 0.1 * abs(at))
-    is_sharp[ranks[~is_gentle]] = True
+    is_sharp[ranks[~_is_gentle(np.broadcast_to(heights, beside.shape))]] = True
     is_used = np.isfinite(centres).any(axis=0)
     return centres[:, is_used], is_sharp[is_used]
+
+
+def _is_gentle(heights: Any) -> Any:
+    """From the heights at a landmark, then each of `_STEPS` before it, then each after it.
+
+    A narrow bump can hold two turns however low it is. It shows as a slope or a bend that depends on the step.
+    """
+    at, before, after = heights[0], heights[1:3], heights[3:]
+    shares = (_STEPS[0] / _STEPS)[:, None]
+    (rise, close_rise), (bend, close_bend) = (after - before) * shares, (after + before - 2 * at) * shares**2
+    is_slow = (abs(rise) < 0.7 * abs(at)) & (abs(bend) < 0.1 * abs(at))
+    mismatch = abs(close_rise - rise) + abs(close_bend - bend)
+    return is_slow & (mismatch < 0.05 * (abs(rise) + abs(bend)) + 1e-7 * abs(at))
 
 
 def _running(masses: Any, widths: Any) -> tuple[Any, Any]:
@@ -132,7 +144,7 @@ def _last(is_so: Any) -> Any:
 
 
 def _from_samples(points: Any, heights: Any, rough: _Rough) -> Outline:
-    """A cell is steady unless it lies beside a turn, or is flatter than both neighbours and so may hide two turns."""
+    """A cell is steady unless it lies beside a turn, or at or beside a dip in the slope, which may hide two turns."""
     is_known = np.isfinite(heights)
     # The last height before an underflow may have lost its digits. Beside a landmark it is too telling to drop.
     is_known[:, :-1] &= is_known[:, 1:] | (points[:, 1:] < 1.01 * points[:, :-1])
@@ -152,7 +164,9 @@ def _from_samples(points: Any, heights: Any, rough: _Rough) -> Outline:
     signs, sizes = np.sign(slopes), abs(slopes)
     turns = np.r_[0, np.where(signs[:-1] * signs[1:] < 0, signs[:-1], 0), 0][: kept.size].astype(np.int8)
     is_steady = np.r_[sizes >= 0, False][: kept.size] & (turns == 0) & np.r_[turns[1:] == 0, False]
-    is_steady[1:-2] &= ~(sizes[1:-1] < _DIP * np.minimum(sizes[:-2], sizes[2:]))
+    dips = 1 + np.flatnonzero(sizes[1:-1] < _DIP * np.minimum(sizes[:-2], sizes[2:]))
+    dips = dips[(turns[dips] == 0) & (turns[dips + 1] == 0)]  # A turn explains its own dip.
+    is_steady[np.r_[dips - 1, dips, dips + 1]] = False
 
     # Inside a steady stretch, only the two points that best enclose a crossing are of use.
     changes = np.r_[False, sides[1:] != sides[:-1], False][: kept.size + 1]
