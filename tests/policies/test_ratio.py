@@ -149,3 +149,10 @@ def test_bad_input(fixed, psi, phi, words):
 def test_a_duration_is_no_count_of_digits():
     with pytest.raises(sr.InputError, match="digits"):
         sr.CostRatio(8, psi="2*T**2", phi="T").optimum(digits=np.timedelta64(5, "D"))
+
+
+def test_a_later_minimum_behind_a_sudden_fall_wins_a_near_tie():
+    """The cost rate is 2 at time 1, and rises until just before the second minimum. That was found with mpmath."""
+    policy = sr.CostRatio(1, psi="T**2 - 0.7764151096488134/(1 + exp(90 - 50*T))", phi="T")
+    best = policy.optimum()
+    np.testing.assert_allclose([best.time, best.cost_rate], [1.86041870749852274, 1.9999999999], rtol=1e-12)

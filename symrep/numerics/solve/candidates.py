@@ -19,6 +19,8 @@ from symrep.numerics.solve.jumps import TIE_DIGITS, at_jump, best_side, is_below
 from symrep.numerics.solve.limits import limit_of, oscillates
 from symrep.numerics.solve.problem import Ending, Minima, Problem
 
+_UNSEEN = 1e-14
+
 
 def never_cost(problem: Problem, quantities: Sequence[Quantity], digits: int | None = None) -> Any:
     """The cost's limit: doubles for arrays, or `digits` digits for one entry."""
@@ -103,9 +105,10 @@ def earlier_is_cheaper(problem: Problem, entry: Sequence[Quantity], early: Brack
     has_waves = oscillates(problem.equation.gain, problem.equation.variable)
     if early.high and not (problem.jumps or has_waves) and problem.horizon is oo:
         # Far in a tail the costs agree to hundreds of digits, but there one sign of the slope between them dominates.
-        first = in_digits(problem, entry, early, DOUBLE_DIGITS)[0]
+        # A change that doubles could see is no such case: what undoes it may lie between the samples.
+        first, cost = in_digits(problem, entry, early, DOUBLE_DIGITS)
         rise, fall = _rise_and_fall(problem, entry, first, math.inf if late is None else late.guess)
-        if max(rise, fall) > 100 * min(rise, fall):
+        if 100 * min(rise, fall) < max(rise, fall) < _UNSEEN * abs(cost):
             return bool(rise > fall)
     digits = TIE_DIGITS if problem.horizon is oo else DOUBLE_DIGITS
     cost = in_digits(problem, entry, early, digits)[1]
