@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
-from sympy import And, Basic, Expr, Or, true
+import numpy as np
+from sympy import And, Basic, Expr, Integral, Or, true
 
 from symrep.lifetimes.combinations import CombinedLaw, CompetingLaw
 from symrep.lifetimes.law import Law
@@ -14,10 +16,12 @@ from symrep.lifetimes.law import Shape as Shape
 from symrep.lifetimes.law import Shapes as Shapes
 from symrep.lifetimes.parallel import ParallelLaw
 from symrep.lifetimes.residual import ResidualLaw
+from symrep.numerics.evaluate import plain_function
 from symrep.symbolic.pieces import attempt
 from symrep.symbolic.symbols import x
 
 _SECONDS, _SECONDS_FOR_A_FAMILY, _SECONDS_WITH_PATIENCE = 0.5, 1.5, 4
+_AGES = np.exp2(np.arange(-4, 5, 1 / 32))  # As multiples of a typical age.
 _is_patient = ContextVar("is_patient", default=False)
 
 
@@ -63,6 +67,8 @@ def hazard_shapes(law: Law) -> Shapes:
         return whole if all(len(shape.signs) < 2 for _, shape in whole) else (*_by_slope(law), *whole)
     if not isinstance(law, CombinedLaw):
         return _by_slope(law)
+    if not isinstance(law, CompetingLaw) and any(1 in _seen_slopes(part) for part in law.parts):
+        return ()
     parts = [hazard_shapes(part) for part in law.parts]
     # Sums keep either direction; mixing keeps only a falling hazard.
     kept = (Shape.FALLING, Shape.RISING) if isinstance(law, CompetingLaw) else (Shape.FALLING,)
@@ -72,7 +78,20 @@ def hazard_shapes(law: Law) -> Shapes:
     return shapes
 
 
+def _seen_slopes(law: Law) -> list[int]:
+    """Some of the rises and falls of a hazard in numbers. They spare a proof that could only fail."""
+    if law.symbols or law.hazard.has(Integral):
+        return []
+    ages = float(law.typical) * _AGES
+    hazards, survivals = plain_function([law.hazard, law.sf], [x])(ages[ages < float(law.end)])
+    sound = hazards[(survivals > 1e-6) & (survivals < 1 - 1e-6) & np.isfinite(hazards)]
+    steps = np.diff(sound)
+    return [int(sign) for sign, _ in groupby(np.sign(steps[abs(steps) > 1e-6 * sound[1:]]))]
+
+
 def _by_slope(law: Law) -> Shapes:
+    if len(_seen_slopes(law)) > 2:
+        return ()
     from symrep.ageing.slopes import hazard_slope_of
 
     return _if_quick(hazard_slope_of, law.hazard, law.pdf, law.end)
