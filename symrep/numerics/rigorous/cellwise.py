@@ -161,7 +161,7 @@ def _rules(size: int) -> _Rules:
         return _Rules([(1 + node) / 2 for node in nodes], interpolate, *as_balls)
 
 
-class Part(NamedTuple):
+class Patch(NamedTuple):
     """A polynomial for a function on a stretch. Their gap is at most `peak`.
 
     The gap is a part whose mean size is at most `hidden` and which is orthogonal to every polynomial of this degree,
@@ -188,7 +188,7 @@ class Fitter:
         self._size, self._tolerance, self._rules = size, tolerance, _rules(size)
         self._panel = lru_cache(maxsize=None)(self._new_panel)
 
-    def cells(self, start: Fraction, width: Fraction, count: int, known: Part | None = None) -> list[Part]:
+    def cells(self, start: Fraction, width: Fraction, count: int, known: Patch | None = None) -> list[Patch]:
         """The parts for `count` equal cells, a power of two. `known` holds on all of them."""
         if count == 1:
             return [known or self._projected(start, width, 0)]
@@ -198,7 +198,7 @@ class Fitter:
             parts += self.cells(start + side * width / 2, width / 2, count // 2, half)
         return parts
 
-    def _projected(self, start: Fraction, width: Fraction, halvings: int) -> Part:
+    def _projected(self, start: Fraction, width: Fraction, halvings: int) -> Patch:
         if (whole := self._panel(start, width)) is not None:
             return whole
         if halvings > _MOST_HALVINGS or self._panel.cache_info().currsize > _MOST_PANELS:
@@ -211,23 +211,23 @@ class Fitter:
             peak = max(peak, half.peak + gaps.sum())
             hidden += (half.hidden + math.hypot(*gaps / np.sqrt(2 * np.arange(self._size) + 1))) / 2
             plain += half.plain / 2
-        return Part(row, peak, hidden, plain)
+        return Patch(row, peak, hidden, plain)
 
-    def _new_panel(self, start: Fraction, width: Fraction) -> Part | None:
+    def _new_panel(self, start: Fraction, width: Fraction) -> Patch | None:
         """A part whose error has little mass; None if there is none."""
         low, length = Interval.of(start).ball(), Interval.of(width).ball()
         allowed = self._tolerance / float(width)
         if (error := self._interpolation_error(low + length / 2, length / 2, allowed)) <= allowed:
             samples = [self._analytic(acb(low + length * point)).real for point in self._rules.points]
             if all(sample.is_finite() for sample in samples):
-                return Part(flint.arb_mat([samples]) * self._rules.interpolate, error, 0.0, error)
+                return Patch(flint.arb_mat([samples]) * self._rules.interpolate, error, 0.0, error)
         ends = Interval.of(start) | Interval.of(start + width)
         heights = self._real(ends)
         error = _size(heights.ball() - heights.ball().mid())
         is_finest = width * 2 ** (flint.ctx.prec - 4) < start  # Halving would no longer narrow the ends.
         if error > allowed and not (is_finest and error < math.inf):
             return None
-        return Part(flint.arb_mat([[heights.ball().mid()] + [0] * (self._size - 1)]), error, 0.0, error)
+        return Patch(flint.arb_mat([[heights.ball().mid()] + [0] * (self._size - 1)]), error, 0.0, error)
 
     def _interpolation_error(self, middle: Any, half: Any, allowed: float) -> float:
         """By the function's size on an ellipse; Trefethen, *Approximation Theory and Approximation Practice*, 8.2."""
@@ -239,7 +239,7 @@ class Fitter:
         return math.inf
 
 
-def rounded(parts: list[Part], factor: Fraction) -> tuple[Cells, Any, Any, Any]:
+def rounded(parts: list[Patch], factor: Fraction) -> tuple[Cells, Any, Any, Any]:
     """The parts times `factor`, as cells; and their `peak`, `hidden` and `plain`, with the rounding added."""
     rows, slips = [], []
     with _precision(flint.ctx.prec + UNIT_BITS):
