@@ -13,7 +13,8 @@ import sympy
 from sympy import Basic, Expr, Float, Function, Integer, S, Symbol, oo
 
 from symrep.cycles.formula_policy import FormulaPolicy
-from symrep.cycles.models.draws import Draw, OnPath, Path
+from symrep.cycles.models.arguments import read_expression, read_values
+from symrep.cycles.models.draws import Draw, Path
 from symrep.cycles.models.lengths import refuse_negative_length
 from symrep.cycles.models.model import CycleModel
 from symrep.cycles.models.simulation import SimulatedCycles, simulate_cycles
@@ -22,13 +23,12 @@ from symrep.cycles.near_optimal import TimeRange
 from symrep.cycles.policy import STEPS, TIME, Optimum
 from symrep.cycles.sensitivity import Sensitivities, named
 from symrep.errors import InputError, PrecisionError, shown
-from symrep.numerics.domains import NONNEGATIVE, POSITIVE, REAL, Domain, whole_numbers
-from symrep.numerics.evaluate import evaluate, with_values
+from symrep.numerics.evaluate import evaluate
 from symrep.numerics.partials import partial
 from symrep.numerics.quantity import Quantity, Value, common_shape
 from symrep.numerics.solve.problem import Problem
 from symrep.symbolic.derivation import Derivation, Step, equation
-from symrep.symbolic.symbols import N, T, x
+from symrep.symbolic.symbols import N, T
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,11 +80,11 @@ class Cycle(FormulaPolicy):
     _time_label = "planned time T"
 
     def __init__(self, *, cost: Value, length: Value, values: Mapping[Any, Value] | None = None) -> None:
-        self.cost, self.length = _read(cost, "cost"), _read(length, "length")
+        self.cost, self.length = read_expression(cost, "cost"), read_expression(length, "length")
         self._model = model = CycleModel(self.cost, self.length)
         if not model.decisions:
             raise InputError("neither cost nor length depends on a decision; write the planned time as sr.T, or sr.N")
-        self._given = _read_values(values or {}, list(model.own))
+        self._given = read_values(values or {}, list(model.own))
         self._values = {own: self._given.get(symbol, Quantity.of(symbol)) for symbol, own in model.own.items()}
         names = [symbol.name for symbol in model.own]
         letters = {
@@ -228,13 +228,9 @@ class Cycle(FormulaPolicy):
         >>> sr.Cycle(cost=8 + sr.N * sr.T**2, length=sr.N * sr.T).cost_rate(2, number=4)
         3.0
         """
-        decisions = self._model.decisions
-        if decisions == (N,):
-            time, number = (number, time) if time is None else (time, number)
-        if time is None or (number is None) == (len(decisions) == 2):
-            wanted = " and ".join("a time" if decision == T else "a number" for decision in decisions)
-            raise InputError(f"this model's cost rate takes {wanted}")
-        policy = self if number is None else self._at_number(STEPS.read(number, "number"))
+        decided = self._by_decision(time, number, "cost rate")
+        policy = self._at_number(STEPS.read(number, "number")) if len(decided) == 2 else self
+        time = decided[self.decisions[0]]
         return FormulaPolicy.cost_rate(policy, time, digits=digits, exact=exact)
 
     def simulate(
@@ -283,20 +279,25 @@ class Cycle(FormulaPolicy):
         numbers = self._decided(time, number) | self._given
         return simulate_cycles(self.cost, self.length, numbers, cycles, seed, executor)
 
+    def _by_decision(self, time: Value, number: Value, job: str) -> dict[Symbol, Value]:
+        """A value for each of the model's decisions. A model in `N` alone also takes it in the time's place."""
+        if self.decisions == (N,) and number is None:
+            time, number = None, time
+        given = {decision: value for decision, value in ((T, time), (N, number)) if value is not None}
+        if tuple(given) != self.decisions:
+            wanted = " and ".join("a time" if decision == T else "a number" for decision in self.decisions)
+            raise InputError(f"this model's {job} takes {wanted}")
+        return given
+
     def _decided(self, time: Value, number: Value) -> dict[Symbol, Quantity]:
         """The decisions given, and the best for those that are not."""
-        decisions = self._model.decisions
-        if decisions == (N,) and number is None:
-            time, number = None, time
         if time is None and number is None:
             best = self.optimum()
             time, number = best.time, best.number
-        elif time is None and len(decisions) == 2:
+        elif time is None and len(self.decisions) == 2:
             time = self._at_number(STEPS.numbers(number, "number")).optimum().time
-        if (time is None, number is None) != (T not in decisions, N not in decisions):
-            wanted = " and ".join("a time" if decision == T else "a number" for decision in decisions)
-            raise InputError(f"this model's simulation takes {wanted}")
-        return {s: TIME.numbers(time, "time") if s == T else STEPS.numbers(number, "number") for s in decisions}
+        given = self._by_decision(time, number, "simulation").items()
+        return {s: TIME.numbers(value, "time") if s == T else STEPS.numbers(value, "number") for s, value in given}
 
     def _at_number(self, number: Quantity) -> FormulaPolicy:
         """The choice of a time alone, for a given number."""
@@ -379,46 +380,3 @@ class _AtNumber(FormulaPolicy):
 
 def _is_alike(random: Draw | Path) -> bool:
     return len(getattr(random.source, "lives", (None,))) == 1
-
-
-def _read(formula: Value, name: str) -> Expr:
-    """An expression with exact numbers, in which any symbols named T and N are the decisions."""
-    if isinstance(formula, Basic) and not isinstance(formula, Expr):
-        raise InputError(f"{name} is {shown(formula)}; it must be an expression. For a condition, use Piecewise")
-    if not isinstance(formula, Expr):
-        quantity = Quantity.of(formula, name)
-        if quantity.shape:
-            raise InputError(f"{name} is an array; write a symbol for it, and give the array in `values`")
-        formula = quantity.expression()
-    decisions = {s: own for s in formula.free_symbols for own in (T, N) if s.name == own.name and not s.is_Dummy}
-    formula = with_values(formula.xreplace(decisions), {})
-    if x in formula.free_symbols:
-        raise InputError(f"{name} has the stray symbol x, which is a law's age; a random age is written sr.draw(life)")
-    if formula.xreplace(dict.fromkeys(formula.atoms(OnPath), T)).has(Path):
-        raise InputError(f"{name} has a bare path; read it with .count(t), .time(n) or .next_after(t)")
-    if formula.has(sympy.I, sympy.zoo, sympy.nan) or formula.is_infinite:
-        raise InputError(f"{name} is {shown(formula)}; it must be real and finite")
-    if any(type(symbol).__name__ == "RandomSymbol" for symbol in sympy.preorder_traversal(formula)):
-        raise InputError(f"{name} has a sympy.stats variable; write sr.draw(variable) for it")
-    return formula
-
-
-def _read_values(values: Mapping[Any, Value], symbols: list[Symbol]) -> dict[Symbol, Quantity]:
-    if not isinstance(values, Mapping):
-        raise InputError(f"values is {shown(values)}; it must map each symbol, or its name, to a value")
-    found = {}
-    for key, value in values.items():
-        if len(matches := [symbol for symbol in symbols if key in (symbol, symbol.name)]) != 1:
-            known = ", ".join(shown(symbol.name) for symbol in symbols) or "none"
-            raise InputError(f"{shown(key)} in values is not one parameter of this model; it has {known}")
-        found[matches[0]] = _domain_of(matches[0]).read(value, matches[0].name)
-    return found
-
-
-def _domain_of(symbol: Symbol) -> Domain:
-    """The values that a symbol's declaration allows, on which the derivation may have relied."""
-    if symbol.is_integer:
-        return whole_numbers(1 if symbol.is_positive else 0)
-    if symbol.is_nonpositive:
-        return Domain("negative, as its symbol is declared", high=0)
-    return POSITIVE if symbol.is_positive else NONNEGATIVE if symbol.is_nonnegative else REAL

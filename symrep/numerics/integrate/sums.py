@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from math import comb
+from math import comb, lcm
 from typing import Any
 
 import numpy as np
@@ -35,9 +35,11 @@ def gregory(order: int) -> Fraction:
 @cache
 def end_weights(order: int) -> tuple[Fraction, ...]:
     """What each of the first `order` terms adds to an integral, to make it a sum."""
-    return tuple(
-        sum((gregory(j + 1) * comb(j, i) * (-1) ** (j - i) for j in range(i, order)), Fraction(0)) for i in range(order)
-    )
+    coefficients = [gregory(j + 1) for j in range(order)]
+    common = lcm(*(coefficient.denominator for coefficient in coefficients))  # Sums of fractions would be far slower.
+    whole = [int(coefficient * common) for coefficient in coefficients]
+    sums = (sum(whole[j] * comb(j, i) * (-1) ** (j - i) for j in range(i, order)) for i in range(order))
+    return tuple(Fraction(total, common) for total in sums)
 
 
 @dataclass(frozen=True)

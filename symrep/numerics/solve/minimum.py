@@ -221,17 +221,30 @@ def _hump(problem: Problem, quantities: Sequence[Quantity], entries: Any, minima
             search(problem, quantities, left[~no_root], minima)
 
 
-def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int) -> Minimum:
-    """The minimum for single numbers, as mpf. A saving below 10**-(digits + 10) is given as zero."""
+def _best_candidate(problem: Problem, entry: Sequence[Quantity]) -> tuple[Any, Minima, Bracket | None]:
+    """The case, what doubles found, and the bracket of the winner; None for the limit."""
     with np.errstate(all="ignore"):
         case, minima = _minima(problem, entry, 1)
-    ending, bracket = Ending(minima.endings[0]), minima.brackets.get(0)
+    ending, bracket = minima.endings[0], minima.brackets.get(0)
     if ending in (Ending.FALLS, Ending.BEATEN):
-        return Minimum(mpmath.inf, never_cost(problem, entry, digits), mpmath.mpf(0), case, ending)
+        return case, minima, None
+    if bracket is None and ending == Ending.TOO_FAR:
+        bracket = _far_bracket(problem, entry)
+    return case, minima, bracket or bracket_at(problem, entry, minima.points[0])
+
+
+def least_cost_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int) -> Any:
+    """The cost of `minimise_in_digits` alone, which spares the integrals of the saving."""
+    bracket = _best_candidate(problem, entry)[2]
+    return never_cost(problem, entry, digits) if bracket is None else in_digits(problem, entry, bracket, digits + 3)[1]
+
+
+def minimise_in_digits(problem: Problem, entry: Sequence[Quantity], digits: int) -> Minimum:
+    """The minimum for single numbers, as mpf. A saving below 10**-(digits + 10) is given as zero."""
+    case, minima, bracket = _best_candidate(problem, entry)
+    ending = Ending(minima.endings[0])
     if bracket is None:
-        bracket = (
-            _far_bracket(problem, entry) if ending is Ending.TOO_FAR else bracket_at(problem, entry, minima.points[0])
-        )
+        return Minimum(mpmath.inf, never_cost(problem, entry, digits), mpmath.mpf(0), case, ending)
     saves_much = 0 < minima.costs[0] < 0.99 * minima.never[0]  # The saving's subtraction then loses two digits at most.
     point, cost, saving = _with_saving(problem, entry, bracket, digits + (3 if saves_much else _GUARD_DIGITS))
     if 2 * saving * 10 ** (digits + _GUARD_DIGITS) < 1:

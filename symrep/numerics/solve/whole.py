@@ -19,7 +19,14 @@ from symrep.numerics.evaluate import checked_doubles, confirmed_digits
 from symrep.numerics.quantity import Quantity
 from symrep.numerics.solve.candidates import never_cost
 from symrep.numerics.solve.jumps import TIE_DIGITS, is_below
-from symrep.numerics.solve.minimum import case_of, minimise, minimise_in_digits, saving_of, savings
+from symrep.numerics.solve.minimum import (
+    case_of,
+    least_cost_in_digits,
+    minimise,
+    minimise_in_digits,
+    saving_of,
+    savings,
+)
 from symrep.numerics.solve.problem import Course, Ending, Minimum, Problem
 
 EVERY_NUMBER, EVERY_NUMBER_WITH_A_TIME = 512, 24
@@ -85,7 +92,7 @@ def _with_time_in_digits(problem: Problem, entry: Sequence[Quantity], number: fl
 def _cost_in_digits(problem: Problem, entry: Sequence[Quantity], number: int, digits: int) -> Any:
     if problem.is_whole:
         return confirmed_digits(problem.cost_program, [Quantity.of(number), *entry], digits)[0]
-    return minimise_in_digits(problem, [*entry, Quantity.of(number)], digits).cost
+    return least_cost_in_digits(problem, [*entry, Quantity.of(number)], digits)
 
 
 def _falls_after(problem: Problem, entry: Sequence[Quantity], number: int) -> bool:
