@@ -55,7 +55,8 @@ def _chained(joint: Integrand, lower: Tracked, upper: Tracked) -> Any:
     moving, fixed = (lower, upper) if is_tail else (upper, lower)
     points, places = np.unique(moving.value, return_inverse=True)
     edges = np.r_[points, fixed.value] if is_tail else np.r_[fixed.value, points]
-    links = in_one_panel(joint, *(Tracked(ends, np.float64(0)) for ends in (edges[:-1], edges[1:])), points.size, CLOSE)
+    starts, ends = Tracked(edges[:-1], np.float64(0)), Tracked(edges[1:], np.float64(0))
+    links = in_one_panel(joint, starts, ends, points.size, CLOSE)
     order = slice(None, None, -1 if is_tail else 1)
     values, errors, sizes = np.cumsum(np.array([*links, abs(links[0])])[..., order], axis=-1)[..., order][..., places]
     errors += ROUNDOFF * np.sqrt(points.size) * sizes
