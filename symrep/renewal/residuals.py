@@ -25,7 +25,7 @@ from symrep.numerics.rigorous import cellwise
 from symrep.numerics.rigorous.arithmetic import Balls
 from symrep.numerics.rigorous.cellwise import UNIT_BITS, Cells, Fitter, convolved, masses, peaks
 from symrep.numerics.rigorous.integrals import BallIntegrand
-from symrep.numerics.rigorous.intervals import POSITIVE, Interval, arb
+from symrep.numerics.rigorous.intervals import POSITIVE, WHOLE, Interval, acb, arb
 from symrep.renewal.counting import solver_for
 from symrep.renewal.curves import formula_of
 from symrep.symbolic.symbols import x
@@ -70,7 +70,7 @@ def _spread(mass: Any, sizes: Any) -> Any:
 
 
 class _Table(NamedTuple):
-    """M, and m - f times the `width` of a cell, each with a bound on its error."""
+    """M - F, and m - f times the `width` of a cell, each with a bound on its error."""
 
     width: Fraction
     cells: tuple[Cells, Cells]
@@ -87,6 +87,16 @@ class _Table(NamedTuple):
         error = float(self.errors[derivative][first : last + 1].max()) * _ROUNDING
         total = reduce(Interval.__or__, found) + Interval(arb(-error), arb(error))
         return (total / width, error * (last + 1)) if derivative else (total, error)
+
+    def slope(self, time: Interval) -> Interval:
+        """That of the polynomial for m - f, not of m - f itself; unbounded unless one polynomial holds throughout."""
+        width = Interval.of(self.width)
+        place = time / width
+        if not place.upper < (cell := int(place.lower.floor().unique_fmpz())) + 1:
+            return WHOLE
+        return (
+            cellwise.values(self.cells[1][cell], place.lower - cell, place.upper - cell, of_slope=True) / width / width
+        )
 
 
 def _guess(density: Cells, tolerance: float) -> tuple[Cells, Cells]:
@@ -116,10 +126,10 @@ def _solved(density: Cells, misfits: tuple[Any, ...], width: Fraction, tolerance
     known = peaks(residual) + exact.against(guess, size) + misfit.against(carrier, size) + slip
     of_density = known + _with_feedback(mass, misfits[0] + known)
     # The same for the integral of each term. A hidden part has none over a whole cell.
-    function, carrier = cellwise.integrated(guess), cellwise.integrated(carrier)
-    known = misfit.hidden + exact.hidden + np.cumsum(misfit.plain + exact.plain)
-    known += exact.against(function, size) + misfit.against(carrier, size) + slip
-    return _Table(width, (function, guess - density), (known + _with_feedback(mass, known), of_density))
+    known = exact.hidden + np.cumsum(exact.plain) + slip
+    known += exact.against(cellwise.integrated(guess), size) + misfit.against(cellwise.integrated(carrier), size)
+    of_function = known + _with_feedback(mass, misfit.hidden + np.cumsum(misfit.plain) + known)
+    return _Table(width, (cellwise.integrated(guess - density), guess - density), (of_function, of_density))
 
 
 def _density_of(law: Law) -> Expr:
@@ -174,6 +184,7 @@ class Enclosures:
             for corner, sides in _about_corners(_density_of(law))
         ]
         self._density, self._balls = integrand(_density_of(law)), balls
+        self._cdf, self._slope = integrand(formula_of(law, "cdf")), integrand(slope(_density_of(law)))
         self._heights = partial(_heights, self._density, corners)
         with np.errstate(all="ignore"):
             self._curves = solver_for((law, tuple(float(each.ball().mid()) for each in parameters))).curves
@@ -194,7 +205,15 @@ class Enclosures:
             if error <= self._tolerance(span):
                 break
         self._balls.is_at_its_limit |= error > self._tolerance(span) or self._bits == _FINE[1]
-        return (value + self._heights(time) if derivative else value) & POSITIVE
+        if not derivative:
+            return (value + self._cdf.on(time)) & POSITIVE
+        value += self._heights(time)
+        if time.lower < time.upper and self._density.analytic(acb(time.ball())).is_finite():
+            # Where m is nearly level, the slopes of its two parts cancel, as their ranges cannot.
+            table, middle = self._table(span, count), Interval.of(time.ball().mid())
+            change = (self._slope.on(time) + table.slope(time)) * (time - middle)
+            value &= table.enclose(1, middle)[0] + self._heights(middle) + change
+        return value & POSITIVE
 
     def _new_tolerance(self, span: Fraction) -> float:
         with np.errstate(all="ignore"):

@@ -71,6 +71,14 @@ def test_certificates_of_other_laws():
     assert never.time.lower == np.inf
 
 
+def test_the_certificate_of_a_flat_optimum():
+    """Of an Erlang law, typed so that no series serves. The condition is (1 + 2 T) exp(-2 T) = 1 - 4 / c_f."""
+    certificate = block(sr.Lifetime.from_survival("(1 + x)*exp(-x)"), 4.05).certify()
+    with mpmath.workdps(50):
+        assert certificate.is_global
+        assert -(mpmath.lambertw(-1 / (81 * mpmath.e), -1).real + 1) / 2 in certificate.time
+
+
 def test_never_replacing_is_certified_in_a_heavy_tail():
     """The cost rate nears its limit so slowly that no level above it holds for long."""
     never = block(sr.LogLogistic(shape=1.4, scale=1), 1.01).certify()

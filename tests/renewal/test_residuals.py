@@ -10,6 +10,7 @@ import pytest
 import symrep as sr
 from symrep.numerics.rigorous.balls import ball_arithmetic
 from symrep.numerics.rigorous.intervals import Interval
+from symrep.policies.block.model import Gain
 from symrep.renewal.residuals import Enclosures
 
 mp = mpmath.MPContext()
@@ -69,8 +70,20 @@ def test_a_coarse_table_holds_them_in_every_cell(name):
         table = enclosures._table(Fraction(3), 16)  # No kink is at the end of a cell.
         for time in (draw.uniform(0, 3) for _ in range(40)):
             function, density = truth(mp.mpf(time))
-            for derivative, value in enumerate((function, density - life.pdf(time))):
+            for derivative, value in enumerate((function - life.cdf(time), density - life.pdf(time))):
                 found = table.enclose(derivative, Interval.of(time))[0].enclosure()
                 assert found.lower - 1e-14 <= value <= found.upper + 1e-14
                 widths.append(float(found.upper - found.lower))
     assert statistics.median(widths) < 0.1
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_the_gain_on_a_narrow_box_holds_its_values_at_both_ends(name):
+    (make, truth), draw = LAWS[name], random.Random(4)
+    life = make()
+    with ball_arithmetic(96) as balls:
+        parameters = [balls.number(value) for value in life.values.values()]
+        for time, width in ((draw.uniform(1.41, 1.95), 10.0**-digits) for digits in (2, 3, 4, 5)):
+            box = Gain.of(life).in_balls(balls, Interval.of(time) | Interval.of(time + width), *parameters).enclosure()
+            gains = [end * truth(end)[1] - truth(end)[0] for end in (mp.mpf(time), mp.mpf(time + width))]
+            assert box.lower <= min(gains) < max(gains) <= box.upper < box.lower + 10 * width

@@ -127,13 +127,16 @@ def roughness(cells: Cells, size: int) -> Any:
     return np.maximum(*gaps) + size * 2.0**-UNIT_BITS
 
 
-def values(row: Cells, low: Any, high: Any) -> Interval:
-    """Every value of one cell's polynomial between two balls, which lie in that cell but for rounding."""
+def values(row: Cells, low: Any, high: Any, *, of_slope: bool = False) -> Interval:
+    """Every value of one cell's polynomial, or `of_slope`, between two balls in that cell, but for rounding."""
     size = len(row)
     with _precision(flint.ctx.prec + 4 * size):
         powers = flint.fmpz_mat([row.tolist()]) * _powers(size)
         stretch = low.union(high)
-        about_the_middle = flint.arb_poly(powers.entries())(flint.arb_poly([stretch.mid(), stretch.rad()]))
+        polynomial = flint.arb_poly(powers.entries())
+        about_the_middle = (polynomial.derivative() if of_slope else polynomial)(
+            flint.arb_poly([stretch.mid(), stretch.rad()])
+        )
         first, *others = about_the_middle.coeffs() or [NOUGHT]
         return Interval.of((first + arb(0, sum(map(abs, others), NOUGHT).upper())) / 2**UNIT_BITS)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ from symrep.numerics.solve.problem import Case, Course, Ending, Problem
 SPARE_BITS = (16, 80, 400)
 _COVER_BITS, _ROUGH_BITS = 64, 40
 _MOST_STEPS_TO_SLACK = 60
+_SHARES_OF_A_COVER = np.r_[np.geomspace(1e-6, 0.01, 100), np.linspace(0.01, 1, 400)]
 _MOST_DIGITS_AT_A_LIMIT = 50
 
 
@@ -48,7 +50,7 @@ class Enclosed(NamedTuple):
 def curve_of(problem: Problem, *, is_continuous: bool = False) -> Curve:
     """The problem's cost. A theorem about its course says that it `is_continuous`."""
     sides = problem.equation
-    trend = Add(sides.gain, -sides.threshold, evaluate=False)
+    trend = Add(problem.enclosed_gain or sides.gain, -sides.threshold, evaluate=False)
     poles = (switch for switch in switches(problem.cost, sides.variable) if switch.feature is Feature.POLE)
     if problem.marginal is not None:  # The cycle's length, by whose square the weight divides, rises from zero.
         poles = (pole for pole in poles if pole.expression**-2 not in Mul.make_args(problem.weight))
@@ -270,10 +272,12 @@ class Prover:
             bounds = Bounds(curve, self._entry, balls)
             for _ in range(_MOST_STEPS_TO_SLACK):
                 end = (end * 1.125).mid()
-                if not (least := np.nanmin(in_doubles(float(end) * np.linspace(0.01, 1, 400), *values))) > 0:
+                if not (least := np.nanmin(in_doubles(float(end) * _SHARES_OF_A_COVER, *values))) > 0:
                     break
                 if (level := bounds.at(slack, end).upper) < 0.8 * float(least):
-                    return Cover(bounds, Interval(level, level)).through(end, and_beyond=False)
+                    with suppress(Unproved):  # Its words would speak of the cost, not of the surplus.
+                        return Cover(bounds, Interval(level, level)).through(end, and_beyond=False)
+                    break
         raise Unproved(f"no bound was found for times beyond {float(end):.4g}")
 
     def _has_bend(self, box: Interval) -> bool:

@@ -57,6 +57,8 @@ class Problem:
     floor: Expr | None = None
     """For the certifier: if no time up to the variable costs less than some level, then no later time costs less than
     the least of that level, `never` and this."""
+    enclosed_gain: Expr | None = None
+    """For the certifier: the gain in a form that has narrower bounds on a box."""
     slack: Expr | None = None
     """For the certifier: if the time times (cost - `never`) is at least this value up to the variable, then no later
     time costs less than `never`."""

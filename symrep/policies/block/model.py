@@ -23,7 +23,7 @@ from symrep.renewal.moments import MOMENTS, binomial_asymptote, for_law
 from symrep.renewal.nodes import NodeOfLaws, Renewals, renewals, with_renewals
 from symrep.renewal.rates import cycle
 from symrep.renewal.symbols import RenewalDensity, RenewalFunction, t
-from symrep.renewal.targets import FUNCTION
+from symrep.renewal.targets import DENSITY, FUNCTION, Target
 from symrep.symbolic.symbols import T, x
 
 _CYCLE = cycle("block")
@@ -86,6 +86,25 @@ class Resolved(Horizon):
             return np.nan
         tables, places = solutions(cls.laws[0], survival)(values, horizons.size)
         return np.where(tables["try"][places] < 0, np.nan, horizons)
+
+
+class Gain(NodeOfLaws):
+    """T m(T) - M(T), for the certifier. On a box its terms move alike, so their own bounds would hide a flat gain."""
+
+    @classmethod
+    def in_balls(cls, balls: Any, *arguments: Any) -> Any:
+        time, *parameters = arguments
+
+        def enclosed(target: Target, at: Any) -> Any:
+            return renewals(cls.lives, target).in_balls(balls, at, *parameters)
+
+        if not (time.lower > 0 and time.is_within(4)):
+            return time * enclosed(DENSITY, time) - enclosed(FUNCTION, time)
+        # From a to T the gain changes by T (m(T) - m(a)), less the integral of m - m(a).
+        start = type(time)(time.lower, time.lower)
+        density = enclosed(DENSITY, start)
+        change = enclosed(DENSITY, time) - density
+        return start * density - enclosed(FUNCTION, start) + time * change - (time - start) * change
 
 
 @lru_cache(maxsize=64)
@@ -162,5 +181,6 @@ def problem_for(horizon: type[Horizon]) -> Problem:
         scale=scale_symbol(law),
         under_from=for_law(_UNDER_FROM, law),
         floor=never * formula_of(law, "cdf").xreplace({x: T}),  # By the argument of `Horizon`, as is the slack.
+        enclosed_gain=Gain.of(life)(T, *law.symbols),
         slack=c_f * (1 + with_renewals(RenewalFunction(T), life)) * _older(law).xreplace({x: T}),
     )
