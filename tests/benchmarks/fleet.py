@@ -16,6 +16,7 @@ from tests.benchmarks import typed_fleets as typed
 from tests.benchmarks.timing import peak_bytes, seconds
 
 UNITS, DISCOUNT = 2000, 0.04
+LAWS = typed.LAWS | typed.OTHER_LAWS
 
 
 def by_relife(shape, scale, cost):
@@ -25,8 +26,14 @@ def by_relife(shape, scale, cost):
 
 
 def age(name, discount, shape, scale, cost):
-    life = typed.LAWS[name][0](shape, scale)
+    life = LAWS[name][0](shape, scale)
     return sr.AgeReplacement(life, preventive_cost=1, failure_cost=cost, discount_rate=discount).optimum()
+
+
+def with_saving(*fleet):
+    best = age("Weibull", DISCOUNT, *fleet)
+    assert best.saving.size
+    return best
 
 
 def cycle(discount, shape, scale, cost):
@@ -51,7 +58,7 @@ def block(shape, scale, cost):
 
 
 def age_error(name, discount, best, shape, scale, cost):
-    time, rate, never = typed.age_reference(typed.LAWS[name][1](shape, scale), cost, discount, best.time * 1.01)
+    time, rate, never = typed.age_reference(LAWS[name][1](shape, scale), cost, discount, best.time * 1.01)
     return abs(np.array([best.time / time, best.cost_rate / rate, (1 - best.saving) * never / rate]) - 1).max()
 
 
@@ -69,6 +76,9 @@ def jobs():
             yield f"{name}, {word}", target, partial(age, name, discount), partial(age_error, name, discount), peer
         peer = partial(typed.age_by_newton, discount=discount)
         yield f"Cycle, {word}", 1, partial(cycle, discount), partial(age_error, "Weibull", discount), peer
+    yield "Weibull, discounted, saving read", 1, with_saving, partial(age_error, "Weibull", DISCOUNT), None
+    for name in typed.OTHER_LAWS:
+        yield f"{name}, discounted", 1, partial(age, name, DISCOUNT), partial(age_error, name, DISCOUNT), None
     yield "block replacement", 10, block, block_error, typed.block_by_series
 
 

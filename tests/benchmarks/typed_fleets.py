@@ -1,7 +1,7 @@
 """The fleets of the benchmark, and their optima typed in NumPy, which shares nothing with symrep."""
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 import symrep as sr
 
@@ -54,6 +54,26 @@ LAWS = {
 }
 
 
+def gamma(shape, scale):
+    peer = stats.gamma(shape, scale=scale / 3)
+    return lambda age: (peer.sf(age), peer.pdf(age))
+
+
+def log_logistic(shape, scale):
+    def law(age):
+        odds = (age / scale) ** shape
+        return 1 / (1 + odds), shape * odds / age / (1 + odds) ** 2
+
+    return law
+
+
+OTHER_LAWS = {
+    "gamma": (lambda shape, scale: sr.Gamma(shape=shape, scale=scale / 3), gamma),
+    "log-logistic": (lambda shape, scale: sr.LogLogistic(shape=shape, scale=scale), log_logistic),
+}
+"""Their tails are too long for `age_reference` without a discount."""
+
+
 def age_reference(law, cost, discount, start):
     """The stationary age near `start`, its cost rate, and that of never replacing: slow, and good to about 1e-14."""
     steps = np.arange(-4, 4, 1 / 64)[:, None]
@@ -71,7 +91,7 @@ def age_reference(law, cost, discount, start):
     time = start
     for _ in range(5):
         time = time - 2e-6 * time * excess(time) / (excess(time * (1 + 1e-6)) - excess(time * (1 - 1e-6)))
-    (length, failures), (life, all_failures) = means(time), means(np.full(time.shape, 400.0))
+    (length, failures), (life, all_failures) = means(time), means(np.full(time.shape, 900.0 if discount else 400.0))
     return time, (cost * failures + law(time)[0] * np.exp(-discount * time)) / length, cost * all_failures / life
 
 
