@@ -39,7 +39,7 @@ _ROUNDING = 1.001  # Bounds are sums and products of positive doubles, whose rou
 
 
 class _Gap(NamedTuple):
-    """Bounds on a function, cell by cell, as in `cellwise.Part`."""
+    """Bounds on a function, cell by cell, as in `cellwise.Patch`."""
 
     hidden: Any
     plain: Any
