@@ -115,12 +115,23 @@ def rules(order: int) -> tuple[Rule, Rule]:
     """
     n = np.arange(1.0, order + 1)
     beside = np.r_[(n / np.sqrt(4 * n * n - 1))[:-1], np.sqrt(order / (2 * order - 1))]
-    matrix = np.diag(beside, 1) + np.diag(beside, -1)
-    pair = []
-    for nodes, vectors in map(np.linalg.eigh, (matrix[:-1, :-1], matrix)):
-        products = vectors * vectors[0] / (vectors[0] @ vectors[0])
-        pair.append(Rule(np.clip((nodes[:, None] + 1) / 2, 0, 1), products[0], products[-3:]))
-    return pair[0], pair[1]
+    gauss = -np.cos(np.pi * (n - 0.25) / (order + 0.5))
+    lobatto = np.r_[-1, -np.cos(np.pi * (n[:-1] + 0.25) / (order + 0.5)), 1]
+    return _rule_from(beside[:-1], gauss), _rule_from(beside, lobatto)
+
+
+def _rule_from(beside: Any, nodes: Any) -> Rule:
+    """The eigenvalues near `nodes`, by Newton's method. LAPACK would wake threads that spin for a tenth of a second."""
+    vectors, slopes = np.zeros((2, nodes.size + 2, nodes.size))
+    vectors[1], steps = 1, np.r_[0, beside, 1]
+    for _ in range(5):
+        for k in range(nodes.size):
+            slopes[k + 2] = (nodes * slopes[k + 1] + vectors[k + 1] - steps[k] * slopes[k]) / steps[k + 1]
+            vectors[k + 2] = (nodes * vectors[k + 1] - steps[k] * vectors[k]) / steps[k + 1]
+        nodes = nodes - vectors[-1] / slopes[-1]
+    products = vectors[1:-1] / (vectors[1:-1] ** 2).sum(axis=0)
+    products /= products[0].sum()
+    return Rule(np.clip((nodes[:, None] + 1) / 2, 0, 1), products[0], products[-3:])
 
 
 def graded(rule: Rule, power: int, bend: float) -> Rule:
