@@ -10,6 +10,7 @@ from sympy import lowergamma as lower
 from sympy import uppergamma as upper
 
 from symrep.errors import SymrepError
+from symrep.numerics.compile.radicals import raised
 from symrep.numerics.evaluate import evaluate, plain_function
 from symrep.symbolic.limits import limit_at
 from symrep.symbolic.pieces import Piece, attempt, pieces
@@ -68,7 +69,7 @@ def _by_rule(term: Expr, from_zero: bool) -> Expr | None:
     if order.is_positive and rate.is_negative:
         a = sympy.cancel((power + 1) / order)
         incomplete = (lower if from_zero else upper)(a, -rate * x**order, evaluate=not from_zero and a in (1, 2, 3))
-        return coefficient * incomplete / (order * (-rate) ** a)
+        return coefficient * incomplete / (order * raised(-rate, a))
     return None
 
 

@@ -5,7 +5,6 @@ megabytes. The formula reader therefore builds through these functions only.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -15,6 +14,7 @@ import sympy
 from sympy import Add, Expr, Mul, Rational, S
 
 from symrep.errors import SymrepError
+from symrep.numerics.compile.radicals import prime_exponents, raised, split, times
 from symrep.numerics.evaluate import evaluate
 from symrep.symbolic.budget import OverBudget, budget
 
@@ -51,7 +51,6 @@ FUNCTIONS = {
 _MAX_ARGUMENT = {"exp": 2400, "sinh": 2400, "cosh": 2400, "tanh": 2400, "erf": 50, "erfc": 50, "gamma": 450}
 # For these, SymPy's `evalf` sets the precision of the user's `mpmath.mp` for a moment.
 _BY_THE_GLOBAL_CONTEXT = (sympy.erf, sympy.erfc, sympy.gamma, sympy.sinh, sympy.cosh, sympy.tanh, sympy.tan)
-_SIMPLE_ROOT = 12
 _LARGEST = sympy.Float(10) ** MAX_MAGNITUDE
 _OUT_OF_RANGE = f"a constant in it lies outside the range 1e-{MAX_MAGNITUDE} to 1e{MAX_MAGNITUDE}"
 _TOO_LONG = f"an exact number in it would have more than {MAX_DIGITS:,} digits"
@@ -114,23 +113,15 @@ def power(base: Expr, exponent: Expr) -> Expr:
     if not exponent.is_integer and base.is_negative:
         raise Refusal("it is not real: a negative number is raised to a power that is not an integer")
     _check_power(base, exponent)
-    if not exponent.is_Rational:
-        return base**exponent
-    radicals, rest = _split(base, rationals=True)
-    if all((inner * exponent).q <= _SIMPLE_ROOT for _, inner in radicals):
-        return base**exponent
-    return product(_by_primes([(b, inner * exponent) for b, inner in radicals]), rest**exponent)
+    return raised(base, exponent)
 
 
 def product(left: Expr, right: Expr) -> Expr:
     """`left * right`."""
-    (first, left_rest), (second, right_rest) = _split(left), _split(right)
-    if first and second:
-        if sum(_digits(base) for base, _ in first + second) > MAX_ROOT_DIGITS:
-            raise Refusal(f"it takes a root of a number of more than {MAX_ROOT_DIGITS} digits")
-        if math.lcm(*(exponent.q for _, exponent in first + second)) > _SIMPLE_ROOT:
-            return _by_primes(first + second) * (left_rest * right_rest)
-    return left * right
+    first, second = split(left)[0], split(right)[0]
+    if first and second and sum(_digits(base) for base, _ in first + second) > MAX_ROOT_DIGITS:
+        raise Refusal(f"it takes a root of a number of more than {MAX_ROOT_DIGITS} digits")
+    return times(left, right)
 
 
 def apply(name: str, argument: Expr) -> Expr:
@@ -241,16 +232,16 @@ def _long_logarithms(argument: Expr) -> Iterator[Expr]:
         coefficient = term.as_coeff_Mul()[0]
         for logarithm in (factor for factor in term.args if isinstance(factor, sympy.log)):
             inner = logarithm.args[0]
-            size = sum(_digits(base) for base, _ in _split(inner, rationals=True)[0])
+            size = sum(_digits(base) for base, _ in split(inner, rationals=True)[0])
             radicand = 0 if inner.is_Integer and size < 20 and inner.is_prime else coefficient.q
             if size * max(abs(coefficient), radicand) > 10 * MAX_DIGITS:
                 yield logarithm
 
 
 def _log_by_primes(logarithm: Expr) -> Expr:
-    radicals, rest = _split(logarithm.args[0], rationals=True)
+    radicals, rest = split(logarithm.args[0], rationals=True)
     return Add(
-        *(exponent * sympy.log(prime) for prime, exponent in _prime_exponents(radicals).items()), sympy.log(rest)
+        *(exponent * sympy.log(prime) for prime, exponent in prime_exponents(radicals).items()), sympy.log(rest)
     )
 
 
@@ -272,31 +263,3 @@ def _exp(argument: Expr) -> Expr:
     exponent = exponent.xreplace({logarithm: _log_by_primes(logarithm) for logarithm in _long_logarithms(exponent)})
     _check_exp(exponent)
     return product(powers, sympy.exp(exponent))
-
-
-def _split(value: Expr, rationals: bool = False) -> tuple[list[tuple[Expr, Expr]], Expr]:
-    """The factors that are roots of rationals (and the rational itself), as (base, exponent), and the others."""
-    radicals, rest = [], []
-    for factor in Mul.make_args(value):
-        if factor.is_Pow and factor.base.is_Rational and factor.base > 0 and factor.exp.is_Rational:
-            radicals.append(factor.args)
-        elif rationals and factor.is_Rational and factor != 0:
-            radicals.append((abs(factor), S.One))
-            rest.append(sympy.sign(factor))
-        else:
-            rest.append(factor)
-    return radicals, Mul(*rest)
-
-
-def _by_primes(radicals: Sequence[tuple[Expr, Expr]]) -> Expr:
-    """A product of rational powers, one prime at a time, which spares SymPy from multiplying out the radicand."""
-    return Mul(*(sympy.Integer(prime) ** exponent for prime, exponent in _prime_exponents(radicals).items()))
-
-
-def _prime_exponents(radicals: Sequence[tuple[Expr, Expr]]) -> dict[int, Expr]:
-    """Factors beyond trial division count as primes, as they do in SymPy's own roots."""
-    exponents: dict[int, Expr] = defaultdict(lambda: S.Zero)
-    for base, exponent in radicals:
-        for prime, times in sympy.factorrat(base, limit=2**15, use_rho=False, use_pm1=False).items():
-            exponents[prime] += times * exponent
-    return exponents

@@ -10,6 +10,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from symrep.numerics.compile.radicals import raised
 from symrep.numerics.compile.switches import as_cases
 from symrep.symbolic.bounded import Refusal, time_limit
 from symrep.symbolic.symbols import x
@@ -71,7 +72,7 @@ def _roots(switch: Expr) -> list[Expr] | None:
     level, rest = switch.as_independent(x, as_Add=True)
     factor, power = rest.as_coeff_exponent(x)
     if not factor.has(x) and power.is_Rational and abs(power.p) + power.q < 40:
-        return [(-level / factor) ** (1 / power)] if (level / factor).is_negative else []
+        return [raised(-level / factor, 1 / power)] if (level / factor).is_negative else []
     polynomial = switch.as_poly(x)
     if polynomial is None or polynomial.degree() > _HIGHEST_DEGREE:
         return None

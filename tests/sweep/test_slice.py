@@ -20,6 +20,11 @@ def test_seeded_problem(number):
     solve_and_judge(number)
 
 
+@pytest.mark.parametrize("number", [252, 543, 772])
+def test_a_typed_law_with_a_long_scale_and_a_fractional_shape(number):
+    solve_and_judge(number)
+
+
 @pytest.mark.parametrize("number", [1220, 3280, 3303, 3452, 4595])
 def test_a_mixtures_optimum_far_in_the_tail(number):
     kind = age.renewal_criterion if number % 5 < 3 else age.one_cycle_criterion

@@ -12,6 +12,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Basic, Expr, Integral, Piecewise, S, Sum, Symbol, floor
 
+from symrep.numerics.compile.radicals import raised
+
 _CORNERS = (sympy.Min, sympy.Max, sympy.Abs)
 _SIGNS = (sympy.sign, sympy.Heaviside)
 _STAIRS = (floor, sympy.ceiling, sympy.frac, sympy.Mod)
@@ -146,7 +148,7 @@ def zero_of(expression: Expr, variable: Symbol) -> Expr | None:
         elif isinstance(expression, sympy.log):
             inner, target = expression.args[0], sympy.exp(target)
         elif expression.is_Pow and expression.base.has(variable) and (expression.base.is_positive or target == 0):
-            inner, target = expression.base, target ** (1 / expression.exp) if target != 0 else target
+            inner, target = expression.base, raised(target, 1 / expression.exp) if target != 0 else target
         else:
             return None
         expression = inner
