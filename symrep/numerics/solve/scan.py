@@ -26,6 +26,7 @@ _ABOUT_A_LANDMARK = np.r_[1 - _OFFSETS, 1 + _OFFSETS, np.exp2(np.arange(-3, 3, 0
 _BESIDE_A_LANDMARK = 1 + np.array([-1e-12, 1e-12])
 _MOST_LANDMARKS_IN_FULL = 40
 _IN_THE_TAIL = np.exp2([0.05, 0.125, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512])
+_UNSETTLED, _MOST_DIPS = 1e-6, 3
 _ROUNDS, _MOST_PER_ROUND, _MOST_PER_ROUND_IF_FLAT = 14, 4000, 48
 
 
@@ -166,14 +167,36 @@ def _flat_from(problem: Problem, values: Sequence[Quantity], rows: Any, points: 
     return flat_from
 
 
-def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan) -> Scan:
-    """A scan of one row, continued in mpmath beyond the point where doubles underflow."""
+def dips_beyond(problem: Problem, entries: Sequence[Quantity], last: float, never: Any) -> Any:
+    """Points about each dip of the cost after `last`, for entries that share a row. Plain doubles, as a mere hint.
+
+    The density of a mixture's steep part can overflow, and so end the scan, while the other parts are yet to fail.
+    """
+    run, values = DOUBLES.bind(problem.cost_program), [quantity.doubles for quantity in entries]
+    unsettled = np.flatnonzero((abs(run(np.float64(last), *values)[0] / never - 1) > _UNSETTLED) & (never != 0))
+    if not unsettled.size or last > FARTHEST**0.25:
+        return np.empty(0)
+    points = _first_points(problem, [quantity[0] for quantity in entries], 1)[1]
+    points = np.r_[last, points[points > last]]
+    is_hint = np.zeros(points.size, bool)
+    for i in unsettled:
+        (costs,) = run(points, *(quantity[i].doubles for quantity in entries))
+        kept = np.flatnonzero(np.r_[True, abs(np.diff(costs)) > problem.tie * abs(costs[1:])])
+        costs = costs[kept]
+        dips = 1 + np.flatnonzero(costs[1:-1] < np.minimum(costs[:-2], costs[2:]))
+        dips = dips[np.argsort(costs[dips])[:_MOST_DIPS]]
+        is_hint[kept[np.r_[dips - 1, dips + 1]]] = True
+    return points[1:][is_hint[1:]]
+
+
+def with_tail(equation: Equation, entry: Sequence[Quantity], seen: Scan, hints: Any) -> Scan:
+    """A scan of one row, continued in mpmath beyond the point where doubles underflow, also at the `hints`."""
     ranges = equation.gain.atoms(Integral, Sum)
     if any(part.function.has(Integral, Sum) for part in ranges):
         return seen  # Nested quadrature in mpmath would take minutes.
     end = DOUBLES.bind(equation.frame)(*(quantity.doubles for quantity in entry))[1]
     points, gains = list(seen.points), list(seen.gains)
-    for point in seen.points[-1] * (_IN_THE_TAIL[1:15:2] if ranges else _IN_THE_TAIL):
+    for point in np.union1d(seen.points[-1] * (_IN_THE_TAIL[1:15:2] if ranges else _IN_THE_TAIL), hints):
         if not point < min(end, FARTHEST):
             break
         try:

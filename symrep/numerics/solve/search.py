@@ -24,7 +24,7 @@ from symrep.numerics.solve.jumps import jump_candidates, refuse_hidden_gaps
 from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.outline import FARTHEST
 from symrep.numerics.solve.problem import Ending, Minima, Problem
-from symrep.numerics.solve.scan import Scan, scan, with_tail
+from symrep.numerics.solve.scan import Scan, dips_beyond, scan, with_tail
 
 _MOST_TIES, _MOST_DOUBTS = 4, 32  # An oscillating gain has candidates without end.
 _ROWS_AT_ONCE, _OUTLINES_AT_ONCE = 64, 2048
@@ -132,7 +132,8 @@ class _Search:
         for row in np.unique(group.rows[is_open]):
             chosen, short = is_open & (group.rows == row), seen.only(row)
             some = _Group(group.entries[chosen], np.zeros(chosen.sum(), np.intp), group.thresholds[chosen])
-            longer = with_tail(problem.equation, self.at(some.entries[0]), short)
+            hints = dips_beyond(problem, self.at(some.entries), short.points[-1], never[chosen])
+            longer = with_tail(problem.equation, self.at(some.entries[0]), short, hints)
             if np.any(longer.gains[short.gains.size :] > some.thresholds.min()):
                 self._choose(some, longer)
             self._beyond(some.entries[longer.gains[-1] < some.thresholds], longer)
