@@ -57,7 +57,19 @@ def test_a_point_is_enclosed_tightly(formula):
         assert value.is_within(100)
 
 
-@pytest.mark.parametrize("formula", FORMULAS, ids=str)
+WITH_RATES = [
+    sp.log(3 * exp(-2 * z**a) - 2 * exp(-3 * z**a)) / z,
+    sp.log(z**3 * exp(-z) + exp(-z / 2) / z) + sp.log(z),
+    sp.log(1 - (1 - exp(-z / 9)) ** a),
+    (exp(z / 9) + z) ** -a * exp(1 / z),
+    sp.log(exp(-1 / z) + exp(-a / z**2)),
+    exp(-(sp.log(2 + z) ** a)) + abs(sp.log(z)),
+    sp.atan(exp(-z)) * sp.sin(3 / z) * sp.tanh(z) + sp.sinh(z / 9) * sp.erf(1 / z),
+    sp.log(Integral(t**a * exp(-t), (t, z, oo))),
+]
+
+
+@pytest.mark.parametrize("formula", [*FORMULAS, *WITH_RATES], ids=str)
 def test_intervals_and_tails_hold_the_value_at_each_of_their_points(formula):
     program = Program([formula], [z, a])
 
