@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational
 from typing import Any
 
@@ -83,7 +84,7 @@ class Quantity:
         if self.exact is not None:
             return self.exact
         double = float(self.doubles)
-        return Fraction(repr(double)) if math.isfinite(double) else double
+        return _as_typed(double) if math.isfinite(double) else double
 
     def in_digits(self, arithmetic: Digits) -> Any:
         """One number, at the precision of `arithmetic`."""
@@ -109,6 +110,11 @@ class Quantity:
             return self.exact
         double = float(self.doubles)
         return int(double) if double.is_integer() and abs(double) < 1e15 else double
+
+
+@lru_cache(maxsize=256)
+def _as_typed(double: float) -> Fraction:
+    return Fraction(repr(double))
 
 
 def input_bits(quantities: Iterable[Quantity]) -> int:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symrep.numerics.arithmetic.tracked import ROUNDOFF, Tracked
-from symrep.numerics.integrate.integrand import MANY, NUDGE, SAMPLES_AT_ONCE, Integrand, graded, rules
+from symrep.numerics.integrate.integrand import MANY, NUDGE, SAMPLES_AT_ONCE, Integrand, Rule, graded, rules
 from symrep.numerics.integrate.light_tail import without_light_tail
 from symrep.numerics.integrate.parts import watched
 
@@ -31,7 +31,10 @@ _LONG = (_Try(38, 5, 0.15), _Try(60, 18, 0.12), _Try(100, 18, 0.15), _Try(160, 1
 CLOSE = (_Try(5, 1, 1), *_SHORT, *_LONG)
 """The tries for ranges of which most are narrow."""
 _TOLERANCE = 2e-13
-_SMOOTH, _VARIES, _NOISY = 1e-5, 1e-3, 1e-9
+_CONVERGES, _SMOOTH = 1e-3, 1e-5  # The most roughness of an integrand, and of a hiding place.
+_VARIES = 1e-3  # A hiding place that changes by a smaller share counts as level.
+_NOISY = 1e-9  # So much rounding could excuse a real gap between the rules.
+_HOPEFUL = 0.3  # The share of a fleet that a try must serve to be worth its samples.
 _NEAR_ZERO = 2.0**-60
 _PROBE = 48  # A fleet's first entries show whether a try is worth making for the rest.
 _NOISES_AT_ONCE = SAMPLES_AT_ONCE // 8
@@ -59,6 +62,11 @@ def _pair(attempt: _Try, from_zero: bool) -> _Pair:
     return _Pair(nodes, np.vstack([mean, difference, null_rules]), last)
 
 
+@cache
+def _sketching_rule(attempt: _Try) -> Rule:
+    return graded(rules(attempt.order)[0], attempt.power, attempt.bend)
+
+
 def _slices(start: int, stop: int, nodes: int) -> Iterator[slice]:
     """Slices of equal length, each with about as many samples as stay in the cache."""
     step = -((start - stop) // (1 + (stop - start) * nodes // SAMPLES_AT_ONCE)) or 1
@@ -73,7 +81,7 @@ def sketched(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) ->
     attempt, lean = _SKETCH_OF_A_SUM, integrand
     if len(program.expressions) == count:
         attempt, lean = _SKETCH, replace(integrand, program=program)
-    gauss, width = graded(rules(attempt.order)[0], attempt.power, attempt.bend), np.broadcast_to(upper.value, size)
+    gauss, width = _sketching_rule(attempt), np.broadcast_to(upper.value, size)
     values = np.empty((count, size))
     for some in _slices(0, size, attempt.order):
         values[:, some] = [gauss.weights @ each for each in lean.of_rows(some).on_nodes(gauss.nodes, None, width[some])]
@@ -107,13 +115,31 @@ def in_one_panel(
     return results
 
 
-def _gaps(pair: _Pair, sums: Any) -> Any:
-    """How far the mean of the two rules may be off.
+class _Sums(NamedTuple):
+    """What a pair of rules makes of its samples, by result and entry, for a range of unit width."""
 
-    They may agree by chance. What they then share is a small part of the square of the null rules.
-    """
-    roughness = abs(sums[:, 2:5]).max(axis=1) / sums[:, 5]
-    return abs(sums[:, 1]) / 2 + sums[:, 5] * roughness**2 / (4 * pair.last)
+    values: Any
+    differences: Any
+    roughness: Any
+    """The largest null rule, as a share of the size."""
+    sizes: Any
+    firsts: Any
+    seconds: Any
+    lasts: Any
+
+    @staticmethod
+    def of(pair: _Pair, samples: Any) -> "_Sums":
+        weighted = pair.weights @ samples
+        value, difference, null_rules = weighted[0], abs(weighted[1]), abs(weighted[2:])
+        size = value if samples.min() >= 0 else pair.weights[0] @ abs(samples)
+        return _Sums(value, difference, null_rules.max(axis=0) / size, size, samples[0], samples[1], samples[pair.last])
+
+    def gaps(self, pair: _Pair) -> Any:
+        """How far the mean of the two rules may be off.
+
+        They may agree by chance. What they then share is a small part of the square of the null rules.
+        """
+        return self.differences / 2 + self.sizes * self.roughness**2 / (4 * pair.last)
 
 
 class _Panel:
@@ -127,57 +153,55 @@ class _Panel:
 
     def tried(self, attempt: _Try, is_cut: Any) -> Any:
         """The values and the errors, which are infinite where the two rules do not agree."""
-        pair, size = _pair(attempt, self.from_zero), self.width.size
-        sums = np.full((len(self.integrand.program.expressions), 9, size), np.nan)
-        # The first of each kind serves most laws, and is spared the probe.
-        probe = _PROBE if size > 8 * _PROBE and attempt not in (_SHORT[0], _LONG[0]) else 0
-        for i, some in enumerate([slice(0, probe)] * bool(probe) + list(_slices(probe, size, pair.nodes.size))):
-            self._sample(pair, some, sums)
-            if i == 0 and some.stop < size and attempt != _LONG[-1] and not self._is_hopeful(pair, sums[..., some]):
-                return np.full((2, self.count, size), np.inf)
-        return self._judged(pair, sums, is_cut)
-
-    def _sample(self, pair: _Pair, some: slice, sums: Any) -> None:
-        """For each result: the five weighted sums, that of its size, and its first two samples and its last."""
-        start = None if self.from_zero else self.lower.at(some).value
-        results = self.integrand.of_rows(some).on_nodes(pair.nodes, start, self.width[some])
-        for row, samples in zip(sums[..., some], results, strict=True):
-            row[:5] = pair.weights @ samples
-            row[5] = row[0] if samples.min() >= 0 else pair.weights[0] @ abs(samples)
-            row[6:8], row[8] = samples[:2], samples[pair.last]
-
-    def _is_hopeful(self, pair: _Pair, sums: Any) -> bool:
-        gaps, sizes = _gaps(pair, sums[: self.count]), sums[: self.count, 5]
-        return bool(np.mean((gaps <= 2 * _TOLERANCE * sizes).all(axis=0)) > 0.3)
-
-    def _judged(self, pair: _Pair, sums: Any, is_cut: Any) -> Any:
-        count, width = self.count, abs(self.width)
-        sizes, firsts, seconds, lasts = sums[:, 5:].swapaxes(0, 1)
-        roughness = abs(sums[:, 1:5]).max(axis=1) / sizes
-        # From zero, the first node has no weight. It shows whether anything happens before the second.
-        unseen = abs(seconds - firsts) * (pair.nodes[1] * self.from_zero)
-        roughness[~(unseen <= _TOLERANCE * sizes)] = np.inf
+        pair, size, count = _pair(attempt, self.from_zero), self.width.size, self.count
+        failure = np.full((2, count, size), np.inf)
+        table = np.empty((len(_Sums._fields), len(self.integrand.program.expressions), size))
+        for some in self._batches(attempt, pair):
+            start = None if self.from_zero else self.lower.at(some).value
+            for i, samples in enumerate(self.integrand.of_rows(some).on_nodes(pair.nodes, start, self.width[some])):
+                table[:, i, some] = _Sums.of(pair, samples)
+            if some.start == 0 and some.stop < size and attempt != _LONG[-1]:
+                first = _Sums(*table[:, :count, some])
+                if np.mean((first.gaps(pair) <= 2 * _TOLERANCE * first.sizes).all(axis=0)) < _HOPEFUL:
+                    return failure
+        wanted, places = _Sums(*table[:, :count]), _Sums(*table[:, count:])
         # A place that stays level up to a cut may yet act beyond it.
-        is_level = is_cut & ~(abs(lasts[count:] - firsts[count:]) > _VARIES * sizes[count:])
-        is_seen = ((roughness[count:] < _SMOOTH) & ~is_level).all(axis=0)
-        values, sizes, roughness = sums[:count, 0], sizes[:count], roughness[:count]
-        is_seen = is_seen & (sizes > 1e-290) & (roughness < 1e-3)
+        is_level = is_cut & ~(abs(places.lasts - places.firsts) > _VARIES * places.sizes)
+        is_seen = (self._is_resolved(pair, places, _SMOOTH) & ~is_level).all(axis=0)
+        is_seen = is_seen & self._is_resolved(pair, wanted, _CONVERGES) & (wanted.sizes > 1e-290)
         if not is_seen.any():
-            return np.full((2, count, width.size), np.inf)
+            return failure
+        return np.array([wanted.values * self.width, np.where(is_seen, self._errors(pair, wanted), np.inf)])
 
-        gaps = _gaps(pair, sums[:count])
-        noise = sizes * (6 * ROUNDOFF + (self._noise(pair) if self.integrand.with_error else 0))
-        errors = (unseen[:count] + gaps + noise) * (width + 5e-324)
+    def _batches(self, attempt: _Try, pair: _Pair) -> Iterator[slice]:
+        """The first try of each kind serves most laws, and is spared the probe."""
+        has_probe = self.width.size > 8 * _PROBE and attempt not in (_SHORT[0], _LONG[0])
+        if has_probe:
+            yield slice(0, _PROBE)
+        yield from _slices(_PROBE * has_probe, self.width.size, pair.nodes.size)
+
+    def _unseen(self, pair: _Pair, sums: _Sums) -> Any:
+        """From zero, the first node has no weight. It shows whether anything happens before the second."""
+        return abs(sums.seconds - sums.firsts) * (pair.nodes[1] * self.from_zero)
+
+    def _is_resolved(self, pair: _Pair, sums: _Sums, roughest: float) -> Any:
+        is_smooth = (sums.roughness < roughest) & (sums.differences < roughest * sums.sizes)
+        return is_smooth & (self._unseen(pair, sums) <= _TOLERANCE * sums.sizes)
+
+    def _errors(self, pair: _Pair, sums: _Sums) -> Any:
+        gaps, width = sums.gaps(pair), abs(self.width)
+        noise = sums.sizes * (6 * ROUNDOFF + (self._noise(pair) if self.integrand.with_error else 0))
+        errors = (self._unseen(pair, sums) + gaps + noise) * (width + 5e-324)
         if self.integrand.with_error:  # The limits themselves were rounded, and so were the nodes beside them.
-            errors += abs(lasts[:count]) * (self.upper.error + ROUNDOFF * width)
-            errors += abs(firsts[:count]) * (self.lower.error + (not self.from_zero) * 4 * ROUNDOFF * width)
-        is_good = is_seen & (gaps <= _TOLERANCE * sizes + noise) & (noise < _NOISY * sizes) & (errors < np.inf)
-        return np.array([values * self.width, np.where(is_good, errors, np.inf)])
+            errors += abs(sums.lasts) * (self.upper.error + ROUNDOFF * width)
+            errors += abs(sums.firsts) * (self.lower.error + (not self.from_zero) * 4 * ROUNDOFF * width)
+        have_agreed = (gaps <= _TOLERANCE * sums.sizes + noise) & (noise < _NOISY * sums.sizes)
+        return np.where(have_agreed & (errors < np.inf), errors, np.inf)
 
     def _noise(self, pair: _Pair) -> Any:
         """The share of each integral that rounding may spoil. It needs no accuracy, so a fleet takes a few nodes."""
-        is_fleet = self.width.size >= MANY
-        chosen = slice(pair.last + 6, None, 8) if is_fleet else slice(pair.last + 1, None)
+        first_of_gauss, skipped = pair.last + 1, min(5, pair.last // 2)
+        chosen = slice(first_of_gauss + skipped, None, 8) if self.width.size >= MANY else slice(first_of_gauss, None)
         weights, nodes, shares = pair.weights[0, chosen], pair.nodes[chosen], []
         for some in (slice(first, first + _NOISES_AT_ONCE) for first in range(0, self.width.size, _NOISES_AT_ONCE)):
             points = Tracked.rounded(self.lower.at(some).value + nodes * self.width[some])
