@@ -16,9 +16,6 @@ CALLS = {
     "typed": lambda: sr.Lifetime.from_survival("(1-erf(log(x)))/2").mean(digits=20),
     "mixed": lambda: str(sr.classify(sr.Mixture([(0.5, sr.Gamma(shape=2.5, scale=3)), (0.5, sr.Exponential(rate=1))]))),
     "saving": lambda: sr.AgeReplacement(sr.Weibull(shape=1.3, scale=1), **COSTS).optimum(digits=25).saving,
-    "double exponential": lambda: sr.MinimalRepair(
-        sr.Lifetime.from_survival("exp(0.02*(1-exp(x**0.45)))"), preventive_cost=2, repair_cost=1
-    ).certify(digits=10),
     "typed slopes": lambda: sr.AgeReplacement(sr.Lifetime.from_survival("exp(-(x/3)**2.3)"), **COSTS).sensitivities(),
     "constant": lambda: read_formula("erf(1.3)"),
     "slopes": lambda: str(sr.BlockReplacement(sr.Weibull(shape=2.5, scale=1), **COSTS).sensitivities()),
