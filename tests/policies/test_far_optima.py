@@ -146,9 +146,16 @@ def test_block_replacement_with_a_steep_part_and_a_heavy_tail(steep):
     assert np.all(policy.cost_rate(np.geomspace(1e-4, 10, 30)) > best.cost_rate)
 
 
-def test_two_minima_after_the_density_of_a_steep_part_has_overflowed():
-    """That happens at age 0.012. By NumPy quadrature; the second minimum, at 0.719, costs 3.46."""
-    parts = [(0.001, 100, 1e-5), (0.3, 20, 0.5), (0.699, 6, 1)]
-    life = sr.Mixture([(weight, sr.Weibull(shape=shape, scale=scale)) for weight, shape, scale in parts])
+@pytest.mark.parametrize(
+    ("early", "weight", "time", "rate"),
+    [  # By NumPy quadrature. The other minima, at 0.719 and 0.480, cost 3.46 and 2.28.
+        (1e-5, 0.3, 0.4330797220753055, 2.4636621581887224),
+        (4.6e-4, 0.05, 0.652443362670321, 2.1280733451825062),
+    ],
+)
+def test_a_minimum_after_the_density_of_a_steep_part_has_overflowed(early, weight, time, rate):
+    """That happens at about a thousand times its scale: before both minima, or between them."""
+    parts = [(0.001, 100, early), (weight, 20, 0.5), (0.999 - weight, 6, 1)]
+    life = sr.Mixture([(share, sr.Weibull(shape=shape, scale=scale)) for share, shape, scale in parts])
     best = sr.MinimalRepair(life, preventive_cost=1, repair_cost=3).optimum()
-    assert_allclose([best.time, best.cost_rate], [0.4330797220753055, 2.4636621581887224], rtol=1e-11)
+    assert_allclose([best.time, best.cost_rate], [time, rate], rtol=1e-11)

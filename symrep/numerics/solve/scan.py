@@ -167,13 +167,29 @@ def _flat_from(problem: Problem, values: Sequence[Quantity], rows: Any, points: 
     return flat_from
 
 
+def _is_unsettled(problem: Problem, entries: Sequence[Quantity], points: Any, never: Any) -> Any:
+    (costs,) = DOUBLES.bind(problem.cost_program)(points, *(quantity.doubles for quantity in entries))
+    return (abs(costs / never - 1) > _UNSETTLED) & (never != 0)
+
+
+def ends_early(problem: Problem, entries: Sequence[Quantity], lasts: Any, never: Any) -> Any:
+    """Where a scan has ended before a landmark of the marginal cost, with the cost still far from its limit."""
+    is_early = np.zeros(lasts.size, bool)
+    if problem.marginal is not None:
+        values = [quantity.doubles for quantity in entries]
+        marks = landmarks_by_row(problem.marginal_program, values, lasts.size, DOUBLES, TRACKED, search=False)
+        if (some := np.unique(marks.rows[marks.points > 1.01 * lasts[marks.rows]])).size:
+            is_early[some] = _is_unsettled(problem, [quantity[some] for quantity in entries], lasts[some], never[some])
+    return is_early
+
+
 def dips_beyond(problem: Problem, entries: Sequence[Quantity], last: float, never: Any) -> Any:
     """Points about each dip of the cost after `last`, for entries that share a row. Plain doubles, as a mere hint.
 
     The density of a mixture's steep part can overflow, and so end the scan, while the other parts are yet to fail.
     """
-    run, values = DOUBLES.bind(problem.cost_program), [quantity.doubles for quantity in entries]
-    unsettled = np.flatnonzero((abs(run(np.float64(last), *values)[0] / never - 1) > _UNSETTLED) & (never != 0))
+    run = DOUBLES.bind(problem.cost_program)
+    unsettled = np.flatnonzero(_is_unsettled(problem, entries, np.float64(last), never))
     if not unsettled.size or last > FARTHEST**0.25:
         return np.empty(0)
     points = _first_points(problem, [quantity[0] for quantity in entries], 1)[1]

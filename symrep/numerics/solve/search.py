@@ -24,7 +24,7 @@ from symrep.numerics.solve.jumps import jump_candidates, refuse_hidden_gaps
 from symrep.numerics.solve.limits import oscillates
 from symrep.numerics.solve.outline import FARTHEST
 from symrep.numerics.solve.problem import Ending, Minima, Problem
-from symrep.numerics.solve.scan import Scan, dips_beyond, scan, with_tail
+from symrep.numerics.solve.scan import Scan, dips_beyond, ends_early, scan, with_tail
 
 _MOST_TIES, _MOST_DOUBTS = 4, 32  # An oscillating gain has candidates without end.
 _ROWS_AT_ONCE, _OUTLINES_AT_ONCE = 64, 2048
@@ -126,6 +126,7 @@ class _Search:
         problem, minima, last = self.problem, self.minima, seen.lasts[group.rows]
         never, rising = minima.never[group.entries], seen.gains[last] > group.thresholds
         is_open = ~(rising & (minima.points[group.entries] < np.inf))
+        is_open |= ends_early(problem, self.at(group.entries), seen.points[last] * group.stretches, never)
         if (hopeful := is_open & problem.beats(minima.costs[group.entries], never)).any():
             arguments = [Quantity(seen.points[last[hopeful]]), *self.at(group.entries[hopeful])]
             is_open[hopeful] = ~problem.ties(checked_doubles(problem.cost_program, arguments), never[hopeful])
