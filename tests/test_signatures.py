@@ -6,7 +6,7 @@ import pkgutil
 import re
 import sys
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 
 import pytest
@@ -40,7 +40,7 @@ def public_callables():
         for name, thing in vars(import_module(info.name)).items():
             if getattr(thing, "__module__", None) != info.name or not callable(thing):
                 continue
-            if not (inspect.isclass(thing) and issubclass(thing, sympy.Basic | BaseException | str | int)):
+            if not (inspect.isclass(thing) and issubclass(thing, sympy.Basic | BaseException | str | int | partial)):
                 found[name].append((info.name, list(inspect.signature(thing).parameters.values())))
             for member, raw in vars(thing).items() if inspect.isclass(thing) else ():
                 if inspect.isfunction(raw) or isinstance(raw, classmethod | staticmethod):
