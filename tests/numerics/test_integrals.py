@@ -83,6 +83,11 @@ CASES = {
         lambda r, s, k, w: s * s * ((r + w + 0.5) + ((r + 1 + w) ** 2 + w * w) / 2),
         ((-2, 2), (1, 1), (-1, 1)),
     ),
+    "a narrow peak alone, between two points of the survey": (
+        Integral(exp(-((log(t / s) / w) ** 2)) / (t * w), (t, 0, oo)),
+        lambda r, s, k, w: np.sqrt(np.pi) + 0 * r,
+        ((0, 0), (1, 1), (-2.5, -1)),
+    ),
     "a peak far from the scale": (
         Integral(exp(-t / s) / s + (t / s) ** (k - 1) * exp(-t / s) / s / sp.gamma(k), (t, 0, oo)),
         lambda r, s, k, w: 2 + 0 * r,

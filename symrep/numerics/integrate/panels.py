@@ -175,8 +175,8 @@ class _Cells:
         self._integrand = integrand
         every = np.arange(rows.max() + 1)
         bottom, top = extremes(every.size, rows, lower, upper)
-        self._marks, (self._first_mark, self._last_mark), self._masses, self._head, self._tail = survey(integrand, top)
-        self._is_blank = ~(abs(self._masses) > 0).any(axis=0)  # Then a factor may have underflowed everywhere.
+        self._marks, outer_marks, self._masses, self._is_blank, self._head, self._tail = survey(integrand, top)
+        self._first_mark, self._last_mark = outer_marks
 
         cut_rows = np.r_[self._marks[0], every, every, np.tile(every, GRID.size)]
         cuts = np.r_[self._marks[1], self._head.edge, self._tail.edge, np.repeat(GRID, every.size)]

@@ -51,6 +51,8 @@ class Survey(NamedTuple):
     """Each row's first and last landmark."""
     masses: Any
     """By point of the grid and row. Beyond the top of a row's range, the mass there is repeated."""
+    is_blank: Any
+    """The rows with no mass anywhere. A factor may then have underflowed, so their zeros are not exact."""
     head: PowerLaw
     tail: PowerLaw
 
@@ -89,12 +91,15 @@ def _survey(integrand: Integrand, top: Any) -> Survey:
     head = _law(integrand, points[::-1], masses[::-1], errors[::-1], points[::-1] <= first_mark)
     tail = _law(integrand, points, masses, errors, points >= last_mark)
     tail = tail._replace(edge=np.where(tail.edge == top * (1 - NUDGE), top, tail.edge))
-    if (beyond := np.flatnonzero((marks[1] > tail.edge[marks[0]]) & (marks[1] < top[marks[0]]))).size:
-        # An overflow may come before the next point of the grid, and hide a last peak from it.
-        owners = marks[0][beyond]
-        peaks, _ = _masses(integrand.of_rows(owners), marks[1][beyond])
-        tail.holds[owners[(tail.mass[owners] == 0) & (abs(peaks) > 0)]] = False
-    return Survey(marks, (first_mark, last_mark), masses, head, tail)
+    is_blank = ~(abs(masses) > 0).any(axis=0)
+    # A narrow peak may stand between two points of the grid, or between the last of them and an overflow.
+    is_beyond = marks[1] > tail.edge[marks[0]]
+    if (unseen := np.flatnonzero((is_beyond | is_blank[marks[0]]) & (marks[1] < top[marks[0]]))).size:
+        peaks = unseen[abs(_masses(integrand.of_rows(marks[0][unseen]), marks[1][unseen])[0]) > 1e-250]
+        is_blank[marks[0][peaks]] = False
+        late = marks[0][peaks[is_beyond[peaks]]]
+        tail.holds[late[tail.mass[late] == 0]] = False
+    return Survey(marks, (first_mark, last_mark), masses, is_blank, head, tail)
 
 
 def _masses(integrand: Integrand, points: Any) -> tuple[Any, Any]:
