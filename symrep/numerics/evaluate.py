@@ -14,6 +14,7 @@ from symrep.numerics.arithmetic.doubles import DOUBLES, TRACKED
 from symrep.numerics.arithmetic.tracked import Tracked
 from symrep.numerics.compile.nodes import Node
 from symrep.numerics.compile.program import Program, exact_fraction
+from symrep.numerics.compile.radicals import raised
 from symrep.numerics.domains import check_digits
 from symrep.numerics.quantity import Quantity, Value, common_shape, input_bits
 from symrep.numerics.twins import expands_without_end, textbook, unexpanded, with_twins
@@ -192,4 +193,6 @@ def _held_back(node: Basic, arguments: list[Basic]) -> Basic:
         base, exponent = arguments
         if (exponent.q > 1000 or abs(exponent) > 10_000) and base.as_coeff_Mul()[0] != 1:
             return base ** sympy.Float(exponent, 50)
+        if arguments != list(node.args) and not exponent.is_Integer and base.as_coeff_Mul()[0].is_positive:
+            return raised(base, exponent)
     return node if arguments == list(node.args) else node.func(*arguments)

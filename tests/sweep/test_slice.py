@@ -20,8 +20,8 @@ def test_seeded_problem(number):
     solve_and_judge(number)
 
 
-@pytest.mark.parametrize("number", [252, 543, 772])
-def test_a_typed_law_with_a_long_scale_and_a_fractional_shape(number):
+@pytest.mark.parametrize("number", [543, 772, 2634, 2851])
+def test_a_law_with_a_long_scale_and_a_fractional_shape(number):
     solve_and_judge(number)
 
 
