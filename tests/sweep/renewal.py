@@ -73,7 +73,9 @@ def on_lattice(law, last, size, ripple):
     masses = _lattice_masses(law, step, size + 3 * _STENCIL)
     impulse = np.r_[1.0, np.zeros(masses.size - 1)]
     renewals = signal.lfilter([1.0], impulse - masses, masses)
-    if not abs(np.diff(renewals[size // 2 :], 10)).max() <= 2**10 * ripple * min(abs(renewals).max(), 1e3):
+    with np.errstate(over="ignore", invalid="ignore"):  # On too coarse a lattice the sequence diverges.
+        roughness = abs(np.diff(renewals[size // 2 :], 10)).max()
+    if not roughness <= 2**10 * ripple * min(abs(renewals).max(), 1e3):
         assert size < 2**16, "the lattice does not resolve this law"
         return on_lattice(law, last, 2 * size, ripple)
     # The Euler-Maclaurin formula, in central differences, ends the sum.

@@ -25,6 +25,10 @@ def test_a_law_with_a_long_scale_and_a_fractional_shape(number):
     solve_and_judge(number)
 
 
+def test_an_optimum_before_the_first_age_at_which_doubles_know_the_gain():
+    solve_and_judge(5752)
+
+
 @pytest.mark.parametrize("number", [1220, 3280, 3303, 3452, 4595])
 def test_a_mixtures_optimum_far_in_the_tail(number):
     kind = age.renewal_criterion if number % 5 < 3 else age.one_cycle_criterion

@@ -152,7 +152,10 @@ class _Search:
 
     def _candidates(self, group: _Group, seen: Scan) -> _Candidates:
         entries, low, high = _upward_cells(group, seen)
-        starts = self._starts(entries[low == 0], high[low == 0])
+        may_start_rising = low == 0
+        if self.problem.marginal is not None:  # The gain starts at zero, even where doubles cannot follow it there.
+            may_start_rising &= group.thresholds[np.searchsorted(group.entries, entries)] <= 0
+        starts = self._starts(entries[may_start_rising], high[may_start_rising])
         has_root = (low > 0) | ~np.isin(entries, starts.entries)
         found = self._roots(entries[has_root], low[has_root], high[has_root])
         if self.problem.jumps:
