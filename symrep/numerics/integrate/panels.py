@@ -28,7 +28,7 @@ _NARROWEST = 2e-13
 _PARTS = 4
 _MOST_AT_ONCE, _MOST_SPLITS = 256, 2_000  # Panels of one row that are split: in a round, and in all.
 _ROWS_AT_ONCE = 512
-_A_CHAIN = 1000  # From this many limits on, most lie close together.
+_SPAN_OF_A_CHAIN = 1e9
 _MANY_LIMITS = 64  # With more on a row, cells cost less than a panel for each.
 
 
@@ -37,16 +37,22 @@ def integrate(joint: Integrand, lower: Tracked, upper: Tracked, size: int, rows:
 
     The entries have at most `rows` distinct rows of parameters.
     """
-    if size >= _A_CHAIN and rows == 1 and np.ndim(lower.value) + np.ndim(upper.value) == 1:
-        return _completed(joint, lower, upper, _chained(joint, lower, upper))
     if size > _MANY_LIMITS * rows:
-        return _completed(joint, lower, upper, np.full((2, len(joint.program.expressions), size), np.inf))
+        is_chain = rows == 1 and _are_close(lower.value, upper.value)
+        untried = np.full((2, len(joint.program.expressions), size), np.inf)
+        return _completed(joint, lower, upper, _chained(joint, lower, upper) if is_chain else untried)
     if (size < MANY and rows == 1) or not (parts := parts_of(joint.program)):
         return _completed(joint, lower, upper, in_one_panel(joint, lower, upper, size))
     results = _by_parts(joint, parts, lower, upper, size)
     if (left := np.flatnonzero((results[1] == np.inf).any(axis=0))).size:
         results[..., left] = in_one_panel(joint.of_rows(left), lower.at(left), upper.at(left), left.size)
     return _completed(joint, lower, upper, results)
+
+
+def _are_close(lower: Any, upper: Any) -> bool:
+    """Whether just one limit moves, and stays within a few scales."""
+    moving = [limit for limit in (lower, upper) if np.ndim(limit)]
+    return len(moving) == 1 and bool(moving[0].max() < _SPAN_OF_A_CHAIN * moving[0].min())
 
 
 def _chained(joint: Integrand, lower: Tracked, upper: Tracked) -> Any:
