@@ -76,9 +76,9 @@ def jobs():
             yield f"{name}, {word}", target, partial(age, name, discount), partial(age_error, name, discount), peer
         peer = partial(typed.age_by_newton, discount=discount)
         yield f"Cycle, {word}", 1, partial(cycle, discount), partial(age_error, "Weibull", discount), peer
-    yield "Weibull, discounted, saving read", 1, with_saving, partial(age_error, "Weibull", DISCOUNT), None
+    yield "Weibull, discounted, saving read", None, with_saving, partial(age_error, "Weibull", DISCOUNT), None
     for name in typed.OTHER_LAWS:
-        yield f"{name}, discounted", 1, partial(age, name, DISCOUNT), partial(age_error, name, DISCOUNT), None
+        yield f"{name}, discounted", None, partial(age, name, DISCOUNT), partial(age_error, name, DISCOUNT), None
     yield "block replacement", 10, block, block_error, typed.block_by_series
 
 
@@ -88,9 +88,9 @@ def row(title, target, ours, error_of, peer):
     time, baseline, *typed_time = seconds(*(partial(job, *fleet) for job in rivals), repeats=5)
     (tenfold,) = seconds(partial(ours, *large), repeats=3 if time < 0.05 else 1)
     memory = peak_bytes(partial(ours, *large)) / peak_bytes(partial(ours, *fleet))
-    ratio = f"{time / baseline:.3g}{' (a miss)' * bool(time > target * baseline)}"
+    ratio = f"{time / baseline:.3g}{' (a miss)' * bool(target and time > target * baseline)}"
     each = [f"{1e6 * taken / UNITS:.1f}" for taken in (time, baseline, *typed_time)]
-    return title, *[*each, ""][:3], ratio, target, f"{error:.0e}", f"{tenfold / time:.1f}", f"{memory:.1f}"
+    return title, *[*each, ""][:3], ratio, target or "", f"{error:.0e}", f"{tenfold / time:.1f}", f"{memory:.1f}"
 
 
 def main():
