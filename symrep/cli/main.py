@@ -1,6 +1,7 @@
 """The `symrep` command: picks a subcommand and turns errors into one line and an exit status."""
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -59,7 +60,16 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    if argv is not None:
+        return _run(list(argv))
+    # The process is ours. Searching SymPy's objects for cycles, as they load and again at exit, takes a fifth of a run.
+    gc.set_threshold(200_000)
+    status = _run(sys.argv[1:])
+    gc.freeze()
+    return status
+
+
+def _run(words: list[str]) -> int:
     flags: list[str] = []
     try:
         if sys.stdout is None:

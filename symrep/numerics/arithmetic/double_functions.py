@@ -43,7 +43,9 @@ def _gamma_scaled(a: Any, z: Any) -> Any:
 def _log_gamma_q(a: Any, z: Any) -> Any:
     sp = _scipy()
     lower = sp.gammainc(a, z)
-    result = np.where(lower < 0.5, np.log1p(-lower), np.log(sp.gammaincc(a, z)))
+    result = np.array(np.log1p(-lower))
+    if np.any(late := ~(lower < 0.5)):
+        result[late] = np.log(sp.gammaincc(*(np.broadcast_to(each, late.shape)[late] for each in (a, z))))
     if np.any(underflow := result < -600):
         result = np.where(underflow, np.log(_gamma_scaled(a, z)) + a * np.log(z) - z - sp.gammaln(a), result)
     return result[()]

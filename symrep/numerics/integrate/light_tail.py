@@ -10,6 +10,7 @@ from symrep.numerics.integrate.integrand import MANY, Integrand
 _SPENT = 3e-16
 _LADDER = np.exp2([16.0, 3, 2, 1, 0, -1, -2, -3, -4, -6, -10, -17])[:, None]  # Multiples of the way to an underflow.
 _LAST_CLOSE_RUNG = 8
+_OCTAVES = np.exp2(np.r_[-512:-64:4, -64:64, 64:512:4])[:, None]
 
 
 def without_light_tail(integrand: Integrand, lower: Tracked, upper: Tracked, chosen: Any) -> Tracked:
@@ -35,6 +36,8 @@ def _masses(integrand: Integrand, start: Any, distances: Any) -> Any:
 
 def _underflow(integrand: Integrand, start: Any, size: int) -> Any:
     """The way to where all the integrands are zero, to within a factor of two."""
+    if size == 1:  # One call for every octave then costs less than the nine of a halving.
+        return 1.4 * _OCTAVES[(_masses(integrand, start, _OCTAVES) > 0).any(axis=0)].max(initial=_OCTAVES.min())
     reach = np.ones(size)
     for octaves in 2.0 ** np.arange(8, -1, -1):
         reach *= np.where((_masses(integrand, start, reach) > 0).any(axis=0), 2**octaves, 2**-octaves)

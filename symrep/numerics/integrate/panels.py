@@ -62,7 +62,7 @@ def _chained(joint: Integrand, lower: Tracked, upper: Tracked) -> Any:
     points, places = np.unique(moving.value, return_inverse=True)
     edges = np.r_[points, fixed.value] if is_tail else np.r_[fixed.value, points]
     starts, ends = Tracked(edges[:-1], np.float64(0)), Tracked(edges[1:], np.float64(0))
-    links = in_one_panel(joint, starts, ends, points.size, CLOSE)
+    links = _completed(joint, starts, ends, in_one_panel(joint, starts, ends, points.size, CLOSE))
     order = slice(None, None, -1 if is_tail else 1)
     values, errors, sizes = np.cumsum(np.array([*links, abs(links[0])])[..., order], axis=-1)[..., order][..., places]
     errors += ROUNDOFF * np.sqrt(points.size) * sizes
