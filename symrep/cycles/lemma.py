@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 from symrep.ageing.shapes import Shape, Shapes, hazard_shapes, shapes_of
 from symrep.lifetimes.generic import Cdf, CumulativeHazard, Hazard, Pdf, Placeholder, Sf, by_survival
 from symrep.lifetimes.law import GENERIC, Law, slope
-from symrep.numerics.compile.switches import has_jumps
+from symrep.numerics.compile.switches import Feature, has_jumps, switches
 from symrep.numerics.evaluate import with_values
 from symrep.numerics.solve.crossing import Equation
 from symrep.numerics.solve.limits import oscillates
@@ -218,6 +218,12 @@ class Ratio:
         rates = {kind(T): law.specialised(kind(T)) for kind in (Hazard, Pdf) if self.cost.has(kind(T))}
         return not any(has_jumps(part.xreplace(rates), T) for part in (self.cycle_cost, self.cycle_length))
 
+    def _is_finite(self) -> bool:
+        """Whether cost and length are finite for any law, so that a law's long formulas need no search for poles."""
+        whole = sympy.Tuple(self.cycle_cost, self.cycle_length)
+        has_rates = any(rate.has(T) for rate in whole.atoms(Hazard, Pdf))
+        return not has_rates and not any(switch.feature is Feature.POLE for switch in switches(whole, T))
+
     def _length_rises(self, law: Law) -> bool:
         if self.length_slope.is_nonnegative:
             return bool(self.length_slope != 0)
@@ -290,9 +296,10 @@ class Ratio:
         marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
         stepless = self._is_continuous(law) and all(rate.args[0] in (T, x) for rate in self.cost.atoms(Hazard, Pdf))
         problem = Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), is_stepless=stepless)
+        has_no_poles = marginal is not None and self._is_finite()
         has_last = limit not in (None, oo) and not (law.is_generic or oscillates(varying, T))
         last = at_end(self.marginal.expression, law) if has_last else None
-        return replace(problem, marginal=marginal, growth=length_slope, last_marginal=last)
+        return replace(problem, marginal=marginal, growth=length_slope, last_marginal=last, has_no_poles=has_no_poles)
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
         """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""

@@ -62,7 +62,8 @@ def _costs_at(problem: Problem, quantities: Sequence[Quantity], entries: Any, po
 
 def refuse_poles(problem: Problem, quantities: Sequence[Quantity], entries: Any) -> None:
     """A pole is a place toward which the cost keeps changing, however close one comes."""
-    if not any(switch.feature is Feature.POLE for switch in switches(problem.cost, problem.equation.variable)):
+    found = () if problem.has_no_poles else switches(problem.cost, problem.equation.variable)
+    if not any(switch.feature is Feature.POLE for switch in found):
         return
     owners, points = _breaks(problem, quantities, entries, Feature.POLE)
     # An expanded denominator cancels near its zero, so there is a look from farther off too.

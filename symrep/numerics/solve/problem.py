@@ -78,6 +78,8 @@ class Problem:
     """Beyond this, `marginal` may have waves that its form does not show."""
     is_stepless: bool = False
     """Whether the steps in the cost's formula are known to meet, as they do in a cumulative hazard."""
+    has_no_poles: bool = False
+    """Whether the cost is known to be finite at every positive value of the variable, up to its end."""
 
     @property
     def is_whole(self) -> bool:
@@ -97,6 +99,8 @@ class Problem:
     @cached_property
     def jumps(self) -> tuple[Switch, ...]:
         """Where the cost itself may jump."""
+        if self.is_stepless and self.has_no_poles:
+            return ()
         found = jumps(self.cost, self.equation.variable)
         return tuple(switch for switch in found if switch.feature is Feature.POLE) if self.is_stepless else found
 

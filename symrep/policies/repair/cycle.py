@@ -239,7 +239,8 @@ def _joined(join: Callable[..., Basic], *problems: Problem) -> Problem:
     equation = replace(equations[0], **sides, also=(field(problem.cost for problem in problems),), far=far)
     facts = ("weight", "never", "limit", "marginal", "growth", "last_marginal")
     rest: dict[str, Any] = {name: field(map(attrgetter(name), problems)) for name in facts}
-    return replace(problems[0], equation=equation, **rest)
+    has_no_poles = all(problem.has_no_poles for problem in problems)
+    return replace(problems[0], equation=equation, has_no_poles=has_no_poles, **rest)
 
 
 def with_repair_alone(some: Problem, none: Problem) -> Problem:
