@@ -7,7 +7,7 @@ limits the minima only if Gamma starts below R.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
@@ -295,11 +295,20 @@ class Ratio:
             limit = Limit(gain, T, oo)
         marginal = varying if self.starts_empty and self.unmet_hypothesis(law) is None else None
         stepless = self._is_continuous(law) and all(rate.args[0] in (T, x) for rate in self.cost.atoms(Hazard, Pdf))
-        problem = Problem(condition, weight, self.never(law), limit, cases, self._horizon(law), is_stepless=stepless)
-        has_no_poles = marginal is not None and self._is_finite()
         has_last = limit not in (None, oo) and not (law.is_generic or oscillates(varying, T))
-        last = at_end(self.marginal.expression, law) if has_last else None
-        return replace(problem, marginal=marginal, growth=length_slope, last_marginal=last, has_no_poles=has_no_poles)
+        return Problem(
+            condition,
+            weight,
+            self.never(law),
+            limit,
+            cases,
+            self._horizon(law),
+            marginal=marginal,
+            growth=length_slope,
+            last_marginal=at_end(self.marginal.expression, law) if has_last else None,
+            is_stepless=stepless,
+            has_no_poles=marginal is not None and self._is_finite(),
+        )
 
     def _by_the_quotient_rule(self, symbols: tuple[Symbol, ...], cases: tuple[Case, ...], law: Law) -> Problem:
         """Where the length may stand still or fall, there is no D: the gain is the top of the cost rate's slope."""

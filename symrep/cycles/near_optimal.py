@@ -49,7 +49,7 @@ def near_optimal(problem: Problem, quantities: Sequence[Quantity], within: Quant
     level = best.cost * (1 + within.doubles)
     values, (left, right) = [*quantities, Quantity(level)], _sides(problem)
     lower, upper = np.full(size, math.inf), np.full(size, math.inf)
-    single_valley = np.array([case.course in (Course.BELOW, Course.ONCE) for case in problem.cases])[best.case]
+    single_valley = problem.takes(best.case, Course.BELOW, Course.ONCE)
     growth = 2.0 if single_valley.all() else 1.01
     distances = np.geomspace(_NEAREST, _FARTHEST, math.ceil(math.log(_FARTHEST / _NEAREST, growth)))
     finite, at_start = best.point < math.inf, best.point == 0

@@ -66,9 +66,7 @@ def _chained(joint: Integrand, lower: Tracked, upper: Tracked) -> Any:
     order = slice(None, None, -1 if is_tail else 1)
     values, errors, sizes = np.cumsum(np.array([*links, abs(links[0])])[..., order], axis=-1)[..., order][..., places]
     errors += ROUNDOFF * np.sqrt(points.size) * sizes
-    for end in (moving, fixed) if joint.with_error else ():
-        heights = np.array(joint.plain(np.broadcast_to(end.value, places.size if end is moving else 1)))
-        errors += np.nan_to_num(abs(heights) * end.error, posinf=0)
+    errors += _moved(joint, lower, upper, places.size)
     return np.array([values, np.where((errors < np.inf) & np.all(np.diff(edges) >= 0), errors, np.inf)])
 
 
@@ -107,17 +105,18 @@ def _completed(joint: Integrand, lower: Tracked, upper: Tracked, results: Any) -
             integrand = joint.with_terms(joint.program.expressions[i : i + 1]).of_rows(hard)
             start, end = lower.at(hard), upper.at(hard)
             results[:, i, hard] = _in_cells(integrand, start, end, hard.size)
-            if joint.with_error:
-                errors[hard] += _moved(integrand, start, end, hard.size) + _moved(integrand, end, start, hard.size)
+            errors[hard] += _moved(integrand, start, end, hard.size)[0]
     return results
 
 
-def _moved(integrand: Integrand, end: Tracked, other: Tracked, size: int) -> Any:
-    """What the error of a limit does to the integral."""
-    if not np.any((end.error > 0) & np.isfinite(end.value)):
-        return 0.0
-    inside = end.value + np.copysign(NUDGE * abs(end.value) + end.error, other.value - end.value)
-    return np.nan_to_num(abs(integrand.plain(np.broadcast_to(inside, size))[0]) * end.error, posinf=0)
+def _moved(integrand: Integrand, lower: Tracked, upper: Tracked, size: int) -> Any:
+    """What the errors of the limits do to each integral."""
+    errors = np.zeros((len(integrand.program.expressions), size))
+    for end, other in ((lower, upper), (upper, lower)) if integrand.with_error else ():
+        if np.any((end.error > 0) & np.isfinite(end.value)):
+            inside = end.value + np.copysign(NUDGE * abs(end.value) + end.error, other.value - end.value)
+            errors += np.nan_to_num(np.abs(integrand.plain(np.broadcast_to(inside, size))) * end.error, posinf=0)
+    return errors
 
 
 @lru_cache(maxsize=64)

@@ -102,12 +102,12 @@ def _found_anew(problem: Problem, quantities: Sequence[Quantity], size: int) -> 
     if not size:
         return 0, Minima.none_found(np.empty(0))
     cases = case_of(problem, quantities)
-    if (unproved := np.array([case.course is Course.UNKNOWN for case in problem.cases])[cases]).any():
+    if (unproved := problem.takes(cases, Course.UNKNOWN)).any():
         refuse_poles(problem, quantities, np.flatnonzero(np.broadcast_to(unproved, size)))
     minima = Minima.none_found(np.broadcast_to(never_cost(problem, quantities), size))
     solvers = {Course.ABOVE: _at_start, Course.ONCE: _once, Course.HUMP: _hump, Course.UNKNOWN: search}
     for course, solve in solvers.items():
-        chosen = np.array([case.course is course for case in problem.cases])[cases]
+        chosen = problem.takes(cases, course)
         if chosen.any():
             solve(problem, quantities, np.flatnonzero(chosen) if chosen.ndim else np.arange(size), minima)
     if not problem.equation.is_smooth or problem.jumps or problem.cost_program.tolerance > TOLERANCE:

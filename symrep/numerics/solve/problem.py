@@ -109,6 +109,10 @@ class Problem:
         """Costs in doubles that are closer than this, relatively, are not told apart."""
         return max(1e-10, 2 * self.cost_program.tolerance)
 
+    def takes(self, cases: Any, *courses: Course) -> Any:
+        """Where `cases`, one index or an array of them, has one of these courses."""
+        return np.array([case.course in courses for case in self.cases])[cases]
+
     def beats(self, cost: Any, other: Any) -> Any:
         """Where one cost in doubles is clearly below another."""
         return cost + self.tie * abs(cost) < other

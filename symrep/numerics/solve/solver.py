@@ -49,7 +49,7 @@ def _surely_saves(problem: Problem, quantities: Sequence[Quantity]) -> bool:
     if problem.last_marginal is None or problem.never is None or not problem.never.has(Integral):
         return False
     with np.errstate(all="ignore"):
-        is_once = np.array([case.course is Course.ONCE for case in problem.cases])[case_of(problem, quantities)]
+        is_once = problem.takes(case_of(problem, quantities), Course.ONCE)
         return bool(np.all(is_once & (last_marginal(problem, quantities) == math.inf)))
 
 

@@ -43,10 +43,9 @@ def minimise_whole(problem: Problem, quantities: Sequence[Quantity], size: int) 
             numbers, stand_ins = _NumberSearch(problem, quantities, size).best()
             return minimise(problem, [*quantities, Quantity(stand_ins)], size)._replace(number=numbers)
         cases, numbers = np.broadcast_to(case_of(problem, quantities), size), np.ones(size)
-        courses = np.array([case.course for case in problem.cases])[cases]
-        if (entries := np.flatnonzero(courses == Course.UNKNOWN)).size:
+        if (entries := np.flatnonzero(problem.takes(cases, Course.UNKNOWN))).size:
             numbers[entries] = _NumberSearch(problem, [q[entries] for q in quantities], entries.size).best()[0]
-        if (entries := np.flatnonzero((courses != Course.UNKNOWN) & (courses != Course.ABOVE))).size:
+        if (entries := np.flatnonzero(~problem.takes(cases, Course.UNKNOWN, Course.ABOVE))).size:
             numbers[entries] = _next_to_minimum(problem, [q[entries] for q in quantities], entries.size)
         never, finite = np.broadcast_to(never_cost(problem, quantities), size), numbers < math.inf
         costs = never.copy()
